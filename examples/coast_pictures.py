@@ -1,4 +1,4 @@
-"""Draw the picture of docs/coasts.md."""
+"""Draw the picture of docs/water.md."""
 
 from pathlib import Path
 
