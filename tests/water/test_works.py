@@ -7,14 +7,15 @@ import pytest
 import shapely
 from scipy import ndimage
 from shaped_land import shaped
-from water_checks import after, built, sampled, spills, steepest
+from water_checks import after, built, loose_ends, sampled, spills, steepest
 
 import terrain
 from terrain._core.grid import Window
 from terrain._landforms.intent import Road, Site
-from terrain._maps.water import drained_area, water_depth
+from terrain._maps.water import drained_area, network, water_depth
 from terrain._maths.polylines import lengths_along
 
+BROOK = {"kind": "rivers", "resolution": 101, "area": 3e4, "water": 4}
 LAYOUTS = {1: ([400, 450], [900, 900]), 2: ([700, 300], [100, 850]), 3: ([500, 700], [950, 100])}
 
 
@@ -35,6 +36,16 @@ def slope(tangent):
     return shaped(lambda x, y: tangent * y, (201, 201), cell=(2, 2))
 
 
+def brook(fall, gorge=0):
+    """A valley that runs east, with rapids from 260 to 340 m."""
+
+    def ground(x, y):
+        aside = abs(y - 200)
+        return 0.01 * (400 - x) + fall * np.clip(340 - x, 0, 80) + 0.06 * aside + np.minimum(2 * aside, gorge)
+
+    return shaped(ground, (401, 401), cell=(1, 1))
+
+
 def road_of(land):
     return land.surface.found(Road)[-1].points
 
@@ -51,6 +62,7 @@ def test_a_road_keeps_its_grade_in_the_heights_and_meets_the_site(level):
     points = road_of(level)
     assert steepest(points, points[:, 2]) <= 0.09
     ground = sampled(level, level.heights(), points)
+    assert steepest(points, ground) <= 0.09
     dry = ~sampled(
         level, ndimage.binary_dilation(water_depth(level, level.window) > 0, iterations=2), points, 0
     ).astype(bool)
@@ -60,7 +72,6 @@ def test_a_road_keeps_its_grade_in_the_heights_and_meets_the_site(level):
 
 
 def test_works_leave_the_water_in_its_banks(level):
-    # At a ford the road is level across, while the water falls a little from one sample to the next.
     assert spills(level).max() < 0.1
 
 
@@ -101,13 +112,45 @@ def test_two_roads_cross_at_one_height():
 
 
 def test_a_road_fords_a_river():
-    valley = shaped(lambda x, y: 0.01 * (400 - x) + 0.06 * abs(y - 200), (401, 401), cell=(1, 1))
-    rivers = {"kind": "rivers", "resolution": 101, "area": 3e4, "water": 4}
-    land = after(valley, rivers, {"kind": "road", "path": [[300, 20], [300, 380]]})
+    land = after(brook(0), BROOK, {"kind": "road", "path": [[300, 20], [300, 380]]})
     depth, points = water_depth(land, land.window), road_of(land)
     assert 0.02 < sampled(land, depth, points).max() < 0.2
     assert ndimage.label(depth > 0, np.ones((3, 3)))[1] == 1
     assert steepest(points, sampled(land, land.heights(), points)) <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("fall", "paths", "grade"),
+    [
+        (0.3, [[[300, 120], [300, 280]]], 10),
+        (0.15, [[[250, 170], [330, 230]]], 10),
+        (0.05, [[[300, 120], [300, 280]]], 3),
+        (0.2, [[[300, 195], [300, 300]]], 10),
+        (0.2, [[[300, 150], [300, 250]], [[318, 150], [318, 250]]], 10),
+        (0.05, [[[300, 190, 3.8], [300, 210, 3.8]]], 5),
+    ],
+    ids=["steep", "askew", "gentle grade", "from the water", "two roads", "held above the water"],
+)
+def test_a_stream_gives_way_to_a_ford_and_still_runs_down(fall, paths, grade):
+    roads = ({"kind": "road", "path": path, "grade": grade, "width": 6} for path in paths)
+    land = after(brook(fall), BROOK, *roads)
+    heights, depth = land.heights(), water_depth(land, land.window)
+    for road in land.surface.found(Road):
+        assert steepest(road.points, sampled(land, heights, road.points)) <= grade / 100
+        assert 0 < sampled(land, depth, road.points).max() < 0.13
+        assert depth[land.by_product("road") == 1].max() < 0.5
+    assert ndimage.label(depth > 0, np.ones((3, 3)))[1] == 1 and spills(land).max() < 0.1
+    assert not loose_ends(land)
+    for reach in network(land).reaches:
+        assert (np.diff(reach.points[:, 2]) <= 0).all()
+    for window in land.window.blocks(67, 45):
+        assert np.array_equal(land.at(window).heights(), heights[window.within(land.window)])
+
+
+def test_a_road_high_over_a_gorge_leaves_the_river_open_and_says_where():
+    with pytest.warns(terrain.TerrainWarning, match=r"cannot ford the river at \[300, (19|20)\d\].*bridge"):
+        land = after(brook(0, gorge=20), BROOK, {"kind": "road", "path": [[300, 185, 22], [300, 215, 22]]})
+    assert ndimage.label(water_depth(land, land.window) > 0, np.ones((3, 3)))[1] == 1
 
 
 def test_a_site_is_no_disc_and_leaves_far_ground_alone():

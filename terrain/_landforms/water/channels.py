@@ -1,6 +1,7 @@
 """Streams as a function of position: their beds and banks, their water, and where it goes."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import product
 from typing import NamedTuple
 
@@ -11,11 +12,26 @@ from terrain._core.randomness import generator
 from terrain._landforms.water.hydraulics import speed_of
 from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.meanders import Probe
-from terrain._landforms.water.sections import AREA, BANKS, BAR, COLUMNS, DEPTH, EAST, HALF, SOUTH, SPEED, draw
+from terrain._landforms.water.sections import (
+    AREA,
+    BANKS,
+    BAR,
+    COLUMNS,
+    DEPTH,
+    EAST,
+    HALF,
+    LEVEL,
+    SOUTH,
+    SPEED,
+    TILT_EAST,
+    draw,
+)
 from terrain._landforms.water.streams import Stream
 from terrain._maths.curves import differences, normals, smoothed
 
 _FAR = np.float32(1e30)
+_NEARBY = 50.0
+"""Metres from a change of level within which other water holds its own banks against it."""
 
 
 class Section(NamedTuple):
@@ -71,6 +87,21 @@ class Channels:
         heights = level if ground is None else np.require(ground, np.float32, ["C", "W"])
         draw(self._points, near, east, south, cell, float(least_reach), ground is not None, heights, *found)
         return found
+
+    def shifted(self, places: Doubles, shifts: Doubles) -> tuple["Channels", "Channels"]:
+        """These channels with the water at some of their points raised, and those nearby with that rise as level."""
+        from scipy.spatial import KDTree
+
+        distances, nearest = KDTree(places * (1, -1)).query(self._points[:, :2], distance_upper_bound=_NEARBY)
+        raised, rise = copy(self), copy(self)
+        raised._points, rise._points = self._points.copy(), self._points.copy()
+        rise._points[:, LEVEL] = np.where(distances < 1e-9, np.append(shifts, 0)[nearest], 0)
+        rise._points[:, TILT_EAST:] = 0
+        raised._points[:, LEVEL] += rise._points[:, LEVEL]
+        kept = np.isfinite(distances[self._first]) | np.isfinite(distances[self._first + 1])
+        rise._first, rise._east, rise._south = self._first[kept], self._east[kept], self._south[kept]
+        rise._reach = self._reach[kept]
+        return raised, rise
 
     def area(self, found: Section, fading: float) -> Samples:
         """The drained area, which falls away over `fading` metres beside the water."""

@@ -73,10 +73,16 @@ class Waters:
         found = self.channels.section(window) if self.cut else None
         return self.channels.current(found) if found else np.zeros((*window.shape, 2), np.float32)
 
+    def brinks(self, window: Window) -> Samples:
+        """The height that each dry sample needs to hold back the stream beside it, or minus infinity."""
+        if not (found := self.channels.section(_widened(window))):
+            return np.full(window.shape, -np.inf, np.float32)
+        return np.where(found.gap < 0, -np.inf, _wet_neighbours(found.gap < 0, found.level))[1:-1, 1:-1]
+
     def carved(self, window: Window, ground: Samples) -> Samples:
         """The ground with beds and banks, and with shores that hold the lakes."""
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
-        wider = Window(window.grid, window.row - 1, window.column - 1, window.rows + 2, window.columns + 2)
+        wider = _widened(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
         if not (pools or self.channels.near(wider).size):
             return ground
@@ -108,6 +114,10 @@ class Waters:
         for pool in self.pools:
             pool.flood(window, levels)
         return levels
+
+
+def _widened(window: Window) -> Window:
+    return Window(window.grid, window.row - 1, window.column - 1, window.rows + 2, window.columns + 2)
 
 
 def _wet_neighbours(wet: np.ndarray, levels: Samples) -> Samples:

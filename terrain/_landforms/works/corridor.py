@@ -21,8 +21,6 @@ ABOVE_WATER = 0.5
 """Metres that a road stays above a lake or the sea."""
 _LONGEST_PIER = 0.1
 """As a share of the map's longer side."""
-_SEARCHED_GRADE = 0.86
-"""The share of the grade that the search uses. The rest is for rounding its corners."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class Brief:
     sea_level: float | None
     coarseness: float = 1
     """Multiplies the distance between the places that are searched."""
+    searched: float = 0.86
+    """The share of the grade that the search uses. The rest is for rounding its corners, and for fords."""
 
     @property
     def finest(self) -> float:
@@ -48,6 +48,7 @@ class Corridor:
     def __init__(self, brief: Brief, path: Doubles, margin: float, places: int) -> None:
         below, grid, sea_level = brief.below, brief.grid, brief.sea_level
         self._grade, self._width, span = brief.grade, brief.width, max(grid.extent, grid.extent_north)
+        self._searched = brief.searched
         across = np.minimum(path[:, :2].max(0) + margin, (grid.extent, grid.extent_north))
         across -= np.maximum(path[:, :2].min(0) - margin, 0)
         place = max(brief.finest, brief.coarseness * math.sqrt(across.prod()) / places)
@@ -91,7 +92,7 @@ class Corridor:
                 legs.append(goal[None, :2])
                 bearing = math.atan2(south, east)
                 continue
-            way = find_way(country, start, goal, bearing, _SEARCHED_GRADE * grade)
+            way = find_way(country, start, goal, bearing, self._searched * grade)
             if way is None:
                 raise no_way(path, number, number + 1, grade)
             legs.append(np.vstack([way[1:, :2], goal[:2]]))

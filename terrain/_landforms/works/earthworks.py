@@ -13,7 +13,7 @@ from terrain._landforms.water.standing import with_water
 from terrain._landforms.water.surface import Watered
 from terrain._landforms.water.waters import Waters
 
-FORD = 0.12
+_FORD = 0.12
 """Metres of water over a road."""
 _CLEARED = ("flow", "rock", "scree", "bed", "beach")
 _BANKS = 30.0
@@ -26,6 +26,8 @@ class Earthworks(Surface):
     below: Surface
     product: ClassVar[str]
     """The by-product that gives its `share`."""
+    dip = 0.04
+    """The slope of what is built, where it runs under water."""
 
     def __init__(self, below: Surface, waters: Waters | None, feature: object) -> None:
         self.below, self._waters, self._feature = below, waters, feature
@@ -71,8 +73,8 @@ class Earthworks(Surface):
         """Itself, marked as land that the rivers still fit."""
         return Watered(self, self._waters) if self._waters else self
 
-    def giving_way(self, window: Window, before: Samples, after: Samples, walled: np.ndarray | None = None) -> Samples:
-        """`after`, but neither damming a river nor letting it out of its banks. What is `walled` may stand closer."""
+    def giving_way(self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None) -> Samples:
+        """`after`, but neither damming a river nor letting it out of its banks. A `roadway` is never raised."""
         found = self._waters.channels.section(window, least_reach=_BANKS) if self._waters else None
         if not found:
             return after
@@ -81,9 +83,9 @@ class Earthworks(Surface):
         level = np.where(gap < 2 * window.grid.cell_size, found.level.take(near), found.beside(near))
         beside = np.maximum(gap, 0)
         freed = beside / np.maximum(1 - (beside / _BANKS) ** 2, 1e-6)
-        slope = 0.8 if walled is None else np.where(walled.take(near), 3.0, 0.8)
-        highest = level + slope * freed - np.clip(-0.04 * gap, 0, FORD) - 0.004 * (gap < 0)
-        lowest = level - np.maximum(freed - 1.5 * window.grid.cell_size, 0)
+        held = np.zeros(len(near), bool) if roadway is None else roadway.take(near)
+        highest = level + np.where(held, 3.0, 0.8) * freed - np.clip(-self.dip * gap, 0, _FORD) - 0.004 * (gap < 0)
+        lowest = np.where(held, -np.inf, level - np.maximum(freed - 1.5 * window.grid.cell_size, 0))
         after.ravel()[near] = np.clip(after.take(near), np.minimum(before, lowest), np.maximum(before, highest))
         return after
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._landforms.intent import Road, Site
-from terrain._landforms.water.network import Network
 from terrain._landforms.works.alignment import Alignment
 from terrain._landforms.works.corridor import ABOVE_WATER, Corridor, no_way
-from terrain._landforms.works.earthworks import FORD
+from terrain._landforms.works.fords import Crossings
 from terrain._landforms.works.wayfinding import DEEPEST
 from terrain._maths.curves import smoothed
 from terrain._maths.polylines import lengths_along
@@ -22,7 +21,7 @@ Pin = tuple[np.ndarray, Doubles, Doubles]
 """Points of the line, and the least and greatest heights that they may have."""
 
 
-def heights_along(alignment: Alignment, path: Doubles, network: Network | None) -> Doubles:
+def heights_along(alignment: Alignment, path: Doubles, crossings: Crossings | None) -> Doubles:
     line, marks, corridor, brief = alignment.line, alignment.marks, alignment.corridors[0], alignment.brief
     patch, width, grade, sea_level = corridor.patch, brief.width, brief.grade, brief.sea_level
     along = lengths_along(line)
@@ -35,15 +34,15 @@ def heights_along(alignment: Alignment, path: Doubles, network: Network | None) 
     for before, index in zip([None, *given], given, strict=False):
         if not limits.add(marks[index : index + 1], path[index, 2:], path[index, 2:]):
             raise no_way(path, max(index - 1, 0) if before is None else before, max(index, 1), grade)
-    # Each of these holds if the grade allows it, so a river too deep to ford is left a gap to bridge.
+    # Each of these holds if the grade allows it.
     for pin in _meetings(line, corridor, width):
         limits.add(*pin)
-    for pin in _fords(line, network) if network else ():
-        limits.add(*pin)
+    if crossings:
+        _ford(limits, crossings)
     for end in ([0], [len(line) - 1]):
         limits.add(np.array(end), ground[end], ground[end])
     shore = np.flatnonzero(patch.at(patch.blurred(corridor.still, patch.cell + width), line) > 0.02)
-    limits.add(shore, ground[shore], ground[shore] + np.inf)
+    limits.lift(shore, ground[shore])
 
     blur = 1.5 * max(width, alignment.place) / along[1]
     heights = limits.nearest(ground, blur)
@@ -73,6 +72,10 @@ class _Limits:
         self.low, self.high = low, high
         return True
 
+    def lift(self, points: np.ndarray, least: Doubles) -> None:
+        """Keep these points as near to these heights or above as the grade allows."""
+        self.add(points, np.minimum(least, self.high[points]), np.array(np.inf))
+
     def nearest(self, ground: Doubles, blur: float) -> Doubles:
         """Smooth heights within the limits and the grade, with as much cut as fill where the ground is too steep."""
         wanted = np.clip(ground, self.low, self.high)
@@ -84,6 +87,15 @@ def _under(heights: Doubles, climb: Doubles) -> Doubles:
     """The highest line within the grade that is nowhere above these heights."""
     onward = np.minimum.accumulate(heights - climb) + climb
     return np.minimum(onward, np.minimum.accumulate((heights + climb)[::-1])[::-1] - climb)
+
+
+def _ford(limits: _Limits, crossings: Crossings) -> None:
+    """Bring the road and each river that it crosses to one level, and keep the road above the water elsewhere."""
+    for ford in crossings.fords():
+        level = crossings.level(ford, limits.low[ford.points].max(), limits.high[ford.points].min())
+        if level is not None:
+            limits.add(ford.points, np.array(level), np.array(level))
+    limits.lift(*crossings.banks())
 
 
 def _meetings(line: Doubles, corridor: Corridor, width: float) -> Iterator[Pin]:
@@ -113,24 +125,3 @@ def _own_crossings(line: Doubles, heights: Doubles, width: float) -> Iterator[Pi
     pairs = pairs[np.argsort(np.hypot(*(line[pairs[:, 0]] - line[pairs[:, 1]]).T), kind="stable")]
     for pair in pairs[np.sort(np.unique(pairs[:, 1] // 4, return_index=True)[1])][:_MOST_CROSSINGS]:
         yield pair, heights[pair].mean(), heights[pair].mean()
-
-
-def _fords(line: Doubles, network: Network) -> Iterator[Pin]:
-    import shapely
-
-    road, along = shapely.linestrings(line), lengths_along(line)
-    rivers = np.array([shapely.linestrings(reach.points[:, :2]) for reach in network.reaches], object)
-    shapely.prepare(road)
-    for index in np.flatnonzero(shapely.intersects(road, rivers)):
-        reach = network.reaches[index]
-        for crossing in shapely.points(shapely.get_coordinates(shapely.intersection(road, rivers[index]))):
-            place = rivers[index].project(crossing), lengths_along(reach.points)
-            level, half = np.interp(*place, reach.points[:, 2]), np.interp(*place, reach.width) / 2
-            aside = np.abs(along - road.project(crossing))
-            points = np.flatnonzero(aside <= half + along[1])
-            heights = level - np.minimum(0.04 * (half - aside[points]), FORD) - 0.01
-            middle = [aside[points].argmin()]
-            yield points[middle], heights[middle], heights[middle]
-            yield points, heights, heights
-            banks = np.flatnonzero((aside > half + along[1]) & (aside < half + 8 * along[1]))
-            yield banks, np.array(level), np.array(np.inf)

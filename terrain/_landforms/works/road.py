@@ -1,9 +1,12 @@
 """A road as a function of position: a bench that is level across, with cut and filled slopes beside it."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.jit import kernel
 from terrain._core.surface import Surface
@@ -13,6 +16,7 @@ from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment, align
 from terrain._landforms.works.corridor import Brief
 from terrain._landforms.works.earthworks import Box, Earthworks
+from terrain._landforms.works.fords import Crossings
 from terrain._landforms.works.grading import heights_along
 from terrain._maths.curves import normals, smoothed
 
@@ -22,6 +26,7 @@ _VERGE = 0.6
 """Level metres beside the road."""
 _STEEPEST = 2.5
 """Of the wall between two stretches that are too close for both their slopes."""
+_GENTLER = (0.72, 0.58)
 
 
 def build_road(
@@ -36,10 +41,36 @@ def build_road(
     rough: bool = False,
 ) -> Surface:
     """`grade` is a tangent."""
-    alignment = align(Brief(below, grid, width, grade, sea_level, 2 if rough else 1), path)
-    heights = heights_along(alignment, path, waters.network if waters else None)
+    brief = Brief(below, grid, width, grade, sea_level, 2 if rough else 1)
+    alignment, heights, crossings = _with_fewest_gaps(brief, path, waters)
+    if crossings:
+        below, waters = crossings.levelled(below)
+        for gap in crossings.gaps:
+            place = "[{:.0f}, {:.0f}]".format(*alignment.line[gap.points].mean(axis=0))
+            warn(f"a road cannot ford the river at {place} within its grade, so it leaves a gap there for a bridge")
     road = Road(name, np.column_stack([alignment.line, heights]), width)
-    return _Roadway(below, waters, road, _reaches(road, alignment)).finished()
+    return _Roadway(below, waters, road, grade, _reaches(road, alignment)).finished()
+
+
+def _with_fewest_gaps(
+    brief: Brief, path: Doubles, waters: Waters | None
+) -> tuple[Alignment, Doubles, Crossings | None]:
+    """A road that cannot get down to a ford is searched again as a longer one, which has more grade to spare."""
+    if not waters:
+        alignment = align(brief, path)
+        return alignment, heights_along(alignment, path, None), None
+
+    def attempt(brief: Brief) -> tuple[Alignment, Doubles, Crossings]:
+        alignment = align(brief, path)
+        crossings = Crossings(waters, alignment.line, brief.width / 2 + _VERGE, brief.below.found(Road))
+        return alignment, heights_along(alignment, path, crossings), crossings
+
+    best = attempt(brief)
+    with suppress(InputError):
+        for share in _GENTLER:
+            if best[2].gaps:
+                best = min(best, attempt(replace(brief, searched=share)), key=lambda tried: len(tried[2].gaps))
+    return best
 
 
 def _reaches(road: Road, alignment: Alignment) -> Doubles:
@@ -57,8 +88,9 @@ def _reaches(road: Road, alignment: Alignment) -> Doubles:
 class _Roadway(Earthworks):
     product = "road"
 
-    def __init__(self, below: Surface, waters: Waters | None, road: Road, reaches: Doubles) -> None:
+    def __init__(self, below: Surface, waters: Waters | None, road: Road, grade: float, reaches: Doubles) -> None:
         super().__init__(below, waters, road)
+        self.dip = min(self.dip, grade / 2)
         self._table = np.column_stack([road.points * (1, -1, 1), reaches])
         self._strip = Strip(road.points, road.width / 2)
 
