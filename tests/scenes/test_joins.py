@@ -29,8 +29,6 @@ def no_land(monkeypatch):
         ("alps", {"grid.extent": 400_000}),
         ("canyon", {"step.3.strength": 0.5}),
         ("fjord", {"step.2.strength": 0.5}),
-        ("fjord", {"grid.extent": 8000}),
-        ("fjord", {"grid.size": "513x257"}),
         ("island", {"water.level": None}),
         ("skerries", {"step.4.talus": 30}),
         ("sketch", {"water.level": None}),
@@ -43,9 +41,22 @@ def test_values_for_a_released_built_in_scene_still_open_it(name, overrides):
     assert opened.data == terrain.build(SAVED / f"{name}.toml", overrides=overrides)._land.scene.data
 
 
+@pytest.mark.parametrize("overrides", [{"grid.extent": 8000, "grid.size": 257}, {"grid.size": "513x257"}])
+def test_the_fjords_fit_a_map_of_another_shape(overrides):
+    heights = terrain.build("fjord", overrides=overrides | {"step.erode.resolution": 257}).heights
+    assert 0.15 < (heights < 0).mean() < 0.45
+
+
+@pytest.mark.parametrize(("name", "position"), [("badlands", 3), ("fjord", 6), ("valley", 4), ("volcano", 9)])
+def test_the_last_erosion_of_a_built_in_scene_is_named_by_its_kind(name, position):
+    steps = terrain.build(name, overrides={"step.erode.strength": 0.123})._land.scene.data["step"]
+    assert steps[position]["strength"] == 0.123
+    assert all(step["kind"] != "erode" for step in steps[position + 1 :])
+
+
 def test_only_a_built_in_scene_goes_back_and_only_if_that_helps(run):
-    with pytest.raises(terrain.InputError, match=r"step 2 \(valley\).*width"):
-        terrain.build("fjord", overrides={"step.2.width": -1})
+    with pytest.raises(terrain.InputError, match="step 2: distance: must be greater"):
+        terrain.build("fjord", overrides={"step.2.distance": -1})
     run("new", "fjord.toml", "--from", "fjord")
     with pytest.raises(terrain.InputError, match="strength"):
         terrain.build("fjord.toml", overrides={"step.2.strength": 0.5})
