@@ -70,7 +70,7 @@ def _formats() -> Rows:
     return {
         **_descriptions(FORMATS, MESH_FORMATS),
         **VECTOR_FORMATS,
-        "read": f"The height formats above, and {' '.join(read_only)}",
+        "read": f"The height formats above, and {' '.join(read_only)} .csv; also inside .zip and .gz",
     }
 
 

@@ -1,5 +1,5 @@
 def command() -> None:
-    """Print the JSON Schema of a scene, with which editors complete and check one."""
+    """Print the JSON Schema of a scene, for editors."""
     import json
 
     from terrain._scene.schema import scene_schema
