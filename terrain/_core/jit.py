@@ -40,11 +40,16 @@ class _QuickCache(FunctionCache):
             return super().load_overload(sig, target_context)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Function, **options: bool) -> Function:
     """Compile scalar mathematics that only kernels call."""
     return numba.njit(
-        nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+        nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
     )(function)
+
+
+def borrowing(function: Function) -> Function:
+    """`inlined`, without counting references to the arrays it is given. It must neither make nor return one."""
+    return inlined(function, _nrt=False)
 
 
 class _CompilationNotice(event.Listener):

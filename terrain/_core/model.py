@@ -57,6 +57,10 @@ class Model(Parameters):
         """`array`, for a user who asked for float64."""
         return self.array(size, seed)
 
+    def is_bounded(self) -> bool:
+        """Whether float32 is sure to hold every value, so that they need not be read again to find out."""
+        return False
+
     @classmethod
     def arguments(cls) -> dict[str, FieldInfo]:
         """Everything that the model's function and its command take."""
@@ -96,7 +100,7 @@ class Model(Parameters):
             return values
         with np.errstate(over="ignore"):
             values = values.astype(sampling.dtype or values.dtype, copy=False)
-        if not (np.isfinite(values.min()) and np.isfinite(values.max())):
+        if not (self.is_bounded() or (np.isfinite(values.min()) and np.isfinite(values.max()))):
             raise InputError(f"these parameters give values beyond {values.dtype}; use less extreme ones")
         return values
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.memory import require_memory
-from terrain._core.parallel import in_order
+from terrain._core.parallel import in_order, thread_count
 from terrain._core.progress import Task
 
 BLOCK = 512
@@ -27,6 +27,8 @@ class Surface(ABC):
 
     below: "Surface | None" = None
     """The surface that this one reshapes, whose by-products it passes on."""
+    fills_in_place = False
+    """Whether `fill` makes no arrays of its own, so that larger blocks are quicker."""
 
     @abstractmethod
     def heights(self, window: Window) -> Samples: ...
@@ -91,15 +93,19 @@ def evaluate(source: Surface | Reader, window: Window, channels: int = 1) -> Sam
             out[block.within(window)] = source(block)
         return block.count
 
+    plenty = window.count >= 4 * thread_count() * (2 * BLOCK) ** 2
+    side = 2 * BLOCK if plenty and isinstance(source, Surface) and source.fills_in_place else BLOCK
     with Task("Sampling", window.count) as task:
-        for count in in_order(fill, window.blocks(_even(window.rows), _even(window.columns))):
+        # Going down the columns keeps threads from faulting in the same pages of memory at once.
+        blocks = sorted(window.blocks(_even(window.rows, side), _even(window.columns, side)), key=lambda b: b.column)
+        for count in in_order(fill, blocks):
             task.advance(count)
     return out
 
 
-def _even(length: int) -> int:
-    """A block length near `BLOCK` that leaves no sliver of a 2^n + 1 grid."""
-    return -(-length // max(round(length / BLOCK), 1))
+def _even(length: int, side: int) -> int:
+    """A block length near `side` that leaves no sliver of a 2^n + 1 grid."""
+    return -(-length // max(round(length / side), 1))
 
 
 def extreme(read: Reader, grid: Grid, sign: int, looks: Sequence[int] = (12, 6, 3)) -> float:

@@ -10,10 +10,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
 from terrain._core.errors import InputError
@@ -21,6 +17,7 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.jit import inlined, kernel
 from terrain._landforms.drainage import Drainage, TileDrainage
 from terrain._landforms.tiling import Tile
+from terrain._maths.lanes import prefetch
 
 # Heights that stand for cells which the front has not settled.
 _WAITING, _UNSEEN = np.float32(1e30), np.float32(2e30)
@@ -96,22 +93,6 @@ def march(
         return heights.copy(), drainage
     order, receivers, others = (indices + indices // np.int32(columns) for indices in drainage[:3])
     return np.pad(heights, (0, 1), "wrap"), TileDrainage(order, receivers, others, drainage.shares)
-
-
-@intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start loading `array[index]` into the processor's cache. An index outside the array does no harm."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        word = cgutils.int32_t
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, word(0), word(3), word(1)])
-        return context.get_dummy_value()
-
-    return types.void(array, types.intp), generate
 
 
 @inlined
@@ -220,10 +201,10 @@ def _march(
             cell = np.int64(heads[bucket])
             heads[bucket] = links[cell]
             coming = np.int64(heads[bucket] or heads[bucket + 1])
-            _prefetch(links, coming)
+            prefetch(links, coming)
             for row in range(-1, 2):
-                _prefetch(cells, (coming + row * width - 1) * _FIELDS)
-                _prefetch(cells, (coming + row * width + 2) * _FIELDS - 1)
+                prefetch(cells, (coming + row * width - 1) * _FIELDS)
+                prefetch(cells, (coming + row * width + 2) * _FIELDS - 1)
         else:
             bucket += 1
             continue

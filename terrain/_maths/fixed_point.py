@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._core.jit import inlined, kernel
+from terrain._core.jit import borrowing, inlined, kernel
 from terrain._core.parallel import for_each
 from terrain._maths.lanes import (
     LANES,
@@ -62,27 +62,27 @@ def _solve_run(coefficients: np.ndarray, start: int, out: np.ndarray, equation: 
         for power in range(len(coefficients)):
             for lane in range(count):
                 chunk[power, lane] = coefficients[power, start + first + lane]
-        store(roots, 0, root(chunk, equation))
+        store(roots, 0, root(chunk, 0, len(chunk), equation))
         for lane in range(count):
             out[first + lane] = roots[lane]
 
 
-@inlined
-def root(polynomial: np.ndarray, equation: Equation) -> Any:
-    """The solution in each lane, for coefficients laid out as [power, lane]."""
+@borrowing
+def root(coefficients: np.ndarray, first: int, powers: int, equation: Equation) -> Any:
+    """The solution in each lane, for coefficients laid out as [power, lane] from the flat index `first` on."""
     series, gain, shift = equation.series, np.float32(equation.gain), np.float32(equation.shift)
     s, step = spread(0), spread(1)
     if len(series):
-        s = _clipped(multiply_add(_horner(polynomial, spread(series[0])), gain, shift))
+        s = _clipped(multiply_add(_horner(coefficients, first, powers, spread(series[0])), gain, shift))
         for _ in range(_NEWTON_STEPS):
             q, q_slope = spread(series[len(series) - 1]), spread(0)
             for power in range(len(series) - 2, -1, -1):
                 q_slope = multiply_add(q_slope, s, q)
                 q = multiply_add(q, s, series[np.uint64(power)])
-            value, slope = load(polynomial, (len(polynomial) - 1) * LANES), spread(0)
-            for power in range(len(polynomial) - 2, -1, -1):
+            value, slope = load(coefficients, first + (powers - 1) * LANES), spread(0)
+            for power in range(powers - 2, -1, -1):
                 slope = multiply_add(slope, q, value)
-                value = multiply_add(value, q, load(polynomial, power * LANES))
+                value = multiply_add(value, q, load(coefficients, first + power * LANES))
             # The floor keeps each step heading for a root where the map is locally too steep.
             descent = 1 - slope * q_slope * gain
             moved = _clipped(s + (multiply_add(value, gain, shift) - s) / if_below(descent, 0.05, 0.05, descent))
@@ -93,32 +93,36 @@ def root(polynomial: np.ndarray, equation: Equation) -> Any:
             )
             if all_below(step, _LAST_STEP):
                 return multiply_add(s, equation.radius, equation.centre)
-    s = if_below(step, _LAST_STEP, s, _lowest_root(polynomial, equation.table, gain, shift))
+    s = if_below(step, _LAST_STEP, s, _lowest_root(coefficients, first, powers, equation.table, gain, shift))
     return multiply_add(s, equation.radius, equation.centre)
 
 
-@inlined
-def _lowest_root(polynomial: np.ndarray, table: np.ndarray, gain: np.float32, shift: np.float32) -> Any:
+@borrowing
+def _lowest_root(
+    coefficients: np.ndarray, first: int, powers: int, table: np.ndarray, gain: np.float32, shift: np.float32
+) -> Any:
     """Scan for the first change of sign, then bisect it."""
     high = spread(1)
     for cell in range(_SCAN_CELLS - 1, -1, -1):
         s = 2 * cell / _SCAN_CELLS - 1
-        image = multiply_add(_horner(polynomial, spread(table[cell * (TABLE_CELLS // _SCAN_CELLS)])), gain, shift)
+        image = multiply_add(
+            _horner(coefficients, first, powers, spread(table[cell * (TABLE_CELLS // _SCAN_CELLS)])), gain, shift
+        )
         high = if_below(image, s, s, high)
     width = 2 / _SCAN_CELLS
     for _ in range(_BISECTIONS):
         width /= 2
         middle = _clipped(high - width)
         q = look_up(table, (middle + 1) * (TABLE_CELLS / 2))
-        high = if_below(multiply_add(_horner(polynomial, q), gain, shift), middle, middle, high)
+        high = if_below(multiply_add(_horner(coefficients, first, powers, q), gain, shift), middle, middle, high)
     return high
 
 
-@inlined
-def _horner(polynomial: np.ndarray, q: Any) -> Any:
-    value = spread(0)
-    for power in range(len(polynomial) - 1, -1, -1):
-        value = multiply_add(value, q, load(polynomial, power * LANES))
+@borrowing
+def _horner(coefficients: np.ndarray, first: int, powers: int, q: Any) -> Any:
+    value = load(coefficients, first + (powers - 1) * LANES)
+    for power in range(powers - 2, -1, -1):
+        value = multiply_add(value, q, load(coefficients, first + power * LANES))
     return value
 
 

@@ -34,11 +34,11 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, _VECTOR)
 
 
-def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+def shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT, len(order)), order))
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
+def address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), pointee.as_pointer())
 
@@ -52,7 +52,7 @@ def _elementwise(emit: Callable[..., Any], *kinds: Any, result: Any = _lanes) ->
             if kind != _lanes:
                 scalar = context.cast(builder, value, kind, types.float32)
                 single = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), scalar, _INT(0))
-                value = _shuffled(builder, single, single, [0] * LANES)
+                value = shuffled(builder, single, single, [0] * LANES)
             vectors.append(value)
         return emit(builder, *vectors)
 
@@ -116,7 +116,7 @@ def all_below(_: Any, value: Any, limit: Any) -> Any:
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, values[0], values[1], _VECTOR), align=4)
+        return builder.load(address(context, builder, array, values[0], values[1], _VECTOR), align=4)
 
     return _lanes(array, types.intp), generate
 
@@ -124,9 +124,35 @@ def load(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, array, values[0], values[1], _VECTOR), align=4)
+        builder.store(values[2], address(context, builder, array, values[0], values[1], _VECTOR), align=4)
 
     return types.none(array, types.intp, _lanes), generate
+
+
+@intrinsic
+def store_first(_: Any, array: Any, index: Any, value: Any, count: Any) -> Any:
+    """`store` of the first `count` lanes alone."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        with cgutils.for_range(builder, values[3]) as lane:
+            place = address(context, builder, array, values[0], builder.add(values[1], lane.index), _FLOAT)
+            builder.store(builder.extract_element(values[2], lane.index), place)
+
+    return types.none(array, types.intp, _lanes, types.intp), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start loading `array[index]` into the processor's cache. An index outside the array does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = address(context, builder, array, values[0], values[1], ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [place.type, _INT, _INT, _INT])
+        builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [place, *map(_INT, (0, 3, 1))]
+        )
+
+    return types.none(array, types.intp), generate
 
 
 @intrinsic
@@ -138,46 +164,10 @@ def look_up(_: Any, table: Any, positions: Any) -> Any:
         fraction = builder.fsub(values[1], builder.sitofp(cells, _VECTOR))
         ends = [ir.Constant(_VECTOR, ir.Undefined)] * 2
         for lane in range(LANES):
-            start = _address(context, builder, table, values[0], builder.extract_element(cells, _INT(lane)), _FLOAT)
+            start = address(context, builder, table, values[0], builder.extract_element(cells, _INT(lane)), _FLOAT)
             for side in range(2):
                 value = builder.load(builder.gep(start, [_INT(side)]))
                 ends[side] = builder.insert_element(ends[side], value, _INT(lane))
         return _call(builder, "fmuladd", builder.fsub(ends[1], ends[0]), fraction, ends[0])
 
     return _lanes(table, _lanes), generate
-
-
-@intrinsic
-def filter_eight(_: Any, values: Any, starts: Any, weights: Any, sample: Any, out: Any, place: Any) -> Any:
-    """For k < 8: out[place + k] = values[starts[sample + k] :][:4] · the four weights of sample + k.
-
-    The weights of sample s begin at `4 * paired(s)`. Loading runs of four and summing them by shuffles is
-    several times faster than gathering each tap.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        source, first, factors, at, target, where = arguments
-        four, eight = ir.VectorType(_FLOAT, 4), ir.VectorType(_FLOAT, 8)
-
-        def run(k: int) -> Any:
-            start = builder.load(_address(context, builder, starts, first, builder.add(at, at.type(k)), _INT))
-            return builder.load(_address(context, builder, values, source, start, four), align=4)
-
-        def product(k: int) -> Any:
-            index = builder.add(builder.mul(at, at.type(4)), at.type(8 * k))
-            factor = builder.load(_address(context, builder, weights, factors, index, eight), align=4)
-            return builder.fmul(_shuffled(builder, run(k), run(k + 4), list(range(8))), factor)
-
-        def pair_sums(a: Any, b: Any) -> Any:
-            even = [0, 2, 8, 10, 4, 6, 12, 14]
-            return builder.fadd(_shuffled(builder, a, b, even), _shuffled(builder, a, b, [i + 1 for i in even]))
-
-        sums = pair_sums(pair_sums(product(0), product(1)), pair_sums(product(2), product(3)))
-        builder.store(sums, _address(context, builder, out, target, where, eight), align=4)
-
-    return types.none(values, starts, weights, types.intp, out, types.intp), generate
-
-
-def paired(sample: Any) -> Any:
-    """Where `filter_eight` expects a sample's weights: each eight go in the order 0 4 1 5 2 6 3 7."""
-    return (sample & ~7) + 2 * (sample & 3) + ((sample >> 2) & 1)

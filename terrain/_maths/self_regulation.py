@@ -5,6 +5,7 @@ Z solves Z(x) = rescale(B(g(Z(x)), x)), where rescale is the affine map that mak
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Literal, Self
 
 import numpy as np
@@ -95,7 +96,7 @@ class SelfRegulation(Parameters):
         shift = -1 - gain * limits[0]
         table = variable(self.exponents())
         exponents = self.exponents(_PROBE_SLICES)
-        unique = not any(_folds(np.array([probe(h) for h in exponents]) * gain + shift) for probe in probes)
+        unique = not any(_folds(probe, exponents, gain, shift) for probe in probes)
         if not unique:
             warn(
                 "the self-regulation does not contract for these exponents, so the lowest solution is used and "
@@ -107,12 +108,14 @@ class SelfRegulation(Parameters):
         return Equation(padded, series.astype(np.float32), gain, shift, (low + high) / 2, (high - low) / 2)
 
 
+@lru_cache(maxsize=4)
 def _preimage(g: RegulatingFunction, hurst: tuple[float, float]) -> tuple[float, float]:
     low, high = g.span if isinstance(g, Table) else (0, 1)
     searched = f"[{low:g}, {high:g}]"
     z = np.linspace(low, high, 16 * TABLE_CELLS + 1)
     exponents = g(z=z)
-    z, exponents = z[np.isfinite(exponents)], exponents[np.isfinite(exponents)]
+    if not (finite := np.isfinite(exponents)).all():
+        z, exponents = z[finite], exponents[finite]
     if len(z) and exponents[0] > exponents[-1]:
         z, exponents = z[::-1], exponents[::-1]
     if not len(z) or (np.diff(exponents) < -_SLACK).any():
@@ -138,17 +141,24 @@ def warn_if_short(reached: tuple[float, float], span: tuple[float, float], cause
         )
 
 
-def _folds(images: np.ndarray) -> bool:
-    """Whether the map, sampled as `images[slice, ...]`, climbs back over the diagonal at any point."""
-    excess = images.reshape(len(images), -1) - np.linspace(-1, 1, len(images), dtype=np.float32)[:, None]
-    return bool(((excess[:-1] < 0) & (excess[1:] > 0)).any())
+def _folds(probe: Callable[[float], Samples], exponents: Doubles, gain: float, shift: float) -> bool:
+    """Whether the map, sampled at these exponents for even steps of s, climbs back over the diagonal at any point."""
+    below = np.False_
+    for hurst, s in zip(exponents, np.linspace(-1, 1, len(exponents), dtype=np.float32), strict=True):
+        image = probe(hurst) * gain + shift
+        if (below & (image > s)).any():
+            return True
+        below = image < s
+    return False
 
 
 def _series(table: Doubles) -> Doubles:
     """The shortest polynomial that equals the table to float32 accuracy; empty for a g with kinks."""
     s = np.linspace(-1, 1, len(table))
     fitted = chebyshev.chebfit(s[::8], table[::8], _HIGHEST_DEGREE)
-    for degree in range(_HIGHEST_DEGREE + 1):
+    # A series is off by at least half the first term that it leaves out.
+    needed = np.flatnonzero(np.abs(fitted) > 10 * _SERIES_ERROR)
+    for degree in range(needed.max(initial=0), _HIGHEST_DEGREE + 1):
         series = np.asarray(chebyshev.cheb2poly(fitted[: degree + 1]), np.float64)
         if np.abs(polynomial.polyval(s, series) - table).max() < _SERIES_ERROR and np.abs(series).sum() < 4:
             return series

@@ -29,9 +29,12 @@ class Fbm(FieldModel, ThroughPlaces, Method):
 
             _exact.check(grid, self.hurst)
 
+    def is_bounded(self) -> bool:
+        return self.method == "octave"
+
     def surface(self, grid: Grid, seed: int) -> Surface:
         if self.method == "octave":
-            return _OctaveFbm(self.octaves(grid, seed), self.hurst)
+            return _OctaveFbm(self.octaves(grid, seed), self.hurst, grid.extent)
         from terrain.fields import _exact
 
         return Drawn(_exact.fbm(grid, self.hurst, self.through, seed, np.float32), self.hurst)
@@ -45,9 +48,12 @@ class Fbm(FieldModel, ThroughPlaces, Method):
 
 
 class _OctaveFbm(Surface):
-    def __init__(self, field: OctaveField, hurst: float) -> None:
+    fills_in_place = True
+
+    def __init__(self, field: OctaveField, hurst: float, extent: float) -> None:
         self._field = field
         self._hurst = hurst
+        self._amplitude = float(standard_amplitude(hurst, field.wavelength / extent))
 
     def heights(self, window: Window) -> Samples:
         out = np.empty(window.shape, np.float32)
@@ -55,8 +61,7 @@ class _OctaveFbm(Surface):
         return out
 
     def fill(self, window: Window, out: Samples) -> None:
-        amplitude = standard_amplitude(self._hurst, self._field.wavelength / window.grid.extent)
-        self._field.at(window, self._hurst, out, float(amplitude))
+        self._field.at(window, self._hurst, out, self._amplitude)
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         return np.full(window.shape, self._hurst, np.float32) if name == "holder" else None

@@ -48,6 +48,9 @@ class Srmbm(FieldModel, Coupled, Method, SelfRegulation):
 
             _exact.check(grid, self.exponents(), self.is_well_balanced)
 
+    def is_bounded(self) -> bool:
+        return self.method == "octave" and max(map(abs, self.span())) < 1e30
+
     def surface(self, grid: Grid, seed: int) -> Surface:
         if self.method == "exact":
             z = self._exact(grid, seed, np.float32)
@@ -117,6 +120,7 @@ class _OctaveSrmbm(Surface):
         if shape:
             low, high = _limits(self._field_at, exponents, grid)
             self._shape, self._shape_gain = shape, model.mix * (high - low) / _shape_relief(shape, grid)
+        self.fills_in_place = not shape
         self.limits = _limits(self._field_at, exponents, grid)
         probe = grid.resized(PROBE).whole
         self._equation = model.equation(field.ratio, self.limits, [partial(self._field_at, window=probe)])

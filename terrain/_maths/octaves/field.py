@@ -51,7 +51,8 @@ class OctaveField:
         out = np.empty(window.shape, np.float32) if out is None else out
         # A flat view lets one compiled kernel serve whole arrays and blocks of larger ones.
         stride = out.strides[0] // 4 if window.rows > 1 else window.columns
-        flat = as_strided(out, ((window.rows - 1) * stride + window.columns,), (4,))
+        length = (window.rows - 1) * stride + window.columns
+        flat = out.reshape(-1) if out.flags.c_contiguous else as_strided(out, (length,), (4,))
         place = window.row, window.column, window.rows, window.columns
         sweep(*_lattices(self, window.grid), place, given, equation, flat, stride)
         return out

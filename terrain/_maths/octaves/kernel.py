@@ -1,26 +1,24 @@
 """The compiled loop of the octave field.
 
-A window is swept in strips narrow enough for the L1 cache. Each lattice row is hashed and interpolated across
-once; four such lines are kept for each octave and blended downward for every output row.
+A window is swept in strips, and a strip in bands of a few rows, one octave at a time, so that the work stays in the
+cache. Each lattice row is hashed and interpolated across once. Four such lines are kept for each octave, and stay in
+registers while they are blended downward for all the rows between them.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain._core.jit import inlined, kernel
+from terrain._core.jit import borrowing, inlined, kernel
 from terrain._maths.fixed_point import Equation, root
-from terrain._maths.lanes import LANES, filter_eight, load, multiply_add, paired, store
+from terrain._maths.lanes import LANES, load, multiply_add, prefetch, store, store_first
+from terrain._maths.octaves.rows import RUN, can_permute, filter_eight, filter_near, hash_run, paired, planar
 
-_STRIP = 128
+_STRIP = 256
+_BAND, _SOLVED_BAND = 32, 8
+"""Rows. Solving keeps every octave of each sample, and not only their sum."""
 
-# Four random bytes sum to nearly a normal variable; the cubic term restores its kurtosis of 3.
-_BYTE_SUM_MEAN = 510
-_BYTE_SUM_VARIANCE = (256**2 - 1) / 3
-_LINEAR = np.float32(0.955 / _BYTE_SUM_VARIANCE**0.5)
-_CUBIC = np.float32(0.0165 / _BYTE_SUM_VARIANCE**1.5)
-
-_paired = inlined(paired)
+_paired, _planar = inlined(paired), inlined(planar)
 
 
 class Axis(NamedTuple):
@@ -33,6 +31,29 @@ class Axis(NamedTuple):
     """Lattice cells after which the noise repeats, or 0."""
     last: int
     """The sample that counts as sample 0 where the noise repeats, or -1."""
+
+
+class _Taps(NamedTuple):
+    """What a strip's columns read of each octave's lattice."""
+
+    points: np.ndarray
+    """The lattice points that it needs, ready to be hashed."""
+    counts: np.ndarray
+    starts: np.ndarray
+    """Each column's first point in that list."""
+    weights: np.ndarray
+    near: np.ndarray
+    """Whether `filter_near` serves, and so how the weights are laid out."""
+
+
+class _Band(NamedTuple):
+    sums: np.ndarray
+    """As [run of lanes, row, power, lane]."""
+    powers: int
+    """1 where the octaves are summed at once, and else the terms of the polynomial in r."""
+    inputs: np.ndarray
+    varies: bool
+    """False if the first run of `inputs` stands for all."""
 
 
 @kernel
@@ -54,73 +75,119 @@ def sweep(
     window's shape, or 1 x 1.
     """
     octaves, (top, west, rows, columns) = len(keys), window
+    solving, varies = len(equation.table) > 0, given.size > 1
+    height, powers = (_SOLVED_BAND, octaves + 2) if solving else (_BAND, 1)
     row_cells, row_weights = _row_taps(down, top, rows)
-    lattices = _aligned(octaves * 4 * _STRIP).view(np.uint32).reshape(octaves, 4 * _STRIP)
-    counts = np.empty(octaves, np.int64)
-    starts = np.empty((octaves, _STRIP), np.int32)
-    weights = _aligned(octaves * 4 * _STRIP).reshape(octaves, _STRIP, 4)
-    lines = _aligned(octaves * 4 * _STRIP)
+    taps = _Taps(
+        _aligned(octaves * 4 * _STRIP).view(np.uint32).reshape(octaves, 4 * _STRIP),
+        np.empty(octaves, np.int64),
+        _aligned(octaves * _STRIP).view(np.int32).reshape(octaves, _STRIP),
+        _aligned(octaves * 4 * _STRIP).reshape(octaves, 4 * _STRIP),
+        np.empty(octaves, np.bool_),
+    )
     held = np.empty(octaves, np.int64)
-    noise, inputs, results = _aligned(4 * _STRIP), _aligned(_STRIP), _aligned(_STRIP)
-    polynomial = _aligned((octaves + 2) * LANES).reshape(octaves + 2, LANES)
-    for x in range(_STRIP):
-        inputs[x] = given[0, 0]
+    lines, noise = _aligned(octaves * 4 * _STRIP), _aligned(4 * _STRIP + 2 * RUN)
+    band = _Band(_aligned(height * _STRIP * powers), powers, _aligned(height * _STRIP), varies)
+    for x in range(LANES):
+        band.inputs[x] = given[0, 0]
 
     for left in range(0, columns, _STRIP):
         width = min(_STRIP, columns - left)
         padded = -(-width // LANES) * LANES
         for j in range(octaves):
-            counts[j] = _column_taps(across, j, west + left, padded, lattices[j], starts[j], weights[j])
+            _column_taps(across, j, west + left, padded, taps)
             held[j] = -9
-        for row in range(rows):
-            for j in range(octaves):
-                cell = row_cells[row, j]
-                if cell != held[j]:
-                    for line in range(held[j] + 4 if 0 < cell - held[j] < 4 else cell, cell + 4):
-                        _hash_row(
-                            keys[j],
-                            line % down.period[j] if down.period[j] else line,
-                            lattices,
-                            j,
-                            counts[j],
-                            noise,
-                        )
-                        for x in range(0, padded, 8):
-                            filter_eight(noise, starts, weights, j * _STRIP + x, lines, _line(j, line & 3) + x)
-                    held[j] = cell
-            if given.size > 1:
+        for first in range(0, rows, height):
+            count, corner = min(height, rows - first), first * stride + left
+            for k in range(count * varies):
                 for x in range(width):
-                    inputs[np.uint64(x)] = given[np.uint64(row), np.uint64(left + x)]
-            for x in range(0, padded, LANES):
-                finest = _octave(lines, row_weights, row, octaves - 1, x)
-                if len(equation.table):
-                    for power in range(3):
-                        store(polynomial, (octaves - 1 + power) * LANES, finest * boost[power])
-                    for j in range(octaves - 1):
-                        store(polynomial, j * LANES, _octave(lines, row_weights, row, j, x))
-                    store(polynomial, 0, load(polynomial, 0) + load(inputs, x))
-                    value = root(polynomial, equation)
-                else:
-                    r = load(inputs, x)
-                    value = finest * multiply_add(multiply_add(r, boost[2], boost[1]), r, boost[0])
-                    for j in range(octaves - 2, -1, -1):
-                        value = multiply_add(value, r, _octave(lines, row_weights, row, j, x))
-                    value = value * equation.gain
-                if x + LANES <= width:
-                    store(out, row * stride + left + x, value)
-                else:
-                    store(results, 0, value)
-                    for lane in range(width - x):
-                        out[row * stride + left + x + lane] = results[lane]
+                    band.inputs[np.uint64(k * _STRIP + x)] = given[np.uint64(first + k), np.uint64(left + x)]
+            for j in range(octaves - 1, -1, -1):
+                # Memory is slow, so the band's place in it is fetched bit by bit while its values are worked out.
+                for k in range(j, count, octaves):
+                    for x in range(0, width + RUN, RUN):
+                        prefetch(out, corner + k * stride + x)
+                end = 0
+                while end < count:
+                    start, cell = end, row_cells[np.uint64(j), np.uint64(first + end)]
+                    while end < count and row_cells[np.uint64(j), np.uint64(first + end)] == cell:
+                        end += 1
+                    for line in range(held[j] + 4 if 0 <= cell - held[j] < 4 else cell, cell + 4):
+                        row = line % down.period[j] if down.period[j] else line
+                        _lattice_row(keys[j], row, taps, j, padded, noise, lines, _line(j, line & 3))
+                    held[j] = cell
+                    _add_octave(band, lines, row_weights, j, first, start, end, padded, boost)
+            _finish(band, count, width, equation, out, corner, stride)
+
+
+@borrowing
+def _add_octave(
+    band: _Band,
+    lines: np.ndarray,
+    weights: np.ndarray,
+    j: int,
+    first: int,
+    start: int,
+    end: int,
+    width: int,
+    boost: np.ndarray,
+) -> None:
+    """Octave `j` on the band's rows from `start` to `end`, which all lie between the same lattice rows."""
+    (sums, powers, inputs, varies), finest = band, j == len(weights) - 1
+    for x in range(0, width, LANES):
+        four = _four_lines(lines, j, x)
+        if powers > 1 and finest:
+            for k in range(start, end):
+                value = _blended(four, weights, j, first + k)
+                for power in range(3):
+                    store(sums, _place(k, x, powers) + (j + power) * LANES, value * boost[power])
+        elif powers > 1:
+            for k in range(start, end):
+                store(sums, _place(k, x, powers) + j * LANES, _blended(four, weights, j, first + k))
+        elif finest:
+            for k in range(start, end):
+                r = load(inputs, (k * _STRIP + x) * varies)
+                factor = multiply_add(multiply_add(r, boost[2], boost[1]), r, boost[0])
+                store(sums, _place(k, x, 1), _blended(four, weights, j, first + k) * factor)
+        else:
+            for k in range(start, end):
+                at, value = _place(k, x, 1), _blended(four, weights, j, first + k)
+                store(sums, at, multiply_add(load(sums, at), load(inputs, (k * _STRIP + x) * varies), value))
+
+
+@borrowing
+def _finish(band: _Band, rows: int, width: int, equation: Equation, out: np.ndarray, corner: int, stride: int) -> None:
+    sums, powers, inputs, varies = band
+    for k in range(rows):
+        for x in range(0, width, LANES):
+            at, place = _place(k, x, powers), corner + k * stride + x
+            if powers > 1:
+                store(sums, at, load(sums, at) + load(inputs, (k * _STRIP + x) * varies))
+                value = root(sums, at, powers, equation)
+            else:
+                value = load(sums, at) * equation.gain
+            if x + LANES <= width:
+                store(out, place, value)
+            else:
+                store_first(out, place, value, width - x)
 
 
 @inlined
-def _octave(lines: np.ndarray, row_weights: np.ndarray, row: int, j: int, x: int) -> Any:
-    total = load(lines, _line(j, 0) + x) * row_weights[np.uint64(row), np.uint64(j), 0]
-    for slot in range(1, 4):
-        weight = row_weights[np.uint64(row), np.uint64(j), slot]
-        total = multiply_add(load(lines, _line(j, slot) + x), weight, total)
-    return total
+def _place(row: int, x: int, powers: int) -> int:
+    return (x * (_SOLVED_BAND if powers > 1 else _BAND) + row * LANES) * powers
+
+
+@inlined
+def _four_lines(lines: np.ndarray, j: int, x: int) -> Any:
+    at = _line(j, 0) + x
+    return load(lines, at), load(lines, at + _STRIP), load(lines, at + 2 * _STRIP), load(lines, at + 3 * _STRIP)
+
+
+@inlined
+def _blended(four: Any, row_weights: np.ndarray, octave: int, row: int) -> Any:
+    j, at = np.uint64(octave), np.uint64(row)
+    total = multiply_add(four[1], row_weights[j, at, 1], four[0] * row_weights[j, at, 0])
+    return multiply_add(four[3], row_weights[j, at, 3], multiply_add(four[2], row_weights[j, at, 2], total))
 
 
 @inlined
@@ -128,59 +195,59 @@ def _line(octave: int, slot: int) -> int:
     return (4 * octave + slot) * _STRIP
 
 
-@inlined
-def _hash_row(key: int, row: int, lattices: np.ndarray, octave: int, count: int, noise: np.ndarray) -> None:
-    """Standard normal values at one row's lattice points. Rows get two 32-bit keys, so none is a shifted copy."""
+@borrowing
+def _lattice_row(
+    key: int, row: int, taps: _Taps, j: int, samples: int, noise: np.ndarray, lines: np.ndarray, place: int
+) -> None:
+    """One row's noise at a strip's samples. Rows get two 32-bit keys, so none is a shifted copy of another."""
     mixed = np.uint64(key) + np.uint64(row) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     mixed ^= mixed >> np.uint64(31)
-    u32 = np.uint32
-    low, high = u32(mixed), u32(mixed >> np.uint64(32))
-    for point in range(count):
-        bits = u32(lattices[np.uint64(octave), np.uint64(point)] + low)
-        bits = u32(u32(bits ^ (bits >> u32(16))) * u32(0x7FEB352D))
-        bits = u32(u32(bits ^ (bits >> u32(15)) ^ high) * u32(0x846CA68B))
-        bits = u32(bits ^ (bits >> u32(16)))
-        pairs = u32((bits & u32(0x00FF00FF)) + ((bits >> u32(8)) & u32(0x00FF00FF)))
-        value = np.float32(np.int32((pairs & u32(0xFFFF)) + (pairs >> u32(16))) - np.int32(_BYTE_SUM_MEAN))
-        noise[np.uint64(point)] = value * (_LINEAR + _CUBIC * value * value)
+    low, high = np.uint32(mixed), np.uint32(mixed >> np.uint64(32))
+    for point in range(0, taps.counts[np.uint64(j)], RUN):
+        hash_run(taps.points, 4 * _STRIP * j + point, low, high, noise, point)
+    if can_permute() and taps.near[np.uint64(j)]:
+        for x in range(0, samples, RUN):
+            filter_near(noise, taps.starts, taps.weights, j * _STRIP + x, lines, place + x)
+    else:
+        for x in range(0, samples, 8):
+            filter_eight(noise, taps.starts, taps.weights, j * _STRIP + x, lines, place + x)
 
 
 @kernel
-def _column_taps(
-    axis: Axis,
-    octave: int,
-    first: int,
-    count: int,
-    lattice: np.ndarray,
-    starts: np.ndarray,
-    weights: np.ndarray,
-) -> int:
-    """List the lattice points that a strip needs, and each column's start in that list and weights."""
-    listed, held = 0, -9
+def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -> None:
+    points, starts, weights, period = (
+        taps.points[octave],
+        taps.starts[octave],
+        taps.weights[octave],
+        axis.period[octave],
+    )
+    listed, held, near = 0, -9, can_permute()
     for x in range(count):
-        cell, spline = _locate(axis, octave, first + x)
+        cell = _locate(axis, octave, first + x)[0]
         for point in range(held + 4 if 0 <= cell - held < 4 else cell, cell + 4):
-            lattice[listed] = (point % axis.period[octave] if axis.period[octave] else point) * 0x9E3779B1
+            points[np.uint64(listed)] = (point % period if period else point) * 0x9E3779B1
             listed += 1
-        held = cell
-        starts[x] = listed - 4
+        held, starts[np.uint64(x)] = cell, listed - 4
+        near &= listed - starts[np.uint64(x & -RUN)] <= 2 * RUN
+    for x in range(count):
+        spline = _locate(axis, octave, first + x)[1]
         for tap in range(4):
-            weights[_paired(x), tap] = spline[tap]
-    return listed
+            weights[np.uint64(_planar(x, tap) if near else _paired(x, tap))] = spline[tap]
+    taps.counts[octave], taps.near[octave] = listed, near
 
 
 @kernel
 def _row_taps(axis: Axis, first: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-    cells = np.empty((count, len(axis.density)), np.int64)
-    weights = np.empty((count, len(axis.density), 4), np.float32)
-    for row in range(count):
-        for octave in range(len(axis.density)):
+    cells = np.empty((len(axis.density), count), np.int64)
+    weights = np.empty((len(axis.density), count, 4), np.float32)
+    for octave in range(len(axis.density)):
+        for row in range(count):
             cell, spline = _locate(axis, octave, first + row)
-            cells[row, octave] = cell
+            cells[octave, row] = cell
             for tap in range(4):
-                weights[row, octave, (cell + tap) & 3] = spline[tap]
+                weights[octave, row, (cell + tap) & 3] = spline[tap]
     return cells, weights
 
 
