@@ -44,8 +44,8 @@ class Erode(Step):
         None,
         ge=0.001,
         le=MAX_METRES,
-        description="Metres between side valleys (default: about a sixteenth of the map, at most 3000; an eleventh of a small "
-        "map with drawn features).",
+        description="Metres between side valleys (default: about a sixteenth of the map, at most 3000; an eleventh "
+        "of a small map with drawn features).",
     )
     talus: float = Field(
         35.0, ge=5, le=70, description="Degrees at which scree rests. Summits stand steeper and foothills gentler."
@@ -65,7 +65,8 @@ class Erode(Step):
         0.0,
         ge=0,
         le=MAX_METRES,
-        description="Metres over which soil creep rounds the land off. A small map with drawn features gets a little by default.",
+        description="Metres over which soil creep rounds the land off. "
+        "A small map with drawn features gets a little by default.",
     )
     sediment: float = Field(1.0, ge=0, le=5, description="How much settles in floors, fans and scree: 0 is none.")
     lakes: int | None = Field(
