@@ -1,7 +1,5 @@
 """The command line: a thin shell over the Python API."""
 
-import atexit
-import gc
 import importlib
 import os
 import re
@@ -13,6 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from terrain import InputError, TerrainWarning, __version__
+from terrain._cli.process import tune_for_one_command
 
 _COMMANDS = ("build", "render", "view", "section", "analyze", "fit", "field", "profile", "list", "new", "schema")
 
@@ -54,9 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     from terrain._cli.display import showing_progress
 
     if arguments is None:
-        # Imports make many objects that last to the end, and searching them for garbage is slow.
-        gc.set_threshold(10_000)
-        atexit.register(gc.freeze)
+        tune_for_one_command()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

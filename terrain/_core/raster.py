@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.jit import kernel
+from terrain._core.jit import borrowing, kernel
 from terrain._core.surface import Surface
 
 Interpolation = Literal["cubic", "linear", "smooth"]
@@ -57,7 +57,7 @@ class Raster(Surface):
         return indices, weights
 
 
-@kernel
+@borrowing
 def _set_taps(position: float, length: int, basis: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> None:
     position = min(max(position, 0.0), length - 1.0)
     cell = int(position)

@@ -31,6 +31,12 @@ class Drainage(NamedTuple):
     def outlets(self) -> Indices:
         return self.order[self.order == self.receivers]
 
+    def following(self, count: int | None = None) -> Indices:
+        """The main receivers by cell, on a map of `count` cells if some have no entry."""
+        following = np.empty(count or len(self.order), np.int32)
+        following[self.order] = self.receivers
+        return following
+
     def gathered(self, amounts: Samples, spread: float = 1.0) -> Samples:
         """Each cell's amount plus all that reaches it from upstream. With no `spread`, streams never split."""
         totals = np.array(amounts, np.float32, order="C")
@@ -63,10 +69,10 @@ def _gather(drainage: Drainage, totals: np.ndarray, spread: float) -> None:
     order, receivers, others, shares = drainage
     for entry in range(len(order) - 1, -1, -1):
         if receivers[entry] != order[entry]:
-            total = totals[order[entry]]
+            total = totals[np.uint32(order[entry])]
             aside = total * shares[entry] * spread
-            totals[receivers[entry]] += total - aside
-            totals[others[entry]] += aside
+            totals[np.uint32(receivers[entry])] += total - aside
+            totals[np.uint32(others[entry])] += aside
 
 
 @kernel

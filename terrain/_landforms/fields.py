@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.jit import kernel
+from terrain._core.jit import borrowing, kernel
 from terrain._core.randomness import derive
 from terrain._core.surface import evaluate
 from terrain._landforms.tiling import Tile, closed, plain, surrounded
@@ -13,6 +13,7 @@ from terrain._maths.curves import eased
 from terrain._maths.octaves.field import OctaveField
 
 _PASSES = 3
+_STRIP = 64
 _OCTAVE_DEVIATION = 0.48
 
 
@@ -25,15 +26,10 @@ def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
         )
         wide = blurred(surrounded(values, rows, columns), plain(grid), metres)
         return closed(wide[rows:-rows, columns:-columns], grid)
-    result = np.array(values, np.float32, order="C")
+    result = np.require(values, np.float32, ["C", "W"])
     for cell in (grid.cell_north, grid.cell_size):
-        radius, rim = _box(min(metres / cell, len(result)) ** 2 / _PASSES)
-        spare = np.empty_like(result)
-        for _ in range(_PASSES):
-            _average_rows(result, radius, rim, spare)
-            result, spare = spare, result
-        turned = spare.reshape(result.shape[::-1])
-        _transpose(result, turned)
+        turned = np.empty(result.shape[::-1], np.float32)
+        _blur_columns(result, *_box(min(metres / cell, len(result)) ** 2 / _PASSES), turned)
         result = turned
     return result
 
@@ -45,29 +41,39 @@ def _box(variance: float) -> tuple[int, float]:
 
 
 @kernel
-def _average_rows(values: np.ndarray, radius: int, rim: float, out: np.ndarray) -> None:
-    last, columns = values.shape[0] - 1, values.shape[1]
-    sums = np.zeros(columns)
-    for row in range(-radius, radius + 1):
-        line = values[min(max(row, 0), last)]
-        for x in range(columns):
-            sums[x] += line[x]
-    weight = 1 / (2 * radius + 1 + 2 * rim)
-    for row in range(last + 1):
-        before, leaving = values[max(row - radius - 1, 0)], values[max(row - radius, 0)]
-        entering, target = values[min(row + radius + 1, last)], out[row]
-        for x in range(columns):
-            target[x] = (sums[x] + rim * (np.float64(before[x]) + entering[x])) * weight
-            sums[x] += np.float64(entering[x]) - leaving[x]
-
-
-@kernel
-def _transpose(values: np.ndarray, out: np.ndarray) -> None:
+def _blur_columns(values: np.ndarray, radius: int, rim: float, turned: np.ndarray) -> None:
+    """Blur the columns downwards, and write them as rows. Strips of them stay in the cache for all the passes."""
     rows, columns = values.shape
-    for first in range(0, rows, 32):
-        for column in range(columns):
-            for row in range(first, min(first + 32, rows)):
-                out[column, row] = values[row, column]
+    one, other, sums = np.zeros((rows, _STRIP), np.float32), np.empty((rows, _STRIP), np.float32), np.empty(_STRIP)
+    for left in range(0, columns, _STRIP):
+        width = min(_STRIP, columns - left)
+        for row in range(rows):
+            for x in range(width):
+                one[np.uint64(row), np.uint64(x)] = values[np.uint64(row), np.uint64(left + x)]
+        for _ in range(_PASSES):
+            _average_rows(one, radius, rim, sums, other)
+            one, other = other, one
+        for top in range(0, rows, _STRIP):
+            for x in range(width):
+                for row in range(top, min(top + _STRIP, rows)):
+                    turned[np.uint64(left + x), np.uint64(row)] = one[np.uint64(row), np.uint64(x)]
+
+
+@borrowing
+def _average_rows(values: np.ndarray, radius: int, rim: float, sums: np.ndarray, out: np.ndarray) -> None:
+    last, weight = len(values) - 1, 1 / (2 * radius + 1 + 2 * rim)
+    for x in range(_STRIP):
+        sums[x] = 0
+    for row in range(-radius, radius + 1):
+        line = np.uint64(min(max(row, 0), last))
+        for x in range(_STRIP):
+            sums[x] += values[line, x]
+    for row in range(last + 1):
+        before, leaving = np.uint64(max(row - radius - 1, 0)), np.uint64(max(row - radius, 0))
+        entering = np.uint64(min(row + radius + 1, last))
+        for x in range(_STRIP):
+            out[np.uint64(row), x] = (sums[x] + rim * (np.float64(values[before, x]) + values[entering, x])) * weight
+            sums[x] += np.float64(values[entering, x]) - values[leaving, x]
 
 
 def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> Samples:
@@ -87,4 +93,16 @@ def slope_of(heights: Samples, grid: Grid) -> Samples:
 
 def ramp(values: np.ndarray, zero: float, one: float) -> Samples:
     """`eased`, as samples."""
-    return np.asarray(eased(values, zero, one), np.float32)
+    if not isinstance(values, np.ndarray) or np.result_type(values, zero, one) != np.float32 or np.ndim(one - zero):
+        return np.asarray(eased(values, zero, one), np.float32)
+    out = np.array(values, np.float32, order="C")
+    _ease(out.reshape(-1), np.float32(zero), np.float32(one - zero))
+    return out
+
+
+@kernel
+def _ease(values: np.ndarray, zero: np.float32, span: np.float32) -> None:
+    for index in range(len(values)):
+        t = (values[index] - zero) / span
+        t = np.float32(0) if t < 0 else np.float32(1) if t > 1 else t
+        values[index] = t * t * (np.float32(3) - np.float32(2) * t)

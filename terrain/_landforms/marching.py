@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.jit import inlined, kernel
+from terrain._core.preloading import while_preloading
 from terrain._landforms.drainage import Drainage, TileDrainage
 from terrain._landforms.tiling import Tile
 from terrain._maths.lanes import prefetch
@@ -23,6 +24,8 @@ from terrain._maths.lanes import prefetch
 _WAITING, _UNSEEN = np.float32(1e30), np.float32(2e30)
 _HIGHEST = 1e15
 _BUCKETS_PER_SAMPLE = 64
+_LONG = 1 << 19
+"""Cells that take about as long as importing a library."""
 _FIELDS = 5
 _HEIGHT, _START, _REACH, _STEEPEST, _GENTLEST = range(_FIELDS)
 
@@ -74,20 +77,13 @@ def march(
     drainage = Drainage.empty(rows * columns)
     floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
     spacing = float(grid.cell_size), float(grid.cell_north)
-    _march(
-        cells.ravel(),
-        np.empty(cells.size // _FIELDS, np.int32),
-        floors,
-        columns + 2,
-        wraps,
-        exits,
-        levels,
-        spacing,
-        low,
-        scale,
-        buckets,
-        drainage,
-    )
+    links = np.empty(cells.size // _FIELDS, np.int32)
+    arguments = cells.ravel(), links, floors, columns + 2, wraps, exits, levels, spacing, low, scale, buckets, drainage
+    # Compiling imports modules too, so it must not run beside an import.
+    if len(links) > _LONG and _march.signatures:  # type: ignore[attr-defined]
+        while_preloading(lambda: _march(*arguments))
+    else:
+        _march(*arguments)
     heights = cells[1:-1, 1:-1, _HEIGHT]
     if not wraps:
         return heights.copy(), drainage

@@ -14,6 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow, vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
 
+from terrain._render.rehearsal import stand_in
 from terrain._render.shot import Bytes
 from terrain._render.stage import Stage
 
@@ -29,6 +30,10 @@ def serve(jobs: BinaryIO, answers: BinaryIO) -> None:
     stage = Stage(renderer)
     window.Render()
     vtkOutputWindow.SetInstance(messages)
+    window.SetSize(16, 16)
+    stage.show(scenery := stand_in())
+    stage.aim(scenery.camera)
+    window.Render()
     while True:
         try:
             scenery, cameras, size, drawn = pickle.load(jobs)

@@ -7,12 +7,14 @@ from itertools import product
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples
+from terrain._core.parallel import for_each
 from terrain._render.composition import Sight
 from terrain._render.shot import EYE_HEIGHT, Camera, Ground, Scenery, Vector, towards
 from terrain._scene.tables.render import RenderSettings
 
 _SUBJECTS = 4
 _BEARINGS = 24
+_TRIED_AT_ONCE = 48
 _SUNLIT = 0.58
 """The share of the land in view that the sun should light."""
 
@@ -151,7 +153,9 @@ def _best_viewpoint(
     pitches = np.arcsin((positions - points)[:, 2] / np.linalg.norm(positions - points, axis=1)) + tilts
     centres = positions - (distances * towards(turns, np.degrees(pitches))).T if target is None else points
     cameras = [Camera(vector(a), vector(b), settings.lens) for a, b in zip(positions, centres, strict=True)]
-    merits = Sight.of(ground, cameras, aspect).merit(lakes) + (points[:, 2] - ground.low) / ground.relief
+    groups = (cameras[first : first + _TRIED_AT_ONCE] for first in range(0, len(cameras), _TRIED_AT_ONCE))
+    merits = np.concatenate(for_each(lambda group: Sight.of(ground, group, aspect).merit(lakes), groups))
+    merits += (points[:, 2] - ground.low) / ground.relief
     return cameras[int(np.argmax(merits))]
 
 

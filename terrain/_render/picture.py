@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import imageio.v3 as imageio
 import numpy as np
+from PIL import Image
 
 from terrain._core.errors import InputError, unknown, warn
 from terrain._core.progress import Task
@@ -20,9 +20,9 @@ from terrain._render.shot import Bytes
 from terrain._scene.land import Land
 
 STILLS: dict[str, dict[str, Any]] = {
-    ".png": {"compress_level": 2},
-    ".jpg": {"quality": 90, "optimize": True},
-    ".jpeg": {"quality": 90, "optimize": True},
+    ".png": {"format": "PNG", "compress_level": 2},
+    ".jpg": {"format": "JPEG", "quality": 90, "optimize": True},
+    ".jpeg": {"format": "JPEG", "quality": 90, "optimize": True},
 }
 _STILL_SIZE = (1920, 1080)
 
@@ -72,9 +72,8 @@ def write_picture(staging: Staging, land: Land, path: Path) -> None:
 
 
 def _save_still(staging: Staging, path: Path, pixels: Bytes) -> None:
-    suffix = path.suffix.lower()
-    # Encoded first, because imageio gives meanings of its own to some paths, such as those through a .zip.
-    staging.path(path).write_bytes(imageio.imwrite("<bytes>", pixels, extension=suffix, **STILLS[suffix]))
+    with staging.path(path).open("wb") as file:
+        Image.fromarray(pixels).save(file, **STILLS[path.suffix.lower()])
 
 
 def _natural_size(land: Land) -> tuple[int, int]:

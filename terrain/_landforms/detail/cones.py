@@ -47,7 +47,8 @@ class Cones:
         area = land.area.take(cells)
         lengths = scale * np.minimum(190 * (area / (2e4 * scale**2)) ** 0.28, 320)
         lengths = np.minimum(lengths * random.uniform(0.7, 1.3, len(cells)), 1.1 * land.room.take(cells))
-        toes = _downstream(cells, lengths / (1.15 * cell), drainage)
+        toes = cells.copy()
+        _go_downstream(toes, np.asarray(lengths / (1.15 * cell), np.float64), drainage.following())
 
         (rows, columns), (toe_rows, toe_columns) = np.divmod(cells, width), np.divmod(toes, width)
         east, south = (toe_columns - columns) * cell, (toe_rows - rows) * grid.cell_north
@@ -65,7 +66,8 @@ class Cones:
             squares = (rows[chosen] + shift) // _APART * width + (columns[chosen] + shift) // _APART
             chosen = chosen[np.sort(np.unique(squares, return_index=True)[1])]
         apexes = (columns - BORDER) * cell, (rows - BORDER) * grid.cell_north
-        table = np.column_stack([*apexes, east / run, south / run, lengths, 0.045 * lengths * np.sqrt(slopes)])[chosen]
+        parts = *apexes, east / run, south / run, lengths, 0.045 * lengths * np.sqrt(slopes)
+        table = np.column_stack([part[chosen] for part in parts])
         if style.wraps:
             spare = _REACH * table[:, 4:5]
             inside = (table[:, :2] > spare) & (table[:, :2] + spare < (grid.extent, grid.extent_north))
@@ -83,12 +85,13 @@ class Cones:
         return out
 
 
-def _downstream(cells: np.ndarray, steps: Doubles, drainage: Drainage) -> np.ndarray:
-    following = np.empty(len(drainage.order), np.int32)
-    following[drainage.order] = drainage.receivers
-    for step in range(int(steps.max(initial=0)) + 1):
-        cells = np.where(step + 0.5 < steps, following[cells], cells)
-    return cells
+@kernel
+def _go_downstream(cells: np.ndarray, steps: np.ndarray, following: np.ndarray) -> None:
+    for index in range(len(cells)):
+        cell, step = cells[index], 0.5
+        while step < steps[index]:
+            cell, step = following[np.uint64(cell)], step + 1
+        cells[index] = cell
 
 
 @kernel

@@ -29,9 +29,7 @@ class Rivers:
             area[-1] = area[:, -1] = 0
 
         cells = np.flatnonzero(area >= least)
-        receivers = np.empty(area.size, np.int32)
-        receivers[drainage.order] = drainage.receivers
-        following = np.searchsorted(cells, receivers[cells])
+        following = np.searchsorted(cells, drainage.following(area.size)[cells])
         areas = area.flat[cells]
         points = np.array(np.divmod(cells, grid.columns), np.float64)
         inland = following != np.arange(len(cells))

@@ -1,0 +1,24 @@
+"""Settings of the whole process, which a command may choose and a library may not."""
+
+import atexit
+import gc
+import os
+import sys
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+"""Options of glibc's `mallopt`."""
+
+
+def tune_for_one_command() -> None:
+    # Imports make many objects that last to the end, and searching them for garbage is slow.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
+    # Idle BLAS threads would spin for a tenth of a second on cores that our own threads need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    if sys.platform == "linux":
+        import ctypes
+
+        # Whole-map arrays come and go, and memory that is handed back must be faulted in again page by page.
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt(_MMAP_THRESHOLD, 12 << 20)
+            mallopt(_TRIM_THRESHOLD, 128 << 20)
