@@ -111,6 +111,36 @@ def test_two_roads_cross_at_one_height():
         assert sampled(land, land.heights(), road.points) == pytest.approx(road.points[:, 2], abs=0.1)
 
 
+@pytest.mark.parametrize(
+    "second",
+    [[[20, 200], [380, 200]], [[120, 20], [280, 380]], [[200, 200], [380, 260]]],
+    ids=["across", "askew", "a branch"],
+)
+def test_both_roads_keep_their_grade_where_one_meets_a_steep_one(second):
+    hill = shaped(lambda x, y: 0.08 * y + 2 * np.sin(x / 50), (401, 401), cell=(1, 1))
+    first = {"kind": "road", "path": [[200, 20], [200, 200], [200, 380]], "width": 6}
+    land = after(hill, first, {"kind": "road", "path": second, "width": 6})
+    for road in land.surface.found(Road):
+        assert steepest(road.points, sampled(land, land.heights(), road.points)) <= 0.1
+    paved = ndimage.binary_erosion(land.by_product("road") == 1)
+    assert np.hypot(*np.gradient(land.heights()))[paved].max() < 0.16
+    for window in land.window.blocks(67, 45):
+        assert np.array_equal(land.at(window).heights(), land.heights()[window.within(land.window)])
+
+
+def test_a_road_that_cannot_meet_another_says_where():
+    first, second = [[20, 200, 10], [380, 200, 10]], [[200, 185, 16], [200, 215, 16]]
+    with pytest.warns(terrain.TerrainWarning, match=r"misses an earlier road's height by 5\.\d m at \[200, 20\d\]"):
+        after(slope(0.05), {"kind": "road", "path": first}, {"kind": "road", "path": second})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("north", "height"), [(150, 6), (140, 7), (150, 9)])
+def test_a_road_too_high_for_its_ford_takes_a_longer_way_down(north, height):
+    land = after(brook(0), BROOK, {"kind": "road", "path": [[300, north, height], [300, 400 - north, height]]})
+    assert steepest(road_of(land), sampled(land, land.heights(), road_of(land))) <= 0.1
+
+
 def test_a_road_fords_a_river():
     land = after(brook(0), BROOK, {"kind": "road", "path": [[300, 20], [300, 380]]})
     depth, points = water_depth(land, land.window), road_of(land)

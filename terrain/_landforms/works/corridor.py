@@ -19,6 +19,8 @@ from terrain._maths.polylines import lengths_along
 
 ABOVE_WATER = 0.5
 """Metres that a road stays above a lake or the sea."""
+VERGE = 0.6
+"""Level metres beside the road."""
 _LONGEST_PIER = 0.1
 """As a share of the map's longer side."""
 

@@ -44,8 +44,6 @@ class Crossings:
 
         self._waters, self._reaches, self._bench = waters, waters.network.reaches, bench
         self._levels = [reach.points[:, 2].copy() for reach in self._reaches]
-        self.gaps: list[Ford] = []
-        """Where the road and the river could not be brought to one level."""
         self._settled: dict[int, np.ndarray] = {}
         self._earlier = [(shapely.linestrings(road.points[:, :2]), road.width) for road in earlier]
 
@@ -86,7 +84,6 @@ class Crossings:
         natural = levels[above] if near else levels[[main.first, main.last]].mean()
         level = float(np.clip(np.clip(natural, least, most), low, high))
         if low > high + 1e-6 or not least - 1e-6 <= level <= most + 1e-6:
-            self.gaps.append(ford)
             return None
         for stretch in ford.stretches:
             self._flatten(stretch, level)

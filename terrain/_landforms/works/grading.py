@@ -1,13 +1,15 @@
 """A road's heights: as near to the ground as its grade allows, and level with what it meets."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._landforms.intent import Road, Site
+from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment
-from terrain._landforms.works.corridor import ABOVE_WATER, Corridor, no_way
+from terrain._landforms.works.corridor import ABOVE_WATER, VERGE, Corridor, no_way
 from terrain._landforms.works.fords import Crossings
 from terrain._landforms.works.wayfinding import DEEPEST
 from terrain._maths.curves import smoothed
@@ -16,12 +18,22 @@ from terrain._maths.polylines import lengths_along
 _USED_GRADE = 0.96
 """What is spare covers the error of reading the heights between samples."""
 _MOST_CROSSINGS = 500
+_STEP = 0.1
+"""Metres by which two roads may miss each other's height unremarked."""
 
 Pin = tuple[np.ndarray, Doubles, Doubles]
 """Points of the line, and the least and greatest heights that they may have."""
 
 
-def heights_along(alignment: Alignment, path: Doubles, crossings: Crossings | None) -> Doubles:
+class Graded(NamedTuple):
+    alignment: Alignment
+    heights: Doubles
+    crossings: Crossings | None
+    flaws: list[str]
+    """What the road could not meet, and where."""
+
+
+def graded(alignment: Alignment, path: Doubles, waters: Waters | None) -> Graded:
     line, marks, corridor, brief = alignment.line, alignment.marks, alignment.corridors[0], alignment.brief
     patch, width, grade, sea_level = corridor.patch, brief.width, brief.grade, brief.sea_level
     along = lengths_along(line)
@@ -35,10 +47,21 @@ def heights_along(alignment: Alignment, path: Doubles, crossings: Crossings | No
         if not limits.add(marks[index : index + 1], path[index, 2:], path[index, 2:]):
             raise no_way(path, max(index - 1, 0) if before is None else before, max(index, 1), grade)
     # Each of these holds if the grade allows it.
-    for pin in _meetings(line, corridor, width):
+    for pin in _on_sites(line, corridor, width):
         limits.add(*pin)
+    flaws, earlier = [], patch.below.found(Road)
+    for points, wanted in _junctions(line, earlier, width):
+        if (miss := limits.follow(points, wanted)) > _STEP:
+            flaws.append(f"misses an earlier road's height by {miss:.1f} m at {_place(line[points])}")
+    crossings = Crossings(waters, line, width / 2 + VERGE, earlier) if waters else None
     if crossings:
-        _ford(limits, crossings)
+        for ford in crossings.fords():
+            level = crossings.level(ford, limits.low[ford.points].max(), limits.high[ford.points].min())
+            if level is None:
+                flaws.append(f"cannot ford the river at {_place(line[ford.points])}, and leaves a gap for a bridge")
+            else:
+                limits.add(ford.points, np.array(level), np.array(level))
+        limits.lift(*crossings.banks())
     for end in ([0], [len(line) - 1]):
         limits.add(np.array(end), ground[end], ground[end])
     shore = np.flatnonzero(patch.at(patch.blurred(corridor.still, patch.cell + width), line) > 0.02)
@@ -52,7 +75,11 @@ def heights_along(alignment: Alignment, path: Doubles, crossings: Crossings | No
     if len(path) > 2 and (excess := np.abs(heights - ground)).max() > 2 * DEEPEST * corridor.place and not given:
         leg = min(int(np.searchsorted(marks, excess.argmax(), "right")), len(path) - 1)
         raise no_way(path, leg - 1, leg, grade)
-    return heights
+    return Graded(alignment, heights, crossings, flaws)
+
+
+def _place(points: Doubles) -> str:
+    return "[{:.0f}, {:.0f}]".format(*points[len(points) // 2])
 
 
 class _Limits:
@@ -76,11 +103,20 @@ class _Limits:
         """Keep these points as near to these heights or above as the grade allows."""
         self.add(points, np.minimum(least, self.high[points]), np.array(np.inf))
 
+    def follow(self, points: np.ndarray, wanted: Doubles) -> float:
+        """Fix these points as near to these heights as the grade allows, and give the greatest difference."""
+        heights = np.clip(_within_grade(wanted, self._climb[points]), self.low[points], self.high[points])
+        self.add(points, heights, heights)
+        return float(np.abs(heights - wanted).max())
+
     def nearest(self, ground: Doubles, blur: float) -> Doubles:
         """Smooth heights within the limits and the grade, with as much cut as fill where the ground is too steep."""
-        wanted = np.clip(ground, self.low, self.high)
-        heights = (_under(wanted, self._climb) - _under(-wanted, self._climb)) / 2
+        heights = _within_grade(np.clip(ground, self.low, self.high), self._climb)
         return np.clip(smoothed(heights, blur, pinned=True), self.low, self.high)
+
+
+def _within_grade(heights: Doubles, climb: Doubles) -> Doubles:
+    return (_under(heights, climb) - _under(-heights, climb)) / 2
 
 
 def _under(heights: Doubles, climb: Doubles) -> Doubles:
@@ -89,31 +125,27 @@ def _under(heights: Doubles, climb: Doubles) -> Doubles:
     return np.minimum(onward, np.minimum.accumulate((heights + climb)[::-1])[::-1] - climb)
 
 
-def _ford(limits: _Limits, crossings: Crossings) -> None:
-    """Bring the road and each river that it crosses to one level, and keep the road above the water elsewhere."""
-    for ford in crossings.fords():
-        level = crossings.level(ford, limits.low[ford.points].max(), limits.high[ford.points].min())
-        if level is not None:
-            limits.add(ford.points, np.array(level), np.array(level))
-    limits.lift(*crossings.banks())
-
-
-def _meetings(line: Doubles, corridor: Corridor, width: float) -> Iterator[Pin]:
-    """Where the line is on a site or on an earlier road."""
-    from scipy.spatial import KDTree
-
+def _on_sites(line: Doubles, corridor: Corridor, width: float) -> Iterator[Pin]:
     patch = corridor.patch
     for site in patch.below.found(Site):
         reach = width + 2 * patch.cell
         if site.shape.near(patch.window, reach):
             on = np.flatnonzero(patch.at(site.shape.distance(patch.window, 2 * reach), line) < width / 2 + patch.cell)
             yield on, np.array(site.level), np.array(site.level)
-    for road in patch.below.found(Road):
-        gaps, nearest = KDTree(road.points[:, :2]).query(line, distance_upper_bound=(road.width + width) / 2)
-        on = np.flatnonzero(np.isfinite(gaps))
-        for run in np.split(on, np.flatnonzero(np.diff(on) > 1) + 1) if len(on) else ():
-            for points in (run[[gaps[run].argmin()]], run):
-                yield points, road.points[nearest[points], 2], road.points[nearest[points], 2]
+
+
+def _junctions(line: Doubles, earlier: list[Road], width: float) -> Iterator[tuple[np.ndarray, Doubles]]:
+    """The runs of the line that are on an earlier road or tilt to meet it, and its heights there."""
+    import shapely
+
+    places = shapely.points(line)
+    for road in earlier:
+        other = shapely.linestrings(road.points[:, :2])
+        shapely.prepare(other)
+        near = np.flatnonzero(shapely.dwithin(other, places, road.width / 2 + VERGE + width))
+        for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else ():
+            stations = shapely.line_locate_point(other, places[run])
+            yield run, np.interp(stations, lengths_along(road.points), road.points[:, 2])
 
 
 def _own_crossings(line: Doubles, heights: Doubles, width: float) -> Iterator[Pin]:
