@@ -32,7 +32,5 @@ def montage(land: terrain.Landscape, panels: dict[str, dict], across: int, size:
 
 if __name__ == "__main__":
     montage(terrain.build("alps"), VIEWS, 2, (480, 270), "render-views")
-    shore = {"eye": (526, 1279), "look_at": (1400, 1540, 130), "sun_azimuth": 185, "sun_elevation": 24}
-    montage(terrain.build("valley"), {"": shore}, 1, (1280, 720), "render-eye")
     coast = terrain.build("alps", overrides={"step.1.elevation": [-400, 2600], "water.level": 0})
     montage(coast, {name: {"palette": name} for name in PALETTES}, 4, (320, 200), "render-palettes")

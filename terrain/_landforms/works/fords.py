@@ -151,7 +151,7 @@ class Crossings:
             (last, below, slice(last + 1, below), np.minimum),
         ):
             shift = level - levels[edge]
-            length = min(self._bench + 6 * abs(shift), abs(along[end] - along[edge]))
+            length = min(2 * (along[last] - along[first]) + self._bench + 6 * abs(shift), abs(along[end] - along[edge]))
             eased_in = levels[side] + shift * eased(np.abs(along[side] - along[edge]), max(length, 1e-9), 0)
             levels[side] = bound(eased_in, level)
         levels[first : last + 1], fixed[first : last + 1] = level, True

@@ -90,11 +90,12 @@ class _Roadway(Earthworks):
         heights = np.clip(
             before - cuts + fills, np.minimum(levels - wall, before + fills), np.maximum(levels + wall, before - cuts)
         )
-        heights, held = np.where(gaps <= 0, levels, heights), np.zeros(window.shape, bool)
-        # An earlier road stays as it is, and this one tilts to meet its slope.
+        heights, held, width = np.where(gaps <= 0, levels, heights), np.zeros(window.shape, bool), self._width
+        # An earlier road stays as it is, and this one tilts to meet its slope unless it passes above or below.
         for other in self._earlier:
             apart, met, _, _ = other.drawn(window, before)
-            heights += ramp(apart, 0.8 * self._width, 0) * ramp(gaps, 0.5 * self._width, 0) * (met - heights)
+            joined = ramp(apart, 0.8 * width, 0) * ramp(np.abs(met - levels), 0.3 * width, 0.15 * width)
+            heights += joined * ramp(gaps, 0.5 * width, 0) * (met - heights)
             held |= apart <= 0
         heights = self.giving_way(window, before, heights, gaps <= 0)
         if (site := self.below.by_product("site", window)) is not None:
