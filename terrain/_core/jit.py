@@ -4,6 +4,7 @@ Threads come from `parallel`, one level above, because Numba's own pool aborts w
 `fastmath` is off: it lets a vector loop and its remainder round differently, and tiles would then disagree.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -56,18 +57,23 @@ class _CompilationNotice(event.Listener):
     """Shows progress while Numba compiles. Its lock lets one thread in at a time, and calls nest."""
 
     def __init__(self) -> None:
-        self._depth = 0
+        self._depth, self._collecting = 0, False
         self._task = progress.Task("Compiling (first run only)")
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
         if self._depth == 1:
             self._task.__enter__()
+            # Searching the compiler's many objects for garbage can wait until it is done.
+            self._collecting = gc.isenabled()
+            gc.disable()
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
             self._task.__exit__()
+            if self._collecting:
+                gc.enable()
 
 
 event.register("numba:compile", _CompilationNotice())

@@ -91,7 +91,8 @@ def _separable(
 ) -> None:
     # Each source row is interpolated across once and kept while output rows still need it.
     lines = np.empty((4, out.shape[1]), np.float32)
-    held = np.full(4, -1)
+    held = np.empty(4, np.int64)
+    held[0] = held[1] = held[2] = held[3] = -1
     for row in range(out.shape[0]):
         for tap in range(4):
             index = rows[row, tap]

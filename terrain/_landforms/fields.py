@@ -28,8 +28,9 @@ def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
         return closed(wide[rows:-rows, columns:-columns], grid)
     result = np.require(values, np.float32, ["C", "W"])
     for cell in (grid.cell_north, grid.cell_size):
-        turned = np.empty(result.shape[::-1], np.float32)
-        _blur_columns(result, *_box(min(metres / cell, len(result)) ** 2 / _PASSES), turned)
+        turned, strips = np.empty(result.shape[::-1], np.float32), np.zeros((2, len(result), _STRIP), np.float32)
+        radius, rim = _box(min(metres / cell, len(result)) ** 2 / _PASSES)
+        _blur_columns(result, radius, rim, *strips, np.empty(_STRIP), turned)
         result = turned
     return result
 
@@ -41,10 +42,17 @@ def _box(variance: float) -> tuple[int, float]:
 
 
 @kernel
-def _blur_columns(values: np.ndarray, radius: int, rim: float, turned: np.ndarray) -> None:
+def _blur_columns(
+    values: np.ndarray,
+    radius: int,
+    rim: float,
+    one: np.ndarray,
+    other: np.ndarray,
+    sums: np.ndarray,
+    turned: np.ndarray,
+) -> None:
     """Blur the columns downwards, and write them as rows. Strips of them stay in the cache for all the passes."""
     rows, columns = values.shape
-    one, other, sums = np.zeros((rows, _STRIP), np.float32), np.empty((rows, _STRIP), np.float32), np.empty(_STRIP)
     for left in range(0, columns, _STRIP):
         width = min(_STRIP, columns - left)
         for row in range(rows):
@@ -62,16 +70,16 @@ def _blur_columns(values: np.ndarray, radius: int, rim: float, turned: np.ndarra
 @borrowing
 def _average_rows(values: np.ndarray, radius: int, rim: float, sums: np.ndarray, out: np.ndarray) -> None:
     last, weight = len(values) - 1, 1 / (2 * radius + 1 + 2 * rim)
-    for x in range(_STRIP):
+    for x in range(len(sums)):
         sums[x] = 0
     for row in range(-radius, radius + 1):
         line = np.uint64(min(max(row, 0), last))
-        for x in range(_STRIP):
+        for x in range(len(sums)):
             sums[x] += values[line, x]
     for row in range(last + 1):
         before, leaving = np.uint64(max(row - radius - 1, 0)), np.uint64(max(row - radius, 0))
         entering = np.uint64(min(row + radius + 1, last))
-        for x in range(_STRIP):
+        for x in range(len(sums)):
             out[np.uint64(row), x] = (sums[x] + rim * (np.float64(values[before, x]) + values[entering, x])) * weight
             sums[x] += np.float64(values[entering, x]) - values[leaving, x]
 

@@ -43,17 +43,26 @@ def lit(heights: Samples, width: float, depth: float, sun: tuple[float, float], 
     order = np.s_[:: 1 if down > 0 else -1, :: 1 if across > 0 else -1]
     swept = np.empty(heights.shape, np.uint8)
     fall = np.tan(np.radians(min(sun[1], 89.9)))
-    _sweep(np.array(heights[order], order="C"), abs(across / down), 1 / abs(down), fall, swept)
+    count = sum(heights.shape) + 2
+    rays = np.full(count, -1e30), np.zeros(count), np.ones(heights.shape[1] + 1)
+    _sweep(np.array(heights[order], order="C"), abs(across / down), 1 / abs(down), fall, *rays, swept)
     turned[order] = swept
     return result
 
 
 @kernel
-def _sweep(heights: np.ndarray, drift: float, step: float, fall: float, out: np.ndarray) -> None:
+def _sweep(
+    heights: np.ndarray,
+    drift: float,
+    step: float,
+    fall: float,
+    tops: np.ndarray,
+    lengths: np.ndarray,
+    light: np.ndarray,
+    out: np.ndarray,
+) -> None:
     """Rays go down the rows, `step` metres and `drift` columns at a time. Each carries its shadow's top."""
     rows, columns = heights.shape
-    tops, lengths = np.full(rows + columns + 2, -1e30), np.zeros(rows + columns + 2)
-    light = np.ones(columns + 1)
     for row in range(rows):
         shift = int(row * drift)
         part = row * drift - shift

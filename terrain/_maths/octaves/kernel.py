@@ -78,16 +78,17 @@ def sweep(
     solving, varies = len(equation.table) > 0, given.size > 1
     height, powers = (_SOLVED_BAND, octaves + 2) if solving else (_BAND, 1)
     row_cells, row_weights = _row_taps(down, top, rows)
+    floats, integers = np.empty(0, np.float32), np.empty(0, np.int32)
     taps = _Taps(
-        _aligned(octaves * 4 * _STRIP).view(np.uint32).reshape(octaves, 4 * _STRIP),
+        _aligned(octaves * 4 * _STRIP, integers),
         np.empty(octaves, np.int64),
-        _aligned(octaves * _STRIP).view(np.int32).reshape(octaves, _STRIP),
-        _aligned(octaves * 4 * _STRIP).reshape(octaves, 4 * _STRIP),
-        np.empty(octaves, np.bool_),
+        _aligned(octaves * _STRIP, integers),
+        _aligned(octaves * 4 * _STRIP, floats),
+        np.empty(octaves, np.int64),
     )
     held = np.empty(octaves, np.int64)
-    lines, noise = _aligned(octaves * 4 * _STRIP), _aligned(4 * _STRIP + 2 * RUN)
-    band = _Band(_aligned(height * _STRIP * powers), powers, _aligned(height * _STRIP), varies)
+    lines, noise = _aligned(octaves * 4 * _STRIP, floats), _aligned(4 * _STRIP + 2 * RUN, floats)
+    band = _Band(_aligned(height * _STRIP * powers, floats), powers, _aligned(height * _STRIP, floats), varies)
     for x in range(LANES):
         band.inputs[x] = given[0, 0]
 
@@ -107,7 +108,7 @@ def sweep(
                 for k in range(j, count, octaves):
                     for x in range(0, width + RUN, RUN):
                         prefetch(out, corner + k * stride + x)
-                end = 0
+                end = np.int64(0)
                 while end < count:
                     start, cell = end, row_cells[np.uint64(j), np.uint64(first + end)]
                     while end < count and row_cells[np.uint64(j), np.uint64(first + end)] == cell:
@@ -217,24 +218,19 @@ def _lattice_row(
 
 @kernel
 def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -> None:
-    points, starts, weights, period = (
-        taps.points[octave],
-        taps.starts[octave],
-        taps.weights[octave],
-        axis.period[octave],
-    )
-    listed, held, near = 0, -9, can_permute()
+    (points, _, starts, weights, _), period, base = taps, axis.period[octave], octave * _STRIP
+    listed, held, near = np.int64(0), np.int64(-9), can_permute()
     for x in range(count):
         cell = _locate(axis, octave, first + x)[0]
         for point in range(held + 4 if 0 <= cell - held < 4 else cell, cell + 4):
-            points[np.uint64(listed)] = (point % period if period else point) * 0x9E3779B1
+            points[np.uint64(4 * base + listed)] = (point % period if period else point) * 0x9E3779B1
             listed += 1
-        held, starts[np.uint64(x)] = cell, listed - 4
-        near &= listed - starts[np.uint64(x & -RUN)] <= 2 * RUN
+        held, starts[np.uint64(base + x)] = cell, listed - 4
+        near &= listed - starts[np.uint64(base + (x & -RUN))] <= 2 * RUN
     for x in range(count):
         spline = _locate(axis, octave, first + x)[1]
         for tap in range(4):
-            weights[np.uint64(_planar(x, tap) if near else _paired(x, tap))] = spline[tap]
+            weights[np.uint64(4 * base + (_planar(x, tap) if near else _paired(x, tap)))] = spline[tap]
     taps.counts[octave], taps.near[octave] = listed, near
 
 
@@ -267,8 +263,8 @@ def _locate(axis: Axis, octave: int, sample: int) -> tuple[int, tuple[float, flo
 
 
 @kernel
-def _aligned(count: int) -> np.ndarray:
+def _aligned(count: int, like: np.ndarray) -> np.ndarray:
     """A buffer that starts on a cache line, so that no vector load straddles two."""
-    buffer = np.empty(count + 16, np.float32)
+    buffer = np.empty(count + 16, like.dtype)
     skip = (-np.int64(buffer.ctypes.data) & 63) >> 2
     return buffer[skip : skip + count]
