@@ -4,14 +4,20 @@ import atexit
 import gc
 import os
 import sys
+import threading
 
+_START_SECONDS = 1.0
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 """Options of glibc's `mallopt`."""
 
 
 def tune_for_one_command() -> None:
     # Imports make many objects that last to the end, and searching them for garbage is slow.
+    gc.disable()
     gc.set_threshold(10_000)
+    starting = threading.Timer(_START_SECONDS, _collect_from_now_on)
+    starting.daemon = True
+    starting.start()
     atexit.register(gc.freeze)
     # Idle BLAS threads would spin for a tenth of a second on cores that our own threads need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
@@ -22,3 +28,8 @@ def tune_for_one_command() -> None:
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
             mallopt(_MMAP_THRESHOLD, 12 << 20)
             mallopt(_TRIM_THRESHOLD, 128 << 20)
+
+
+def _collect_from_now_on() -> None:
+    gc.freeze()
+    gc.enable()

@@ -30,7 +30,7 @@ def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
     for cell in (grid.cell_north, grid.cell_size):
         turned, strips = np.empty(result.shape[::-1], np.float32), np.zeros((2, len(result), _STRIP), np.float32)
         radius, rim = _box(min(metres / cell, len(result)) ** 2 / _PASSES)
-        _blur_columns(result, radius, rim, *strips, np.empty(_STRIP), turned)
+        _blur_columns(result, radius, rim, strips[0], strips[1], np.empty(_STRIP), turned)
         result = turned
     return result
 

@@ -108,7 +108,8 @@ def sweep(
                 for k in range(j, count, octaves):
                     for x in range(0, width + RUN, RUN):
                         prefetch(out, corner + k * stride + x)
-                end = np.int64(0)
+                # Numba would compile `_add_octave` once more for a plain 0.
+                end: Any = np.int64(0)
                 while end < count:
                     start, cell = end, row_cells[np.uint64(j), np.uint64(first + end)]
                     while end < count and row_cells[np.uint64(j), np.uint64(first + end)] == cell:
@@ -219,7 +220,7 @@ def _lattice_row(
 @kernel
 def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -> None:
     (points, _, starts, weights, _), period, base = taps, axis.period[octave], octave * _STRIP
-    listed, held, near = np.int64(0), np.int64(-9), can_permute()
+    listed, held, near = 0, -9, can_permute()
     for x in range(count):
         cell = _locate(axis, octave, first + x)[0]
         for point in range(held + 4 if 0 <= cell - held < 4 else cell, cell + 4):
