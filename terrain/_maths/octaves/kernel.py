@@ -89,7 +89,7 @@ def sweep(
     held = np.empty(octaves, np.int64)
     lines, noise = _aligned(octaves * 4 * _STRIP, floats), _aligned(4 * _STRIP + 2 * RUN, floats)
     band = _Band(_aligned(height * _STRIP * powers, floats), powers, _aligned(height * _STRIP, floats), varies)
-    for x in range(LANES):
+    for x in range(len(band.inputs)):
         band.inputs[x] = given[0, 0]
 
     for left in range(0, columns, _STRIP):
