@@ -71,3 +71,8 @@ def _cross(ring: np.ndarray, east: np.ndarray, south: np.ndarray, crossings: np.
         x0, y0, x1, y1 = ring[index, 0], -ring[index, 1], ring[index + 1, 0], -ring[index + 1, 1]
         for row in range(_before(south, min(y0, y1)), _before(south, max(y0, y1))):
             crossings[row, _before(east, x0 + (x1 - x0) * (south[row] - y0) / (y1 - y0))] ^= 1
+
+
+def runs_of(points: np.ndarray, stride: int = 1) -> list[np.ndarray]:
+    """Rising indices of a line's points, split wherever one is more than `stride` beyond the last."""
+    return np.split(points, np.flatnonzero(np.diff(points) > stride) + 1) if len(points) else []

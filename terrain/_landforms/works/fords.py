@@ -12,7 +12,7 @@ from terrain._landforms.intent import Road
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.waters import Waters
 from terrain._maths.curves import eased
-from terrain._maths.polylines import lengths_along
+from terrain._maths.polylines import lengths_along, runs_of
 
 _TOUCHING = 0.75
 """The share of the bench's half-width within which water makes a ford."""
@@ -57,8 +57,7 @@ class Crossings:
 
     def fords(self) -> Iterator[Ford]:
         touching = self._gap < _TOUCHING * self._bench
-        points = np.unique(self._point[touching])
-        for run in np.split(points, np.flatnonzero(np.diff(points) > 2) + 1) if len(points) else ():
+        for run in runs_of(np.unique(self._point[touching]), stride=2):
             on = touching & (self._point >= run[0]) & (self._point <= run[-1])
             stretches = []
             for index in np.unique(self._reach[on]).tolist():

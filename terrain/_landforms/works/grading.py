@@ -13,7 +13,7 @@ from terrain._landforms.works.corridor import ABOVE_WATER, VERGE, Corridor, no_w
 from terrain._landforms.works.fords import Crossings
 from terrain._landforms.works.wayfinding import DEEPEST
 from terrain._maths.curves import smoothed
-from terrain._maths.polylines import lengths_along
+from terrain._maths.polylines import lengths_along, runs_of
 
 _USED_GRADE = 0.96
 """What is spare covers the error of reading the heights between samples."""
@@ -143,7 +143,7 @@ def _junctions(line: Doubles, earlier: list[Road], width: float) -> Iterator[tup
         other = shapely.linestrings(road.points[:, :2])
         shapely.prepare(other)
         near = np.flatnonzero(shapely.dwithin(other, places, road.width / 2 + VERGE + width))
-        for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else ():
+        for run in runs_of(near):
             stations = shapely.line_locate_point(other, places[run])
             yield run, np.interp(stations, lengths_along(road.points), road.points[:, 2])
 

@@ -22,6 +22,7 @@ from terrain._maths.curves import normals, smoothed
 _STEEPEST = 2.5
 """Of the wall between two stretches that are too close for both their slopes."""
 _GENTLER = (0.72, 0.58)
+"""The shares of the grade with which a flawed road is searched again."""
 
 
 def build_road(
