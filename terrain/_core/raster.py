@@ -1,15 +1,19 @@
 """A whole-map array seen as a function of position."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.jit import borrowing, kernel
+from terrain._core.lane_memory import gather_fours, load_some, store
+from terrain._core.lanes import as_double, as_single, everywhere, lesser, rounded_down
 from terrain._core.surface import Surface
 
 Interpolation = Literal["cubic", "linear", "smooth"]
+
+_AT_ONCE = 8
 
 # Rows are the coefficients of 1, t, t² and t³ in the weights of four neighbouring samples.
 _WEIGHTS = {
@@ -45,7 +49,8 @@ class Raster(Surface):
         """Values at scattered fractional (row, column) positions, clamped to the array."""
         rows, columns = np.broadcast_arrays(rows, columns)
         out = np.empty(rows.size, np.float32)
-        _scattered(self.values, rows.flatten(), columns.flatten(), _WEIGHTS[self.interpolation], out)
+        down, across = (np.require(places, np.float64, ["C", "W"]).reshape(-1) for places in (rows, columns))
+        _scattered(self.values, down, across, _WEIGHTS[self.interpolation], out)
         return out.reshape(rows.shape)
 
     def bounds(self, grid: Grid) -> tuple[float, float]:
@@ -115,11 +120,37 @@ def _separable(
 def _scattered(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
     down, across = np.empty(4, np.uint32), np.empty(4, np.uint32)
     down_weights, across_weights = np.empty(4, np.float32), np.empty(4, np.float32)
-    for sample in range(len(out)):
-        _set_taps(rows[sample], values.shape[0], basis, down, down_weights)
-        _set_taps(columns[sample], values.shape[1], basis, across, across_weights)
-        total = 0.0
-        for i in range(4):
-            for j in range(4):
-                total += np.float64(down_weights[i]) * across_weights[j] * values[down[i], across[j]]
-        out[sample] = total
+    for first in range(0, len(out), _AT_ONCE):
+        if first + _AT_ONCE <= len(out) and _read_inside(values, rows, columns, basis, first, out):
+            continue
+        for sample in range(first, min(first + _AT_ONCE, len(out))):
+            _set_taps(rows[sample], values.shape[0], basis, down, down_weights)
+            _set_taps(columns[sample], values.shape[1], basis, across, across_weights)
+            total = 0.0
+            for i in range(4):
+                for j in range(4):
+                    total += np.float64(down_weights[i]) * across_weights[j] * values[down[i], across[j]]
+            out[sample] = total
+
+
+@borrowing
+def _read_inside(
+    values: np.ndarray, rows: np.ndarray, columns: np.ndarray, basis: np.ndarray, first: int, out: np.ndarray
+) -> bool:
+    """Several samples at once, with the same rounding, unless one of them is near an edge."""
+    y, x, (height, width) = load_some(rows, first, _AT_ONCE), load_some(columns, first, _AT_ONCE), values.shape
+    if values.size >> 31 or not everywhere(lesser(lesser(y - 1, x - 1), lesser(height - 2 - y, width - 2 - x)) > 0):
+        return False
+    row, column = rounded_down(y), rounded_down(x)
+    total = y - y
+    for i in range(4):
+        weight, line = _weight(basis, i, y - row), gather_fours(values, (i - 1) * width - 1, row * width + column, 1)
+        for j in range(4):
+            total = total + weight * _weight(basis, j, x - column) * line[j]
+    store(out, first, total)
+    return True
+
+
+@borrowing
+def _weight(basis: np.ndarray, tap: int, t: Any) -> Any:
+    return as_double(as_single(basis[0, tap] + t * (basis[1, tap] + t * (basis[2, tap] + t * basis[3, tap]))))

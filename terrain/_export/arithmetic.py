@@ -8,7 +8,8 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.jit import kernel
-from terrain._maths.lanes import LANES, load, multiply_add, store
+from terrain._core.lane_memory import load, store
+from terrain._core.lanes import LANES, multiply_add
 
 _FUNCTIONS = ("exp", "log", "log2", "sin", "cos", "tan", "tanh", "cbrt")
 

@@ -7,9 +7,13 @@ from numpy.typing import NDArray
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.jit import kernel
+from terrain._core.lane_memory import prefetch
 from terrain._landforms.tiling import surrounded
 
 Indices = NDArray[np.int32]
+
+_LEAD = 48
+"""Entries ahead whose cells are fetched early, since they lie all over the map."""
 
 
 class Drainage(NamedTuple):
@@ -68,6 +72,9 @@ class TileDrainage(Drainage):
 def _gather(drainage: Drainage, totals: np.ndarray, spread: float) -> None:
     order, receivers, others, shares = drainage
     for entry in range(len(order) - 1, -1, -1):
+        coming = np.uint64(max(entry - _LEAD, 0))
+        prefetch(totals, receivers[coming])
+        prefetch(totals, order[coming])
         if receivers[entry] != order[entry]:
             total = totals[np.uint32(order[entry])]
             aside = total * shares[entry] * spread
@@ -79,7 +86,11 @@ def _gather(drainage: Drainage, totals: np.ndarray, spread: float) -> None:
 def _back_up(drainage: Drainage, levels: np.ndarray, rise: float) -> None:
     order, receivers, others, shares = drainage
     for entry in range(len(order)):
+        coming = np.uint64(min(entry + _LEAD, len(order) - 1))
+        prefetch(levels, receivers[coming])
+        prefetch(levels, order[coming])
         if receivers[entry] != order[entry]:
-            main = levels[receivers[entry]]
-            below = main + shares[entry] * (levels[others[entry]] - main)
-            levels[order[entry]] = max(levels[order[entry]], below + rise)
+            main = levels[np.uint32(receivers[entry])]
+            below = main + shares[entry] * (levels[np.uint32(others[entry])] - main)
+            cell = np.uint32(order[entry])
+            levels[cell] = max(levels[cell], below + rise)

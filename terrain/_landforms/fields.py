@@ -1,11 +1,14 @@
 """Whole-map arithmetic that the stages of erosion share."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.jit import borrowing, kernel
+from terrain._core.lane_memory import SQUARE, aligned_zeros, load_some, prefetch, store, transpose
+from terrain._core.lanes import as_double
 from terrain._core.randomness import derive
 from terrain._core.surface import evaluate
 from terrain._landforms.tiling import Tile, closed, plain, surrounded
@@ -13,7 +16,6 @@ from terrain._maths.curves import eased
 from terrain._maths.octaves.field import OctaveField
 
 _PASSES = 3
-_STRIP = 64
 _OCTAVE_DEVIATION = 0.48
 
 
@@ -28,10 +30,12 @@ def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
         return closed(wide[rows:-rows, columns:-columns], grid)
     result = np.require(values, np.float32, ["C", "W"])
     for cell in (grid.cell_north, grid.cell_size):
-        turned, strips = np.empty(result.shape[::-1], np.float32), np.zeros((2, len(result), _STRIP), np.float32)
-        radius, rim = _box(min(metres / cell, len(result)) ** 2 / _PASSES)
-        _blur_columns(result, radius, rim, strips[0], strips[1], np.empty(_STRIP), turned)
-        result = turned
+        # Whole squares are written, so the last ones overhang.
+        rows, columns = result.shape
+        turned = np.empty((columns + SQUARE) * rows + SQUARE, np.float32)
+        strips = aligned_zeros(2 * (rows + SQUARE) * SQUARE).reshape(2, -1, SQUARE)
+        _blur_columns(result, *_box(min(metres / cell, rows) ** 2 / _PASSES), strips[0], strips[1], turned)
+        result = turned[: result.size].reshape(columns, rows)
     return result
 
 
@@ -42,46 +46,40 @@ def _box(variance: float) -> tuple[int, float]:
 
 
 @kernel
-def _blur_columns(
-    values: np.ndarray,
-    radius: int,
-    rim: float,
-    one: np.ndarray,
-    other: np.ndarray,
-    sums: np.ndarray,
-    turned: np.ndarray,
-) -> None:
+def _blur_columns(values: Samples, radius: int, rim: float, one: Samples, other: Samples, turned: Samples) -> None:
     """Blur the columns downwards, and write them as rows. Strips of them stay in the cache for all the passes."""
     rows, columns = values.shape
-    for left in range(0, columns, _STRIP):
-        width = min(_STRIP, columns - left)
+    for left in range(0, columns, SQUARE):
         for row in range(rows):
-            for x in range(width):
-                one[np.uint64(row), np.uint64(x)] = values[np.uint64(row), np.uint64(left + x)]
+            if left + SQUARE <= columns:
+                prefetch(values, (row + 24) * columns + left + SQUARE - 1)
+                store(one, row * SQUARE, load_some(values, row * columns + left, SQUARE))
+            else:
+                for x in range(columns - left):
+                    one[np.uint64(row), np.uint64(x)] = values[np.uint64(row), np.uint64(left + x)]
         for _ in range(_PASSES):
-            _average_rows(one, radius, rim, sums, other)
+            _average_rows(one, rows - 1, radius, rim, other)
             one, other = other, one
-        for top in range(0, rows, _STRIP):
-            for x in range(width):
-                for row in range(top, min(top + _STRIP, rows)):
-                    turned[np.uint64(left + x), np.uint64(row)] = one[np.uint64(row), np.uint64(x)]
+        # From the end, so that what overhangs a row is overwritten.
+        for top in range((rows - 1) // SQUARE * SQUARE, -1, -SQUARE):
+            transpose(one, top * SQUARE, turned, left * rows + top, rows)
 
 
 @borrowing
-def _average_rows(values: np.ndarray, radius: int, rim: float, sums: np.ndarray, out: np.ndarray) -> None:
-    last, weight = len(values) - 1, 1 / (2 * radius + 1 + 2 * rim)
-    for x in range(len(sums)):
-        sums[x] = 0
-    for row in range(-radius, radius + 1):
-        line = np.uint64(min(max(row, 0), last))
-        for x in range(len(sums)):
-            sums[x] += values[line, x]
+def _average_rows(strip: Samples, last: int, radius: int, rim: float, out: Samples) -> None:
+    weight = 1 / (2 * radius + 1 + 2 * rim)
+    sums = before = _row(strip, -radius, last)
+    for row in range(1 - radius, radius + 1):
+        sums = sums + _row(strip, row, last)
     for row in range(last + 1):
-        before, leaving = np.uint64(max(row - radius - 1, 0)), np.uint64(max(row - radius, 0))
-        entering = np.uint64(min(row + radius + 1, last))
-        for x in range(len(sums)):
-            out[np.uint64(row), x] = (sums[x] + rim * (np.float64(values[before, x]) + values[entering, x])) * weight
-            sums[x] += np.float64(values[entering, x]) - values[leaving, x]
+        entering, leaving = _row(strip, row + radius + 1, last), _row(strip, row - radius, last)
+        store(out, row * SQUARE, (sums + rim * (before + entering)) * weight)
+        sums, before = sums + (entering - leaving), leaving
+
+
+@borrowing
+def _row(strip: Samples, row: int, last: int) -> Any:
+    return as_double(load_some(strip, min(max(row, 0), last) * SQUARE, SQUARE))
 
 
 def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> Samples:
@@ -95,22 +93,39 @@ def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> 
 def slope_of(heights: Samples, grid: Grid) -> Samples:
     if isinstance(grid, Tile):
         return slope_of(surrounded(heights, 1, 1), plain(grid))[1:-1, 1:-1]
-    south, east = np.gradient(heights, float(grid.cell_north), float(grid.cell_size))
-    return np.sqrt(south * south + east * east)
+    # At the edges the differences are one-sided.
+    out, cells = np.empty(heights.shape, np.float32), (np.float32(grid.cell_north), np.float32(grid.cell_size))
+    _slopes(np.require(heights, np.float32, ["C", "W"]), *cells, out)
+    return out
+
+
+@kernel
+def _slopes(heights: Samples, cell_north: np.float32, cell: np.float32, out: Samples) -> None:
+    rows, columns = heights.shape
+    for row in range(rows):
+        before, after = max(row - 1, 0), min(row + 1, rows - 1)
+        north, level, south, line = heights[before], heights[row], heights[after], out[row]
+        for x in range(columns - 2):
+            line[x + 1] = (level[x + 2] - level[x]) / (cell + cell)
+        line[0], line[-1] = (level[1] - level[0]) / cell, (level[-1] - level[-2]) / cell
+        run = cell_north * np.float32(after - before)
+        for x in range(columns):
+            fall = (south[x] - north[x]) / run
+            line[x] = np.sqrt(fall * fall + line[x] * line[x])
 
 
 def ramp(values: np.ndarray, zero: float, one: float) -> Samples:
     """`eased`, as samples."""
     if not isinstance(values, np.ndarray) or np.result_type(values, zero, one) != np.float32 or np.ndim(one - zero):
         return np.asarray(eased(values, zero, one), np.float32)
-    out = np.array(values, np.float32, order="C")
-    _ease(out.reshape(-1), np.float32(zero), np.float32(one - zero))
+    values, out = np.require(values, np.float32, ["C", "W"]), np.empty(values.shape, np.float32)
+    _ease(values.reshape(-1), np.float32(zero), np.float32(one - zero), out.reshape(-1))
     return out
 
 
 @kernel
-def _ease(values: np.ndarray, zero: np.float32, span: np.float32) -> None:
+def _ease(values: np.ndarray, zero: np.float32, span: np.float32, out: Samples) -> None:
     for index in range(len(values)):
         t = (values[index] - zero) / span
         t = np.float32(0) if t < 0 else np.float32(1) if t > 1 else t
-        values[index] = t * t * (np.float32(3) - np.float32(2) * t)
+        out[index] = t * t * (np.float32(3) - np.float32(2) * t)

@@ -6,28 +6,29 @@ So hollows are crossed at their lowest pass in the same sweep, and water may lea
 The step is stable for any reach.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from terrain._core.errors import InputError
-from terrain._core.grid import Grid, Samples, Window
-from terrain._core.jit import inlined, kernel
-from terrain._core.preloading import while_preloading
+from terrain._core.grid import Doubles, Grid, Samples
+from terrain._core.jit import borrowing, inlined, kernel
+from terrain._core.lane_memory import load_some, prefetch
+from terrain._core.lanes import bits, lowest_bit
 from terrain._landforms.drainage import Drainage, TileDrainage
+from terrain._landforms.settling import Settled, first_guess, settle
 from terrain._landforms.tiling import Tile
-from terrain._maths.lanes import prefetch
 
-# Heights that stand for cells which the front has not settled.
-_WAITING, _UNSEEN = np.float32(1e30), np.float32(2e30)
+# Heights that stand for cells which the front has not settled. A foreseen one has its result ready.
+_WAITING, _FORESEEN, _UNSEEN = np.float32(1e30), np.float32(1.5e30), np.float32(2e30)
 _HIGHEST = 1e15
 _BUCKETS_PER_SAMPLE = 64
-_LONG = 1 << 19
-"""Cells that take about as long as importing a library."""
-_FIELDS = 5
-_HEIGHT, _START, _REACH, _STEEPEST, _GENTLEST = range(_FIELDS)
+_AHEAD = 32
+"""The next cells of the front are settled together. Few are neighbours, and those that are get settled again."""
+_AHEAD_BUCKETS = 64
+_NEIGHBOURS = 0x757
+"""As bits, four to a row."""
 
 Cell = Any
 """A flat index, which Numba holds as a 64-bit integer."""
@@ -38,6 +39,14 @@ class Outlets(NamedTuple):
 
     cells: NDArray[np.intp]
     levels: Samples
+
+
+class _Lists(NamedTuple):
+    nodes: np.ndarray
+    """Each has the next in its list, or 0, and a cell. The first ones are the heads of the lists."""
+    tails: np.ndarray
+    low: float
+    scale: float
 
 
 def march(
@@ -57,93 +66,52 @@ def march(
         raise InputError("the land to erode has heights that are not finite numbers, or far too large")
     wraps = isinstance(grid, Tile)
     rows, columns = grid.rows - wraps, grid.columns - wraps
-    # One record a cell, since the front visits memory in no order. It never enters the rim.
-    cells = np.empty((rows + 2, columns + 2, _FIELDS), np.float32)
-    cells[[0, -1]] = cells[:, [0, -1]] = _WAITING
-    for band in Window(grid, 0, 0, rows, columns).bands(1 << 14):
-        part = band.within(grid.whole)
-        records = cells[1:-1, 1:-1][part]
-        for field, values in enumerate((_UNSEEN, start, reach, steepest, gentlest)):
-            records[..., field] = np.asarray(values)[part] if np.ndim(values) else values
+    # The front never enters the rim. The last value is only ever read as part of a run of four.
+    width, count = columns + 2, (rows + 2) * (columns + 2)
+    front, rock = np.full(count + 1, _WAITING), np.empty((rows + 2, width, 4), np.float32)
+    heights = front[:-1].reshape(-1, width)[1:-1, 1:-1]
+    heights[...] = _UNSEEN
+    _pack(
+        *(np.array(values, np.float32, ndmin=2, copy=None, order="C") for values in (start, reach, steepest, gentlest)),
+        rock,
+    )
 
     low = float(outlets.levels.min())
     buckets = _BUCKETS_PER_SAMPLE * max(grid.shape)
     scale = buckets / max(float(start.max()) - low, 1e-3 * grid.cell_size)
     rising = np.argsort(outlets.levels, kind="stable")
     down, across = np.divmod(outlets.cells[rising], grid.columns)
-    exits = (down % rows + 1) * (columns + 2) + across % columns + 1
+    exits = (down % rows + 1) * width + across % columns + 1
     levels = outlets.levels[rising].astype(np.float32)
 
     drainage = Drainage.empty(rows * columns)
     floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
-    spacing = float(grid.cell_size), float(grid.cell_north)
-    links = np.empty(cells.size // _FIELDS, np.int32)
-    arguments = cells.ravel(), links, floors, columns + 2, wraps, exits, levels, spacing, low, scale, buckets, drainage
-    # Compiling imports modules too, so it must not run beside an import.
-    if len(links) > _LONG and _march.signatures:  # type: ignore[attr-defined]
-        while_preloading(lambda: _march(*arguments))
-    else:
-        _march(*arguments)
-    heights = cells[1:-1, 1:-1, _HEIGHT]
+    runs = np.hypot((np.arange(12) % 4 - 1) * grid.cell_size, (np.arange(12) // 4 - 1) * grid.cell_north)
+    # The front waits in first-in-first-out lists, one for each thin slice of height, so the cost is linear.
+    lists = _Lists(np.zeros((buckets + count, 2), np.int32), np.arange(buckets, dtype=np.int32), low, scale)
+    ahead = Settled.empty(_AHEAD + 1, width + 1)
+    _march(front, rock.reshape(-1, 4), floors, width, wraps, Outlets(exits, levels), runs, lists, ahead, drainage)
     if not wraps:
         return heights.copy(), drainage
     order, receivers, others = (indices + indices // np.int32(columns) for indices in drainage[:3])
     return np.pad(heights, (0, 1), "wrap"), TileDrainage(order, receivers, others, drainage.shares)
 
 
-@inlined
-def _get(cells: np.ndarray, cell: Cell, field: int) -> float:
-    # An unsigned index spares the check for negative ones.
-    return cells[np.uint64(cell * _FIELDS + field)]
+@kernel
+def _pack(start: Samples, reach: Samples, steepest: Samples, gentlest: Samples, rock: Samples) -> None:
+    """A field of 1 x 1 is the same everywhere."""
+    for y in range(len(rock) - 2):
+        for x in range(rock.shape[1] - 2):
+            for field, value in enumerate(
+                (_at(start, y, x), _at(reach, y, x), _at(steepest, y, x), _at(gentlest, y, x))
+            ):
+                rock[np.uint64(y + 1), np.uint64(x + 1), field] = value
 
 
-@inlined
-def _slope(cells: np.ndarray, cell: Cell, foot: float, run: float) -> float:
-    """The slope of a cell whose water reaches the height `foot` after `run` metres."""
-    free = (_get(cells, cell, _START) - foot) / (_get(cells, cell, _REACH) + run)
-    return max(min(free, _get(cells, cell, _STEEPEST)), _get(cells, cell, _GENTLEST))
-
-
-@inlined
-def _lower(cells: np.ndarray, one: Cell, other: Cell) -> Cell:
-    return one if _get(cells, one, _HEIGHT) < _get(cells, other, _HEIGHT) else other
-
-
-@inlined
-def _settle(
-    cells: np.ndarray, cell: Cell, width: int, dx: float, dy: float, diagonal: float
-) -> tuple[Any, Cell, Cell, float]:
-    """The cell's height, the side and corner neighbours that it drains between, and the corner's share."""
-    across, down = _lower(cells, cell - 1, cell + 1), _lower(cells, cell - width, cell + width)
-    north, south = cell - width, cell + width
-    corner = _lower(cells, _lower(cells, north - 1, north + 1), _lower(cells, south - 1, south + 1))
-    slope_across = _slope(cells, cell, _get(cells, across, _HEIGHT), dx)
-    slope_down = _slope(cells, cell, _get(cells, down, _HEIGHT), dy)
-    slope_corner = _slope(cells, cell, _get(cells, corner, _HEIGHT), diagonal)
-    slope = max(slope_across, slope_down, slope_corner)
-    by_across, by_down = _get(cells, across, _HEIGHT) + slope * dx, _get(cells, down, _HEIGHT) + slope * dy
-    if _get(cells, corner, _HEIGHT) + slope * diagonal < min(by_across, by_down):
-        down = north if corner < cell else south
-        across = corner - down + cell
-        lowest = _get(cells, corner, _HEIGHT)
-        fall_down, fall_across = _get(cells, across, _HEIGHT) - lowest, _get(cells, down, _HEIGHT) - lowest
-        side = across if fall_down * dx * dx < fall_across * dy * dy else down
-    else:
-        side = across if by_across < by_down else down
-        step = width if side == across else 1
-        corner = _lower(cells, side - step, side + step)
-    ahead, aside = (dx, dy) if side == across else (dy, dx)
-    drop = np.float64(_get(cells, side, _HEIGHT)) - _get(cells, corner, _HEIGHT)
-    sine = drop / (slope * aside)
-    if not sine > 0:
-        foot, run, share, corner = np.float64(_get(cells, side, _HEIGHT)), ahead, 0.0, side
-    elif sine * diagonal >= aside:
-        foot, run, share, side = np.float64(_get(cells, corner, _HEIGHT)), diagonal, 0.0, corner
-    else:
-        run = ahead / math.sqrt(1 - sine * sine)
-        share = sine * run / aside
-        foot = _get(cells, side, _HEIGHT) - share * drop
-    return foot + run * _slope(cells, cell, foot, run), side, corner, share
+@borrowing
+def _at(values: Samples, y: int, x: int) -> float:
+    varies = values.size > 1
+    return values[np.uint64(y * varies), np.uint64(x * varies)]
 
 
 @inlined
@@ -167,91 +135,128 @@ def _home(cell: Cell, width: int, count: int) -> Cell:
     return (1 + (y - 1) % (count // width - 2)) * width + 1 + (x - 1) % (width - 2)
 
 
+@inlined
+def _bucket(lists: _Lists, height: float) -> int:
+    return int(min((height - lists.low) * lists.scale, len(lists.tails) - 1))
+
+
+@borrowing
+def _foresee(heights: Samples, rock: Samples, width: int, lists: _Lists, bucket: int, cells: np.ndarray) -> int:
+    """List the cells that come next, as the front now stands, and return how many."""
+    count, last, node = 0, min(bucket + _AHEAD_BUCKETS, len(lists.tails) - 1), bucket
+    while count < _AHEAD:
+        node = lists.nodes[np.uint64(node), 0]
+        if node:
+            cell = np.int64(lists.nodes[np.uint64(node), 1])
+            cells[np.uint64(count)] = cell
+            count += 1
+            for row in range(-1, 2):
+                prefetch(rock, 4 * (cell + row * width - 1))
+                prefetch(rock, 4 * (cell + row * width + 1))
+            if heights[np.uint64(cell)] == _WAITING:
+                heights[np.uint64(cell)] = _FORESEEN
+        elif bucket < last:
+            node = bucket = bucket + 1
+        else:
+            break
+    return count
+
+
 @kernel
 def _march(
-    cells: np.ndarray,
-    links: np.ndarray,
-    floors: np.ndarray,
+    heights: Samples,
+    rock: Samples,
+    floors: Samples,
     width: int,
     wraps: bool,
-    exits: np.ndarray,
-    levels: np.ndarray,
-    spacing: tuple[float, float],
-    low: float,
-    scale: float,
-    buckets: int,
+    outlets: Outlets,
+    runs: Doubles,
+    lists: _Lists,
+    ahead: Settled,
     drainage: Drainage,
 ) -> None:
-    # The front waits in first-in-first-out lists, one for each thin slice of height, so the cost is linear.
-    heads, tails = np.zeros(buckets + 1, np.int32), np.zeros(buckets, np.int32)
-    order, receivers, others, shares = drainage
-    dx, dy = spacing
-    diagonal = math.hypot(dx, dy)
-    done, next_exit, bucket = 0, 0, 0
+    (order, receivers, others, shares), (exits, levels), (nodes, tails, _, _) = drainage, outlets, lists
+    count, buckets, spacing = len(rock), len(tails), (runs[4], runs[1], runs[0])
+    done, next_exit, exit_bucket, taken, foreseen, spare, unused = 0, 0, 0, 0, 0, 0, buckets
+    bucket: Any = np.int64(0)
     while bucket < buckets:
-        leaves = next_exit < len(exits) and min((levels[next_exit] - low) * scale, buckets - 1) < bucket + 1
+        leaves, place = exit_bucket <= bucket, _AHEAD
         if leaves:
             cell = np.int64(exits[next_exit])
             next_exit += 1
-        elif heads[bucket]:
-            cell = np.int64(heads[bucket])
-            heads[bucket] = links[cell]
-            coming = np.int64(heads[bucket] or heads[bucket + 1])
-            prefetch(links, coming)
-            for row in range(-1, 2):
-                prefetch(cells, (coming + row * width - 1) * _FIELDS)
-                prefetch(cells, (coming + row * width + 2) * _FIELDS - 1)
+            exit_bucket = _bucket(lists, levels[next_exit]) if next_exit < len(exits) else buckets
+        elif nodes[np.uint64(bucket), 0]:
+            node = np.int64(nodes[np.uint64(bucket), 0])
+            if taken == foreseen:
+                taken, foreseen = 0, _foresee(heights, rock, width, lists, bucket, ahead.cells)
+                settle(heights, rock, width, spacing, ahead, 0, _AHEAD)
+            following, cell = nodes[np.uint64(node), 0], np.int64(nodes[np.uint64(node), 1])
+            nodes[np.uint64(bucket), 0], nodes[np.uint64(node), 0], spare = following, spare, node
+            if not following:
+                tails[np.uint64(bucket)] = bucket
+            if cell == ahead.cells[np.uint64(taken)]:
+                place = taken if heights[np.uint64(cell)] == _FORESEEN else place
+                taken += 1
         else:
             bucket += 1
             continue
-        if _get(cells, cell, _HEIGHT) < _WAITING:
+        if heights[np.uint64(cell)] < _WAITING:
             continue
         if leaves:
             height, receiver, other, share = np.float64(levels[next_exit - 1]), cell, cell, 0.0
         else:
-            height, receiver, other, share = _settle(cells, cell, width, dx, dy, diagonal)
+            if place == _AHEAD:
+                ahead.cells[_AHEAD] = cell
+                settle(heights, rock, width, spacing, ahead, _AHEAD, 1)
+            at = np.uint64(place)
+            height, share = ahead.heights[at], ahead.shares[at]
+            receiver, other = cell + ahead.sides[at], cell + ahead.corners[at]
         if len(floors):
             height = max(height, floors[cell])
-        cells[np.uint64(cell * _FIELDS)] = height
+        concerned = 0
+        for row in range(3):
+            concerned |= bits(load_some(heights, cell + (row - 1) * width - 1, 4) > _WAITING) << 4 * row
+        heights[np.uint64(cell)] = height
 
         # Drawing the main receiver by lot lets a single-file river keep any bearing.
         if _chance(cell) < share:
             receiver, other, share = other, receiver, 1 - share
         y = np.int64(np.uint32(cell) // np.uint32(width))
         x = cell - y * width
-        edge = x == 1 or x == width - 2 or y == 1 or cell >= len(links) - 2 * width
+        edge = x == 1 or x == width - 2 or y == 1 or cell >= count - 2 * width
         # Water that touches the edge is gone, or rivers would run along it as along a wall.
         if edge and not wraps:
             receiver, other, share = cell, cell, 0.0
-        index = (y - 1) * (width - 2) + x - 1
-        order[done], shares[done] = index, share
-        receivers[done], others[done] = _without_rim(receiver, cell, index), _without_rim(other, cell, index)
+        index, entry = (y - 1) * (width - 2) + x - 1, np.uint64(done)
+        order[entry], shares[entry] = index, share
+        receivers[entry], others[entry] = _without_rim(receiver, cell, index), _without_rim(other, cell, index)
         seam = edge and wraps
         if seam:
             # The rim holds copies of the cells on the opposite edge.
             across = (width - 2) * (1 if x == 1 else -np.int64(x == width - 2))
-            down = (len(links) - 2 * width) * (1 if y == 1 else -np.int64(cell >= len(links) - 2 * width))
-            for copy in (cell + across, cell + down, cell + across + down):
-                cells[copy * _FIELDS] = height
-            receiver, other = _home(receiver, width, len(links)), _home(other, width, len(links))
-            receivers[done] = receiver - 2 * (receiver // width) - width + 1
-            others[done] = other - 2 * (other // width) - width + 1
+            down = (count - 2 * width) * (1 if y == 1 else -np.int64(cell >= count - 2 * width))
+            heights[cell + across] = heights[cell + down] = heights[cell + across + down] = height
+            receiver, other = _home(receiver, width, count), _home(other, width, count)
+            receivers[entry] = receiver - 2 * (receiver // width) - width + 1
+            others[entry] = other - 2 * (other // width) - width + 1
+            concerned = _NEIGHBOURS
         done += 1
 
-        for row in range(-1, 2):
-            for column in range(-1, 2):
-                neighbour = cell + row * width + column
-                if seam:
-                    neighbour = _home(neighbour, width, len(links))
-                if _get(cells, neighbour, _HEIGHT) == _UNSEEN:
-                    run = diagonal if row and column else dy if row else dx
-                    guess = height + run * _slope(cells, neighbour, height, run)
-                    if len(floors):
-                        guess = max(guess, floors[neighbour])
-                    slot = max(int(min((guess - low) * scale, buckets - 1)), bucket)
-                    cells[np.uint64(neighbour * _FIELDS)], links[neighbour] = _WAITING, 0
-                    if heads[slot]:
-                        links[tails[slot]] = neighbour
-                    else:
-                        heads[slot] = neighbour
-                    tails[slot] = neighbour
+        concerned &= _NEIGHBOURS
+        while concerned:
+            bit = lowest_bit(concerned)
+            concerned &= concerned - 1
+            neighbour = cell + ((bit >> 2) - 1) * width + (bit & 3) - 1
+            if seam:
+                neighbour = _home(neighbour, width, count)
+            before = heights[np.uint64(neighbour)]
+            heights[np.uint64(neighbour)] = min(before, _WAITING)
+            if before == _UNSEEN:
+                guess = first_guess(rock, neighbour, height, runs[np.uint64(bit)])
+                if len(floors):
+                    guess = max(guess, floors[neighbour])
+                node = spare if spare else unused
+                spare, unused = nodes[np.uint64(node), 0], unused + (spare == 0)
+                slot = np.uint64(max(_bucket(lists, guess), bucket))
+                nodes[np.uint64(node), 0], nodes[np.uint64(node), 1] = 0, neighbour
+                nodes[np.uint64(tails[slot]), 0], tails[slot] = node, node

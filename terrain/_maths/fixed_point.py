@@ -10,18 +10,9 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.jit import borrowing, inlined, kernel
+from terrain._core.lane_memory import gather_fours, load, store
+from terrain._core.lanes import LANES, everywhere, greater, lesser, magnitude, multiply_add, rounded_down, spread, where
 from terrain._core.parallel import for_each
-from terrain._maths.lanes import (
-    LANES,
-    all_below,
-    if_below,
-    load,
-    look_up,
-    magnitude,
-    multiply_add,
-    spread,
-    store,
-)
 
 TABLE_CELLS = 4096
 
@@ -34,7 +25,7 @@ _BISECTIONS = 21
 
 class Equation(NamedTuple):
     table: Samples
-    """q at TABLE_CELLS + 1 even steps of s, and the last once more."""
+    """q at TABLE_CELLS + 1 even steps of s, and the last three times more."""
     series: Samples
     """q as a polynomial in s, lowest power first. Empty asks for the lowest root, by bracketing."""
     gain: float
@@ -85,15 +76,13 @@ def root(coefficients: np.ndarray, first: int, powers: int, equation: Equation) 
                 value = multiply_add(value, q, load(coefficients, first + power * LANES))
             # The floor keeps each step heading for a root where the map is locally too steep.
             descent = 1 - slope * q_slope * gain
-            moved = _clipped(s + (multiply_add(value, gain, shift) - s) / if_below(descent, 0.05, 0.05, descent))
+            moved = _clipped(s + (multiply_add(value, gain, shift) - s) / greater(0.05, descent))
             # A lane that has converged stays put, so its bits do not depend on slower neighbours.
-            s, step = (
-                if_below(step, _LAST_STEP, s, moved),
-                if_below(step, _LAST_STEP, step, magnitude(moved - s)),
-            )
-            if all_below(step, _LAST_STEP):
+            converged = step < _LAST_STEP
+            s, step = where(converged, s, moved), where(converged, step, magnitude(moved - s))
+            if everywhere(step < _LAST_STEP):
                 return multiply_add(s, equation.radius, equation.centre)
-    s = if_below(step, _LAST_STEP, s, _lowest_root(coefficients, first, powers, equation.table, gain, shift))
+    s = where(step < _LAST_STEP, s, _lowest_root(coefficients, first, powers, equation.table, gain, shift))
     return multiply_add(s, equation.radius, equation.centre)
 
 
@@ -108,13 +97,15 @@ def _lowest_root(
         image = multiply_add(
             _horner(coefficients, first, powers, spread(table[cell * (TABLE_CELLS // _SCAN_CELLS)])), gain, shift
         )
-        high = if_below(image, s, s, high)
+        high = where(image < s, s, high)
     width = 2 / _SCAN_CELLS
     for _ in range(_BISECTIONS):
         width /= 2
         middle = _clipped(high - width)
-        q = look_up(table, (middle + 1) * (TABLE_CELLS / 2))
-        high = if_below(multiply_add(_horner(coefficients, first, powers, q), gain, shift), middle, middle, high)
+        position = (middle + 1) * (TABLE_CELLS / 2)
+        before, after, _, _ = gather_fours(table, 0, position, 1)
+        q = multiply_add(after - before, position - rounded_down(position), before)
+        high = where(multiply_add(_horner(coefficients, first, powers, q), gain, shift) < middle, middle, high)
     return high
 
 
@@ -128,5 +119,4 @@ def _horner(coefficients: np.ndarray, first: int, powers: int, q: Any) -> Any:
 
 @inlined
 def _clipped(s: Any) -> Any:
-    s = if_below(s, 1, s, 1)
-    return if_below(-1, s, s, -1)
+    return greater(lesser(s, 1), -1)

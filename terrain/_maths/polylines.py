@@ -21,6 +21,30 @@ def nearest(points: Doubles, window: Window, reach: float) -> tuple[Samples, Sam
     return np.sqrt(distance).astype(np.float32), along
 
 
+def close_pairs(line: Doubles, other: Doubles, reach: float) -> tuple[np.ndarray, np.ndarray, Doubles]:
+    """The indices of the points of two lines that lie within `reach` of each other, and their gaps.
+
+    A run of points is compact, so most pairs are ruled out a run at a time.
+    """
+    run = max(round(max(len(line), len(other)) ** (1 / 3)), 4)
+    ours, theirs = _in_runs(line, run), _in_runs(other, run)
+    apart = np.fmin.reduce(ours, 2)[:, :, None] - reach > np.fmax.reduce(theirs, 2)[:, None]
+    apart |= np.fmax.reduce(ours, 2)[:, :, None] + reach < np.fmin.reduce(theirs, 2)[:, None]
+    first, second = np.nonzero(~(apart[0] | apart[1]))
+    east, north = ours[:, first, :, None] - theirs[:, second, None]
+    squares = (east * east + north * north).ravel()
+    close = np.flatnonzero(squares <= reach * reach)
+    pair = close // (run * run)
+    return first[pair] * run + close // run % run, second[pair] * run + close % run, np.sqrt(squares[close])
+
+
+def _in_runs(points: Doubles, run: int) -> Doubles:
+    """As [axis, run, point], filled up with NaN."""
+    runs = np.full((2, -(-len(points) // run) * run), np.nan)
+    runs[:, : len(points)] = points.T
+    return runs.reshape(2, -1, run)
+
+
 def enclosed(ring: Doubles, window: Window) -> np.ndarray:
     """Which samples lie inside a ring whose last point repeats its first."""
     crossings = np.zeros((window.rows, window.columns + 1), np.uint8)

@@ -104,7 +104,7 @@ class SelfRegulation(Parameters):
             )
         series = _series(table) if unique and self.construction == "fixed-point" else np.empty(0)
         low, high = self.span()
-        padded = np.append(table, table[-1]).astype(np.float32)
+        padded = np.pad(table, (0, 3), "edge").astype(np.float32)
         return Equation(padded, series.astype(np.float32), gain, shift, (low + high) / 2, (high - low) / 2)
 
 

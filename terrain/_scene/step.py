@@ -46,8 +46,6 @@ class Step(Parameters):
     gives_way: ClassVar[bool] = False
     refines: ClassVar[bool] = False
     """True if the step makes the fine detail itself, so that earlier ones need not."""
-    libraries: ClassVar[tuple[str, ...]] = ()
-    """Slow imports that it will make."""
 
     @abstractmethod
     def apply(self, below: Surface, setting: Setting) -> Surface:

@@ -8,6 +8,7 @@ from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import generator
 from terrain._landforms.detail.texture import Profile
 from terrain._landforms.fields import blurred, ramp
+from terrain._maths.regions import nearest_marked
 
 _FARTHEST = 40
 """Cells from a stream, past which it has no say."""
@@ -27,15 +28,10 @@ class Floors(NamedTuple):
     @classmethod
     def of(cls, smooth: Samples, level: np.ndarray, streams: np.ndarray, reach: Samples, grid: Grid) -> "Floors":
         """`level` marks the floors, and `reach` is what a stream in each cell would sweep."""
-        from scipy import ndimage
-
         cell, fill = grid.cell_size, _fill(smooth, level | streams, grid)
         if not streams.any():
             return cls(fill, np.full_like(smooth, _FARTHEST * cell), smooth, np.zeros_like(smooth))
-        distances, (rows, columns) = ndimage.distance_transform_edt(
-            ~streams, (grid.cell_north, cell), return_indices=True
-        )
-        nearest = rows * grid.columns + columns
+        distances, nearest = nearest_marked(streams, grid.cell_north, cell)
         return cls(
             fill,
             blurred(np.minimum(distances, _FARTHEST * cell), grid, cell),

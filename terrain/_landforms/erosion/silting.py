@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.jit import kernel
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.tiling import Tile, surrounded
+from terrain._maths.regions import labelled
 
 _SHORE = 3
 """Cells around a lake that know its level: as far as cubic interpolation looks."""
@@ -24,8 +24,7 @@ class Hollows(NamedTuple):
 def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime: Regime) -> Hollows:
     """Fill hollows, the smallest first, while `supply` (metres summed over cells) lasts. The largest stay lakes."""
     room = flooded - ground
-    labels = np.where(room > 1e-5 * regime.relief, np.int32(-1), np.int32(0))
-    count = _label(labels)
+    labels, count = labelled(room > 1e-5 * regime.relief)
     if isinstance(grid, Tile):
         labels = _joined_across_edges(labels, count)
     hollow = np.flatnonzero(labels)
@@ -66,28 +65,3 @@ def _joined_across_edges(labels: np.ndarray, count: int) -> np.ndarray:
     for one, other in np.unique(pairs[pairs.all(axis=1)], axis=0):
         names[names == names[other]] = names[one]
     return names[labels]
-
-
-@kernel
-def _label(labels: np.ndarray) -> int:
-    """Number each connected patch of -1, from 1 up, and return how many there are."""
-    rows, columns = labels.shape
-    waiting = np.empty(labels.size, np.int32)
-    patches = 0
-    for first_row in range(rows):
-        for first_column in range(columns):
-            if labels[first_row, first_column] >= 0:
-                continue
-            patches += 1
-            labels[first_row, first_column] = patches
-            waiting[0], count = first_row * columns + first_column, 1
-            while count:
-                count -= 1
-                row, column = divmod(np.int64(waiting[count]), columns)
-                for y in range(max(row - 1, 0), min(row + 2, rows)):
-                    for x in range(max(column - 1, 0), min(column + 2, columns)):
-                        if labels[y, x] < 0:
-                            labels[y, x] = patches
-                            waiting[count] = y * columns + x
-                            count += 1
-    return patches

@@ -9,6 +9,7 @@ from terrain._core.grid import Samples
 from terrain._landforms.intent import Basin
 from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.pools import Pool
+from terrain._maths.regions import labelled
 
 _LEAST_DEPTH = 0.008
 """Of a hollow that becomes a lake by itself, as a share of the relief."""
@@ -16,7 +17,6 @@ _LEAST_AREA = 1e-3
 """Likewise, as a share of the map."""
 _USUAL_COUNT = 10
 _FEWEST_CELLS = 4
-_TOUCHING = np.ones((3, 3), bool)
 
 Box = tuple[slice, slice]
 
@@ -73,18 +73,17 @@ class Lakes:
 
     def _add_hollows(self, depths: Samples, most: int, known: bool) -> None:
         """The largest patches of `depths`. `known` lakes keep their level, if the ground holds it."""
-        from scipy import ndimage
-
         wet = depths > 1e-5 * self._relief
         if len(self.levels) >= most or not wet.any():
             return
-        labels, _ = ndimage.label(wet, _TOUCHING)
+        labels, _ = labelled(wet)
         names = labels[wet]
         counts, volumes = np.bincount(names), np.bincount(names, depths[wet])
-        boxes = ndimage.find_objects(labels)
+        boxes = _boxes(np.flatnonzero(wet), names, wet.shape[1])
         large = np.flatnonzero(counts >= (_FEWEST_CELLS if known else _FEWEST_CELLS + _LEAST_AREA * self.index.size))
         for name in large[np.argsort(-volumes[large], kind="stable")]:
-            box = self._grown(boxes[name - 1]) if known else boxes[name - 1]
+            rows, columns = (slice(*ends) for ends in boxes[name].tolist())
+            box = self._grown((rows, columns)) if known else (rows, columns)
             heights, filled, patch = self._heights[box], self._filled[box], labels[box] == name
             seed = np.unravel_index(np.where(patch, filled - heights, -1).argmax(), patch.shape)
             level = float(filled[seed])
@@ -104,14 +103,12 @@ class Lakes:
 
     def _add(self, under: np.ndarray, box: Box, seed: tuple[np.intp, ...], level: float) -> None:
         """The patch of `under` that holds `seed`. Both are in `box`."""
-        from scipy import ndimage
-
         lattice = self._lattice
         corner = np.array([box[0].start, box[1].start]) - self._margin
         place = corner + seed
         if (place < 0).any() or (place >= lattice.shape).any() or self.index[tuple(place)] >= 0:
             return
-        labels, _ = ndimage.label(under, _TOUCHING)
+        labels, _ = labelled(under)
         rows, columns = np.add(np.nonzero(labels == labels[seed]), corner[:, None])
         cells = np.ravel_multi_index((rows, columns), lattice.shape, "wrap")
         free = self.index.take(cells) < 0
@@ -122,3 +119,12 @@ class Lakes:
     def _ground(self, rows: np.ndarray, columns: np.ndarray) -> Samples:
         """The heights where these rows cross these columns, which may lie beyond the map."""
         return self._heights.take(rows + self._margin, 0, mode="clip").take(columns + self._margin, 1, mode="clip")
+
+
+def _boxes(cells: np.ndarray, names: np.ndarray, width: int) -> np.ndarray:
+    """Where each patch starts and ends, as [name, axis, end]."""
+    boxes = np.full((names.max() + 1, 2, 2), (np.iinfo(np.intp).max, 0))
+    for axis, places in enumerate(np.divmod(cells, width)):
+        np.minimum.at(boxes[:, axis, 0], names, places)
+        np.maximum.at(boxes[:, axis, 1], names, places + 1)
+    return boxes

@@ -12,7 +12,7 @@ from terrain._landforms.water.plan import Plan
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream
 from terrain._maths.curves import differences
-from terrain._maths.polylines import lengths_along
+from terrain._maths.polylines import close_pairs, lengths_along
 
 _BELT = 12
 """Widths from a river's stem within which its meanders lie."""
@@ -61,15 +61,16 @@ def lay_out(
 
 def _meeting(line: Line, others: Sequence[Stream], cell: float, stem: Stem) -> Meeting | None:
     """Where the line first touches another. A tributary that touches none comes to the one that it passes nearest."""
-    from scipy.spatial import KDTree
-
     points, widths = np.concatenate([other.points for other in others]), np.concatenate([o.width for o in others])
     reach = _BELT * widths.max() + 6 * cell
     near = np.flatnonzero(((points >= line.points.min(0) - reach) & (points <= line.points.max(0) + reach)).all(axis=1))
     if not len(near):
         return None
-    gaps, found = KDTree(points[near], balanced_tree=False).query(line.points, distance_upper_bound=reach)
-    found = near[np.minimum(found, len(near) - 1)]
+    own, theirs, between = close_pairs(line.points, points[near], reach)
+    gaps, found = np.full(len(line.points), np.inf), np.full(len(line.points), near[-1])
+    np.minimum.at(gaps, own, between)
+    nearest = between == gaps[own]
+    np.minimum.at(found, own[nearest], near[theirs[nearest]])
     along = lengths_along(line.points)
     if stem.source >= 0:
         gaps[:2] = np.inf

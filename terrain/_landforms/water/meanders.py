@@ -14,7 +14,7 @@ from terrain._core.grid import Doubles, Samples
 from terrain._landforms.water.hydraulics import Hydraulics, depth_of
 from terrain._landforms.water.stems import Stem
 from terrain._maths.curves import curvatures, differences, eased, interpolated, normals, smoothed
-from terrain._maths.polylines import lengths_along
+from terrain._maths.polylines import close_pairs, lengths_along
 
 Probe = Callable[[Doubles], Samples]
 
@@ -23,7 +23,8 @@ _WAVELENGTH = 11.0
 _POINTS_A_WAVE = 26
 _LOOKS = np.linspace(0.1, 0.8, 8)
 """Where the floor is probed on each side, in wavelengths."""
-_WIDEST_SWING = 1.75
+_SWINGS = np.linspace(1e-3, 1.75, 32)
+_BESSEL_TERMS = 12
 
 
 class Line(NamedTuple):
@@ -105,11 +106,8 @@ def _wandering(random: np.random.Generator, places: Doubles, every: float) -> Do
 
 def _without_cutoffs(points: Doubles, width: Doubles) -> np.ndarray:
     """Which points are left once the river has broken through every neck that is about as thin as itself."""
-    from scipy.spatial import KDTree
-
     along, kept = lengths_along(points), np.ones(len(points), bool)
-    first, last = KDTree(points, balanced_tree=False).query_pairs(1.5 * width.max(), output_type="ndarray").T
-    gaps = np.hypot(*(points[last] - points[first]).T)
+    first, last, gaps = close_pairs(points, points, 1.5 * width.max())
     necks = (gaps < 1.5 * width[last]) & (along[last] - along[first] > 1.7 * gaps + 0.3 * width[last])
     for start, end in zip(first[necks].tolist(), last[necks].tolist(), strict=True):
         kept[start + 1 : end] = False
@@ -150,14 +148,22 @@ def _room(
 
 def _sine_generated(phase: Doubles, amplitude: Doubles) -> Doubles:
     """Shifts down the valley and to its left. They and the amplitude are in wavelengths."""
-    from scipy.special import j0, j1
-
-    swings = np.linspace(1e-3, _WIDEST_SWING, 32)
-    swing = np.interp(amplitude, j1(swings) / j0(swings) / np.pi, swings)
-    first = j1(swing)
-    second = 2 * first / swing - j0(swing)
+    swing = np.interp(amplitude, _AMPLITUDES, _SWINGS)
+    zeroth, first = _bessel(swing)
+    second = 2 * first / swing - zeroth
     third = 4 * second / swing - first
     aside = 2 * first * np.sin(phase) - 2 / 3 * third * np.sin(3 * phase)
     # The cosine leans full loops upstream, as in the curve of Kinoshita.
     ahead = -second * (np.sin(2 * phase) - 0.45 * swing * np.cos(2 * phase))
-    return np.array([ahead, aside]) / (2 * np.pi * j0(swing))
+    return np.array([ahead, aside]) / (2 * np.pi * zeroth)
+
+
+def _bessel(x: Doubles) -> tuple[Doubles, Doubles]:
+    """J0 and J1 by their series, which is exact to rounding up to 2."""
+    square, zeroth, first = x * x / 4, np.ones_like(x), np.ones_like(x)
+    for k in range(_BESSEL_TERMS, 0, -1):
+        zeroth, first = 1 - zeroth * square / (k * k), 1 - first * square / (k * (k + 1))
+    return zeroth, first * x / 2
+
+
+_AMPLITUDES = _bessel(_SWINGS)[1] / _bessel(_SWINGS)[0] / np.pi

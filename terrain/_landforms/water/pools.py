@@ -8,8 +8,9 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
-from terrain._landforms.water.lattice import Lattice
+from terrain._landforms.water.lattice import Lattice, greatest_around
 from terrain._landforms.water.network import Lake
+from terrain._maths.regions import nearest_marked
 
 _SHORE = 2
 """Cells around a lake in which finer ground may dip under its level."""
@@ -37,8 +38,6 @@ class Pool:
         lattice: Lattice,
     ) -> list["Pool"]:
         """The pool on these cells, with its repeats that reach a map that wraps."""
-        from scipy import ndimage
-
         margin = _SHORE + _RIM + 1
         down, across = (np.arange(part.min() - margin, part.max() + margin + 1) for part in (rows, columns))
         wet = np.zeros((len(down), len(across)), bool)
@@ -46,9 +45,12 @@ class Pool:
         depths = np.float32(level) - ground(down, across)
         beyond = (down < 0) | (down >= lattice.grid.rows), (across < 0) | (across >= lattice.grid.columns)
         off_map = np.logical_or.outer(*beyond) & (not lattice.wraps)
+        near = wet
+        for _ in range(_SHORE):
+            near = greatest_around(np.pad(near, 1))
         # Low ground that is no part of the lake lies beyond its rim.
-        inside = wet | (ndimage.binary_dilation(wet, np.ones((3, 3)), _SHORE) & ((depths <= 0) | off_map))
-        inward, outward = (ndimage.distance_transform_edt(side) for side in (inside, ~inside))
+        inside = wet | (near & ((depths <= 0) | off_map))
+        inward, outward = (nearest_marked(side)[0] for side in (~inside, inside))
         zone = np.where(inside, inward - 0.5, 0.5 - outward)
         depths = np.where(wet, depths, -np.abs(depths) - 1e-6).astype(np.float32)
         pool = cls(level, lattice.grid, int(down[0]), int(across[0]), Raster(zone, "smooth"), depths)

@@ -9,11 +9,14 @@ import math
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._core.jit import kernel
+from terrain._core.jit import borrowing, kernel
+from terrain._core.lane_memory import load_some, prefetch
+from terrain._core.lanes import bits, lowest_bit
 from terrain._landforms.drainage import Drainage, Indices
 
-_UNSEEN, _WAITING, _DONE = range(3)
 _SLICES = 1 << 16
+_SEEN, _NEIGHBOURS = -1, 0x757
+"""A slice that marks a cell as found, and the bits of the eight around a cell, four to a row."""
 
 
 def route(
@@ -26,90 +29,135 @@ def route(
     """
     low, high = float(ranks.min()), float(ranks.max())
     # The root gives thinner slices to low ground, where the level floors are.
-    slices = (np.sqrt((ranks - low) / np.float32((high - low) or 1)) * (_SLICES - 1)).astype(np.int32)
-    filled, drainage = np.array(heights, np.float32, order="C"), Drainage.empty(heights.size)
-    cells = np.empty((heights.size, 4), np.int32)
-    cells[:, 0], cells[:, 1] = slices.ravel(), np.where(outlets, _WAITING, _UNSEEN).ravel()
-    cells[:, 2], cells[:, 3] = np.where(outlets, -1, forced).ravel(), -1
-    heads = np.full((2, _SLICES), -1, np.int32)
-    rows, columns = heights.shape
-    ranks = np.ascontiguousarray(ranks, np.float32)
-    _search(
-        ranks.ravel(), filled.ravel(), cells, heads, rows, columns, *spacing, wraps, np.flatnonzero(outlets), drainage
-    )
-    return filled, drainage
+    slices = np.floor(np.sqrt((ranks - low) / np.float32((high - low) or 1)) * (_SLICES - 1))
+    # A whole turn of slices marks a cell that only its forced receiver may find.
+    slices = np.append(np.where(forced < 0, slices, slices + _SLICES), np.float32(_SEEN))
+    order, finders = np.empty((2, heights.size), np.int32)
+    nodes, tails = np.zeros((_SLICES + heights.size, 3), np.int32), np.arange(_SLICES, dtype=np.int32)
+    starts, receivers = np.flatnonzero(outlets)[::-1].copy(), np.require(forced, np.int32, ["C", "W"]).ravel()
+    _search(slices, receivers, starts, *heights.shape, wraps, nodes, tails, order, finders)
+    del slices, nodes
+    filled = Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0)
+
+    turns = np.empty(heights.shape, np.int32)
+    turns.ravel()[order] = np.arange(len(order), dtype=np.int32)
+    maps = ranks.astype(np.float32, copy=False), turns, np.arange(len(order), dtype=np.int32).reshape(turns.shape)
+    padded = (np.pad(values, 1, "wrap") if wraps else np.pad(values, 1, constant_values=len(order)) for values in maps)
+    ways, shares = np.full((2, *turns.shape), -1, np.int32), np.empty(turns.shape, np.float32)
+    _steepest_two(*map(np.ascontiguousarray, padded), *spacing, np.empty((3, turns.shape[1])), *ways, shares)
+    bound = outlets | (forced >= 0)
+    ways[:, bound], shares[bound] = -1, 0
+    best, second = (way.take(order) for way in ways)
+    return filled, Drainage(order, *(np.where(way < 0, finders, way) for way in (best, second)), shares.take(order))
 
 
 @kernel
 def _search(
-    ranks: np.ndarray,
-    filled: np.ndarray,
-    cells: np.ndarray,
-    lists: np.ndarray,
+    slices: Samples,
+    forced: Indices,
+    outlets: np.ndarray,
     rows: int,
     columns: int,
-    dx: float,
-    dy: float,
     wraps: bool,
-    outlets: np.ndarray,
-    drainage: Drainage,
+    nodes: np.ndarray,
+    tails: np.ndarray,
+    order: Indices,
+    finders: Indices,
 ) -> None:
-    # A cell's record: its slice of height, its state, the cell that found it or must find it, and the next in its list.
-    order, receivers, others, shares = drainage
+    """The order of the visits, and the cell that found each. An outlet finds itself.
+
+    Each slice has a list. A node holds the next one or 0, a cell and its finder; the first nodes are the lists' heads.
+    """
+    spare, unused, done, lowest = 0, _SLICES, 0, 0
     for cell in outlets:
-        cells[cell, 3], lists[0, cells[cell, 0]] = lists[0, cells[cell, 0]], cell
-        if cells[cell, 3] < 0:
-            lists[1, cells[cell, 0]] = cell
-    diagonal = math.hypot(dx, dy)
-    done, lowest = 0, 0
+        _append(nodes, tails, int(slices[cell]) % _SLICES, unused, cell, cell)
+        slices[cell] = _SEEN
+        unused += 1
     while lowest < _SLICES:
-        cell = np.int64(lists[0, lowest])
-        if cell < 0:
+        node = np.int64(nodes[np.uint64(lowest), 0])
+        if not node:
             lowest += 1
             continue
-        lists[0, lowest], cells[cell, 1] = cells[cell, 3], _DONE
-        finder = np.int64(cells[cell, 2])
-        if finder >= 0:
-            filled[cell] = max(filled[cell], filled[finder])
-        free = finder >= 0 and cells[cell, 0] >= 0
-        row = np.int64(np.uint32(cell) // np.uint32(columns))
-        column = cell - row * columns
-        bits = (cell * 0x2545F491) & 0xFFFFFFFF
-        bits = ((bits ^ (bits >> 15)) * 0x2C1B3C6D) & 0xFFFFFFFF
-        # A diagonal of random length lets a stream keep any bearing (Fairfield and Leymarie, 1991).
-        corner = diagonal * (0.7071 + 0.7071 * (bits >> 16) / 65536)
-        best = second = finder if finder >= 0 else cell
-        steepest, next_steepest = 0.0, 0.0
-        for down in range(-1, 2):
-            y = row + down
-            if y < 0 or y == rows:
-                if not wraps:
+        following, cell = nodes[np.uint64(node), 0], np.int64(nodes[np.uint64(node), 1])
+        order[np.uint64(done)], finders[np.uint64(done)] = cell, nodes[np.uint64(node), 2]
+        nodes[np.uint64(lowest), 0], nodes[np.uint64(node), 0], spare, done = following, spare, node, done + 1
+        if not following:
+            tails[np.uint64(lowest)] = lowest
+        coming = nodes[np.uint64(nodes[np.uint64(following if following else min(lowest + 1, _SLICES - 1)), 0]), 1]
+        for row in range(-1, 2):
+            prefetch(slices, coming + row * columns)
+
+        y = np.int64(np.uint32(cell) // np.uint32(columns))
+        x = cell - y * columns
+        edge, unseen = x == 0 or y == 0 or x == columns - 1 or y == rows - 1, 0
+        for row in range(0 if edge else 3):
+            unseen |= bits(load_some(slices, cell + (row - 1) * columns - 1, 4) > _SEEN) << 4 * row
+        unseen = _NEIGHBOURS if edge else unseen & _NEIGHBOURS
+        while unseen:
+            bit = lowest_bit(unseen)
+            unseen &= unseen - 1
+            down, across = y + (bit >> 2) - 1, x + (bit & 3) - 1
+            if edge:
+                if not (wraps or (0 <= down < rows and 0 <= across < columns)):
                     continue
-                y -= down * rows
-            for across in range(-1, 2):
-                x = column + across
-                if x < 0 or x == columns:
-                    if not wraps:
-                        continue
-                    x -= across * columns
-                other = y * columns + x
-                if cells[other, 1] == _DONE:
-                    slope = (ranks[cell] - ranks[other]) / (corner if down and across else dy if down else dx)
-                    if free and slope > steepest:
-                        best, second, steepest, next_steepest = other, best, slope, steepest
-                    elif free and slope > next_steepest:
-                        second, next_steepest = other, slope
-                elif cells[other, 1] == _UNSEEN and (cells[other, 2] < 0 or cells[other, 2] == cell):
-                    slot = cells[other, 0]
-                    if cells[other, 2] == cell:
-                        cells[other, 0] = -1
-                    cells[other, 1], cells[other, 2] = _WAITING, cell
-                    if lists[0, slot] < 0:
-                        lists[0, slot] = other
-                    else:
-                        cells[lists[1, slot], 3] = other
-                    lists[1, slot] = other
-                    lowest = min(lowest, slot)
-        order[done], receivers[done], others[done] = cell, best, second
-        shares[done] = next_steepest / (steepest + next_steepest + 1e-30)
-        done += 1
+                down, across = down % rows, across % columns
+            other = down * columns + across
+            slot = int(slices[np.uint64(other)])
+            if slot == _SEEN or (slot >= _SLICES and forced[other] != cell):
+                continue
+            slices[np.uint64(other)], node = _SEEN, spare if spare else unused
+            spare, unused, lowest = nodes[np.uint64(node), 0], unused + (spare == 0), min(lowest, slot % _SLICES)
+            _append(nodes, tails, slot % _SLICES, node, other, cell)
+
+
+@borrowing
+def _append(nodes: np.ndarray, tails: np.ndarray, slot: int, node: int, cell: int, finder: int) -> None:
+    at, line = np.uint64(node), np.uint64(slot)
+    nodes[at, 0], nodes[at, 1], nodes[at, 2] = 0, cell, finder
+    nodes[np.uint64(tails[line]), 0], tails[line] = node, node
+
+
+@kernel
+def _steepest_two(
+    ranks: Samples,
+    turns: Indices,
+    cells: Indices,
+    dx: float,
+    dy: float,
+    lines: np.ndarray,
+    best: Indices,
+    second: Indices,
+    shares: Samples,
+) -> None:
+    """The two steepest ways down to cells visited earlier, and the second's share. The first three maps have a rim."""
+    (rows, columns), steepest, next_steepest, corners = shares.shape, lines[0], lines[1], lines[2]
+    diagonal = math.hypot(dx, dy)
+    for y in range(rows):
+        for x in range(columns):
+            chance = np.uint32((y * columns + x) * 0x2545F491)
+            chance = np.uint32((chance ^ (chance >> 15)) * 0x2C1B3C6D)
+            # A diagonal of random length lets a stream keep any bearing (Fairfield and Leymarie, 1991).
+            corners[x] = diagonal * (0.7071 + 0.7071 * (chance >> 16) / 65536)
+            steepest[x] = next_steepest[x] = 0
+        rank, turn, one, two = ranks[y + 1, 1:], turns[y + 1, 1:], best[y], second[y]
+        for neighbour in range(9):
+            row, column = y + neighbour // 3, neighbour % 3
+            other_rank, other_turn, other = ranks[row, column:], turns[row, column:], cells[row, column:]
+            is_corner, side = neighbour % 2 == 0, dy if column == 1 else dx
+            for x in range(columns * (neighbour != 4)):
+                corner, most, next_most, cell, first, runner_up = (
+                    corners[x],
+                    steepest[x],
+                    next_steepest[x],
+                    other[x],
+                    one[x],
+                    two[x],
+                )
+                slope = (rank[x] - other_rank[x]) / (corner if is_corner else side) * (other_turn[x] < turn[x])
+                one[x], two[x] = (
+                    cell if slope > most else first,
+                    first if slope > most else cell if slope > next_most else runner_up,
+                )
+                steepest[x], next_steepest[x] = max(slope, most), max(min(slope, most), next_most)
+        for x in range(columns):
+            shares[y, x] = next_steepest[x] / (steepest[x] + next_steepest[x] + 1e-30)

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from terrain._core.jit import borrowing, inlined, kernel
+from terrain._core.lane_memory import load, prefetch, store, store_first
+from terrain._core.lanes import LANES, multiply_add
 from terrain._maths.fixed_point import Equation, root
-from terrain._maths.lanes import LANES, load, multiply_add, prefetch, store, store_first
 from terrain._maths.octaves.rows import RUN, can_permute, filter_eight, filter_near, hash_run, paired, planar
 
 _STRIP = 256

@@ -10,7 +10,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from terrain._maths.lanes import address, shuffled
+from terrain._core.lane_memory import address
+from terrain._core.lanes import repeated, shuffled
 
 RUN = 16
 """The values that are hashed or filtered at once."""
@@ -23,11 +24,6 @@ _BYTE_SUM_MEAN = 510
 _BYTE_SUM_VARIANCE = (256**2 - 1) / 3
 _LINEAR = 0.955 / _BYTE_SUM_VARIANCE**0.5
 _CUBIC = 0.0165 / _BYTE_SUM_VARIANCE**1.5
-
-
-def _spread(builder: Any, value: Any) -> Any:
-    single = builder.insert_element(ir.Constant(_INTS, ir.Undefined), value, _INT(0))
-    return shuffled(builder, single, single, [0] * RUN)
 
 
 def _has_avx512(context: Any) -> bool:
@@ -63,8 +59,8 @@ def hash_run(_: Any, points: Any, point: Any, low: Any, high: Any, out: Any, pla
             return builder.xor(bits, builder.lshr(bits, _whole(shift)))
 
         bits = builder.load(address(context, builder, points, source, at, _INTS), align=4)
-        bits = builder.mul(folded(builder.add(bits, _spread(builder, first_key)), 16), _whole(0x7FEB352D))
-        bits = builder.mul(builder.xor(folded(bits, 15), _spread(builder, second_key)), _whole(0x846CA68B))
+        bits = builder.mul(folded(builder.add(bits, repeated(builder, first_key, RUN)), 16), _whole(0x7FEB352D))
+        bits = builder.mul(builder.xor(folded(bits, 15), repeated(builder, second_key, RUN)), _whole(0x846CA68B))
         bits = folded(bits, 16)
         total = _byte_sums(context, builder, bits)
         value = builder.sitofp(builder.sub(total, _whole(_BYTE_SUM_MEAN)), _FLOATS)
@@ -94,7 +90,7 @@ def filter_near(_: Any, values: Any, starts: Any, weights: Any, sample: Any, out
         source, first, factors, at, target, where = arguments
         start = builder.load(address(context, builder, starts, first, at, _INT))
         picks = builder.load(address(context, builder, starts, first, at, _INTS), align=4)
-        picks = builder.sub(picks, _spread(builder, start))
+        picks = builder.sub(picks, repeated(builder, start, RUN))
         halves = [
             builder.load(address(context, builder, values, source, builder.add(start, _INT(skip)), _FLOATS), align=4)
             for skip in (0, RUN)

@@ -1,0 +1,91 @@
+"""Marked cells of a map: their connected patches, and the way to the nearest.
+
+SciPy has both, but importing it takes longer than all the water of a landscape.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrain._core.grid import Doubles
+from terrain._core.jit import kernel
+
+_NONE = 1 << 30
+
+
+def labelled(marked: np.ndarray) -> tuple[NDArray[np.int32], int]:
+    """Each patch's number, from 1 up in reading order, and how many there are. Touching corners join."""
+    labels = np.negative(marked, dtype=np.int32, order="C")
+    return labels, _label(labels, np.empty(labels.size, np.int32))
+
+
+def nearest_marked(marked: np.ndarray, down: float = 1.0, across: float = 1.0) -> tuple[Doubles, NDArray[np.intp]]:
+    """The exact distance to the nearest marked cell, and its flat index (Maurer and others, 2003).
+
+    Cells are `down` and `across` apart. Of two as near, the more western is taken, and then the more northern.
+    """
+    distances, found = np.full(marked.shape, np.inf), np.zeros(marked.shape, np.intp)
+    rows = np.where(marked, np.arange(len(marked), dtype=np.int32)[:, None], np.int32(_NONE)).copy()
+    _nearest_in_columns(rows)
+    _nearest_in_rows(rows, down * down / (across * across), np.empty((2, rows.shape[1])), distances, found)
+    return np.sqrt(distances, out=distances) * across, found
+
+
+@kernel
+def _nearest_in_columns(rows: np.ndarray) -> None:
+    """Each marked cell holds its own row. Give the others the nearest in their column."""
+    for step in range(1, 2 * len(rows) - 1):
+        downward = step < len(rows)
+        y = step if downward else 2 * len(rows) - 2 - step
+        own, beside = rows[y], rows[y - 1 if downward else y + 1]
+        for x in range(len(own)):
+            own[x] = beside[x] if abs(beside[x] - y) < abs(own[x] - y) else own[x]
+
+
+@kernel
+def _nearest_in_rows(rows: np.ndarray, aspect: float, sites: Doubles, squares: Doubles, found: np.ndarray) -> None:
+    """The squared distance to each column's nearest cell is a parabola along a row; the lowest of them wins."""
+    places, lifts, width = sites[0], sites[1], rows.shape[1]
+    for y in range(len(rows)):
+        last = -1
+        for x in range(width):
+            if rows[y, x] == _NONE:
+                continue
+            lift = aspect * (rows[y, x] - y) ** 2
+            while last > 0:
+                a, b = places[last] - places[last - 1], x - places[last]
+                if (a + b) * (lifts[last] - a * b) <= b * lifts[last - 1] + a * lift:
+                    break
+                last -= 1
+            last += 1
+            places[last], lifts[last] = x, lift
+        site = 0
+        for x in range(width if last >= 0 else 0):
+            best = lifts[site] + (places[site] - x) ** 2
+            while site < last and lifts[site + 1] + (places[site + 1] - x) ** 2 < best:
+                site += 1
+                best = lifts[site] + (places[site] - x) ** 2
+            column = int(places[site])
+            squares[y, x], found[y, x] = best, rows[y, column] * width + column
+
+
+@kernel
+def _label(labels: np.ndarray, waiting: np.ndarray) -> int:
+    rows, columns = labels.shape
+    patches = 0
+    for first_row in range(rows):
+        for first_column in range(columns):
+            if labels[first_row, first_column] >= 0:
+                continue
+            patches += 1
+            labels[first_row, first_column] = patches
+            waiting[0], count = first_row * columns + first_column, 1
+            while count:
+                count -= 1
+                row, column = divmod(np.int64(waiting[count]), columns)
+                for y in range(max(row - 1, 0), min(row + 2, rows)):
+                    for x in range(max(column - 1, 0), min(column + 2, columns)):
+                        if labels[y, x] < 0:
+                            labels[y, x] = patches
+                            waiting[count] = y * columns + x
+                            count += 1
+    return patches
