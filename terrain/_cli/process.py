@@ -7,7 +7,7 @@ import sys
 import threading
 
 _START_SECONDS = 1.0
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 """Options of glibc's `mallopt`."""
 
 
@@ -26,8 +26,9 @@ def tune_for_one_command() -> None:
 
         # Whole-map arrays come and go, and memory that is handed back must be faulted in again page by page.
         if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_MMAP_THRESHOLD, 12 << 20)
-            mallopt(_TRIM_THRESHOLD, 128 << 20)
+            mallopt(_MMAP_THRESHOLD, 32 << 20)
+            mallopt(_TRIM_THRESHOLD, 256 << 20)
+            mallopt(_ARENA_MAX, 1)
 
 
 def _collect_from_now_on() -> None:

@@ -111,6 +111,8 @@ def _check_picture(land: Land, path: Path) -> float:
 
 
 def _write_picture(staging: Staging, land: Land, path: Path) -> None:
+    from terrain._render.painter import Painter
     from terrain._render.picture import write_picture
 
-    write_picture(staging, land, path)
+    with Painter() as painter:
+        write_picture(staging, painter, land, path)

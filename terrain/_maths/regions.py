@@ -30,6 +30,12 @@ def nearest_marked(marked: np.ndarray, down: float = 1.0, across: float = 1.0) -
     return np.sqrt(distances, out=distances) * across, found
 
 
+def greatest_around(values: np.ndarray) -> np.ndarray:
+    """The greatest of each inner cell and its eight neighbours."""
+    values = np.maximum(np.maximum(values[:-2], values[2:]), values[1:-1])
+    return np.maximum(np.maximum(values[:, :-2], values[:, 2:]), values[:, 1:-1])
+
+
 @kernel
 def _nearest_in_columns(rows: np.ndarray) -> None:
     """Each marked cell holds its own row. Give the others the nearest in their column."""

@@ -43,19 +43,18 @@ def check_frames(land: Land, path: Path, frames: int | None) -> int:
     return int(frames)
 
 
-def write_orbit(staging: Staging, land: Land, path: Path, frames: int) -> None:
+def write_orbit(staging: Staging, painter: Painter, land: Land, path: Path, frames: int) -> None:
     usual, _, rate = FILMS[path.suffix.lower()]
     size = land.scene.render.resolution or usual
-    with Painter() as painter:
-        scenery = prepare(land, samples=round(1.6 * max(size)), aspect=size[0] / size[1])
-        cameras = orbit(scenery, land.scene.render, frames, size[0] / size[1])
-        scenery = approach(land, scenery, Outlook.around(cameras, size[1]))
-        with Task("Drawing the orbit", frames) as task:
-            images = _counted(painter.paint(scenery, cameras, size), task)
-            if path.suffix.lower() == ".gif":
-                _write_gif(staging.path(path), list(images), rate)
-            else:
-                _write_mp4(staging.path(path), images, size, rate)
+    scenery = prepare(land, samples=round(1.6 * max(size)), aspect=size[0] / size[1])
+    cameras = orbit(scenery, land.scene.render, frames, size[0] / size[1])
+    scenery = approach(land, scenery, Outlook.around(cameras, size[1]))
+    with Task("Drawing the orbit", frames) as task:
+        images = _counted(painter.paint(scenery, cameras, size), task)
+        if path.suffix.lower() == ".gif":
+            _write_gif(staging.path(path), list(images), rate)
+        else:
+            _write_mp4(staging.path(path), images, size, rate)
 
 
 def _counted(images: Iterable[Bytes], task: Task) -> Iterator[Bytes]:

@@ -1,5 +1,6 @@
 """Judging what cameras would see, from a few lines of sight each."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from terrain._core.grid import Doubles, Samples
 from terrain._render.shot import Camera, Ground, towards
 
 _COLUMNS = np.linspace(-1, 1, 19)
-_STEPS = np.geomspace(0.03, 3, 72)
+_STEPS = np.geomspace(0.03, 3, 72, dtype=np.float32)
 """Distances along a line of sight, in units of the ground's scope."""
 
 
@@ -30,14 +31,15 @@ class Sight:
         eye = np.array([camera.position for camera in cameras])
         east, north, up = (np.array([camera.target for camera in cameras]) - eye).T
         heading, pitch = np.arctan2(east, north), np.arctan2(up, np.hypot(east, north))
-        half = np.radians(cameras[0].field_of_view / 2)
+        half = math.radians(cameras[0].field_of_view / 2)
         turn = (heading[:, None] + np.arctan(_COLUMNS * aspect * np.tan(half)))[..., None]
-        reach = _STEPS * ground.scope
+        eye, turn, pitch = (values.astype(np.float32) for values in (eye, turn, pitch))
+        reach = _STEPS * float(ground.scope)
         x, y = eye[:, :1, None] + np.sin(turn) * reach, eye[:, 1:2, None] + np.cos(turn) * reach
         z = ground.surface(x, y)
         level = (np.arctan((z - eye[:, 2:, None]) / reach) - pitch[:, None, None]) / (2 * half) + 0.5
         skyline = np.maximum.accumulate(np.clip(level, 0, 1), axis=2)
-        area = np.diff(skyline, axis=2, prepend=0)
+        area = np.diff(skyline, axis=2, prepend=np.float32(0))
         return cls(ground, x, y, z, skyline[..., -1], area / np.maximum(area.sum((1, 2), keepdims=True), 1e-9))
 
     def share(self, where: np.ndarray) -> Doubles:
@@ -50,7 +52,8 @@ class Sight:
         seen, fresh = self.area > 0, np.zeros_like(at_sea)
         fresh[seen] = ground.read([lakes], self.x[seen], self.y[seen]) > 0.5
         wet = share(at_sea | fresh)
-        zone = np.digitize((self.z - ground.floor) / max(ground.high - ground.floor, 1e-9), (0.2, 0.45, 0.7))
+        altitude = (self.z - ground.floor) / max(ground.high - ground.floor, 1e-9)
+        zone = sum((altitude >= limit).view(np.int8) for limit in (0.2, 0.45, 0.7))
         cropped = (seen & ~at_sea)[:, [0, -1]].any(axis=2).sum(axis=1)
         valley_floor = (np.abs(np.gradient(self.z, _STEPS * ground.scope, axis=2)) < 0.07) & (zone < 2) & (_STEPS < 0.7)
         depth = np.log(_STEPS)
@@ -66,7 +69,7 @@ class Sight:
             - 10 * np.maximum(skyline.max(axis=1) - 0.86, 0)
             - 4 * np.maximum(skyline[:, [0, -1]].max(axis=1) - summit + 0.04, 0)
             - (0.6 * cropped + 2.5 * abs(wet - 0.55) if ground.sinking else 2 * np.maximum(wet - 0.5, 0))
-            - share(((ground.beyond(self.x, self.y) > 0) & ~at_sea) * np.where(_STEPS < 0.8, 3, 1.2))
+            - share(((ground.beyond(self.x, self.y) > 0) & ~at_sea) * np.where(_STEPS < 0.8, 3, 1.2).astype(np.float32))
             - 4 * share(_STEPS < 0.17)
             - 2 * share((_STEPS < 0.3) & (zone >= 2))
         )

@@ -37,7 +37,7 @@ def _pebbles(random: np.random.Generator) -> Bytes:
             rim = np.maximum(u * u + v * v, (0.95 * np.abs(u) + 0.6 * v) ** 2)
             dome = np.sqrt(np.maximum(1 - rim, 0)) * (turn * 37 % 1 < share)
             top = dome * radius * (16 / cells)
-            over = top > height
+            over = top > height.reshape(top.shape)
             for image, values in (
                 (height, top),
                 (paleness, turn * 91 % 1),
@@ -45,7 +45,7 @@ def _pebbles(random: np.random.Generator) -> Bytes:
                 (lean_y, y / radius),
                 (openness, dome),
             ):
-                np.copyto(image, values, where=over)
+                np.copyto(image.reshape(top.shape), values, where=over)
     return as_bytes(0.5 + 0.5 * lean_x, 0.5 + 0.5 * lean_y, paleness, openness)
 
 
@@ -53,24 +53,26 @@ def _crags(random: np.random.Generator) -> Bytes:
     """Broken rock as pyramids upon pyramids: its gradient, its height, and how much it juts out."""
     height, jut = np.zeros((2, SIZE, SIZE), np.float32)
     for cells in (8, 16, 32, 64, 128):
-        blocks = np.full((SIZE, SIZE), -9, np.float32)
+        blocks = np.full((cells, SIZE // cells, SIZE), -9, np.float32)
         for x, y, (lift, turn) in _neighbours(random, cells):
             cos, sin = np.cos(6.3 * turn), np.sin(6.3 * turn)
             u, v = x * cos + y * sin, y * cos - x * sin
             np.maximum(blocks, 0.4 * lift - np.maximum(np.abs(u) + 0.3 * v, -1.1 * v), out=blocks)
-        height += blocks * (8 / cells) ** 0.85
-        jut += blocks * (8 / cells) ** 0.15
+        height += blocks.reshape(SIZE, SIZE) * (8 / cells) ** 0.85
+        jut += blocks.reshape(SIZE, SIZE) * (8 / cells) ** 0.15
     return as_bytes(*_gradient(height), _evened(height + 0.3 * jut), _evened(jut))
 
 
 def _canopy(random: np.random.Generator) -> Bytes:
     """The tallest tree over each texel: the way from its trunk, the crown's height there, and a lot number."""
-    best = np.zeros((4, SIZE, SIZE), np.float32)
+    best = np.zeros((4, _TREES, SIZE // _TREES, SIZE), np.float32)
     for x, y, (tall, lot) in _neighbours(random, _TREES):
         crown = (0.55 + 0.45 * tall) * (1 - np.hypot(x, y) / 0.72)
-        best = np.where(crown > best[2], np.stack([0.5 + 0.65 * x, 0.5 + 0.65 * y, crown, lot]), best)
+        taller = crown > best[2]
+        for image, values in zip(best, (0.5 + 0.65 * x, 0.5 + 0.65 * y, crown, lot), strict=True):
+            np.copyto(image, values, where=taller)
     best[:2] = np.where(best[2] > 0, best[:2], 0.5)
-    return as_bytes(*best)
+    return as_bytes(*best.reshape(4, SIZE, SIZE))
 
 
 def _noises(random: np.random.Generator) -> Bytes:
@@ -80,13 +82,16 @@ def _noises(random: np.random.Generator) -> Bytes:
 
 
 def _neighbours(random: np.random.Generator, cells: int) -> Iterator[tuple[Samples, Samples, Samples]]:
-    """For each of the nine scattered points around every texel: the offset from it, and its two random numbers."""
+    """For each of the nine scattered points around every texel: the offset from it, and its two random numbers.
+
+    They broadcast to [row of cells, row in the cell, column].
+    """
     points, span = random.random((4, cells, cells), np.float32), SIZE // cells
     within = ((np.arange(SIZE) % span + 0.5) / span).astype(np.float32)
     for down in (-1, 0, 1):
         for across in (-1, 0, 1):
-            near = np.roll(points, (down, across), (1, 2)).repeat(span, 1).repeat(span, 2)
-            yield within + across - near[0], within[:, None] + down - near[1], near[2:]
+            near = np.roll(points, (down, across), (1, 2)).repeat(span, 2)[:, :, None]
+            yield within + across - near[0], within[:span, None] + down - near[1], near[2:]
 
 
 def _gradient(height: Samples) -> list[Samples]:

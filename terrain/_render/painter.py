@@ -1,4 +1,7 @@
-"""Drawing through a child process, and what is drawn instead when it cannot."""
+"""Drawing through a child process, and what is drawn instead when it cannot.
+
+This imports nothing heavy, so that a command can start the child before it loads the engine.
+"""
 
 import os
 import pickle
@@ -7,12 +10,13 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from terrain._core.errors import warn
 from terrain._core.parallel import thread_count
-from terrain._render.shot import Bytes, Camera, Scenery
-from terrain._scene.tables.render import LARGEST_SIDE
+
+if TYPE_CHECKING:
+    from terrain._render.shot import Bytes, Camera, Scenery
 
 _MOST_DRAWN = 5e6
 """Small pictures are drawn at twice their size and reduced; larger ones with about this many pixels."""
@@ -37,13 +41,17 @@ class Painter:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._child.kill()
+        self.dismiss()
         with suppress(OSError):
             self._child.__exit__(None, None, None)
         self._child.wait()
         self._log.close()
 
-    def paint(self, scenery: Scenery, cameras: Sequence[Camera], size: tuple[int, int]) -> Iterator[Bytes]:
+    def dismiss(self) -> None:
+        """No more is to be drawn, so the child can end while the caller saves its picture."""
+        self._child.kill()
+
+    def paint(self, scenery: "Scenery", cameras: Sequence["Camera"], size: tuple[int, int]) -> Iterator["Bytes"]:
         """An RGB image of (width, height) pixels for each camera; without OpenGL, one of shaded relief."""
         assert self._child.stdin and self._child.stdout
         if self.working:
@@ -76,5 +84,7 @@ def opengl_advice() -> str:
 
 
 def _drawn_size(size: tuple[int, int]) -> tuple[int, int]:
+    from terrain._scene.tables.render import LARGEST_SIDE
+
     factor = min(max((_MOST_DRAWN / (size[0] * size[1])) ** 0.5, _LEAST_OVERSAMPLING), 2, LARGEST_SIDE / max(size))
     return round(size[0] * factor), round(size[1] * factor)

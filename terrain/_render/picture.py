@@ -1,6 +1,7 @@
 """Writing pictures: a still, an orbit, or a contact sheet of seeds."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ _STILL_SIZE = (1920, 1080)
 def render_to(
     land: Land,
     path: Path | str,
+    painter: Painter | None = None,
+    /,
     *,
     frames: int | None = None,
     seeds: Iterable[int] | str | None = None,
@@ -51,23 +54,23 @@ def render_to(
         warn(f"{path}: held heights or a map; the picture replaces it, and {path.name}.json no longer applies")
     check_writable(path)
 
-    with Staging() as staging:
+    with Staging() as staging, nullcontext(painter) if painter else Painter() as painter:
         if suffix in FILMS:
-            write_orbit(staging, land, path, check_frames(land, path, frames))
+            write_orbit(staging, painter, land, path, check_frames(land, path, frames))
         elif seeds is not None:
-            _save_still(staging, path, np.asarray(contact_sheet(land, seed_list(seeds))))
+            _save_still(staging, path, np.asarray(contact_sheet(painter, land, seed_list(seeds))))
         else:
-            write_picture(staging, land, path)
+            write_picture(staging, painter, land, path)
     return path
 
 
-def write_picture(staging: Staging, land: Land, path: Path) -> None:
+def write_picture(staging: Staging, painter: Painter, land: Land, path: Path) -> None:
     """One still, as PNG or JPEG."""
     size = land.scene.render.resolution or _natural_size(land)
-    with Painter() as painter:
-        scenery = for_picture(land, size)
-        with Task("Drawing the picture"):
-            (pixels,) = painter.paint(scenery, [scenery.camera], size)
+    scenery = for_picture(land, size)
+    with Task("Drawing the picture"):
+        (pixels,) = painter.paint(scenery, [scenery.camera], size)
+    painter.dismiss()
     _save_still(staging, path, pixels)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from terrain._core.grid import Samples, Window
+from terrain._core.parallel import both
 from terrain._core.randomness import generator
 from terrain._maps.materials import Cover, albedo, climate, cover
 from terrain._maps.palettes import BED_METRES, BEDS, strata
@@ -36,11 +37,11 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     settings, palette = land.scene.render, climate(land).palette
     # One fixed, coarse look decides the camera and the light, so that a preview shows the final picture.
     overview = sampled(land.window, _OVERVIEW_SAMPLES)
-    rough = cover(land, overview)
+    window = sampled(land.window, _shading_samples(land.window, samples))
+    sky, rough = both(lambda: open_sky(land, window), lambda: cover(land, overview))
     outline = _ground(land, overview, surface_of(land, overview, rough))
 
-    window = sampled(land.window, _shading_samples(land.window, samples))
-    heights, images = images_of(land, window, open_sky(land, window))
+    heights, images = images_of(land, window, sky)
     ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)
     distance = _distance(ground)
     exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
@@ -125,5 +126,8 @@ def _distance(ground: Ground) -> Samples:
     if not ground.surrounded:
         return np.zeros((2, 2), np.float32)
     reach, count = REACH * ground.size, min(max(ground.heights.shape) // 2 + 1, _DISTANCE_SAMPLES)
-    x, y = np.linspace(-reach, ground.width + reach, count), np.linspace(ground.depth + reach, -reach, count)
+    x, y = (
+        np.linspace(*ends, count, dtype=np.float32)
+        for ends in ((-reach, ground.width + reach), (ground.depth + reach, -reach))
+    )
     return ground.at(x[None, :], y[:, None]).astype(np.float32)

@@ -35,7 +35,7 @@ def seed_list(seeds: Iterable[int] | str) -> list[int]:
     return found
 
 
-def contact_sheet(land: Land, seeds: list[int]) -> Image.Image:
+def contact_sheet(painter: Painter, land: Land, seeds: list[int]) -> Image.Image:
     """`resolution` is the size of the whole sheet."""
     settings = land.scene.render
     across = math.ceil(math.sqrt(len(seeds)))
@@ -48,7 +48,7 @@ def contact_sheet(land: Land, seeds: list[int]) -> Image.Image:
         raise InputError(f"resolution: {width}x{height} is too small for {len(seeds)} seeds")
 
     sheet = Image.new("RGB", (width, height), _PAPER)
-    with Painter() as painter, Task("Drawing seeds", len(seeds)) as task:
+    with Task("Drawing seeds", len(seeds)) as task:
         for index, seed in enumerate(seeds):
             other = Land(replace(land.scene, seed=seed), land.window)
             scenery = for_picture(other, size)

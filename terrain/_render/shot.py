@@ -63,13 +63,13 @@ class Box(NamedTuple):
         rows, columns = values.shape[:2]
         across = (x - self.west) * ((columns - 1) / (self.east - self.west))
         down = (self.north - y) * ((rows - 1) / (self.north - self.south))
-        column, row = np.minimum(across.astype(np.intp), columns - 2), np.minimum(down.astype(np.intp), rows - 2)
-        across, down, corner = across - column, down - row, row * columns + column
+        column, row = np.minimum(np.trunc(across), columns - 2), np.minimum(np.trunc(down), rows - 2)
+        across, down, corner = across - column, down - row, row.astype(np.intp) * columns + column.astype(np.intp)
         flat = values.reshape(rows * columns, *values.shape[2:])
         if values.ndim > 2:
             across, down = across[..., None], down[..., None]
-        upper = flat[corner] * (1 - across) + flat[corner + 1] * across
-        lower = flat[corner + columns] * (1 - across) + flat[corner + columns + 1] * across
+        upper = flat.take(corner, 0) * (1 - across) + flat[1:].take(corner, 0) * across
+        lower = flat[columns:].take(corner, 0) * (1 - across) + flat[columns + 1 :].take(corner, 0) * across
         return upper + down * (lower - upper)
 
 
@@ -153,7 +153,8 @@ class Ground:
 
     def beyond(self, x: Doubles, y: Doubles) -> Doubles:
         """Metres outside the map."""
-        return np.hypot(x - np.clip(x, 0, self.width), y - np.clip(y, 0, self.depth))
+        east, north = x - np.clip(x, 0, self.width), y - np.clip(y, 0, self.depth)
+        return np.sqrt(east * east + north * north)
 
     def surface(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights of the land or the sea."""
@@ -171,22 +172,16 @@ class Ground:
     def read(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
         """Values anywhere, from an image of the map and of each ring. `locate` in ground.glsl is the same mapping."""
         x, y = np.broadcast_arrays(x, y)
-        values, left = np.empty((*x.shape, *levels[0].shape[2:])), np.ones(x.shape, bool)
-        boxes = [self.box, *(ring.box for ring in self.rings)]
-        for box, image in reversed(list(zip(boxes, levels, strict=False))):
-            here = left & box.holds(x, y)
-            values[here] = box.read(image, x[here], y[here])
-            left &= ~here
-        if not left.any():
-            return values
-        x, y = x[left], y[left]
-        beyond = self.beyond(x, y) / self.size
-        # The swirl breaks the symmetry of the mirror images.
-        swirl = 0.12 * self.size * beyond / (beyond + 0.25)
-        x, y = x + swirl * np.sin(y * (5 / self.size) + 1), y + swirl * np.sin(x * (4 / self.size) + 2)
-        values[left] = Box(0, 0, 1, 1).read(
-            levels[0], _folded(x / self.width, self.rim), _folded(y / self.depth, self.rim)
-        )
+        beyond, east, north = self.beyond(x, y) / self.size, x, y
+        if beyond.any():
+            # The swirl breaks the symmetry of the mirror images. Sines are far quicker in single precision.
+            swirl = 0.12 * self.size * beyond / (beyond + 0.25)
+            east = _folded(x + swirl * np.sin(y * (5 / self.size) + 1, dtype=np.float32), self.width, self.rim)
+            north = _folded(y + swirl * np.sin(x * (4 / self.size) + 2, dtype=np.float32), self.depth, self.rim)
+        values = self.box.read(levels[0], east, north)
+        for ring, image in zip(self.rings, levels[1:], strict=False):
+            here = ring.box.holds(x, y)
+            values[here] = ring.box.read(image, x[here], y[here])
         return values
 
 
@@ -269,10 +264,11 @@ def towards(azimuth: float | Doubles, elevation: float | Doubles) -> Doubles:
     return np.array([np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise)])
 
 
-def _folded(position: Doubles, rim: float) -> Doubles:
-    """A position on [0, 1] as it is; one outside it, reflected back and forth within `rim` of that end."""
-    nearest = np.clip(position, 0, 1)
-    return nearest - np.sign(position - nearest) * (rim - np.abs(np.abs(position - nearest) % (2 * rim) - rim))
+def _folded(position: Doubles, length: float, rim: float) -> Doubles:
+    """A position on [0, length] as it is; one outside it, reflected back and forth within the share `rim` of that end."""
+    nearest, period = np.clip(position, 0, length), 2 * rim * length
+    over = position - nearest
+    return nearest - np.copysign(over - period * np.rint(over / period), over)
 
 
 def as_bytes(*channels: np.ndarray) -> Bytes:

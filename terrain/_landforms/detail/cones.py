@@ -12,7 +12,7 @@ from terrain._core.randomness import generator
 from terrain._landforms.detail.gullies import BORDER
 from terrain._landforms.detail.style import Style
 from terrain._landforms.detail.texture import wave
-from terrain._landforms.drainage import Drainage
+from terrain._landforms.drainage import Indices
 from terrain._landforms.fields import ramp
 
 _BURIED = -1e4
@@ -40,15 +40,21 @@ class Cones:
     """A row for each: its apex's metres east and south, its direction east and south, its length and thickness."""
 
     @classmethod
-    def sited(cls, land: Slopes, drainage: Drainage, grid: Grid, style: Style) -> "Cones":
+    def sited(cls, land: Slopes, following: Indices, grid: Grid, style: Style) -> "Cones":
         cell, width, random = grid.cell_size, land.area.shape[1], generator(style.seed, "cones")
         scale = (cell / 20) ** 0.6
         cells = np.flatnonzero((land.area > 8 * cell * cell) & (land.room > 3 * cell) & (land.cut > 0.01 * cell))
         area = land.area.take(cells)
         lengths = scale * np.minimum(190 * (area / (2e4 * scale**2)) ** 0.28, 320)
         lengths = np.minimum(lengths * random.uniform(0.7, 1.3, len(cells)), 1.1 * land.room.take(cells))
-        toes = cells.copy()
-        _go_downstream(toes, np.asarray(lengths / (1.15 * cell), np.float64), drainage.following())
+        luck = random.uniform(0.5, 1, len(cells))
+        long = np.flatnonzero(lengths > 3.5 * cell)
+        toes = cells[long]
+        _go_downstream(toes, np.asarray(lengths[long] / (1.15 * cell), np.float64), following)
+        # Most run onto rock or from no rock, and are ruled out before the rest is weighed.
+        below = land.rocky.take(toes)
+        likely = np.flatnonzero((below < 0.2) & (land.rocky.take(cells[long]) - below > 0.15))
+        toes, cells, area, lengths, luck = toes[likely], *(part[long[likely]] for part in (cells, area, lengths, luck))
 
         (rows, columns), (toe_rows, toe_columns) = np.divmod(cells, width), np.divmod(toes, width)
         east, south = (toe_columns - columns) * cell, (toe_rows - rows) * grid.cell_north
@@ -58,7 +64,7 @@ class Cones:
         fit *= ramp(land.cut.take(cells) - land.cut.take(toes), -0.05 * cell, 0.1 * cell)
         fit *= ramp(run / lengths, 0.6, 0.8) * ramp(slopes, 0.08, 0.2) * ramp(slopes, 0.95, 0.75)
         fit *= (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * style.scree
-        fit *= (lengths > 3.5 * cell) * random.uniform(0.5, 1, len(cells))
+        fit *= luck
 
         chosen = np.flatnonzero(fit > 0.22)
         chosen = chosen[np.argsort(-fit[chosen], kind="stable")]

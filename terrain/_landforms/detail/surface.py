@@ -11,7 +11,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.jit import inlined, kernel
-from terrain._core.parallel import for_each
+from terrain._core.parallel import both, for_each
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
@@ -50,8 +50,9 @@ class Detailed(Surface):
             heights = evaluate(below, grid.whole)
             self._style = replace(style, roughness=style.roughness * min(float(np.ptp(heights)) / _FULL_RELIEF, 1))
             self._rock = Rock(self._style)
-            water = evaluate(partial(self._water, heights), grid.whole)
-            self._silt = self._silt_of(heights)
+            water, self._silt = both(
+                lambda: evaluate(partial(self._water, heights), grid.whole), lambda: self._silt_of(heights)
+            )
             self._survey = survey(heights, water, grid, self._style)
             self._shortfall: Raster | None = None
             if style.measured:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.parallel import both
+from terrain._core.parallel import Sideline
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
 from terrain._landforms.detail.border import bordered, bordered_grid, repeating
@@ -18,7 +18,6 @@ from terrain._landforms.detail.cones import Cones, Slopes
 from terrain._landforms.detail.floors import Floors, sweep_of
 from terrain._landforms.detail.gullies import BORDER, Gullies, Level
 from terrain._landforms.detail.style import Style
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
 from terrain._landforms.flooding import flood
 
@@ -77,55 +76,65 @@ class _Relief(NamedTuple):
 
 def survey(heights: Samples, water: Samples, grid: Grid, style: Style) -> Survey:
     """`water` is 1 in lakes and the sea."""
+    with Sideline() as aside:
+        return _survey(heights, water, grid, style, aside)
+
+
+def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: Sideline) -> Survey:
     wide, cell = bordered_grid(grid), grid.cell_size
+    shifts = [
+        aside.start(noise, wide, style.seed, axis, 3.5 * wide.cell_size, 1.2) for axis in "yx" if not style.measured
+    ]
     wet = blurred(bordered(water, style.wraps), wide, 0.8 * cell)
     dry = ramp(wet, 0.35, 0)
     bent = bordered(heights, style.wraps, keep_slope=True)
-    if not style.measured:
-        bent = _bent(bent, dry * min(style.roughness, 1), wide, style.seed)
+    if shifts:
+        bent = _bent(bent, dry * min(style.roughness, 1), *(shift() for shift in shifts), wide)
     smooth = blurred(bent, wide, (0.3 if style.measured else 0.8) * cell)
+    del shifts
 
     def finished(values: np.ndarray) -> Samples:
         return repeating(values) if style.wraps else np.ascontiguousarray(values, np.float32)
 
-    def route() -> tuple[Drainage, Samples]:
-        drainage = flood(smooth, wide, style.sea_level)[1]
-        return drainage, drainage.area(wide, spread=0.6)
-
-    def measure() -> tuple[_Relief, dict[str, Samples], Samples]:
+    def measure() -> tuple[_Relief, dict[str, Samples], Samples, Samples, Samples]:
         land, varying = _relief(bent, smooth, dry, heights, wide, style), _patches(wide, style.seed)
-        return land, varying, _rockiness(land, varying["outcrops"], style.rock)
+        rocky = _rockiness(land, varying.pop("outcrops"), style.rock)
+        bare = ramp(rocky, -0.1, 0.4)
+        return land, varying, rocky, bare, 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
 
-    (drainage, area), (land, varying, rocky) = both(route, measure)
+    measures = aside.start(measure)
+    drainage = flood(smooth, wide, style.sea_level)[1]
+    area = drainage.area(wide, spread=0.6)
+    land, varying, rocky, bare, rock_nearby = measures()
     streams = (area > _STREAM_CELLS * cell * grid.cell_north) & (wet < 0.5)
     level = ((land.own_slope < 0.13) & (land.bulge < 0.1)) | (wet > 0.5)
+    ground = aside.start(_ground, land, rocky, level | streams, wide)
+    laid = aside.start(lambda: Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide))
+    ruggedness = aside.start(
+        lambda: style.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying["ruggedness"]))
+    )
 
-    def lay_floors() -> tuple[Floors, Samples, Samples]:
-        floors = Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide)
-        ruggedness = (0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying["ruggedness"])
-        return floors._replace(swept=floors.swept * dry), ruggedness, np.exp(0.5 * varying["hummocks"])
+    upstream = blurred(drainage.gathered(bare) * np.float32(cell * grid.cell_north) / area, wide, 1.5 * cell)
+    fed = np.minimum(upstream, rock_nearby) + 0.15 * varying["scree"]
+    scree = ramp(style.scree * fed, 0.15, 0.5) * ramp(land.slope, 0.2, 0.4)
+    hummocks = aside.start(
+        lambda: style.roughness * (np.exp(0.5 * varying["hummocks"]) * ((1 - 0.55 * scree) * (1 - 0.6 * land.flat)))
+    )
+    soft = np.exp(0.45 * varying["gullying"]) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
+    gullying = np.minimum(0.9 * soft, 1.7) * style.gullies * dry * (1 + 0.5 * land.flat) * ramp(land.slope, 0.02, 0.08)
+    del upstream, fed, soft
+    flow = np.minimum(area / (cell * grid.cell_north), 400)
+    uncut = Level(-BORDER, -BORDER, *map(finished, (ground(), flow, np.zeros_like(flow), gullying)))
+    gullies = Gullies(uncut, grid, style)
+    # A cone chokes a gully, but must not stand on a valley that blurring has filled.
+    under_cones = np.minimum(blurred(gullies.first.heights, wide, cell), gullies.first.heights + 0.06 * cell)
+    under_cones = finished(np.minimum(under_cones, ground() + 0.02 * cell))
 
-    def cut_slopes() -> tuple[Samples, Gullies, Samples]:
-        bare = ramp(rocky, -0.1, 0.4)
-        upstream = blurred(drainage.gathered(bare) * np.float32(cell * grid.cell_north) / area, wide, 1.5 * cell)
-        fed = np.minimum(upstream, 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))) + 0.15 * varying["scree"]
-        scree = ramp(style.scree * fed, 0.15, 0.5) * ramp(land.slope, 0.2, 0.4)
-        soft = np.exp(0.45 * varying["gullying"]) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
-        gullying = (
-            np.minimum(0.9 * soft, 1.7) * style.gullies * dry * (1 + 0.5 * land.flat) * ramp(land.slope, 0.02, 0.08)
-        )
-        ground, flow = _ground(land, rocky, level | streams, wide), np.minimum(area / (cell * grid.cell_north), 400)
-        uncut = Level(-BORDER, -BORDER, *map(finished, (ground, flow, np.zeros_like(ground), gullying)))
-        gullies = Gullies(uncut, grid, style)
-        # A cone chokes a gully, but must not stand on a valley that blurring has filled.
-        under_cones = np.minimum(blurred(gullies.first.heights, wide, cell), gullies.first.heights + 0.06 * cell)
-        return scree, gullies, finished(np.minimum(under_cones, ground + 0.02 * cell))
-
-    (floors, ruggedness, hummocks), (scree, gullies, under_cones) = both(lay_floors, cut_slopes)
-    hummocks *= (1 - 0.55 * scree) * (1 - 0.6 * land.flat)
-    character = _BURIAL * rocky, style.roughness * ruggedness, style.roughness * hummocks, scree, wet
+    following = drainage.following()
+    floors = laid()._replace(swept=laid().swept * dry)
     slopes = Slopes(under_cones, area, gullies.first.cut, rocky, scree, floors.from_stream * dry)
-    cones = Cones.sited(slopes, drainage, grid, style)
+    cones = Cones.sited(slopes, following, grid, style)
+    character = _BURIAL * rocky, ruggedness(), hummocks(), scree, wet
     return Survey(gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), cones, under_cones)
 
 
@@ -165,13 +174,13 @@ def _ground(land: _Relief, rocky: Samples, floors: np.ndarray, grid: Grid) -> Sa
     return land.smooth + crags * (land.heights - land.smooth) - 0.6 * grid.cell_size * land.dry * trimmed
 
 
-def _bent(land: Samples, freedom: Samples, grid: Grid, seed: int) -> Samples:
+def _bent(land: Samples, freedom: Samples, down: Samples, across: Samples, grid: Grid) -> Samples:
     """The land moved about a little, so that no ridge or stream keeps to the axes of the grid that made it."""
-    down, across = (0.35 * freedom * noise(grid, seed, axis, 3.5 * grid.cell_size, 1.2) for axis in "yx")
     raster, rows, columns = Raster(land), np.arange(grid.rows)[:, None], np.arange(grid.columns)
 
     def read(block: Window) -> Samples:
         part = block.within(grid.whole)
-        return raster.at(down[part] + rows[part[0]], across[part] + columns[part[1]])
+        most = 0.35 * freedom[part]
+        return raster.at(most * down[part] + rows[part[0]], most * across[part] + columns[part[1]])
 
     return evaluate(read, grid.whole)

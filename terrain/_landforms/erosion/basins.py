@@ -3,6 +3,7 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
+from terrain._core.parallel import both
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
 
@@ -15,10 +16,14 @@ def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, regim
     depth = _DEPTH * regime.relief * min(regime.glaciers, 1) * regime.maturity
     if not (depth and regime.lakes):
         return ground
-    rows, columns = _sites(ground, area, grid, regime)
+    (rows, columns), (trough, ragged) = both(
+        lambda: _sites(ground, area, grid, regime),
+        lambda: (
+            blurred(area, grid, 0.12 * regime.spacing),
+            noise(grid, regime.seed, "shores", 0.3 * regime.spacing, 0.7),
+        ),
+    )
     south, east = np.arange(grid.rows) * grid.cell_north, np.arange(grid.columns) * grid.cell_size
-    trough = blurred(area, grid, 0.12 * regime.spacing)
-    ragged = noise(grid, regime.seed, "shores", 0.3 * regime.spacing, 0.7)
     ground = ground.copy()
     for number in range(regime.lakes):
         if not len(rows):

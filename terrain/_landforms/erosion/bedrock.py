@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
+from terrain._core.parallel import Sideline
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
@@ -63,22 +64,36 @@ def carve(below: Surface, grid: Grid, regime: Regime, design: Design, task: Task
     gentlest = _GENTLEST * regime.onset * regime.relief / max(grid.extent, grid.extent_north)
     most_uplift = 1 + (_MOST_UPLIFT - 1) * regime.maturity
     solver = _Steered(design, regime, gentlest) if design.has_limits else _Free(regime, gentlest)
-    for level, rounds in levels(grid):
-        before = mended(evaluate(below, plain(level).whole), level)
-        area = _handed_down(area, level, regime)
-        gain = Raster(gain, "linear").heights(level.whole)
-        hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(level.whole)
-        resistance = Resistance(before, level, regime, hard)
-        solver.move_to(level, before)
-        for _ in range(rounds):
-            lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
-            area = drainage.area(level, spread=0.3)
-            if max(level.shape) <= _UPLIFT_SETTLED and regime.maturity and regime.uplift:
-                gain = np.clip(gain * _shortfall(before, heights, level, regime), 1, most_uplift)
-                # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
-                gain = blurred(gain, level, 0.6 * regime.spacing)
-            task.advance(level.whole.count)
+    with Sideline() as aside:
+        # The finest grid takes longest to make ready, and all the other rounds are time for it.
+        rows = [len(area), *(level.rows for level, _ in levels(grid))]
+        steps = [(level, coarser) for (level, _), coarser in zip(levels(grid), rows, strict=False)]
+        ready = [aside.start(_made_ready, below, *step, regime, design) for step in reversed(steps)]
+        for level, rounds in levels(grid):
+            before, bends, resistance = ready.pop()()
+            area = _handed_down(area, bends, level)
+            gain = Raster(gain, "linear").heights(level.whole)
+            solver.move_to(level, before)
+            del bends
+            for _ in range(rounds):
+                lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
+                area = drainage.area(level, spread=0.3)
+                if max(level.shape) <= _UPLIFT_SETTLED and regime.maturity and regime.uplift:
+                    gain = np.clip(gain * _shortfall(before, heights, level, regime), 1, most_uplift)
+                    # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
+                    gain = blurred(gain, level, 0.6 * regime.spacing)
+                task.advance(level.whole.count)
     return Bedrock(before, lifted, heights, area, drainage, solver.limits)
+
+
+def _made_ready(
+    below: Surface, grid: Grid, coarser_rows: int, regime: Regime, design: Design
+) -> tuple[Samples, list[Samples], Resistance]:
+    """What no earlier round changes: the land, the bends of the rivers that are handed down, and the rock."""
+    before = mended(evaluate(below, plain(grid).whole), grid)
+    bends = [_BEND * noise(grid, regime.seed, f"bend {axis} {coarser_rows}", 4 * grid.cell_size, 1.5) for axis in "yx"]
+    hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(grid.whole)
+    return before, bends, Resistance(before, grid, regime, hard)
 
 
 class _Free:
@@ -155,11 +170,11 @@ def _outlet_levels(before: Samples, lifted: Samples, reach: Samples, spacings: f
     return np.maximum(np.minimum(graded, before), regime.base)
 
 
-def _handed_down(area: Samples, grid: Grid, regime: Regime) -> Samples:
+def _handed_down(area: Samples, bends: list[Samples], grid: Grid) -> Samples:
     """A coarser grid's drained areas, bent at random so that its straight runs do not survive."""
     rows, columns = area.shape
     roots = Raster(np.sqrt(area), "linear")
-    down, across = (_BEND * noise(grid, regime.seed, f"bend {axis} {rows}", 4 * grid.cell_size, 1.5) for axis in "yx")
+    down, across = bends
 
     def read(block: Window) -> Samples:
         part = block.within(grid.whole)

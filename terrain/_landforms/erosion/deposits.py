@@ -6,6 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.jit import kernel
+from terrain._core.parallel import Sideline, both
 from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
@@ -20,17 +21,22 @@ _CAMBER = 0.075
 
 def settle(rock: Samples, eroded: Samples, area: Samples, drainage: Drainage, grid: Grid, regime: Regime) -> Samples:
     """The ground's height with its sediment."""
-    size = area / regime.spacing**2
-    # The mean depth stripped from a cell's catchment limits what it can receive.
-    supply = drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area
-    ground, floor = _floors(rock, size, supply, drainage, grid, regime)
-    ground = _fans(ground, floor, size, supply, drainage, grid, regime)
+    with Sideline() as aside:
+        # The mean depth stripped from a cell's catchment limits what it can receive.
+        supply = aside.start(lambda: drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area)
+        size = area / regime.spacing**2
+        tall = aside.start(
+            lambda: _TALLEST_FAN * regime.valley_depth * math.sqrt(regime.sediment) * (size / (size + 0.15)) ** 0.5
+        )
+        uneven = aside.start(noise, grid, regime.seed, "swales", 0.12 * regime.spacing, 1.0)
+        ground, floor = _floors(rock, size, supply(), drainage, grid, regime)
+        ground = _fans(ground, floor, size, np.minimum(tall(), supply()), drainage, grid, regime)
     ground = _scree(ground, grid, regime)
     if regime.rounding:
         ground = np.maximum(blurred(ground, grid, 0.5 * regime.rounding * regime.onset), rock)
     # Old channels and bars, without which rivers would cross the fill in straight lines.
     swales = np.minimum(0.25 * (ground - rock), 5e-4 * regime.relief)
-    return np.maximum(ground + swales * noise(grid, regime.seed, "swales", 0.12 * regime.spacing, 1.0), rock)
+    return np.maximum(ground + swales * uneven(), rock)
 
 
 def _floors(
@@ -44,15 +50,18 @@ def _floors(
     floor = level > rock + 1e-4 * regime.relief
     # Each stream backs up its own level; averaging over the floor alone removes the steps between them.
     reach = max(0.05 * regime.spacing, grid.cell_size)
-    weight = blurred(floor, grid, reach)
-    smooth = regime.base + blurred(floor * (level - regime.base), grid, reach) / np.maximum(weight, 1e-6)
-    fill = np.clip(smooth - rock, 0, 2 * blurred(level - rock, grid, reach)) * ramp(weight, 0.1, 0.4)
+    (weight, most), carried = both(
+        lambda: (blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)),
+        lambda: blurred(floor * (level - regime.base), grid, reach),
+    )
+    smooth = regime.base + carried / np.maximum(weight, 1e-6)
+    fill = np.minimum(np.maximum(smooth - rock, 0), most) * ramp(weight, 0.1, 0.4)
     # A hollow too deep to fill is left for a lake.
     return rock + np.clip(fill, 0, 1.5 * deepest), (fill > 0) & (weight > 0.5)
 
 
 def _fans(
-    ground: Samples, floor: np.ndarray, size: Samples, supply: Samples, drainage: Drainage, grid: Grid, regime: Regime
+    ground: Samples, floor: np.ndarray, size: Samples, tall: Samples, drainage: Drainage, grid: Grid, regime: Regime
 ) -> Samples:
     """A stream drops its load where it meets a floor, as a cone: small and steep, or wide and gentle."""
     natural = 0.27 * regime.valley_depth / regime.spacing
@@ -60,9 +69,6 @@ def _fans(
     steepest = min(natural, max(regime.talus, 0.7 * natural))
     floor = floor & (slope_of(ground, grid) < 0.15 * steepest)
     above = ground - drainage.backed_up(np.where(floor, ground, np.float32(regime.base - regime.relief)), 0.0)
-    tall = np.minimum(
-        _TALLEST_FAN * regime.valley_depth * math.sqrt(regime.sediment) * (size / (size + 0.15)) ** 0.5, supply
-    )
     apexes = np.flatnonzero(~floor & (size > 0.02) & (size < 6) & (above < tall) & (above > 0.6 * tall))
     apexes = apexes[np.argsort(-ground.flat[apexes], kind="stable")]
     slopes = steepest * (1 + size.flat[apexes] / 0.02) ** -0.3

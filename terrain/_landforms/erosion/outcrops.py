@@ -3,6 +3,7 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
+from terrain._core.parallel import both
 from terrain._core.randomness import generator
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
@@ -14,11 +15,18 @@ _MOST_BEDS = 2000
 
 def with_crags(rock: Samples, before: Samples, eroded: Samples, grid: Grid, regime: Regime) -> Samples:
     """Steep ground, and crests above all, get back the roughness that the land had before."""
-    roughness = before - blurred(before, grid, 0.08 * regime.spacing)
-    standing = (rock - blurred(rock, grid, 0.3 * regime.spacing)) / regime.relief
-    steep = ramp(blurred(slope_of(rock, grid), grid, 0.03 * regime.spacing), 0.45 * regime.talus, 1.3 * regime.talus)
-    lost = ramp(eroded, 0, 0.1 * regime.relief)
-    return rock + _ROUGHNESS_KEPT * roughness * steep * lost * (0.35 + 0.65 * ramp(standing, -0.01, 0.03))
+
+    def steep_and_rough() -> Samples:
+        slope = blurred(slope_of(rock, grid), grid, 0.03 * regime.spacing)
+        roughness = before - blurred(before, grid, 0.08 * regime.spacing)
+        return _ROUGHNESS_KEPT * roughness * ramp(slope, 0.45 * regime.talus, 1.3 * regime.talus)
+
+    def worn_and_standing() -> tuple[Samples, Samples]:
+        standing = (rock - blurred(rock, grid, 0.3 * regime.spacing)) / regime.relief
+        return ramp(eroded, 0, 0.1 * regime.relief), 0.35 + 0.65 * ramp(standing, -0.01, 0.03)
+
+    crags, (lost, crests) = both(steep_and_rough, worn_and_standing)
+    return rock + crags * lost * crests
 
 
 def with_soil(rock: Samples, grid: Grid, regime: Regime) -> Samples:

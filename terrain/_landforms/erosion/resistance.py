@@ -4,9 +4,12 @@ Drained areas are counted in squares of the valley spacing, and called sizes. Th
 the results beside real ranges.
 """
 
+from functools import partial
+
 import numpy as np
 
-from terrain._core.grid import Grid, Samples
+from terrain._core.grid import Grid, Samples, Window
+from terrain._core.parallel import both, for_each, using_threads
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise
 
@@ -23,6 +26,7 @@ _SHEEREST = 3.0
 _HARD_REACH = 4.5
 _HARD_FACES = 7.0
 """Rock of hardness 1 gives way e^4.5 times as slowly, and stands 7 times as steep."""
+_WORTH_THREADS = 1 << 17
 
 
 class Resistance:
@@ -45,27 +49,33 @@ class Resistance:
     def against(self, area: Samples) -> tuple[Samples, Samples]:
         """Each cell's reach in metres and its steepest slope, under these drained areas."""
         own = area / self._regime.spacing**2
-        size = own + self._ice(own) if self._regime.glaciers else own
         reach, steepest = np.empty_like(own), np.empty_like(own)
         # Slope wash lowers ground that no stream drains. It comes late, so young land keeps its uplands.
         wash = self._regime.maturity + 1e-12
         least, most = _GULLY_SIZES
-        # Bands small enough for the processor's cache halve the time of this arithmetic.
-        for band in self._grid.whole.bands(1 << 15):
+
+        def fill(band: Window, ice: list[Samples]) -> None:
             part = band.within(self._grid.whole)
+            size = own[part] + np.maximum(ice[0][part] + ice[1][part], 0) if ice else own[part]
             gully = self._gullying[part] * np.log((least + np.minimum(own[part], most)) / (3 * least))
-            reach[part] = self._reach[part] * np.exp(_AREA_EXPONENT * np.log(size[part] + wash) + 0.5 * gully)
-            steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size[part] + 1) - gully)
+            reach[part] = self._reach[part] * np.exp(_AREA_EXPONENT * np.log(size + wash) + 0.5 * gully)
+            steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size + 1) - gully)
+
+        # Bands keep this arithmetic in the processor's cache.
+        with using_threads(1 if own.size < _WORTH_THREADS else None):
+            ice = self._ice(own) if self._regime.glaciers else []
+            for_each(partial(fill, ice=ice), self._grid.whole.bands(1 << 17))
         return reach, steepest
 
-    def _ice(self, size: Samples) -> Samples:
-        """Ice fills a valley's width, so it lends a river's power to the ground on either side."""
+    def _ice(self, size: Samples) -> list[Samples]:
+        """Ice fills a valley's width, so it lends a river's power to the ground on either side: troughs and cirques."""
         grid, glaciers = self._grid, self._regime.glaciers
 
         def spread(values: Samples, width: float, share: float) -> Samples:
             # A river is one cell wide, so the blur thins it by the number of cells that it is spread over.
-            return blurred(values, grid, width) * (share * min(glaciers, 1) * max(2.5 * width / grid.cell_size, 1))
+            wide = blurred(values, grid, width)
+            wide *= share * min(glaciers, 1) * max(2.5 * width / grid.cell_size, 1)
+            return wide
 
         width = 0.075 * self._regime.spacing * glaciers
-        troughs, cirques = spread(size, width, 0.16), spread(np.minimum(size, 3), 3 * width, 0.11)
-        return np.maximum(troughs + cirques, 0)
+        return list(both(lambda: spread(size, width, 0.16), lambda: spread(np.minimum(size, 3), 3 * width, 0.11)))

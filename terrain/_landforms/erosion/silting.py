@@ -7,7 +7,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.tiling import Tile, surrounded
-from terrain._maths.regions import labelled
+from terrain._maths.regions import greatest_around, labelled
 
 _SHORE = 3
 """Cells around a lake that know its level: as far as cubic interpolation looks."""
@@ -27,7 +27,7 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime
     labels, count = labelled(room > 1e-5 * regime.relief)
     if isinstance(grid, Tile):
         labels = _joined_across_edges(labels, count)
-    hollow = np.flatnonzero(labels)
+    hollow = np.flatnonzero(labels > 0)
     names = labels.flat[hollow]
     volumes = np.bincount(names, room.flat[hollow], count + 1)
     levels, beds = np.full((2, count + 1), np.inf, np.float32)
@@ -44,19 +44,22 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime
     wet[deep[::-1][: regime.lakes]] = True
     kept |= wet
 
-    unfilled = kept[labels]
-    ground = np.where((labels > 0) & ~unfilled, flooded, ground)
-    level = np.where(kept, levels, -np.inf)[labels]
+    stays, silted = hollow[kept[names]], hollow[~kept[names]]
+    ground, lake, level = ground.copy(), np.zeros(ground.shape, bool), np.full(ground.shape, -np.inf, np.float32)
+    ground.flat[silted], lake.flat[hollow], level.flat[stays] = (
+        flooded.flat[silted],
+        wet[names],
+        levels[labels.flat[stays]],
+    )
     if isinstance(grid, Tile):
         level = surrounded(level, _SHORE, _SHORE)
     for _ in range(_SHORE if kept.any() else 0):
-        for view in (level, level.T):
-            view[1:] = np.maximum(view[1:], view[:-1])
-            view[:-1] = np.maximum(view[:-1], view[1:])
+        level = greatest_around(np.pad(level, 1, "edge"))
     if isinstance(grid, Tile):
         level = level[_SHORE:-_SHORE, _SHORE:-_SHORE]
-    depth = np.where(np.isfinite(level), level - ground, 0)
-    return Hollows(ground, wet[labels], np.where(unfilled, depth, np.minimum(depth, 0)))
+    depth = np.where(level > -np.inf, np.minimum(level - ground, 0), 0)
+    depth.flat[stays] = level.flat[stays] - ground.flat[stays]
+    return Hollows(ground, lake, depth)
 
 
 def _joined_across_edges(labels: np.ndarray, count: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
+from terrain._core.parallel import both
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
 from terrain._landforms.drainage import Drainage
@@ -129,8 +130,10 @@ def _stretch(before: Samples, rock: Samples, grid: Grid, regime: Regime) -> floa
         return old / new if min(old, new) > 1e-6 * regime.relief else 1.0
 
     # The quantile keeps a lone spike, which erosion removes, from raising all the land.
-    wanted = min(ratio(np.max), 1.15 * ratio(lambda heights: np.quantile(heights[::2, ::2], 0.995)))
+    typical, wanted = both(
+        lambda: float(np.median(slope_of(blurred(rock, grid, 0.05 * regime.spacing), grid)[::2, ::2])),
+        lambda: min(ratio(np.max), 1.15 * ratio(lambda heights: np.quantile(heights[::2, ::2], 0.995))),
+    )
     # Where most of a range would be steeper than scree, landslides keep it somewhat lower.
-    typical = float(np.median(slope_of(blurred(rock, grid, 0.05 * regime.spacing), grid)[::2, ::2]))
     stable = _TYPICAL_SLOPE * regime.talus / max(typical, 1e-9)
     return max(min(wanted, stable), (1 - _MOST_LOWERED * regime.maturity) * wanted)

@@ -7,6 +7,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._maths.regions import greatest_around
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,3 @@ class Lattice:
 
     def read(self, raster: Raster, points: Doubles) -> Samples:
         return raster.at(*self.indices(points))
-
-
-def greatest_around(values: np.ndarray) -> np.ndarray:
-    """The greatest of each inner cell and its eight neighbours."""
-    values = np.maximum(np.maximum(values[:-2], values[2:]), values[1:-1])
-    return np.maximum(np.maximum(values[:, :-2], values[:, 2:]), values[:, 1:-1])

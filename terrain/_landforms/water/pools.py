@@ -8,9 +8,9 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
-from terrain._landforms.water.lattice import Lattice, greatest_around
+from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.network import Lake
-from terrain._maths.regions import nearest_marked
+from terrain._maths.regions import greatest_around, nearest_marked
 
 _SHORE = 2
 """Cells around a lake in which finer ground may dip under its level."""

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from terrain._core.grid import Samples
+from terrain._core.grid import Grid, Samples
+from terrain._core.parallel import Sideline
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
@@ -33,7 +34,8 @@ _RIVERS_A_VALLEY = 55
 
 def survey(land: Surface, plan: Plan) -> Waters:
     lattice = Lattice(plan.grid, plan.wraps and min(plan.grid.shape) > 3)
-    with Task("Routing water"):
+    with Task("Routing water"), Sideline() as aside:
+        earlier = aside.start(_earlier_flow, land, plan.grid)
         heights = lattice.own(evaluate(land, plan.grid.whole))
         reserved = [*plan.reserved, *(site.shape for site in land.found(Site))]
         guidance = guide(heights, lattice, land.found(Course), reserved)
@@ -51,6 +53,7 @@ def survey(land: Surface, plan: Plan) -> Waters:
             known = known * (lattice.by_product(land, "bed") == 0)
         lakes = Lakes(heights, filled, lattice, Wanted(land.found(Basin), known, most), sink if plan.cut else None)
         rain = np.full(lattice.shape, lattice.cell_area, np.float32)
+        slopes = aside.start(lambda: np.minimum(drainage.gathered(rain), np.float32(plan.hydraulics.least)))
         area = drainage.gathered(rain, 0.0)
         size = _sizes(drainage, area, rain, guidance, lakes, plan.hydraulics)
         stems = trace(drainage, area, size, plan.hydraulics.least, lakes.index, lattice)
@@ -64,11 +67,16 @@ def survey(land: Surface, plan: Plan) -> Waters:
             tuple(reach for stream in streams for reach in stream.reaches(lattice)),
             tuple(lake for pool in lakes.pools for lake in pool.lakes()),
         )
-        slopes = np.minimum(drainage.gathered(rain), np.float32(plan.hydraulics.least))
-        runoff = Runoff(land, slopes, lattice)
         channels = Channels(streams, ground, lattice)
+        runoff = Runoff(land, slopes(), lattice, earlier())
         shoals = OctaveField(derive(plan.seed, "shoals"), _SHOALS, plan.wraps)
         return Waters(network, channels, tuple(lakes.pools), runoff, plan.cut, lattice.cell, plan.sea_level, shoals)
+
+
+def _earlier_flow(land: Surface, grid: Grid) -> Samples | None:
+    if not land.has("flow", grid):
+        return None
+    return evaluate(lambda window: np.asarray(land.by_product("flow", window)), grid.whole)
 
 
 def _outlets(
