@@ -3,12 +3,11 @@
 import atexit
 import gc
 import os
-import sys
 import threading
 
+from terrain._core.allocator import keep_freed_memory
+
 _START_SECONDS = 1.0
-_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
-"""Options of glibc's `mallopt`."""
 
 
 def tune_for_one_command() -> None:
@@ -21,14 +20,7 @@ def tune_for_one_command() -> None:
     atexit.register(gc.freeze)
     # Idle BLAS threads would spin for a tenth of a second on cores that our own threads need.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
-    if sys.platform == "linux":
-        import ctypes
-
-        # Whole-map arrays come and go, and memory that is handed back must be faulted in again page by page.
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_MMAP_THRESHOLD, 32 << 20)
-            mallopt(_TRIM_THRESHOLD, 256 << 20)
-            mallopt(_ARENA_MAX, 1)
+    keep_freed_memory()
 
 
 def _collect_from_now_on() -> None:

@@ -5,6 +5,7 @@ Threads come from `parallel`, one level above, because Numba's own pool aborts w
 """
 
 import gc
+from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -17,6 +18,8 @@ from terrain._core import progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_not_loaded: deque[Any] = deque()
+
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python or another kernel calls."""
@@ -26,7 +29,18 @@ def kernel(function: Function) -> Function:
     except RuntimeError:
         # No folder is writable, so each run compiles afresh.
         return compiled
+    _not_loaded.append(compiled)
     return compiled
+
+
+def load_next_kernel() -> bool:
+    """Load one more of the declared kernels from the disk, if it is there. False once all have had their turn."""
+    if not _not_loaded:
+        return False
+    compiled = _not_loaded.popleft()
+    for signature in compiled._cache.signatures(compiled.targetctx):
+        compiled.compile(signature)
+    return True
 
 
 class _QuickCache(FunctionCache):
@@ -39,6 +53,11 @@ class _QuickCache(FunctionCache):
         except (AttributeError, TypeError, OSError):
             # These are Numba's private names, which may move.
             return super().load_overload(sig, target_context)
+
+    def signatures(self, target_context: Any) -> list[Any]:
+        """Those that are on the disk for this code and this processor."""
+        keys = self._cache_file._load_index()
+        return [key[0] for key in keys if key == self._index_key(key[0], target_context.codegen())]
 
 
 def inlined(function: Function, **options: bool) -> Function:

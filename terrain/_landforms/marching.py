@@ -6,6 +6,7 @@ So hollows are crossed at their lowest pass in the same sweep, and water may lea
 The step is stable for any reach.
 """
 
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.jit import borrowing, inlined, kernel
 from terrain._core.lane_memory import load_some, prefetch
 from terrain._core.lanes import bits, lowest_bit
+from terrain._core.preloading import preloading
 from terrain._landforms.drainage import Drainage, TileDrainage
 from terrain._landforms.settling import Settled, first_guess, settle
 from terrain._landforms.tiling import Tile
@@ -24,6 +26,8 @@ from terrain._landforms.tiling import Tile
 _WAITING, _FORESEEN, _UNSEEN = np.float32(1e30), np.float32(1.5e30), np.float32(2e30)
 _HIGHEST = 1e15
 _BUCKETS_PER_SAMPLE = 64
+_LONG = 1 << 19
+"""Cells that take long enough to load something else meanwhile."""
 _AHEAD = 32
 """The next cells of the front are settled together. Few are neighbours, and those that are get settled again."""
 _AHEAD_BUCKETS = 64
@@ -62,7 +66,8 @@ def march(
 
     No cell ends under `lowest`, and the land upstream is graded to those that it holds up.
     """
-    if not np.abs(start).max() < _HIGHEST:
+    top = float(start.max())
+    if not -_HIGHEST < start.min() <= top < _HIGHEST:
         raise InputError("the land to erode has heights that are not finite numbers, or far too large")
     wraps = isinstance(grid, Tile)
     rows, columns = grid.rows - wraps, grid.columns - wraps
@@ -78,7 +83,7 @@ def march(
 
     low = float(outlets.levels.min())
     buckets = _BUCKETS_PER_SAMPLE * max(grid.shape)
-    scale = buckets / max(float(start.max()) - low, 1e-3 * grid.cell_size)
+    scale = buckets / max(top - low, 1e-3 * grid.cell_size)
     rising = np.argsort(outlets.levels, kind="stable")
     down, across = np.divmod(outlets.cells[rising], grid.columns)
     exits = (down % rows + 1) * width + across % columns + 1
@@ -88,9 +93,11 @@ def march(
     floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
     runs = np.hypot((np.arange(12) % 4 - 1) * grid.cell_size, (np.arange(12) // 4 - 1) * grid.cell_north)
     # The front waits in first-in-first-out lists, one for each thin slice of height, so the cost is linear.
-    lists = _Lists(np.zeros((buckets + count, 2), np.int32), np.arange(buckets, dtype=np.int32), low, scale)
+    lists = _Lists(np.empty((buckets + count, 2), np.int32), np.arange(buckets, dtype=np.int32), low, scale)
+    lists.nodes[:buckets] = 0
     ahead = Settled.empty(_AHEAD + 1, width + 1)
-    _march(front, rock.reshape(-1, 4), floors, width, wraps, Outlets(exits, levels), runs, lists, ahead, drainage)
+    with preloading() if count > _LONG else nullcontext():
+        _march(front, rock.reshape(-1, 4), floors, width, wraps, Outlets(exits, levels), runs, lists, ahead, drainage)
     if not wraps:
         return heights.copy(), drainage
     order, receivers, others = (indices + indices // np.int32(columns) for indices in drainage[:3])
@@ -256,7 +263,7 @@ def _march(
                 if len(floors):
                     guess = max(guess, floors[neighbour])
                 node = spare if spare else unused
-                spare, unused = nodes[np.uint64(node), 0], unused + (spare == 0)
+                spare, unused = nodes[np.uint64(spare), 0] * (spare != 0), unused + (spare == 0)
                 slot = np.uint64(max(_bucket(lists, guess), bucket))
                 nodes[np.uint64(node), 0], nodes[np.uint64(node), 1] = 0, neighbour
                 nodes[np.uint64(tails[slot]), 0], tails[slot] = node, node

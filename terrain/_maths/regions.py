@@ -6,7 +6,7 @@ SciPy has both, but importing it takes longer than all the water of a landscape.
 import numpy as np
 from numpy.typing import NDArray
 
-from terrain._core.grid import Doubles
+from terrain._core.grid import Doubles, Samples
 from terrain._core.jit import kernel
 
 _NONE = 1 << 30
@@ -18,16 +18,16 @@ def labelled(marked: np.ndarray) -> tuple[NDArray[np.int32], int]:
     return labels, _label(labels, np.empty(labels.size, np.int32))
 
 
-def nearest_marked(marked: np.ndarray, down: float = 1.0, across: float = 1.0) -> tuple[Doubles, NDArray[np.intp]]:
+def nearest_marked(marked: np.ndarray, down: float = 1.0, across: float = 1.0) -> tuple[Samples, NDArray[np.int32]]:
     """The exact distance to the nearest marked cell, and its flat index (Maurer and others, 2003).
 
     Cells are `down` and `across` apart. Of two as near, the more western is taken, and then the more northern.
     """
-    distances, found = np.full(marked.shape, np.inf), np.zeros(marked.shape, np.intp)
-    rows = np.where(marked, np.arange(len(marked), dtype=np.int32)[:, None], np.int32(_NONE)).copy()
+    distances, found = np.full(marked.shape, np.inf, np.float32), np.zeros(marked.shape, np.int32)
+    rows = np.where(np.ascontiguousarray(marked), np.arange(len(marked), dtype=np.int32)[:, None], np.int32(_NONE))
     _nearest_in_columns(rows)
-    _nearest_in_rows(rows, down * down / (across * across), np.empty((2, rows.shape[1])), distances, found)
-    return np.sqrt(distances, out=distances) * across, found
+    _nearest_in_rows(rows, float(down), float(across), np.empty((2, rows.shape[1])), distances, found)
+    return distances, found
 
 
 def greatest_around(values: np.ndarray) -> np.ndarray:
@@ -48,9 +48,11 @@ def _nearest_in_columns(rows: np.ndarray) -> None:
 
 
 @kernel
-def _nearest_in_rows(rows: np.ndarray, aspect: float, sites: Doubles, squares: Doubles, found: np.ndarray) -> None:
+def _nearest_in_rows(
+    rows: np.ndarray, down: float, across: float, sites: Doubles, distances: Samples, found: np.ndarray
+) -> None:
     """The squared distance to each column's nearest cell is a parabola along a row; the lowest of them wins."""
-    places, lifts, width = sites[0], sites[1], rows.shape[1]
+    places, lifts, width, aspect = sites[0], sites[1], rows.shape[1], (down / across) ** 2
     for y in range(len(rows)):
         last = -1
         for x in range(width):
@@ -71,7 +73,7 @@ def _nearest_in_rows(rows: np.ndarray, aspect: float, sites: Doubles, squares: D
                 site += 1
                 best = lifts[site] + (places[site] - x) ** 2
             column = int(places[site])
-            squares[y, x], found[y, x] = best, rows[y, column] * width + column
+            distances[y, x], found[y, x] = np.sqrt(best) * across, rows[y, column] * width + column
 
 
 @kernel

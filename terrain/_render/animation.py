@@ -7,18 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from terrain._core.errors import InputError
 from terrain._core.memory import require_memory
 from terrain._core.progress import Task
 from terrain._core.staging import Staging
-from terrain._render.foreground import approach
-from terrain._render.framing import orbit
-from terrain._render.outlook import Outlook
 from terrain._render.painter import Painter
-from terrain._render.scenery import prepare
-from terrain._render.shot import Bytes
 from terrain._scene.land import Land
 
 # The default size, frames in a turn, and frames a second.
@@ -44,6 +38,11 @@ def check_frames(land: Land, path: Path, frames: int | None) -> int:
 
 
 def write_orbit(staging: Staging, painter: Painter, land: Land, path: Path, frames: int) -> None:
+    from terrain._render.foreground import approach
+    from terrain._render.framing import orbit
+    from terrain._render.outlook import Outlook
+    from terrain._render.scenery import prepare
+
     usual, _, rate = FILMS[path.suffix.lower()]
     size = land.scene.render.resolution or usual
     scenery = prepare(land, samples=round(1.6 * max(size)), aspect=size[0] / size[1])
@@ -57,13 +56,15 @@ def write_orbit(staging: Staging, painter: Painter, land: Land, path: Path, fram
             _write_mp4(staging.path(path), images, size, rate)
 
 
-def _counted(images: Iterable[Bytes], task: Task) -> Iterator[Bytes]:
+def _counted(images: Iterable[np.ndarray], task: Task) -> Iterator[np.ndarray]:
     for image in images:
         task.advance()
         yield image
 
 
-def _write_gif(path: Path, images: list[Bytes], rate: float) -> None:
+def _write_gif(path: Path, images: list[np.ndarray], rate: float) -> None:
+    from PIL import Image
+
     # One palette for all frames keeps colours from flickering.
     sample = np.concatenate([image[::2, ::2] for image in images[:: max(len(images) // 8, 1)]])
     palette = Image.fromarray(sample).quantize(255)
@@ -71,7 +72,7 @@ def _write_gif(path: Path, images: list[Bytes], rate: float) -> None:
     first.save(path, "GIF", save_all=True, append_images=rest, duration=round(1000 / rate), loop=0)
 
 
-def _write_mp4(path: Path, images: Iterable[Bytes], size: tuple[int, int], rate: float) -> None:
+def _write_mp4(path: Path, images: Iterable[np.ndarray], size: tuple[int, int], rate: float) -> None:
     source = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {rate} -i -"
     # Players want even sides and 4:2:0 colour.
     result = "-vf crop=trunc(iw/2)*2:trunc(ih/2)*2 -pix_fmt yuv420p -crf 20 -movflags +faststart -f mp4"

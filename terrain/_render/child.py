@@ -14,6 +14,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow, vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
 
+from terrain._core.allocator import keep_freed_memory
 from terrain._render.rehearsal import stand_in
 from terrain._render.shot import Bytes
 from terrain._render.stage import Stage
@@ -62,5 +63,6 @@ if __name__ == "__main__":
     # Drivers print to standard output, which must carry only the answers.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    keep_freed_memory()
     serve(sys.stdin.buffer, pipe)
     os._exit(0)

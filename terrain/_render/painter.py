@@ -38,6 +38,12 @@ class Painter:
             stderr=self._log,
             env={"LP_NUM_THREADS": str(thread_count()), **os.environ, "PYTHONPATH": paths},
         )
+        if sys.platform == "linux":
+            import fcntl
+
+            # Scenery is tens of megabytes, and each time the pipe fills, the other process must be woken.
+            with suppress(OSError):
+                fcntl.fcntl(self._child.stdin or -1, fcntl.F_SETPIPE_SZ, 1 << 20)
         return self
 
     def __exit__(self, *_: object) -> None:

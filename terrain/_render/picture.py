@@ -7,17 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from terrain._core.errors import InputError, unknown, warn
+from terrain._core.preloading import expect
 from terrain._core.progress import Task
 from terrain._core.replacing import refuse_overwriting
 from terrain._core.staging import Staging, check_writable
 from terrain._render.animation import FILMS, check_frames, write_orbit
-from terrain._render.foreground import for_picture
 from terrain._render.painter import Painter
-from terrain._render.sheet import contact_sheet, seed_list
-from terrain._render.shot import Bytes
 from terrain._scene.land import Land
 
 STILLS: dict[str, dict[str, Any]] = {
@@ -58,6 +55,8 @@ def render_to(
         if suffix in FILMS:
             write_orbit(staging, painter, land, path, check_frames(land, path, frames))
         elif seeds is not None:
+            from terrain._render.sheet import contact_sheet, seed_list
+
             _save_still(staging, path, np.asarray(contact_sheet(painter, land, seed_list(seeds))))
         else:
             write_picture(staging, painter, land, path)
@@ -67,6 +66,12 @@ def render_to(
 def write_picture(staging: Staging, painter: Painter, land: Land, path: Path) -> None:
     """One still, as PNG or JPEG."""
     size = land.scene.render.resolution or _natural_size(land)
+    land.scene.render.check_eye(land.window)
+    # The land comes first, because its making has time in which to load the rest.
+    expect("terrain._render.foreground", "PIL.PngImagePlugin", "numpy.fft")
+    _ = land.surface
+    from terrain._render.foreground import for_picture
+
     scenery = for_picture(land, size)
     with Task("Drawing the picture"):
         (pixels,) = painter.paint(scenery, [scenery.camera], size)
@@ -74,7 +79,9 @@ def write_picture(staging: Staging, painter: Painter, land: Land, path: Path) ->
     _save_still(staging, path, pixels)
 
 
-def _save_still(staging: Staging, path: Path, pixels: Bytes) -> None:
+def _save_still(staging: Staging, path: Path, pixels: np.ndarray) -> None:
+    from PIL import Image
+
     with staging.path(path).open("wb") as file:
         Image.fromarray(pixels).save(file, **STILLS[path.suffix.lower()])
 

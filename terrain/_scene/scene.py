@@ -14,6 +14,7 @@ from pydantic import Field
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._core.parameters import Metres, Parameters, Seed, plain_keys
+from terrain._core.preloading import expect
 from terrain._core.provenance import provenance
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, Surface
@@ -191,6 +192,7 @@ class Scene:
                 if kept is not None and keys[index] in kept:
                     surface = kept.pop(keys[index])
                 else:
+                    expect(*(name for later in self.entries[index + 1 : count] for name in later.step.imports))
                     with located(label, unless=f"{self.source.label}: step "), np.errstate(over="ignore"):
                         surface = entry.apply(surface, settings[index], label or self.source.name)
                 if kept is not None:

@@ -46,6 +46,8 @@ class Step(Parameters):
     gives_way: ClassVar[bool] = False
     refines: ClassVar[bool] = False
     """True if the step makes the fine detail itself, so that earlier ones need not."""
+    imports: ClassVar[tuple[str, ...]] = ()
+    """Slow ones that it will make, which an earlier step may find time for."""
 
     @abstractmethod
     def apply(self, below: Surface, setting: Setting) -> Surface:

@@ -10,7 +10,6 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.water.standing import holds_fresh_water, with_sea, with_water
 from terrain._scene.result import footprint_of
 from terrain._scene.step import Setting
 
@@ -31,6 +30,8 @@ def reader_of(name: str, land: Surface, setting: Setting) -> Callable[[Window], 
         case "slope" | "curvature":
             return _derivative(name, land, grid.resized(FIXED_SAMPLES)).heights
         case "flow" | "water":
+            from terrain._landforms.water.standing import holds_fresh_water, with_water
+
             if name == "flow" or holds_fresh_water(land, grid):
                 land = with_water(land, grid, setting.sea_level, setting.wraps)
             return partial(_or_zero, land, "flow") if name == "flow" else partial(_depth, land, setting.sea_level)
@@ -55,4 +56,6 @@ def _or_zero(land: Surface, by_product: str, window: Window) -> Samples:
 
 
 def _depth(land: Surface, sea_level: float | None, window: Window) -> Samples:
+    from terrain._landforms.water.standing import with_sea
+
     return with_sea(_or_zero(land, "lake", window), land, sea_level, window, land.heights)

@@ -110,19 +110,20 @@ def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: S
     level = ((land.own_slope < 0.13) & (land.bulge < 0.1)) | (wet > 0.5)
     ground = aside.start(_ground, land, rocky, level | streams, wide)
     laid = aside.start(lambda: Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide))
+    following = aside.start(drainage.following)
     ruggedness = aside.start(
-        lambda: style.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying["ruggedness"]))
+        lambda: style.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying.pop("ruggedness")))
     )
 
     upstream = blurred(drainage.gathered(bare) * np.float32(cell * grid.cell_north) / area, wide, 1.5 * cell)
-    fed = np.minimum(upstream, rock_nearby) + 0.15 * varying["scree"]
+    fed = np.minimum(upstream, rock_nearby) + 0.15 * varying.pop("scree")
     scree = ramp(style.scree * fed, 0.15, 0.5) * ramp(land.slope, 0.2, 0.4)
     hummocks = aside.start(
-        lambda: style.roughness * (np.exp(0.5 * varying["hummocks"]) * ((1 - 0.55 * scree) * (1 - 0.6 * land.flat)))
+        lambda: style.roughness * (np.exp(0.5 * varying.pop("hummocks")) * ((1 - 0.55 * scree) * (1 - 0.6 * land.flat)))
     )
-    soft = np.exp(0.45 * varying["gullying"]) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
+    soft = np.exp(0.45 * varying.pop("gullying")) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
     gullying = np.minimum(0.9 * soft, 1.7) * style.gullies * dry * (1 + 0.5 * land.flat) * ramp(land.slope, 0.02, 0.08)
-    del upstream, fed, soft
+    del upstream, fed, soft, drainage
     flow = np.minimum(area / (cell * grid.cell_north), 400)
     uncut = Level(-BORDER, -BORDER, *map(finished, (ground(), flow, np.zeros_like(flow), gullying)))
     gullies = Gullies(uncut, grid, style)
@@ -130,10 +131,9 @@ def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: S
     under_cones = np.minimum(blurred(gullies.first.heights, wide, cell), gullies.first.heights + 0.06 * cell)
     under_cones = finished(np.minimum(under_cones, ground() + 0.02 * cell))
 
-    following = drainage.following()
     floors = laid()._replace(swept=laid().swept * dry)
     slopes = Slopes(under_cones, area, gullies.first.cut, rocky, scree, floors.from_stream * dry)
-    cones = Cones.sited(slopes, following, grid, style)
+    cones = Cones.sited(slopes, following(), grid, style)
     character = _BURIAL * rocky, ruggedness(), hummocks(), scree, wet
     return Survey(gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), cones, under_cones)
 

@@ -75,11 +75,14 @@ def carve(below: Surface, grid: Grid, regime: Regime, design: Design, task: Task
             gain = Raster(gain, "linear").heights(level.whole)
             solver.move_to(level, before)
             del bends
+            lifts = max(level.shape) <= _UPLIFT_SETTLED and regime.maturity and regime.uplift
+            wanted = _summits(before, level, regime) if lifts else None
             for _ in range(rounds):
                 lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
                 area = drainage.area(level, spread=0.3)
-                if max(level.shape) <= _UPLIFT_SETTLED and regime.maturity and regime.uplift:
-                    gain = np.clip(gain * _shortfall(before, heights, level, regime), 1, most_uplift)
+                if wanted is not None:
+                    # Each district's summits are brought back towards their first height.
+                    gain = np.clip(gain * (wanted / _summits(heights, level, regime)) ** 0.1, 1, most_uplift)
                     # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
                     gain = blurred(gain, level, 0.6 * regime.spacing)
                 task.advance(level.whole.count)
@@ -184,12 +187,7 @@ def _handed_down(area: Samples, bends: list[Samples], grid: Grid) -> Samples:
     return evaluate(read, grid.whole)
 
 
-def _shortfall(before: Samples, heights: Samples, grid: Grid, regime: Regime) -> Samples:
-    """The factor on the uplift that brings each district's summits back towards their first height."""
-
-    def summits(values: Samples) -> Samples:
-        """A local mean of the sixth power, which the highest ground dominates."""
-        high = np.clip((values - regime.base) / regime.relief, 0, _MOST_UPLIFT) + 0.05
-        return np.maximum(blurred(np.square(high * high * high), grid, 2 * regime.spacing), 1e-9)
-
-    return (summits(before) / summits(heights)) ** 0.1
+def _summits(heights: Samples, grid: Grid, regime: Regime) -> Samples:
+    """A local mean of the sixth power, which the highest ground dominates."""
+    high = np.clip((heights - regime.base) / regime.relief, 0, _MOST_UPLIFT) + 0.05
+    return np.maximum(blurred(np.square(high * high * high), grid, 2 * regime.spacing), 1e-9)

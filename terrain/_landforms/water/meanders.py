@@ -4,6 +4,7 @@ The meanders are the sine-generated curve of Langbein and Leopold (1966), whose 
 Fourier series has no drift, so it can be laid along a valley while its swing and wavelength change.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -24,7 +25,8 @@ _POINTS_A_WAVE = 26
 _LOOKS = np.linspace(0.1, 0.8, 8)
 """Where the floor is probed on each side, in wavelengths."""
 _SWINGS = np.linspace(1e-3, 1.75, 32)
-_BESSEL_TERMS = 12
+_BESSEL = np.array([[(-1) ** k / (math.factorial(k) * math.factorial(k + n)) for n in (0, 1)] for k in range(12)])
+"""The series of J0(x) and 2 J1(x) / x in (x / 2)², which are exact to rounding up to x = 2."""
 
 
 class Line(NamedTuple):
@@ -148,7 +150,8 @@ def _room(
 
 def _sine_generated(phase: Doubles, amplitude: Doubles) -> Doubles:
     """Shifts down the valley and to its left. They and the amplitude are in wavelengths."""
-    swing = np.interp(amplitude, _AMPLITUDES, _SWINGS)
+    zeroth, first = _bessel(_SWINGS)
+    swing = np.interp(amplitude, first / zeroth / np.pi, _SWINGS)
     zeroth, first = _bessel(swing)
     second = 2 * first / swing - zeroth
     third = 4 * second / swing - first
@@ -159,11 +162,5 @@ def _sine_generated(phase: Doubles, amplitude: Doubles) -> Doubles:
 
 
 def _bessel(x: Doubles) -> tuple[Doubles, Doubles]:
-    """J0 and J1 by their series, which is exact to rounding up to 2."""
-    square, zeroth, first = x * x / 4, np.ones_like(x), np.ones_like(x)
-    for k in range(_BESSEL_TERMS, 0, -1):
-        zeroth, first = 1 - zeroth * square / (k * k), 1 - first * square / (k * (k + 1))
+    zeroth, first = (np.vander(x * x / 4, len(_BESSEL), increasing=True) @ _BESSEL).T
     return zeroth, first * x / 2
-
-
-_AMPLITUDES = _bessel(_SWINGS)[1] / _bessel(_SWINGS)[0] / np.pi

@@ -12,6 +12,7 @@ from terrain._core.grid import Samples
 from terrain._core.jit import borrowing, kernel
 from terrain._core.lane_memory import load_some, prefetch
 from terrain._core.lanes import bits, lowest_bit
+from terrain._core.parallel import both
 from terrain._landforms.drainage import Drainage, Indices
 
 _SLICES = 1 << 16
@@ -33,22 +34,33 @@ def route(
     # A whole turn of slices marks a cell that only its forced receiver may find.
     slices = np.append(np.where(forced < 0, slices, slices + _SLICES), np.float32(_SEEN))
     order, finders = np.empty((2, heights.size), np.int32)
-    nodes, tails = np.zeros((_SLICES + heights.size, 3), np.int32), np.arange(_SLICES, dtype=np.int32)
+    nodes, tails = np.empty((_SLICES + heights.size, 3), np.int32), np.arange(_SLICES, dtype=np.int32)
+    nodes[:_SLICES] = 0
     starts, receivers = np.flatnonzero(outlets)[::-1].copy(), np.require(forced, np.int32, ["C", "W"]).ravel()
     _search(slices, receivers, starts, *heights.shape, wraps, nodes, tails, order, finders)
     del slices, nodes
-    filled = Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0)
+    filled, drainage = both(
+        lambda: Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0),
+        lambda: _drainage(ranks, order, finders, outlets | (forced >= 0), spacing, wraps),
+    )
+    return filled, drainage
 
-    turns = np.empty(heights.shape, np.int32)
-    turns.ravel()[order] = np.arange(len(order), dtype=np.int32)
-    maps = ranks.astype(np.float32, copy=False), turns, np.arange(len(order), dtype=np.int32).reshape(turns.shape)
+
+def _drainage(
+    ranks: Samples, order: Indices, finders: Indices, bound: np.ndarray, spacing: tuple[float, float], wraps: bool
+) -> Drainage:
+    """A cell that is `bound`, or has no way down, drains to the one that found it."""
+    cells = np.arange(len(order), dtype=np.int32).reshape(ranks.shape)
+    turns = np.empty_like(cells)
+    turns.ravel()[order] = cells.ravel()
+    maps = ranks.astype(np.float32, order="C", copy=False), turns, cells
     padded = (np.pad(values, 1, "wrap") if wraps else np.pad(values, 1, constant_values=len(order)) for values in maps)
     ways, shares = np.full((2, *turns.shape), -1, np.int32), np.empty(turns.shape, np.float32)
-    _steepest_two(*map(np.ascontiguousarray, padded), *spacing, np.empty((3, turns.shape[1])), *ways, shares)
-    bound = outlets | (forced >= 0)
-    ways[:, bound], shares[bound] = -1, 0
+    _steepest_two(*padded, *spacing, np.empty((3, turns.shape[1])), ways[0], ways[1], shares)
+    for values, default in ((ways, -1), (shares, 0)):
+        np.copyto(values, default, where=bound)
     best, second = (way.take(order) for way in ways)
-    return filled, Drainage(order, *(np.where(way < 0, finders, way) for way in (best, second)), shares.take(order))
+    return Drainage(order, np.where(best < 0, finders, best), np.where(second < 0, finders, second), shares.take(order))
 
 
 @kernel
@@ -83,9 +95,9 @@ def _search(
         nodes[np.uint64(lowest), 0], nodes[np.uint64(node), 0], spare, done = following, spare, node, done + 1
         if not following:
             tails[np.uint64(lowest)] = lowest
-        coming = nodes[np.uint64(nodes[np.uint64(following if following else min(lowest + 1, _SLICES - 1)), 0]), 1]
+        coming = following if following else nodes[np.uint64(min(lowest + 1, _SLICES - 1)), 0]
         for row in range(-1, 2):
-            prefetch(slices, coming + row * columns)
+            prefetch(slices, nodes[np.uint64(coming), 1] + row * columns)
 
         y = np.int64(np.uint32(cell) // np.uint32(columns))
         x = cell - y * columns
@@ -106,7 +118,8 @@ def _search(
             if slot == _SEEN or (slot >= _SLICES and forced[other] != cell):
                 continue
             slices[np.uint64(other)], node = _SEEN, spare if spare else unused
-            spare, unused, lowest = nodes[np.uint64(node), 0], unused + (spare == 0), min(lowest, slot % _SLICES)
+            spare, unused = nodes[np.uint64(spare), 0] * (spare != 0), unused + (spare == 0)
+            lowest = min(lowest, slot % _SLICES)
             _append(nodes, tails, slot % _SLICES, node, other, cell)
 
 

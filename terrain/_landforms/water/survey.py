@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from terrain._core.grid import Grid, Samples
+from terrain._core.grid import Samples
 from terrain._core.parallel import Sideline
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
@@ -21,9 +21,10 @@ from terrain._landforms.water.layout import lay_out
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.plan import Plan
 from terrain._landforms.water.routing import route
+from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.stems import trace
 from terrain._landforms.water.streams import set_levels
-from terrain._landforms.water.waters import Runoff, Waters
+from terrain._landforms.water.waters import Waters
 from terrain._maths.octaves.field import OctaveField
 
 _SHOALS = 9.0
@@ -35,7 +36,6 @@ _RIVERS_A_VALLEY = 55
 def survey(land: Surface, plan: Plan) -> Waters:
     lattice = Lattice(plan.grid, plan.wraps and min(plan.grid.shape) > 3)
     with Task("Routing water"), Sideline() as aside:
-        earlier = aside.start(_earlier_flow, land, plan.grid)
         heights = lattice.own(evaluate(land, plan.grid.whole))
         reserved = [*plan.reserved, *(site.shape for site in land.found(Site))]
         guidance = guide(heights, lattice, land.found(Course), reserved)
@@ -53,7 +53,7 @@ def survey(land: Surface, plan: Plan) -> Waters:
             known = known * (lattice.by_product(land, "bed") == 0)
         lakes = Lakes(heights, filled, lattice, Wanted(land.found(Basin), known, most), sink if plan.cut else None)
         rain = np.full(lattice.shape, lattice.cell_area, np.float32)
-        slopes = aside.start(lambda: np.minimum(drainage.gathered(rain), np.float32(plan.hydraulics.least)))
+        runoff = aside.start(Runoff, land, drainage, plan.hydraulics.least, lattice)
         area = drainage.gathered(rain, 0.0)
         size = _sizes(drainage, area, rain, guidance, lakes, plan.hydraulics)
         stems = trace(drainage, area, size, plan.hydraulics.least, lakes.index, lattice)
@@ -68,15 +68,8 @@ def survey(land: Surface, plan: Plan) -> Waters:
             tuple(lake for pool in lakes.pools for lake in pool.lakes()),
         )
         channels = Channels(streams, ground, lattice)
-        runoff = Runoff(land, slopes(), lattice, earlier())
         shoals = OctaveField(derive(plan.seed, "shoals"), _SHOALS, plan.wraps)
-        return Waters(network, channels, tuple(lakes.pools), runoff, plan.cut, lattice.cell, plan.sea_level, shoals)
-
-
-def _earlier_flow(land: Surface, grid: Grid) -> Samples | None:
-    if not land.has("flow", grid):
-        return None
-    return evaluate(lambda window: np.asarray(land.by_product("flow", window)), grid.whole)
+        return Waters(network, channels, tuple(lakes.pools), runoff(), plan.cut, lattice.cell, plan.sea_level, shoals)
 
 
 def _outlets(

@@ -1,50 +1,19 @@
 """The rivers and lakes of a land as a function of position."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._core.raster import Raster
-from terrain._core.surface import Surface
 from terrain._landforms.water.channels import Channels
-from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.pools import Pool
+from terrain._landforms.water.runoff import Runoff
 from terrain._maths.octaves.field import OctaveField
 from terrain._maths.regions import greatest_around
 
 _FADING = 0.42
 """Routing cells over which the drained area falls by a factor of e beside a stream."""
-_DOUBT = 4
-"""The factor by which two routings of one land may differ."""
-
-
-class Runoff:
-    """The drained area away from the streams. Earlier steps know it more finely, where the ground is still theirs."""
-
-    def __init__(self, land: Surface, area: Samples, lattice: Lattice, earlier: Samples | None) -> None:
-        """`earlier` is the land's own flow on the lattice's grid, if it has one."""
-        self._land, self._area, self._lattice, self._earlier = land, area, lattice, earlier
-
-    def at(self, window: Window) -> Samples:
-        if self._earlier is None:
-            return Raster(self._lattice.whole(self._area), "smooth").heights(window)
-        own, (most, missing) = self._lattice.grid.whole, self._corrections
-        earlier: Any = (
-            self._earlier[window.within(own)] if own.contains(window) else self._land.by_product("flow", window)
-        )
-        return np.maximum(np.minimum(earlier, most.heights(window)), missing.heights(window))
-
-    @cached_property
-    def _corrections(self) -> tuple[Raster, Raster]:
-        """The most that the finished ground bears out, and the streams that the earlier steps do not know of."""
-        lattice, area = self._lattice, self._area
-        most = np.minimum(_DOUBT * lattice.widened(area), area.max())
-        missing = area * (_DOUBT * lattice.widened(lattice.own(np.asarray(self._earlier))) < area)
-        return Raster(lattice.whole(most), "smooth"), Raster(lattice.whole(missing), "smooth")
 
 
 @dataclass(frozen=True, eq=False)

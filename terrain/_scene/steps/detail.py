@@ -23,6 +23,7 @@ class Detail(Step):
     """Gullies, outcrops, scree, cones and floors, down to the sample spacing."""
 
     refines = True
+    imports = ("terrain._landforms.detail.surface", "terrain._landforms.drawn.pinning")
 
     gullies: float = Field(1.0, ge=0, le=4, description="How readily the ground is gullied: 0 never, 3 badlands.")
     rock: float = Field(1.0, ge=0, le=10, description="How much bare rock shows on steep and high ground: 0 is none.")

@@ -19,6 +19,7 @@ class Rivers(Step):
     """Cut beds and banks for the land's rivers, and fill them and its lakes with water."""
 
     gives_way: ClassVar[bool] = True
+    imports = ("terrain._landforms.water.surface", "terrain._landforms.water.survey", "contourpy")
 
     water: float = Field(1.0, ge=0.01, le=100, description="How much water there is: 5 makes rivers twice as wide.")
     area: float | None = Field(

@@ -1,0 +1,36 @@
+"""The drained area away from the streams. Earlier steps know it more finely, where the ground is still theirs."""
+
+import numpy as np
+
+from terrain._core.grid import Samples, Window
+from terrain._core.raster import Raster
+from terrain._core.surface import Surface, evaluate
+from terrain._landforms.drainage import Drainage
+from terrain._landforms.water.lattice import Lattice
+
+_DOUBT = 4
+"""The factor by which two routings of one land may differ."""
+
+
+class Runoff:
+    def __init__(self, land: Surface, drainage: Drainage, least: float, lattice: Lattice) -> None:
+        """`least` is the area at which a stream starts."""
+        area = np.minimum(drainage.gathered(np.full(lattice.shape, lattice.cell_area, np.float32)), np.float32(least))
+        self._land, self._whole, self._most = land, lattice.grid.whole, None
+        if land.has("flow", lattice.grid):
+            self._earlier = evaluate(self._earlier_on, self._whole)
+            # The most that the finished ground bears out, and the streams that the earlier steps do not know of.
+            self._most = Raster(lattice.whole(np.minimum(_DOUBT * lattice.widened(area), area.max())), "smooth")
+            area = area * (_DOUBT * lattice.widened(lattice.own(self._earlier)) < area)
+        self._least = Raster(lattice.whole(area), "smooth")
+
+    def at(self, window: Window) -> Samples:
+        if self._most is None:
+            return self._least.heights(window)
+        earlier = (
+            self._earlier[window.within(self._whole)] if self._whole.contains(window) else self._earlier_on(window)
+        )
+        return np.maximum(np.minimum(earlier, self._most.heights(window)), self._least.heights(window))
+
+    def _earlier_on(self, window: Window) -> Samples:
+        return np.asarray(self._land.by_product("flow", window))
