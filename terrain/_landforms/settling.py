@@ -6,11 +6,13 @@ Cells are flat indices on a map with a rim, `width` to a row. Those not yet sett
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
 from terrain._core.grid import Doubles, Samples
 from terrain._core.jit import borrowing, inlined
 from terrain._core.lane_memory import gather_fours, load_some, store
-from terrain._core.lanes import as_double, greater, lesser, square_root, where
+from terrain._core.lanes import INT, Lanes, as_double, greater, lesser, repeated, square_root, where
 from terrain._landforms.drainage import Indices
 
 START, REACH, STEEPEST, GENTLEST = range(4)
@@ -20,16 +22,16 @@ START, REACH, STEEPEST, GENTLEST = range(4)
 class Settled(NamedTuple):
     cells: Indices
     heights: Doubles
-    sides: Indices
-    corners: Indices
+    mains: Indices
+    others: Indices
     """The steps to the two neighbours that each drains between."""
-    shares: Doubles
-    """Of the corner."""
+    shares: Samples
+    """Of the other."""
 
     @classmethod
     def empty(cls, count: int, cell: int) -> "Settled":
-        cells, sides, corners = np.full((3, count), cell, np.int32)
-        return cls(cells, np.empty(count), sides, corners, np.empty(count))
+        cells, mains, others = np.full((3, count), cell, np.int32)
+        return cls(cells, np.empty(count), mains, others, np.empty(count, np.float32))
 
 
 @borrowing
@@ -71,21 +73,23 @@ def settle(
     foot = where(turns, where(between, side - share * drop, corner), side)
     run = where(turns, where(between, run, diagonal), ahead)
     store(out.heights, first, foot + run * _held(own, _free_slope(own, foot, run)))
-    store(out.shares, first, share)
 
     sideways, upright = where(western, -1, 1), where(northern, -width, width)
     to_side, to_corner = where(is_level, sideways, upright), sideways + upright
-    store(out.sides, first, where(turns, where(between, to_side, to_corner), to_side))
-    store(out.corners, first, where(turns, to_corner, to_side))
+    to_side, to_corner = where(turns, where(between, to_side, to_corner), to_side), where(turns, to_corner, to_side)
+    # Drawing the main receiver by lot lets a single-file river keep any bearing.
+    swapped = _lot(cells) < share
+    store(out.mains, first, where(swapped, to_corner, to_side))
+    store(out.others, first, where(swapped, to_side, to_corner))
+    store(out.shares, first, where(swapped, 1 - share, share))
 
 
 @borrowing
 def first_guess(rock: Samples, cell: int, foot: float, run: float) -> float:
     """The height of a cell whose water reaches the height `foot` after `run` metres."""
     # An unsigned index spares the check for negative ones.
-    at = np.uint64(cell)
-    free = (rock[at, START] - foot) / (rock[at, REACH] + run)
-    return foot + run * max(min(free, rock[at, STEEPEST]), rock[at, GENTLEST])
+    free = (rock[np.uint64(4 * cell + START)] - foot) / (rock[np.uint64(4 * cell + REACH)] + run)
+    return foot + run * max(min(free, rock[np.uint64(4 * cell + STEEPEST)]), rock[np.uint64(4 * cell + GENTLEST)])
 
 
 @inlined
@@ -96,3 +100,21 @@ def _free_slope(own: Any, foot: Any, run: Any) -> Any:
 @inlined
 def _held(own: Any, slope: Any) -> Any:
     return greater(lesser(slope, own[STEEPEST]), own[GENTLEST])
+
+
+@intrinsic
+def _lot(_: Any, cells: Any) -> Any:
+    """A hash of each cell, from 0 to 1."""
+    result = Lanes(types.float64, cells.count)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def whole(value: int) -> Any:
+            return repeated(builder, INT(value), cells.count)
+
+        mixed = builder.mul(values[0], whole(0x2545F491))
+        for shift, factor in ((15, 0x2C1B3C6D), (13, 0x297A2D39)):
+            mixed = builder.mul(builder.xor(mixed, builder.lshr(mixed, whole(shift))), whole(factor))
+        unit = repeated(builder, context.get_constant(types.float64, 2.0**-32), cells.count)
+        return builder.fmul(builder.uitofp(mixed, result.vector), unit)
+
+    return result(cells), generate

@@ -14,10 +14,11 @@ from terrain._core.lane_memory import load_some, prefetch
 from terrain._core.lanes import bits, lowest_bit
 from terrain._core.parallel import both
 from terrain._landforms.drainage import Drainage, Indices
+from terrain._landforms.front import NEIGHBOURS
 
 _SLICES = 1 << 16
-_SEEN, _NEIGHBOURS = -1, 0x757
-"""A slice that marks a cell as found, and the bits of the eight around a cell, four to a row."""
+_SEEN = -1
+"""The slice of a cell that has been found."""
 
 
 def route(
@@ -104,7 +105,7 @@ def _search(
         edge, unseen = x == 0 or y == 0 or x == columns - 1 or y == rows - 1, 0
         for row in range(0 if edge else 3):
             unseen |= bits(load_some(slices, cell + (row - 1) * columns - 1, 4) > _SEEN) << 4 * row
-        unseen = _NEIGHBOURS if edge else unseen & _NEIGHBOURS
+        unseen = NEIGHBOURS if edge else unseen & NEIGHBOURS
         while unseen:
             bit = lowest_bit(unseen)
             unseen &= unseen - 1
