@@ -5,6 +5,7 @@ They are square tiles, split until they are fine enough. A skirt around each clo
 
 import numpy as np
 
+from terrain._render.horizon import in_sight
 from terrain._core.grid import Doubles
 from terrain._render.outlook import Outlook
 from terrain._render.shot import REACH, Batch, Ground
@@ -30,12 +31,22 @@ def land_mesh(ground: Ground, detail: int | Outlook) -> Batch:
         z[skirt & ((x == 0) | (y == 0) | (x == ground.width) | (y == ground.depth))] = ground.base
         np.maximum(z, ground.base, out=z)
 
-    index = np.arange(z.size, dtype=np.int32).reshape(z.shape)
-    a, b, c, d = index[:, :-1, :-1], index[:, :-1, 1:], index[:, 1:, 1:], index[:, 1:, :-1]
+    points, cells = np.stack([x, y, z], axis=-1, dtype=np.float32), np.ones(z.shape, bool)
+    if isinstance(detail, Outlook):
+        seen = in_sight(ground, detail, points, _pixels_a_cell(detail) * detail.pixel)
+        seen = seen[:, :-1] | seen[:, 1:]
+        cells[:, :-1, :-1] = seen[..., :-1] | seen[..., 1:]
+    cells[:, -1] = cells[..., -1] = False
+    a = np.flatnonzero(cells).astype(np.int32)
+    b, c, d = a + 1, a + len(_STEPS) + 1, a + len(_STEPS)
     # Each cell is split along its more level diagonal, which keeps crests and valleys unbroken.
-    rising = np.abs(z[:, :-1, :-1] - z[:, 1:, 1:]) < np.abs(z[:, :-1, 1:] - z[:, 1:, :-1])
+    rising = np.abs(z.take(a) - z.take(c)) < np.abs(z.take(b) - z.take(d))
     triangles = np.stack([a, b, np.where(rising, c, d), np.where(rising, a, b), c, d], axis=-1)
-    return Batch(np.stack([x, y, z], axis=-1, dtype=np.float32).reshape(-1, 3), triangles.reshape(-1, 3))
+    return Batch(points.reshape(-1, 3), triangles.reshape(-1, 3))
+
+
+def _pixels_a_cell(outlook: Outlook) -> float:
+    return float(_PIXELS * min(outlook.rows / 1080, 1) ** 0.45)
 
 
 def _tiles(ground: Ground, detail: int | Outlook) -> tuple[Doubles, Doubles]:
@@ -62,7 +73,7 @@ def _tiles(ground: Ground, detail: int | Outlook) -> tuple[Doubles, Doubles]:
             )
             blur = detail.blur(points, radius).min(axis=(1, 2))
             wanted = np.maximum(
-                _PIXELS * min(detail.rows / 1080, 1) ** 0.45 * blur, np.where(beyond > 0, cell.max(), finest)
+                _pixels_a_cell(detail) * blur, np.where(beyond > 0, cell.max(), finest)
             )
         else:
             seen, blur = np.ones(len(corners), bool), beyond
