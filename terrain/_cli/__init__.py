@@ -6,12 +6,13 @@ import re
 import signal
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import Annotated, Any, NoReturn
 
 import typer
 
 from terrain import InputError, TerrainWarning, __version__
-from terrain._cli.process import tune_for_one_command
+from terrain._cli.process import succeeded, tune_for_one_command
 
 _COMMANDS = ("build", "render", "view", "section", "analyze", "fit", "field", "profile", "list", "new", "schema")
 
@@ -30,7 +31,7 @@ def _root(
     """Believable landscapes from a seed or a small scene file. Start with: terrain build alps"""
 
 
-def make_app() -> typer.Typer:
+def make_app(commands: Sequence[str] = _COMMANDS) -> typer.Typer:
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
@@ -39,7 +40,7 @@ def make_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for name in _COMMANDS:
+    for name in commands:
         command = importlib.import_module(f"terrain._cli.commands.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
@@ -63,7 +64,9 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", TerrainWarning)
             warnings.showwarning = _show_warning
-            make_app()(arguments, prog_name="terrain")
+            # Setting up the commands that are not called would cost more than some of them do.
+            called = [name for name in (sys.argv[1:] if arguments is None else arguments)[:1] if name in _COMMANDS]
+            make_app(called or _COMMANDS)(arguments, prog_name="terrain")
     except InputError as error:
         _fail(str(error), 2)
     except KeyboardInterrupt:
@@ -71,6 +74,8 @@ def main(arguments: list[str] | None = None) -> None:
     except SystemExit as stop:
         if stop.code == 130:
             _fail("interrupted", 1)
+        if not stop.code and arguments is None:
+            succeeded.set()
         raise
     except Exception as error:
         if os.environ.get("TERRAIN_DEBUG"):

@@ -11,10 +11,9 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from terrain._core import progress
+from terrain._core.numba_tuning import HelperCompiler, KernelCompiler, QuickCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,9 +22,11 @@ _not_loaded: deque[Any] = deque()
 
 def kernel(function: Function) -> Function:
     """Compile a loop that Python or another kernel calls."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=KernelCompiler)(
+        function
+    )
     try:
-        compiled._cache = _QuickCache(function)
+        compiled._cache = QuickCache(function)
     except RuntimeError:
         # No folder is writable, so each run compiles afresh.
         return compiled
@@ -43,27 +44,16 @@ def load_next_kernel() -> bool:
     return True
 
 
-class _QuickCache(FunctionCache):
-    """Loads machine code without starting Numba's compiler and SciPy with it, a third of a short command's time."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except (AttributeError, TypeError, OSError):
-            # These are Numba's private names, which may move.
-            return super().load_overload(sig, target_context)
-
-    def signatures(self, target_context: Any) -> list[Any]:
-        """Those that are on the disk for this code and this processor."""
-        keys = self._cache_file._load_index()
-        return [key[0] for key in keys if key == self._index_key(key[0], target_context.codegen())]
-
-
 def inlined(function: Function, **options: bool) -> Function:
     """Compile scalar mathematics that only kernels call."""
     return numba.njit(
-        nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
+        nogil=True,
+        error_model="numpy",
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        pipeline_class=HelperCompiler,
+        **options,
     )(function)
 
 

@@ -5,6 +5,7 @@ for each thin slice of height, so the cost is linear. Few of the next cells are 
 out together beforehand; one whose neighbour settles first is worked out again.
 """
 
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,15 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.jit import borrowing, kernel
 from terrain._core.lane_memory import load_some, prefetch
 from terrain._core.lanes import bits, lowest_bit
+from terrain._core.preloading import preloading
 from terrain._landforms.drainage import Drainage, Indices
 from terrain._landforms.settling import Settled, first_guess, settle
 
 # Heights that stand for cells which are not settled. A foreseen one has its result ready.
 _WAITING, _FORESEEN, _UNSEEN = np.float32(1e30), np.float32(1.5e30), np.float32(2e30)
 _AHEAD, _AHEAD_BUCKETS = 32, 64
+_LONG = 1 << 19
+"""Cells that take long enough to load something else meanwhile."""
 NEIGHBOURS = 0x757
 """The eight around a cell as bits, four to a row."""
 _DOWN, _ACROSS = np.arange(12) // 4 - 1, np.arange(12) % 4 - 1
@@ -51,7 +55,8 @@ def advance(
     lists.nodes[: 2 * buckets] = 0
     steps, runs = _DOWN * width + _ACROSS, np.hypot(_DOWN * grid.cell_north, _ACROSS * grid.cell_size)
     ahead, drainage = Settled.empty(_AHEAD + 1, width + 1), Drainage.empty(heights.size)
-    _advance(front, rock.ravel(), floors, wraps, exits, levels, steps, runs, lists, ahead, drainage)
+    with preloading() if heights.size > _LONG else nullcontext():
+        _advance(front, rock.ravel(), floors, wraps, exits, levels, steps, runs, lists, ahead, drainage)
     return heights, drainage
 
 

@@ -6,7 +6,6 @@ So hollows are crossed at their lowest pass in the same sweep, and water may lea
 The step is stable for any reach.
 """
 
-from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +14,12 @@ from numpy.typing import ArrayLike, NDArray
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Samples
 from terrain._core.jit import kernel
-from terrain._core.preloading import preloading
 from terrain._landforms.drainage import Drainage, Indices, TileDrainage
 from terrain._landforms.front import advance
 from terrain._landforms.tiling import Tile
 
 _HIGHEST = 1e15
 _BUCKETS_PER_SAMPLE = 64
-_LONG = 1 << 19
-"""Cells that take long enough to load something else meanwhile."""
 
 
 class Outlets(NamedTuple):
@@ -61,8 +57,7 @@ def march(
     rising = np.argsort(outlets.levels, kind="stable")
     down, across = np.divmod(outlets.cells[rising], grid.columns)
     exits = (down % rows + 1) * (columns + 2) + across % columns + 1
-    with preloading() if rows * columns > _LONG else nullcontext():
-        heights, drainage = advance(rock, floors, exits, outlets.levels[rising].astype(np.float32), slices, grid, wraps)
+    heights, drainage = advance(rock, floors, exits, outlets.levels[rising].astype(np.float32), slices, grid, wraps)
     if not wraps:
         _without_rim(*drainage, rows, columns)
         return heights.copy(), drainage

@@ -10,7 +10,9 @@ from terrain._core.jit import kernel
 
 def lengths_along(points: Doubles) -> Doubles:
     """Metres from the first point to each."""
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(points[:, :2], axis=0).T))])
+    lengths = np.zeros(max(len(points), 1))
+    np.hypot(points[1:, 0] - points[:-1, 0], points[1:, 1] - points[:-1, 1]).cumsum(out=lengths[1:])
+    return lengths
 
 
 def nearest(points: Doubles, window: Window, reach: float) -> tuple[Samples, Samples]:
@@ -28,21 +30,23 @@ def close_pairs(line: Doubles, other: Doubles, reach: float) -> tuple[np.ndarray
     """
     run = max(round(max(len(line), len(other)) ** (1 / 3)), 4)
     ours, theirs = _in_runs(line, run), _in_runs(other, run)
-    apart = np.fmin.reduce(ours, 2)[:, :, None] - reach > np.fmax.reduce(theirs, 2)[:, None]
-    apart |= np.fmax.reduce(ours, 2)[:, :, None] + reach < np.fmin.reduce(theirs, 2)[:, None]
+    (low, high), (other_low, other_high) = (
+        (np.fmin.reduce(runs, 1), np.fmax.reduce(runs, 1)) for runs in (ours, theirs)
+    )
+    apart = (low[:, :, None] - reach > other_high[:, None]) | (high[:, :, None] + reach < other_low[:, None])
     first, second = np.nonzero(~(apart[0] | apart[1]))
-    east, north = ours[:, first, :, None] - theirs[:, second, None]
-    squares = (east * east + north * north).ravel()
+    east, north = ours.take(first, 2)[:, :, None] - theirs.take(second, 2)[:, None]
+    squares = east * east + north * north
     close = np.flatnonzero(squares <= reach * reach)
-    pair = close // (run * run)
-    return first[pair] * run + close // run % run, second[pair] * run + close % run, np.sqrt(squares[close])
+    own, their, pair = np.unravel_index(close, squares.shape)
+    return first[pair] * run + own, second[pair] * run + their, np.sqrt(squares.take(close))
 
 
 def _in_runs(points: Doubles, run: int) -> Doubles:
-    """As [axis, run, point], filled up with NaN."""
+    """As [axis, point, run], filled up with NaN."""
     runs = np.full((2, -(-len(points) // run) * run), np.nan)
     runs[:, : len(points)] = points.T
-    return runs.reshape(2, -1, run)
+    return np.ascontiguousarray(runs.reshape(2, -1, run).transpose(0, 2, 1))
 
 
 def enclosed(ring: Doubles, window: Window) -> np.ndarray:

@@ -52,13 +52,13 @@ def _nearest_in_rows(
     rows: np.ndarray, down: float, across: float, sites: Doubles, distances: Samples, found: np.ndarray
 ) -> None:
     """The squared distance to each column's nearest cell is a parabola along a row; the lowest of them wins."""
-    places, lifts, width, aspect = sites[0], sites[1], rows.shape[1], (down / across) ** 2
+    places, lifts, width, aspect = sites[0], sites[1], rows.shape[1], (down / across) * (down / across)
     for y in range(len(rows)):
         last = -1
         for x in range(width):
             if rows[y, x] == _NONE:
                 continue
-            lift = aspect * (rows[y, x] - y) ** 2
+            lift = aspect * ((rows[y, x] - y) * (rows[y, x] - y))
             while last > 0:
                 a, b = places[last] - places[last - 1], x - places[last]
                 if (a + b) * (lifts[last] - a * b) <= b * lifts[last - 1] + a * lift:
@@ -68,11 +68,13 @@ def _nearest_in_rows(
             places[last], lifts[last] = x, lift
         site = 0
         for x in range(width if last >= 0 else 0):
-            best = lifts[site] + (places[site] - x) ** 2
-            while site < last and lifts[site + 1] + (places[site + 1] - x) ** 2 < best:
-                site += 1
-                best = lifts[site] + (places[site] - x) ** 2
-            column = int(places[site])
+            best, column = np.inf, 0
+            while site <= last:
+                square = lifts[site] + (places[site] - x) * (places[site] - x)
+                if square >= best:
+                    break
+                best, column, site = square, np.int64(places[site]), site + 1
+            site -= 1
             distances[y, x], found[y, x] = np.sqrt(best) * across, rows[y, column] * width + column
 
 

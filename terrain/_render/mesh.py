@@ -5,8 +5,8 @@ They are square tiles, split until they are fine enough. A skirt around each clo
 
 import numpy as np
 
-from terrain._render.horizon import in_sight
 from terrain._core.grid import Doubles
+from terrain._render.horizon import in_sight
 from terrain._render.outlook import Outlook
 from terrain._render.shot import REACH, Batch, Ground
 
@@ -37,6 +37,8 @@ def land_mesh(ground: Ground, detail: int | Outlook) -> Batch:
         seen = seen[:, :-1] | seen[:, 1:]
         cells[:, :-1, :-1] = seen[..., :-1] | seen[..., 1:]
     cells[:, -1] = cells[..., -1] = False
+    shown = cells.any(axis=(1, 2))
+    points, z, cells = points[shown], z[shown], cells[shown]
     a = np.flatnonzero(cells).astype(np.int32)
     b, c, d = a + 1, a + len(_STEPS) + 1, a + len(_STEPS)
     # Each cell is split along its more level diagonal, which keeps crests and valleys unbroken.
@@ -72,9 +74,7 @@ def _tiles(ground: Ground, detail: int | Outlook) -> tuple[Doubles, Doubles]:
                 not ground.surrounded and not detail.cameras[0].map_height
             )
             blur = detail.blur(points, radius).min(axis=(1, 2))
-            wanted = np.maximum(
-                _pixels_a_cell(detail) * blur, np.where(beyond > 0, cell.max(), finest)
-            )
+            wanted = np.maximum(_pixels_a_cell(detail) * blur, np.where(beyond > 0, cell.max(), finest))
         else:
             seen, blur = np.ones(len(corners), bool), beyond
             wanted = np.maximum(1.4 * ground.size / (detail - 1) * (1 + 10 * beyond), cell.max())

@@ -18,9 +18,10 @@ from terrain._core.parallel import thread_count
 if TYPE_CHECKING:
     from terrain._render.shot import Bytes, Camera, Scenery
 
+_OVERSAMPLING, _FILM_OVERSAMPLING = 1.5, 2
+"""Pictures are drawn this much larger and reduced. Edges that move show their steps sooner."""
 _MOST_DRAWN = 5e6
-"""Small pictures are drawn at twice their size and reduced; larger ones with about this many pixels."""
-_LEAST_OVERSAMPLING = 1.5
+"""Pixels, past which a film is oversampled less."""
 
 
 class Painter:
@@ -62,7 +63,8 @@ class Painter:
         assert self._child.stdin and self._child.stdout
         if self.working:
             try:
-                pickle.dump((scenery, cameras, size, _drawn_size(size)), self._child.stdin, pickle.HIGHEST_PROTOCOL)
+                job = scenery, cameras, size, _drawn_size(size, len(cameras) > 1)
+                pickle.dump(job, self._child.stdin, pickle.HIGHEST_PROTOCOL)
                 self._child.stdin.flush()
                 for _ in cameras:
                     yield pickle.load(self._child.stdout)
@@ -89,8 +91,9 @@ def opengl_advice() -> str:
     return "install Mesa (Debian, Ubuntu: apt install libegl1 libgl1-mesa-dri libopengl0)"
 
 
-def _drawn_size(size: tuple[int, int]) -> tuple[int, int]:
+def _drawn_size(size: tuple[int, int], moving: bool) -> tuple[int, int]:
     from terrain._scene.tables.render import LARGEST_SIDE
 
-    factor = min(max((_MOST_DRAWN / (size[0] * size[1])) ** 0.5, _LEAST_OVERSAMPLING), 2, LARGEST_SIDE / max(size))
+    affordable = min((_MOST_DRAWN / (size[0] * size[1])) ** 0.5, _FILM_OVERSAMPLING)
+    factor = min(max(affordable * moving, _OVERSAMPLING), LARGEST_SIDE / max(size))
     return round(size[0] * factor), round(size[1] * factor)

@@ -19,7 +19,7 @@ def stand_in() -> Scenery:
         view="perspective",
         camera=Camera((0.5, 0.0, 0.1), (0.5, 1.0, 0.1), 40.0),
         sun=(0.0, 45.0),
-        materials=Materials("", {"air": 1.0}, np.ones((1, _SIDE, 1), np.uint8)),
+        materials=Materials("", {"air": 1.0}, np.ones((2, 8, 4), np.uint8)),
         exaggeration=1.0,
         haze=1.0,
         clouds=0.0,

@@ -113,7 +113,7 @@ def _materials(land: Land) -> Materials:
     uniforms["strata_period"] = BEDS * BED_METRES * settings.exaggeration
     uniforms |= {"strata": palette.strata, "conifers": palette.conifers, "air": float(not palette.airless)}
     uniforms["stoniness"] = float(palette.barren < 1 or palette.airless)
-    return Materials(settings.palette, uniforms, as_bytes(strata()[None, :]))
+    return Materials(settings.palette, uniforms, as_bytes(*[np.tile(strata(), (2, 1))] * 4))
 
 
 def _brightness(land: Land, coats: Cover) -> float:

@@ -85,6 +85,11 @@ class Images(NamedTuple):
     paints: Bytes
     """The scene's own layers: the square root of their colour, times their opacity, and their opacity."""
 
+    @property
+    def has_water(self) -> bool:
+        columns = self.waters.max(axis=0)
+        return bool(columns[:, 1:3].any())
+
 
 @dataclass(frozen=True)
 class Ring:
@@ -215,7 +220,7 @@ class Materials:
     palette: str
     uniforms: dict[str, float | Samples]
     beds: Bytes
-    """How pale each bed of rock is."""
+    """How pale each bed of rock is. As a colour image of two rows, it needs no mipmap shader of its own."""
 
 
 @dataclass(frozen=True)
@@ -265,7 +270,7 @@ def towards(azimuth: float | Doubles, elevation: float | Doubles) -> Doubles:
 
 
 def _folded(position: Doubles, length: float, rim: float) -> Doubles:
-    """A position on [0, length] as it is; one outside it, reflected back and forth within the share `rim` of that end."""
+    """A position on [0, length] as it is; one outside it, reflected to and fro within the share `rim` of that end."""
     nearest, period = np.clip(position, 0, length), 2 * rim * length
     over = position - nearest
     return nearest - np.copysign(over - period * np.rint(over / period), over)

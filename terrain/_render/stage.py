@@ -125,10 +125,10 @@ class Stage:
             for name, *levels in zip(
                 Images._fields, scenery.images, *(ring.images for ring in ground.rings), strict=True
             ):
-                self._send({name: atlas.packed(levels) if any(image.any() for image in levels) else levels[0][:1, :1]})
+                self._send({name: atlas.packed(levels) if any(image.max() for image in levels) else levels[0][:1, :1]})
             self._set_shapes(foreground.batches if foreground else {"land": land_mesh(ground, scenery.mesh_samples)})
         self._wet = ground.sea is not None or any(
-            level.waters[..., 1:3].any() for level in (scenery.images, *(ring.images for ring in ground.rings))
+            level.has_water for level in (scenery.images, *(ring.images for ring in ground.rings))
         )
         self._cast_shadows(scenery)
 

@@ -18,6 +18,7 @@ from terrain._landforms.fields import ramp
 _BURIED = -1e4
 _REACH = 1.3
 """Of a cone's length: where it has surely gone under the ground."""
+_LEAST_FIT = 0.22
 _APART = 6
 """Cells. The likeliest apex in each such square is taken, so that one gully builds one cone."""
 
@@ -47,26 +48,26 @@ class Cones:
         area = land.area.take(cells)
         lengths = scale * np.minimum(190 * (area / (2e4 * scale**2)) ** 0.28, 320)
         lengths = np.minimum(lengths * random.uniform(0.7, 1.3, len(cells)), 1.1 * land.room.take(cells))
-        luck = random.uniform(0.5, 1, len(cells))
-        long = np.flatnonzero(lengths > 3.5 * cell)
-        toes = cells[long]
-        _go_downstream(toes, np.asarray(lengths[long] / (1.15 * cell), np.float64), following)
-        # Most run onto rock or from no rock, and are ruled out before the rest is weighed.
+        luck = (lengths > 3.5 * cell) * random.uniform(0.5, 1, len(cells))
+        toes = cells.copy()
+        _go_downstream(toes, np.asarray(lengths / (1.15 * cell), np.float64), following)
         below = land.rocky.take(toes)
-        likely = np.flatnonzero((below < 0.2) & (land.rocky.take(cells[long]) - below > 0.15))
-        toes, cells, area, lengths, luck = toes[likely], *(part[long[likely]] for part in (cells, area, lengths, luck))
+        fit = ramp(land.rocky.take(cells) - below, 0.15, 0.7) * ramp(below, 0.2, -0.3)
+        fit *= ramp(land.cut.take(cells) - land.cut.take(toes), -0.05 * cell, 0.1 * cell)
+        fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * style.scree
+        # Its shape can only count against a cone, so most are ruled out before that is weighed.
+        likely = np.flatnonzero(fit * fed * luck > 0.99 * _LEAST_FIT)
+        cells, toes, lengths, fit, fed, luck = (part[likely] for part in (cells, toes, lengths, fit, fed, luck))
 
         (rows, columns), (toe_rows, toe_columns) = np.divmod(cells, width), np.divmod(toes, width)
         east, south = (toe_columns - columns) * cell, (toe_rows - rows) * grid.cell_north
         run = np.maximum(np.hypot(east, south), cell)
         slopes = np.maximum(land.heights.take(cells) - land.heights.take(toes), 0) / run
-        fit = ramp(land.rocky.take(cells) - land.rocky.take(toes), 0.15, 0.7) * ramp(land.rocky.take(toes), 0.2, -0.3)
-        fit *= ramp(land.cut.take(cells) - land.cut.take(toes), -0.05 * cell, 0.1 * cell)
         fit *= ramp(run / lengths, 0.6, 0.8) * ramp(slopes, 0.08, 0.2) * ramp(slopes, 0.95, 0.75)
-        fit *= (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * style.scree
+        fit *= fed
         fit *= luck
 
-        chosen = np.flatnonzero(fit > 0.22)
+        chosen = np.flatnonzero(fit > _LEAST_FIT)
         chosen = chosen[np.argsort(-fit[chosen], kind="stable")]
         for shift in (0, _APART // 2):
             squares = (rows[chosen] + shift) // _APART * width + (columns[chosen] + shift) // _APART

@@ -18,6 +18,7 @@ from terrain._landforms.detail.cones import Cones, Slopes
 from terrain._landforms.detail.floors import Floors, sweep_of
 from terrain._landforms.detail.gullies import BORDER, Gullies, Level
 from terrain._landforms.detail.style import Style
+from terrain._landforms.drainage import Indices
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
 from terrain._landforms.flooding import flood
 
@@ -77,10 +78,13 @@ class _Relief(NamedTuple):
 def survey(heights: Samples, water: Samples, grid: Grid, style: Style) -> Survey:
     """`water` is 1 in lakes and the sea."""
     with Sideline() as aside:
-        return _survey(heights, water, grid, style, aside)
+        gullies, character, floors, slopes, following = _mapped(heights, water, grid, style, aside)
+    return Survey(gullies, character, floors, Cones.sited(slopes, following, grid, style), slopes.heights)
 
 
-def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: Sideline) -> Survey:
+def _mapped(
+    heights: Samples, water: Samples, grid: Grid, style: Style, aside: Sideline
+) -> tuple[Gullies, Character, Floors, Slopes, Indices]:
     wide, cell = bordered_grid(grid), grid.cell_size
     shifts = [
         aside.start(noise, wide, style.seed, axis, 3.5 * wide.cell_size, 1.2) for axis in "yx" if not style.measured
@@ -123,7 +127,7 @@ def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: S
     )
     soft = np.exp(0.45 * varying.pop("gullying")) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
     gullying = np.minimum(0.9 * soft, 1.7) * style.gullies * dry * (1 + 0.5 * land.flat) * ramp(land.slope, 0.02, 0.08)
-    del upstream, fed, soft, drainage
+    del upstream, fed, soft, drainage, bare, rock_nearby, measures
     flow = np.minimum(area / (cell * grid.cell_north), 400)
     uncut = Level(-BORDER, -BORDER, *map(finished, (ground(), flow, np.zeros_like(flow), gullying)))
     gullies = Gullies(uncut, grid, style)
@@ -133,9 +137,8 @@ def _survey(heights: Samples, water: Samples, grid: Grid, style: Style, aside: S
 
     floors = laid()._replace(swept=laid().swept * dry)
     slopes = Slopes(under_cones, area, gullies.first.cut, rocky, scree, floors.from_stream * dry)
-    cones = Cones.sited(slopes, following(), grid, style)
     character = _BURIAL * rocky, ruggedness(), hummocks(), scree, wet
-    return Survey(gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), cones, under_cones)
+    return gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), slopes, following()
 
 
 def _hillside(cell: float) -> float:

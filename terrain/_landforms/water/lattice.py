@@ -54,8 +54,11 @@ class Lattice:
 
     def indices(self, points: Doubles) -> tuple[Doubles, Doubles]:
         """The fractional rows and columns of points, whose last axis is east and north."""
-        points = points % self.size if self.wraps else np.clip(points, 0, self.size)
-        return (self.grid.extent_north - points[..., 1]) / self.grid.cell_north, points[..., 0] / self.grid.cell_size
+        east, north = (
+            points[..., axis] % length if self.wraps else np.minimum(np.maximum(points[..., axis], 0), length)
+            for axis, length in enumerate((self.grid.extent, self.grid.extent_north))
+        )
+        return (self.grid.extent_north - north) / self.grid.cell_north, east / self.grid.cell_size
 
     def read(self, raster: Raster, points: Doubles) -> Samples:
         return raster.at(*self.indices(points))

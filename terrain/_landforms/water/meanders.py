@@ -57,9 +57,7 @@ def winding(
     free = eased(gradient, 0.1, 0.012)
 
     axis = smoothed(line.points, blur, pinned=True)
-    left, right = (
-        _room(axis, side * normals(axis), floor, line, wavelength, ground, shunned, blur) for side in (1, -1)
-    )
+    left, right = _room(axis, floor, line, wavelength, ground, shunned, blur)
     open_floor = eased(left + right, 0.05 * wavelength, 0.35 * wavelength)
     axis = line.points + (open_floor * free)[:, None] * (axis - line.points)
     along = lengths_along(axis)
@@ -101,8 +99,8 @@ def winding(
 def _wandering(random: np.random.Generator, places: Doubles, every: float) -> Doubles:
     """Smooth noise of about unit deviation at rising places."""
     knots = random.standard_normal(int(places[-1] / every) + 2)
-    whole, part = np.divmod(places / every, 1)
-    index = whole.astype(int)
+    index = (places / every).astype(int)
+    part = places / every - index
     return knots[index] + part * part * (3 - 2 * part) * (knots[index + 1] - knots[index])
 
 
@@ -128,24 +126,18 @@ def _eased_bends(points: Doubles, width: Doubles) -> Doubles:
 
 
 def _room(
-    axis: Doubles,
-    side: Doubles,
-    floor: Doubles,
-    line: Line,
-    wavelength: Doubles,
-    ground: Probe,
-    shunned: Probe | None,
-    blur: float,
+    axis: Doubles, floor: Doubles, line: Line, wavelength: Doubles, ground: Probe, shunned: Probe | None, blur: float
 ) -> Doubles:
-    """Metres of floor on one side that the river could take without cutting into the valley's wall."""
-    offsets = wavelength[:, None] * _LOOKS
-    places = axis[:, None] + offsets[..., None] * side[:, None]
-    allowed = (1.2 * depth_of(line.width) + 0.3)[:, None] + 0.045 * offsets
-    level = eased(np.abs(ground(places) - floor[:, None]), 1.5 * allowed, 0.7 * allowed)
+    """Metres of floor to the left and to the right that the river could take without cutting into the valley's wall."""
+    offsets = _LOOKS[:, None] * wavelength
+    aside = normals(axis).T[:, None, None] * np.array([offsets, -offsets])
+    places = np.moveaxis(axis.T[:, None, None] + aside, 0, -1)
+    allowed = 1.2 * depth_of(line.width) + 0.3 + 0.045 * offsets
+    level = eased(np.abs(ground(places) - floor), 1.5 * allowed, 0.7 * allowed)
     if shunned:
         level *= 1 - shunned(places)
-    room = np.minimum.accumulate(level, axis=1).sum(axis=1) * (_LOOKS[1] - _LOOKS[0]) * wavelength
-    return smoothed(np.minimum(np.maximum(room - line.width / 2, 0), smoothed(room, blur)), 0.6 * blur)
+    room = (np.minimum.accumulate(level, axis=1).sum(axis=1) * (_LOOKS[1] - _LOOKS[0]) * wavelength).T
+    return smoothed(np.minimum(np.maximum(room - line.width[:, None] / 2, 0), smoothed(room, blur)), 0.6 * blur).T
 
 
 def _sine_generated(phase: Doubles, amplitude: Doubles) -> Doubles:

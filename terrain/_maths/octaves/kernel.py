@@ -218,7 +218,7 @@ def _lattice_row(
             filter_eight(noise, taps.starts, taps.weights, j * _STRIP + x, lines, place + x)
 
 
-@kernel
+@borrowing
 def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -> None:
     (points, _, starts, weights, _), period, base = taps, axis.period[octave], octave * _STRIP
     listed, held, near = 0, -9, can_permute()
@@ -236,7 +236,7 @@ def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -
     taps.counts[octave], taps.near[octave] = listed, near
 
 
-@kernel
+@inlined
 def _row_taps(axis: Axis, first: int, count: int) -> tuple[np.ndarray, np.ndarray]:
     cells = np.empty((len(axis.density), count), np.int64)
     weights = np.empty((len(axis.density), count, 4), np.float32)
@@ -264,7 +264,7 @@ def _locate(axis: Axis, octave: int, sample: int) -> tuple[int, tuple[float, flo
     )
 
 
-@kernel
+@inlined
 def _aligned(count: int, like: np.ndarray) -> np.ndarray:
     """A buffer that starts on a cache line, so that no vector load straddles two."""
     buffer = np.empty(count + 16, like.dtype)
