@@ -86,8 +86,8 @@ def gather_fours(_: Any, array: Any, index: Any, steps: Any, stride: Any) -> Any
             first, second = joined(parts[: len(parts) // 2]), joined(parts[len(parts) // 2 :])
             return shuffled(builder, first, second, list(range(2 * first.type.count)))
 
-        def in_fours(first: Any, second: Any, a: int, b: int, c: int, d: int) -> Any:
-            picks = a, b, c + count, d + count
+        def in_fours(first: Any, second: Any, one: int, other: int) -> Any:
+            picks = one, other, one + count, other + count
             return shuffled(builder, first, second, [start + pick for start in range(0, count, 4) for pick in picks])
 
         if count == 1:
@@ -95,8 +95,8 @@ def gather_fours(_: Any, array: Any, index: Any, steps: Any, stride: Any) -> Any
             columns = [shuffled(builder, only, only, [k]) for k in range(4)]
         else:
             a, b, c, d = (joined([run(lane) for lane in range(first, count, 4)]) for first in range(4))
-            halves = [[in_fours(*pair, k, k + 1, k, k + 1) for pair in ((a, b), (c, d))] for k in (0, 2)]
-            columns = [in_fours(*half, k, k + 2, k, k + 2) for half in halves for k in (0, 1)]
+            halves = [(in_fours(a, b, k, k + 1), in_fours(c, d, k, k + 1)) for k in (0, 2)]
+            columns = [in_fours(near, far, k, k + 2) for near, far in halves for k in (0, 1)]
         return context.make_tuple(builder, signature.return_type, columns)
 
     return types.UniTuple(result, 4)(array, types.intp, steps, types.intp), generate

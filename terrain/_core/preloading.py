@@ -1,5 +1,6 @@
 """Modules and kernels that later work needs, loaded while a long kernel leaves the interpreter and a core free."""
 
+import os
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -10,6 +11,10 @@ from terrain._core.jit import load_next_kernel
 from terrain._core.parallel import thread_count
 
 _expected: deque[str] = deque()
+_loading = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    # A forked child would inherit the locks of an import that nobody finishes.
+    os.register_at_fork(before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release)
 
 
 def expect(*modules: str) -> None:
@@ -31,7 +36,7 @@ def preloading() -> Iterator[None]:
 
 def _load(ended: threading.Event) -> None:
     # A failure is reported by the work that needs it.
-    with suppress(Exception):
+    with _loading, suppress(Exception):
         while not ended.is_set():
             if _expected:
                 import_module(_expected.popleft())

@@ -77,8 +77,10 @@ def _advance(
     # An unsigned index spares the check for negative ones.
     (order, receivers, others, shares), nodes, tails = drainage, lists.nodes, lists.tails
     width, buckets, spacing = steps[9], len(tails), (runs[4], runs[1], runs[0])
-    done, next_exit, exit_bucket, taken, foreseen, spare, unused = 0, 0, 0, 0, 0, 0, buckets
+    done, next_exit, exit_bucket, taken, foreseen = 0, 0, 0, 0, 0
+    # Numba would compile the helpers once more for a plain 0.
     bucket: Any = np.int64(0)
+    spare, unused = np.int64(0), np.int64(buckets)
     while bucket < buckets:
         node, place = np.int64(nodes[np.uint64(2 * bucket)]), _AHEAD
         if exit_bucket <= bucket:
@@ -162,7 +164,7 @@ def _foresee(heights: Samples, rock: Samples, width: int, lists: _Lists, bucket:
 
 
 @borrowing
-def _copy_to_rim(heights: Samples, cell: int, width: int) -> bool:
+def _copy_to_rim(heights: Samples, cell: Any, width: int) -> bool:
     """On a tile, the rim holds copies of the cells on the opposite edge. True if this is one of those."""
     x, span = np.int64(np.uint32(cell) % np.uint32(width)), len(heights) - 1 - 2 * width
     across = (width - 2) * (1 if x == 1 else -np.int64(x == width - 2))

@@ -49,7 +49,8 @@ def march(
     rows, columns = grid.rows - wraps, grid.columns - wraps
     rock = np.empty((rows + 2, columns + 2, 4), np.float32)
     fields = (field if np.ndim(field) else np.full((1, columns), field) for field in (start, reach, steepest, gentlest))
-    _pack(*(np.require(field, np.float32, ["C", "W"]) for field in fields), rock.reshape(rows + 2, -1))
+    start, reach, steepest, gentlest = (np.require(field, np.float32, ["C", "W"]) for field in fields)
+    _pack(start, reach, steepest, gentlest, rock.reshape(rows + 2, -1))
     floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
 
     low, buckets = float(outlets.levels.min()), _BUCKETS_PER_SAMPLE * max(grid.shape)
@@ -66,7 +67,8 @@ def march(
         y, x = np.divmod(cells, columns + 2)
         return (y - 1) % rows * grid.columns + (x - 1) % columns
 
-    return np.pad(heights, (0, 1), "wrap"), TileDrainage(*map(on_tile, drainage[:3]), drainage.shares)
+    order, receivers, others = map(on_tile, drainage[:3])
+    return np.pad(heights, (0, 1), "wrap"), TileDrainage(order, receivers, others, drainage.shares)
 
 
 @kernel

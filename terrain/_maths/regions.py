@@ -68,7 +68,7 @@ def _nearest_in_rows(
             places[last], lifts[last] = x, lift
         site = 0
         for x in range(width if last >= 0 else 0):
-            best, column = np.inf, 0
+            best, column = np.inf, np.int64(0)
             while site <= last:
                 square = lifts[site] + (places[site] - x) * (places[site] - x)
                 if square >= best:

@@ -53,7 +53,7 @@ class Sight:
         fresh[seen] = ground.read([lakes], self.x[seen], self.y[seen]) > 0.5
         wet = share(at_sea | fresh)
         altitude = (self.z - ground.floor) / max(ground.high - ground.floor, 1e-9)
-        zone = sum((altitude >= limit).view(np.int8) for limit in (0.2, 0.45, 0.7))
+        zone = (altitude >= 0.2).view(np.int8) + (altitude >= 0.45) + (altitude >= 0.7)
         cropped = (seen & ~at_sea)[:, [0, -1]].any(axis=2).sum(axis=1)
         valley_floor = (np.abs(np.gradient(self.z, _STEPS * ground.scope, axis=2)) < 0.07) & (zone < 2) & (_STEPS < 0.7)
         depth = np.log(_STEPS)

@@ -23,7 +23,8 @@ def in_sight(ground: Ground, outlook: Outlook, points: Samples, coarseness: floa
     heading, half = math.atan2(-right[1], right[0]), math.atan2(camera.half_height * outlook.aspect, forward)
     east, north, rise = (points[..., axis] - np.float32(camera.position[axis]) for axis in range(3))
     distance = np.maximum(np.sqrt(east * east + north * north), 1e-6)
-    nearest, step = ground.cell / 2 ** len(ground.rings), 2 * half / (_BEARINGS - 1)
+    widest = max(ground.cell, ground.depth / (len(ground.heights) - 1))
+    nearest, step = widest / 2 ** len(ground.rings), 2 * half / (_BEARINGS - 1)
     growth = math.log(max(float(distance.max()) / nearest, 2)) / _RANGES
 
     bearings = heading + np.linspace(-half, half, _BEARINGS)[:, None]
@@ -31,7 +32,7 @@ def in_sight(ground: Ground, outlook: Outlook, points: Samples, coarseness: floa
     x, y = camera.position[0] + np.sin(bearings) * ranges, camera.position[1] + np.cos(bearings) * ranges
     tangents = (ground.at(x, y) - camera.position[2]) / ranges
     # The mesh cuts crests short, and a notch may lie between two bearings.
-    cell = np.where(ground.box.holds(x, y), nearest, ground.cell)
+    cell = np.where(ground.box.holds(x, y), nearest, widest)
     tangents -= 2 * np.maximum(max(coarseness, step) * (1 + tangents * tangents), cell / ranges)
     horizon = np.pad(np.maximum.accumulate(tangents, axis=1), ((2, 2), (0, 0)), "edge")
     horizon = np.minimum.reduce([horizon[shift : shift + _BEARINGS] for shift in range(5)])

@@ -9,6 +9,7 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import both
 from terrain._core.randomness import generator
+from terrain._core.surface import BLOCK
 from terrain._maps.materials import Cover, albedo, climate, cover
 from terrain._maps.palettes import BED_METRES, BEDS, strata
 from terrain._render.framing import choose_camera, choose_sun
@@ -41,7 +42,8 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     sky, rough = both(lambda: open_sky(land, window), lambda: cover(land, overview))
     outline = _ground(land, overview, surface_of(land, overview, rough))
 
-    heights, images = images_of(land, window, sky)
+    # For a small picture, touching fresh memory costs more than the margins of smaller blocks.
+    heights, images = images_of(land, window, sky, BLOCK // 2 if max(window.shape) <= 2 * BLOCK + 1 else BLOCK)
     ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)
     distance = _distance(ground)
     exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
@@ -126,8 +128,6 @@ def _distance(ground: Ground) -> Samples:
     if not ground.surrounded:
         return np.zeros((2, 2), np.float32)
     reach, count = REACH * ground.size, min(max(ground.heights.shape) // 2 + 1, _DISTANCE_SAMPLES)
-    x, y = (
-        np.linspace(*ends, count, dtype=np.float32)
-        for ends in ((-reach, ground.width + reach), (ground.depth + reach, -reach))
-    )
+    x: np.ndarray = np.linspace(-reach, ground.width + reach, count, dtype=np.float32)
+    y: np.ndarray = np.linspace(ground.depth + reach, -reach, count, dtype=np.float32)
     return ground.at(x[None, :], y[:, None]).astype(np.float32)

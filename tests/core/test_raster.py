@@ -27,3 +27,12 @@ def test_windows_and_scattered_points_agree_with_the_whole():
     np.testing.assert_array_equal(raster.heights(window), whole[13:, 57:88])
     rows, columns = np.linspace(0, 10, 73)[:, None], np.linspace(0, 16, 100)
     np.testing.assert_allclose(raster.at(rows, columns), whole, atol=1e-5)
+
+
+@pytest.mark.parametrize("interpolation", ["cubic", "linear", "smooth"])
+def test_a_scattered_sample_has_the_same_bits_alone_as_among_others(interpolation):
+    random = np.random.default_rng(0)
+    raster = Raster(random.normal(size=(60, 80)), interpolation)
+    rows, columns = random.uniform(-1, (61, 81), (403, 2)).T
+    alone = [raster.at(rows[k : k + 1], columns[k : k + 1])[0] for k in range(len(rows))]
+    assert np.array_equal(raster.at(rows, columns), alone)

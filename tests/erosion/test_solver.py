@@ -3,9 +3,11 @@ import pytest
 from scipy import ndimage
 
 from terrain._core.grid import Grid
-from terrain._landforms.fields import blurred
+from terrain._core.jit import kernel
+from terrain._landforms.fields import blurred, slope_of
 from terrain._landforms.flooding import drained_area, flood
 from terrain._landforms.marching import Outlets, march
+from terrain._landforms.settling import Settled, settle
 
 
 def outlet_at(grid, row, column):
@@ -107,3 +109,38 @@ def test_a_blur_keeps_mass_and_has_the_deviation_asked_for(metres):
     assert spread.sum() == pytest.approx(1, rel=1e-5)
     assert spread.sum(0) @ (10.0 * np.arange(-40, 41)) ** 2 == pytest.approx(metres**2, rel=1e-3)
     assert spread.sum(1) @ (15.0 * np.arange(-30, 31)) ** 2 == pytest.approx(metres**2, rel=1e-3)
+
+
+@kernel
+def settled_one_by_one(heights, rock, width, runs, order, is_exit, out):
+    for cell in order:
+        out.cells[0] = cell
+        settle(heights, rock, width, runs, out, 0, 1)
+        heights[cell] = 0 if is_exit[cell] else out.heights[0]
+
+
+@pytest.mark.parametrize("reach", [0.0, 300.0])
+def test_working_ahead_gives_the_heights_of_one_cell_at_a_time(reach):
+    grid = Grid(90, 70, 890.0, 1380.0)
+    # Terraces make neighbours come up together, so that results worked out beforehand go stale.
+    start = np.where(np.arange(90) < 45, rough(grid), np.round(rough(grid) / 60) * 60)
+    heights, drainage = march(grid, start, outlet_at(grid, 30, 40), reach, 1e-5, 2.0)
+
+    rock = np.pad(
+        np.stack(np.broadcast_arrays(start, reach, 2.0, 1e-5), -1, dtype=np.float32), [(1, 1), (1, 1), (0, 0)]
+    )
+    order = drainage.order + 2 * (drainage.order // 90) + 93
+    expected, is_exit = np.full(72 * 92 + 1, 1e30, np.float32), np.arange(72 * 92) == order[0]
+    settled_one_by_one(expected, rock, 92, (10.0, 20.0, np.hypot(10, 20)), order, is_exit, Settled.empty(1, 0))
+    assert np.array_equal(heights, expected[:-1].reshape(72, 92)[1:-1, 1:-1])
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (2, 40), (15, 17), (16, 32), (50, 3)])
+def test_blur_and_slope_hold_on_any_shape(shape):
+    grid = Grid(shape[1], shape[0], 10.0 * (shape[1] - 1), 10.0 * (shape[0] - 1))
+    expected = values = np.random.default_rng(0).random(shape, np.float32)
+    # A box of three samples has a variance of two thirds, and the blur is three boxes.
+    for _ in range(3):
+        expected = ndimage.uniform_filter(expected, 3, mode="nearest")
+    assert np.allclose(blurred(values, grid, 10 * 2**0.5), expected, atol=1e-6)
+    assert np.allclose(slope_of(values, grid), np.hypot(*np.gradient(values, 10)))

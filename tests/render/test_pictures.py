@@ -178,3 +178,17 @@ os._exit(0)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("view", [{"pitch": 0}, {"pitch": 2, "azimuth": 250, "zoom": 2}, {"eye": "auto"}])
+def test_leaving_out_hidden_ground_changes_no_pixel(draw, monkeypatch, view):
+    land = land_of(size=257, **view)
+
+    def drawn():
+        return draw(land, (320, 180)), len(for_picture(land, (320, 180)).foreground.batches["land"].triangles)
+
+    picture, triangles = drawn()
+    monkeypatch.setattr("terrain._render.mesh.in_sight", lambda _, __, points, ___: np.ones(points.shape[:-1], bool))
+    whole, all_triangles = drawn()
+    assert triangles < 0.9 * all_triangles
+    assert np.array_equal(picture, whole)

@@ -57,15 +57,15 @@ class Cones:
         fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * style.scree
         # Its shape can only count against a cone, so most are ruled out before that is weighed.
         likely = np.flatnonzero(fit * fed * luck > 0.99 * _LEAST_FIT)
-        cells, toes, lengths, fit, fed, luck = (part[likely] for part in (cells, toes, lengths, fit, fed, luck))
+        cells, toes, lengths, fit = cells[likely], toes[likely], lengths[likely], fit[likely]
 
         (rows, columns), (toe_rows, toe_columns) = np.divmod(cells, width), np.divmod(toes, width)
         east, south = (toe_columns - columns) * cell, (toe_rows - rows) * grid.cell_north
         run = np.maximum(np.hypot(east, south), cell)
         slopes = np.maximum(land.heights.take(cells) - land.heights.take(toes), 0) / run
         fit *= ramp(run / lengths, 0.6, 0.8) * ramp(slopes, 0.08, 0.2) * ramp(slopes, 0.95, 0.75)
-        fit *= fed
-        fit *= luck
+        fit *= fed[likely]
+        fit *= luck[likely]
 
         chosen = np.flatnonzero(fit > _LEAST_FIT)
         chosen = chosen[np.argsort(-fit[chosen], kind="stable")]

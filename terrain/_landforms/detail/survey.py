@@ -93,7 +93,7 @@ def _mapped(
     dry = ramp(wet, 0.35, 0)
     bent = bordered(heights, style.wraps, keep_slope=True)
     if shifts:
-        bent = _bent(bent, dry * min(style.roughness, 1), *(shift() for shift in shifts), wide)
+        bent = _bent(bent, dry * min(style.roughness, 1), shifts[0](), shifts[1](), wide)
     smooth = blurred(bent, wide, (0.3 if style.measured else 0.8) * cell)
     del shifts
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.jit import kernel
-from terrain._core.parallel import Sideline, both
+from terrain._core.parallel import Sideline
 from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
@@ -50,11 +50,10 @@ def _floors(
     floor = level > rock + 1e-4 * regime.relief
     # Each stream backs up its own level; averaging over the floor alone removes the steps between them.
     reach = max(0.05 * regime.spacing, grid.cell_size)
-    (weight, most), carried = both(
-        lambda: (blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)),
-        lambda: blurred(floor * (level - regime.base), grid, reach),
-    )
-    smooth = regime.base + carried / np.maximum(weight, 1e-6)
+    with Sideline() as aside:
+        carried = aside.start(lambda: blurred(floor * (level - regime.base), grid, reach))
+        weight, most = blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)
+        smooth = regime.base + carried() / np.maximum(weight, 1e-6)
     fill = np.minimum(np.maximum(smooth - rock, 0), most) * ramp(weight, 0.1, 0.4)
     # A hollow too deep to fill is left for a lake.
     return rock + np.clip(fill, 0, 1.5 * deepest), (fill > 0) & (weight > 0.5)

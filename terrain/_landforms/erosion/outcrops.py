@@ -25,7 +25,8 @@ def with_crags(rock: Samples, before: Samples, eroded: Samples, grid: Grid, regi
         standing = (rock - blurred(rock, grid, 0.3 * regime.spacing)) / regime.relief
         return ramp(eroded, 0, 0.1 * regime.relief), 0.35 + 0.65 * ramp(standing, -0.01, 0.03)
 
-    crags, (lost, crests) = both(steep_and_rough, worn_and_standing)
+    crags, shares = both(steep_and_rough, worn_and_standing)
+    lost, crests = shares
     return rock + crags * lost * crests
 
 

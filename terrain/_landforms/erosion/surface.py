@@ -34,7 +34,7 @@ class Eroded(Surface):
             "wear": raster(outcome.eroded, grid, "smooth"),
         }
         self._lake, self._depth = raster(outcome.lake, grid, "linear"), raster(outcome.depth, grid)
-        # Drawn when first read, since a later `rivers` step has a flow of its own.
+        # Drawn when first read: never for heights alone, and on a spare core for a later `rivers` step.
         self._rivers: Rivers | partial[Rivers] = partial(Rivers, outcome.heights, outcome.drainage, grid, regime.seed)
 
     def heights(self, window: Window) -> Samples:

@@ -5,6 +5,7 @@ hollow by its lowest pass and goes down to its floor, so water crosses a hollow 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -33,12 +34,13 @@ def route(
     # The root gives thinner slices to low ground, where the level floors are.
     slices = np.floor(np.sqrt((ranks - low) / np.float32((high - low) or 1)) * (_SLICES - 1))
     # A whole turn of slices marks a cell that only its forced receiver may find.
-    slices = np.append(np.where(forced < 0, slices, slices + _SLICES), np.float32(_SEEN))
+    slices = np.append(np.where(forced < 0, slices, slices + _SLICES), np.float32(_SEEN)).astype(np.float32, copy=False)
     order, finders = np.empty((2, heights.size), np.int32)
     nodes, tails = np.empty((_SLICES + heights.size, 3), np.int32), np.arange(_SLICES, dtype=np.int32)
     nodes[:_SLICES] = 0
     starts, receivers = np.flatnonzero(outlets)[::-1].copy(), np.require(forced, np.int32, ["C", "W"]).ravel()
-    _search(slices, receivers, starts, *heights.shape, wraps, nodes, tails, order, finders)
+    rows, columns = heights.shape
+    _search(slices, receivers, starts, rows, columns, wraps, nodes, tails, order, finders)
     del slices, nodes
     filled, drainage = both(
         lambda: Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0),
@@ -55,9 +57,10 @@ def _drainage(
     turns = np.empty_like(cells)
     turns.ravel()[order] = cells.ravel()
     maps = ranks.astype(np.float32, order="C", copy=False), turns, cells
-    padded = (np.pad(values, 1, "wrap") if wraps else np.pad(values, 1, constant_values=len(order)) for values in maps)
+    rim: Any = {"mode": "wrap"} if wraps else {"constant_values": len(order)}
+    padded = [np.pad(values, 1, **rim) for values in maps]
     ways, shares = np.full((2, *turns.shape), -1, np.int32), np.empty(turns.shape, np.float32)
-    _steepest_two(*padded, *spacing, np.empty((3, turns.shape[1])), ways[0], ways[1], shares)
+    _steepest_two(padded[0], padded[1], padded[2], *spacing, np.empty((3, ranks.shape[1])), ways[0], ways[1], shares)
     for values, default in ((ways, -1), (shares, 0)):
         np.copyto(values, default, where=bound)
     best, second = (way.take(order) for way in ways)
@@ -81,7 +84,7 @@ def _search(
 
     Each slice has a list. A node holds the next one or 0, a cell and its finder; the first nodes are the lists' heads.
     """
-    spare, unused, done, lowest = 0, _SLICES, 0, 0
+    spare, unused, done, lowest = np.int64(0), np.int64(_SLICES), 0, 0
     for cell in outlets:
         _append(nodes, tails, int(slices[cell]) % _SLICES, unused, cell, cell)
         slices[cell] = _SEEN
@@ -125,7 +128,7 @@ def _search(
 
 
 @borrowing
-def _append(nodes: np.ndarray, tails: np.ndarray, slot: int, node: int, cell: int, finder: int) -> None:
+def _append(nodes: np.ndarray, tails: np.ndarray, slot: int, node: Any, cell: Any, finder: Any) -> None:
     at, line = np.uint64(node), np.uint64(slot)
     nodes[at, 0], nodes[at, 1], nodes[at, 2] = 0, cell, finder
     nodes[np.uint64(tails[line]), 0], tails[line] = node, node

@@ -16,7 +16,8 @@ class Runoff:
     def __init__(self, land: Surface, drainage: Drainage, least: float, lattice: Lattice) -> None:
         """`least` is the area at which a stream starts."""
         area = np.minimum(drainage.gathered(np.full(lattice.shape, lattice.cell_area, np.float32)), np.float32(least))
-        self._land, self._whole, self._most = land, lattice.grid.whole, None
+        self._land, self._whole = land, lattice.grid.whole
+        self._most: Raster | None = None
         if land.has("flow", lattice.grid):
             self._earlier = evaluate(self._earlier_on, self._whole)
             # The most that the finished ground bears out, and the streams that the earlier steps do not know of.
