@@ -13,10 +13,11 @@ from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK, evaluate
+from terrain._landforms.fields import ramp
 from terrain._maps.climate import climate
 from terrain._maps.masks import masked
 from terrain._maps.palettes import BED_METRES, BEDS, Palette, linear, strata
-from terrain._maps.rules import Site, coats_of, ramp
+from terrain._maps.rules import Site, coats_of
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import MATERIALS

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples, Window
+from terrain._landforms.fields import ramp
 from terrain._landforms.water.standing import with_sea
 from terrain._maps.climate import Climate, climate
 from terrain._maps.local import continued, surroundings
@@ -146,11 +147,6 @@ def _scree(site: Site, high: np.ndarray) -> np.ndarray:
     loose = high + 0.5 * site.gully * ramp(site.steep, 0.3, 0.7) + 0.2 * site.steep - 0.3 * site.bulge
     tongues = 0.75 * ramp(site.stream, 0.3, 0.6) * ramp(site.steep, 0.2, 0.5) * ramp(site.above_trees, -2, 0.5)
     return np.maximum(ramp(loose + 0.06 * site.mottle, 0.45, 1.3), tongues)
-
-
-def ramp(values: np.ndarray, start: float, end: float) -> np.ndarray:
-    t = np.clip((values - start) * (1 / (end - start)), 0, 1)
-    return t * t * (3 - 2 * t)
 
 
 def _bulge(land: Land, window: Window) -> Samples:

@@ -1,5 +1,6 @@
 """Writing pictures: a still, an orbit, or a contact sheet of seeds."""
 
+import zlib
 from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -18,7 +19,8 @@ from terrain._render.painter import Painter
 from terrain._scene.land import Land
 
 STILLS: dict[str, dict[str, Any]] = {
-    ".png": {"format": "PNG", "compress_level": 2},
+    # Searching a picture's grain for repeats is slow, and finds fewer than runs do.
+    ".png": {"format": "PNG", "compress_level": 1, "compress_type": zlib.Z_RLE},
     ".jpg": {"format": "JPEG", "quality": 90, "optimize": True},
     ".jpeg": {"format": "JPEG", "quality": 90, "optimize": True},
 }

@@ -84,7 +84,7 @@ def _smoothed(
 
 def _beside(points: np.ndarray, indices: np.ndarray, period: np.ndarray | None) -> np.ndarray:
     """Each point's neighbour; on a tile, the nearest copy of it."""
-    others = points[:, indices]
+    others = points.take(indices, axis=1)
     return others if period is None else others - period * np.rint((others - points) / period)
 
 

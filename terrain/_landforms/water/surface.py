@@ -89,7 +89,9 @@ class Carved(Watered):
 
     def _carved(self, window: Window) -> Samples:
         ground, site = self.below.heights(window), self.below.by_product("site", window)
-        heights = self.waters.carved(window, ground)
+        heights, bed = self.waters.carved(window, ground)
+        if bed is not None:
+            recalled((self._token, "bed"), window, lambda _: bed)
         return heights if site is None else np.where(site >= 1, ground, heights)
 
     def _bed(self, window: Window) -> Samples:

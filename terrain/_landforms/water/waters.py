@@ -53,13 +53,13 @@ class Waters:
             return np.full(window.shape, -np.inf, np.float32)
         return np.where(found.gap < 0, -np.inf, _wet_neighbours(found.gap < 0, found.level))[1:-1, 1:-1]
 
-    def carved(self, window: Window, ground: Samples) -> Samples:
-        """The ground with beds and banks, and with shores that hold the lakes."""
+    def carved(self, window: Window, ground: Samples) -> tuple[Samples, Samples | None]:
+        """The ground with beds and banks, and with shores that hold the lakes; and the share that is bed, if any."""
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
         wider = _widened(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
         if not (pools or self.channels.near(wider).size):
-            return ground
+            return ground, None
         heights = np.pad(ground, 1)
         if pools:
             for pool in pools:
@@ -81,7 +81,7 @@ class Waters:
                 depth = depth * (1 + 0.5 * noise / np.sqrt(0.5 + noise * noise))
             after = np.where(gap < 0, level - depth, np.maximum(before + found.beside(near), least))
             heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
-        return heights[1:-1, 1:-1]
+        return heights[1:-1, 1:-1], found.bed[1:-1, 1:-1].copy() if found else None
 
     def _lake_levels(self, window: Window) -> Samples:
         levels = np.full(window.shape, -np.inf, np.float32)
