@@ -36,6 +36,8 @@ _RIVERS_A_VALLEY = 55
 def survey(land: Surface, plan: Plan) -> Waters:
     lattice = Lattice(plan.grid, plan.wraps and min(plan.grid.shape) > 3)
     with Task("Routing water"), Sideline() as aside:
+        # Erosion draws its streams when first asked, which is best done beside the search.
+        aside.start(land.has, "flow", plan.grid)
         heights = lattice.own(evaluate(land, plan.grid.whole))
         reserved = [*plan.reserved, *(site.shape for site in land.found(Site))]
         guidance = guide(heights, lattice, land.found(Course), reserved)
