@@ -34,7 +34,9 @@ def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
         rows, columns = result.shape
         turned = np.empty((columns + SQUARE) * rows + SQUARE, np.float32)
         strips = aligned_zeros(2 * (rows + SQUARE) * SQUARE).reshape(2, -1, SQUARE)
-        _blur_columns(result, *_box(min(metres / cell, rows) ** 2 / _PASSES), strips[0], strips[1], turned)
+        _blur_columns(
+            result.ravel(), rows, *_box(min(metres / cell, rows) ** 2 / _PASSES), strips[0], strips[1], turned
+        )
         result = turned[: result.size].reshape(columns, rows)
     return result
 
@@ -46,19 +48,22 @@ def _box(variance: float) -> tuple[int, float]:
 
 
 @kernel
-def _blur_columns(values: Samples, radius: int, rim: float, one: Samples, other: Samples, turned: Samples) -> None:
+def _blur_columns(
+    flat: Samples, rows: int, radius: int, rim: float, one: Samples, other: Samples, turned: Samples
+) -> None:
     """Blur the columns downwards, and write them as rows. Strips of them stay in the cache for all the passes."""
-    rows, columns = values.shape
+    columns = len(flat) // rows
     for left in range(0, columns, SQUARE):
         for row in range(rows):
             if left + SQUARE <= columns:
-                prefetch(values, (row + 24) * columns + left + SQUARE - 1)
-                store(one, row * SQUARE, load_some(values, row * columns + left, SQUARE))
+                store(one, row * SQUARE, load_some(flat, row * columns + left, SQUARE))
             else:
                 for x in range(columns - left):
-                    one[np.uint64(row), np.uint64(x)] = values[np.uint64(row), np.uint64(left + x)]
-        for _ in range(_PASSES):
-            _average_rows(one, rows - 1, radius, rim, other)
+                    one[np.uint64(row), np.uint64(x)] = flat[np.uint64(row * columns + left + x)]
+        for turn in range(_PASSES):
+            # Memory is slow, so the next strip and this one's place are fetched while the sums run.
+            coming, first, step = (turned, left * rows, SQUARE) if turn else (flat, left + 2 * SQUARE - 1, columns)
+            _average_rows(one, rows - 1, radius, rim, other, coming, first, step)
             one, other = other, one
         # From the end, so that what overhangs a row is overwritten.
         for top in range((rows - 1) // SQUARE * SQUARE, -1, -SQUARE):
@@ -66,12 +71,15 @@ def _blur_columns(values: Samples, radius: int, rim: float, one: Samples, other:
 
 
 @borrowing
-def _average_rows(strip: Samples, last: int, radius: int, rim: float, out: Samples) -> None:
+def _average_rows(
+    strip: Samples, last: int, radius: int, rim: float, out: Samples, coming: Samples, first: int, step: int
+) -> None:
     weight = 1 / (2 * radius + 1 + 2 * rim)
     sums = before = _row(strip, -radius, last)
     for row in range(1 - radius, radius + 1):
         sums = sums + _row(strip, row, last)
     for row in range(last + 1):
+        prefetch(coming, first + row * step)
         entering, leaving = _row(strip, row + radius + 1, last), _row(strip, row - radius, last)
         store(out, row * SQUARE, (sums + rim * (before + entering)) * weight)
         sums, before = sums + (entering - leaving), leaving

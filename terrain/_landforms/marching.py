@@ -61,7 +61,7 @@ def march(
     heights, drainage = advance(rock, floors, exits, outlets.levels[rising].astype(np.float32), slices, grid, wraps)
     if not wraps:
         _without_rim(*drainage, rows, columns)
-        return heights.copy(), drainage
+        return heights, drainage
 
     def on_tile(cells: Indices) -> Indices:
         y, x = np.divmod(cells, columns + 2)

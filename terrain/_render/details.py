@@ -12,6 +12,7 @@ from terrain._render.shot import Bytes, as_bytes
 
 SIZE = 512
 _TREES = 64
+_STEPS = 1 << 14
 
 
 @cache
@@ -102,4 +103,8 @@ def _gradient(height: Samples) -> list[Samples]:
 def _evened(values: Samples) -> Samples:
     """Spread evenly from 0 to 1, so that a threshold at t leaves the share t below it."""
     levels = np.linspace(0, 1, 65)
-    return np.interp(values, np.quantile(values[::3, ::3], levels), levels).astype(np.float32)
+    edges = np.quantile(values[::3, ::3], levels)
+    table = np.interp(np.linspace(edges[0], edges[-1], _STEPS), edges, levels).astype(np.float32)
+    return table.take(
+        ((values - edges[0]) * ((_STEPS - 1) / (edges[-1] - edges[0])) + 0.5).astype(np.intp), mode="clip"
+    )

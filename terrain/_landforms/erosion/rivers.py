@@ -115,5 +115,7 @@ def _draw(
                 squared = (south - along * dy) ** 2 + (east - along * dx) ** 2
                 if squared < reach * reach and segment[4] > area[y - row, x - column]:
                     aside = max(math.sqrt(squared) - core, 0.0) / _BANK
-                    value = np.float32(segment[4] * math.exp(-aside * aside))
-                    area[y - row, x - column] = max(area[y - row, x - column], value)
+                    known, power = area[y - row, x - column], aside * aside
+                    # The start of its series spares most of the exponentials.
+                    if segment[4] > known * (1 + power * (1 + power * (0.5 + power / 6))):
+                        area[y - row, x - column] = max(known, np.float32(segment[4] * math.exp(-power)))

@@ -59,12 +59,10 @@ def _drainage(
     maps = ranks.astype(np.float32, order="C", copy=False), turns, cells
     rim: Any = {"mode": "wrap"} if wraps else {"constant_values": len(order)}
     padded = [np.pad(values, 1, **rim) for values in maps]
-    ways, shares = np.full((2, *turns.shape), -1, np.int32), np.empty(turns.shape, np.float32)
-    _steepest_two(padded[0], padded[1], padded[2], *spacing, np.empty((3, ranks.shape[1])), ways[0], ways[1], shares)
-    for values, default in ((ways, -1), (shares, 0)):
-        np.copyto(values, default, where=bound)
-    best, second = (way.take(order) for way in ways)
-    return Drainage(order, np.where(best < 0, finders, best), np.where(second < 0, finders, second), shares.take(order))
+    drainage, width = Drainage(order, finders.copy(), finders.copy(), np.zeros(len(order), np.float32)), ranks.shape[1]
+    lines = np.empty((3, width)), np.empty((2, width), np.int32)
+    _steepest_two(padded[0], padded[1], padded[2], np.ascontiguousarray(bound), *spacing, *lines, drainage)
+    return drainage
 
 
 @kernel
@@ -139,42 +137,38 @@ def _steepest_two(
     ranks: Samples,
     turns: Indices,
     cells: Indices,
+    bound: np.ndarray,
     dx: float,
     dy: float,
     lines: np.ndarray,
-    best: Indices,
-    second: Indices,
-    shares: Samples,
+    ways: Indices,
+    drainage: Drainage,
 ) -> None:
     """The two steepest ways down to cells visited earlier, and the second's share. The first three maps have a rim."""
-    (rows, columns), steepest, next_steepest, corners = shares.shape, lines[0], lines[1], lines[2]
-    diagonal = math.hypot(dx, dy)
+    (rows, columns), steepest, next_steepest, corners = bound.shape, lines[0], lines[1], lines[2]
+    diagonal, one, two = math.hypot(dx, dy), ways[0], ways[1]
     for y in range(rows):
         for x in range(columns):
             chance = np.uint32((y * columns + x) * 0x2545F491)
             chance = np.uint32((chance ^ (chance >> 15)) * 0x2C1B3C6D)
             # A diagonal of random length lets a stream keep any bearing (Fairfield and Leymarie, 1991).
             corners[x] = diagonal * (0.7071 + 0.7071 * (chance >> 16) / 65536)
-            steepest[x] = next_steepest[x] = 0
-        rank, turn, one, two = ranks[y + 1, 1:], turns[y + 1, 1:], best[y], second[y]
+            steepest[x], next_steepest[x], one[x], two[x] = 0, 0, -1, -1
+        rank, turn = ranks[y + 1, 1:], turns[y + 1, 1:]
         for neighbour in range(9):
             row, column = y + neighbour // 3, neighbour % 3
             other_rank, other_turn, other = ranks[row, column:], turns[row, column:], cells[row, column:]
             is_corner, side = neighbour % 2 == 0, dy if column == 1 else dx
             for x in range(columns * (neighbour != 4)):
-                corner, most, next_most, cell, first, runner_up = (
-                    corners[x],
-                    steepest[x],
-                    next_steepest[x],
-                    other[x],
-                    one[x],
-                    two[x],
-                )
+                corner, most, next_most = corners[x], steepest[x], next_steepest[x]
+                cell, first, second = other[x], one[x], two[x]
                 slope = (rank[x] - other_rank[x]) / (corner if is_corner else side) * (other_turn[x] < turn[x])
-                one[x], two[x] = (
-                    cell if slope > most else first,
-                    first if slope > most else cell if slope > next_most else runner_up,
-                )
+                one[x] = cell if slope > most else first
+                two[x] = first if slope > most else cell if slope > next_most else second
                 steepest[x], next_steepest[x] = max(slope, most), max(min(slope, most), next_most)
         for x in range(columns):
-            shares[y, x] = next_steepest[x] / (steepest[x] + next_steepest[x] + 1e-30)
+            if one[x] >= 0 and not bound[y, x]:
+                entry = np.uint32(turn[x])
+                drainage.receivers[entry] = one[x]
+                drainage.others[entry] = two[x] if two[x] >= 0 else drainage.others[entry]
+                drainage.shares[entry] = next_steepest[x] / (steepest[x] + next_steepest[x] + 1e-30)
