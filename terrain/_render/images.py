@@ -56,8 +56,8 @@ def open_sky(land: Land, window: Window) -> Sky:
     return lambda part: sky.heights(Window(own, part[0].start, part[1].start, *(cut.stop - cut.start for cut in part)))
 
 
-def images_of(land: Land, window: Window, sky: Sky, side: int = BLOCK) -> tuple[Samples, Images]:
-    """The surface's heights, and its images, made in blocks of about this `side`."""
+def images_of(land: Land, window: Window, sky: Sky) -> tuple[Samples, Images]:
+    """The surface's heights, and its images."""
     stretch = np.float32(land.scene.render.exaggeration)
     heights = np.empty(window.shape, np.float32)
     images = Images(*(np.zeros((*window.shape, 4), np.uint8) for _ in Images._fields))
@@ -78,7 +78,7 @@ def images_of(land: Land, window: Window, sky: Sky, side: int = BLOCK) -> tuple[
             images.paints[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
         return block.count
 
-    rows, columns = (-(-count // -(-count // (side + 1))) for count in window.shape)
+    rows, columns = (-(-count // -(-count // (BLOCK + 1))) for count in window.shape)
     with Task("Painting the land", window.count) as task:
         for count in in_order(fill, window.blocks(rows, columns)):
             task.advance(count)

@@ -9,7 +9,6 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import both
 from terrain._core.randomness import generator
-from terrain._core.surface import BLOCK
 from terrain._maps.materials import Cover, albedo, climate, cover
 from terrain._maps.palettes import BED_METRES, BEDS, strata
 from terrain._render.framing import choose_camera, choose_sun
@@ -42,8 +41,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     sky, rough = both(lambda: open_sky(land, window), lambda: cover(land, overview))
     outline = _ground(land, overview, surface_of(land, overview, rough))
 
-    # For a small picture, touching fresh memory costs more than the margins of smaller blocks.
-    heights, images = images_of(land, window, sky, BLOCK // 2 if max(window.shape) <= 2 * BLOCK + 1 else BLOCK)
+    heights, images = images_of(land, window, sky)
     ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)
     distance = _distance(ground)
     exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
