@@ -13,6 +13,8 @@ from terrain._core.progress import Task
 
 BLOCK = 512
 PROBE = 257
+BAND = (BLOCK + 2) ** 2
+"""Samples that a thread takes at once. With fewer, NumPy's calls are so short that threads queue for the GIL."""
 
 Feature = TypeVar("Feature")
 Reader = Callable[[Window], Samples]

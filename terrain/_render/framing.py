@@ -14,7 +14,7 @@ from terrain._scene.tables.render import RenderSettings
 
 _SUBJECTS = 4
 _BEARINGS = 24
-_TRIED_AT_ONCE = 48
+_TRIED_AT_ONCE = 96
 _SUNLIT = 0.58
 """The share of the land in view that the sun should light."""
 

@@ -16,7 +16,7 @@ from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.recall import recalled
-from terrain._core.surface import Surface, evaluate
+from terrain._core.surface import BAND, Surface, evaluate
 from terrain._landforms.detail.floors import old_channels
 from terrain._landforms.detail.rock import Bedding, Rock
 from terrain._landforms.detail.style import Style
@@ -63,7 +63,7 @@ class Detailed(Surface):
             def fill(block: Window) -> None:
                 np.moveaxis(planes, 0, -1)[block.within(grid.whole)] = self._planes(block)
 
-            for_each(fill, grid.whole.bands(1 << 17))
+            for_each(fill, grid.whole.bands(BAND))
             self._coarse = [Raster(plane, "linear" if index else "cubic") for index, plane in enumerate(planes)]
 
     def heights(self, window: Window) -> Samples:

@@ -10,6 +10,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.parallel import both, for_each, using_threads
+from terrain._core.surface import BAND
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.fields import blurred, noise
 
@@ -61,10 +62,9 @@ class Resistance:
             reach[part] = self._reach[part] * np.exp(_AREA_EXPONENT * np.log(size + wash) + 0.5 * gully)
             steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size + 1) - gully)
 
-        # Bands keep this arithmetic in the processor's cache.
         with using_threads(1 if own.size < _WORTH_THREADS else None):
             ice = self._ice(own) if self._regime.glaciers else []
-            for_each(partial(fill, ice=ice), self._grid.whole.bands(1 << 17))
+            for_each(partial(fill, ice=ice), self._grid.whole.bands(BAND))
         return reach, steepest
 
     def _ice(self, size: Samples) -> list[Samples]:
