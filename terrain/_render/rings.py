@@ -21,6 +21,7 @@ _MOST_SAMPLES = 800**2
 _SEAM = 24
 """Samples over which a ring becomes the one around it."""
 _PROBES = 65
+_AROUND = 160
 
 
 def with_rings(land: Land, scenery: Scenery, outlook: Outlook) -> Ground:
@@ -45,6 +46,17 @@ def ground_at(land: Land, base: Window, ground: Ground, x: float, y: float) -> f
     fine, box = cut(_refined(window, 2**levels), box, Box(x, y, x, y))
     height = float(box.read(surface_of(land, fine, cover(land, fine)), *place)[0])
     return height if ground.sea is None else max(height, ground.sea)
+
+
+def ground_around(land: Land, base: Window, ground: Ground, x: Doubles, y: Doubles) -> Doubles:
+    """Heights at places that lie close together, from some hundred samples across them."""
+    x, y = np.clip(x, 0, ground.width), np.clip(y, 0, ground.depth)
+    wanted = Box(x.min(), y.min(), x.max(), y.max())
+    levels = int(np.clip(np.log2(ground.cell * _AROUND / max(np.ptp(x), np.ptp(y), 1e-9)), 0, MOST_RINGS))
+    window, box = cut(base, ground.box, wanted)
+    fine, box = cut(_refined(window, 2**levels), box, wanted)
+    heights = box.read(land.heights(fine), x, y) * land.scene.render.exaggeration
+    return heights if ground.sea is None else np.maximum(heights, ground.sea)
 
 
 def cut(window: Window, box: Box, wanted: Box) -> tuple[Window, Box]:

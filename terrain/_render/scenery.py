@@ -13,7 +13,7 @@ from terrain._maps.materials import Cover, albedo, climate, cover
 from terrain._maps.palettes import BED_METRES, BEDS, strata
 from terrain._render.framing import choose_camera, choose_sun
 from terrain._render.images import images_of, open_sky, sampled, sea_level, surface_of
-from terrain._render.rings import ground_at
+from terrain._render.rings import ground_around, ground_at
 from terrain._render.shadows import sunlight
 from terrain._render.shot import REACH, Ground, Materials, Scenery, as_bytes
 from terrain._render.standing import Survey, eye_camera, eye_sun
@@ -46,7 +46,9 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     distance = _distance(ground)
     exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
     if settings.eye is not None:
-        survey = Survey(outline, rough.forest, np.maximum(lakes, rough.river > 0.5))
+        survey = Survey(
+            outline, rough.forest, np.maximum(lakes, rough.river > 0.5), partial(ground_around, land, overview, outline)
+        )
         camera = eye_camera(survey, exact, settings, aspect)
         sun = eye_sun(survey, camera, settings)
     else:

@@ -1,5 +1,6 @@
 """A camera at eye height: where it stands, which way it looks, and the sun that suits it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 
@@ -12,7 +13,9 @@ from terrain._scene.tables.render import RenderSettings
 
 _TURNS = np.radians(np.arange(0, 360, 7.5))
 _TREE_HEIGHT = 15.0
-_PLACES = 300
+_PLACES, _PLACES_SEEN_CLOSE = 300, 40
+_NEAR = np.append(0, np.geomspace(1.5, 60, 24))
+_UNDERFOOT = 7.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Survey:
     ground: Ground
     forest: Samples
     water: Samples
+    close_up: Callable[[Doubles, Doubles], Doubles]
+    """Finer heights, at places near each other."""
 
     def tops(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights of the surface with its trees."""
@@ -43,7 +48,7 @@ def eye_camera(survey: Survey, exact: HeightAt, settings: RenderSettings, aspect
     elif target is not None:
         headings[:] = np.arctan2(*(target[:2] - places).T)[:, None]
     merits[np.cos(_TURNS - headings) < np.cos(0.51 * _TURNS[1])] = -np.inf
-    best = np.unravel_index(merits.argmax(), merits.shape)
+    best = _best_unblocked(survey, places, merits, half, aspect)
     position = np.array([*places[best[0]], exact(*places[best[0]]) + EYE_HEIGHT])
     if target is None or settings.azimuth is not None or settings.pitch is not None:
         rise = np.clip(skylines[best] - 0.62 * half, -0.25 * half, 0.45 * half)
@@ -70,6 +75,33 @@ def eye_sun(survey: Survey, camera: Camera, settings: RenderSettings) -> tuple[f
     return float(azimuth), float(elevation)
 
 
+def _best_unblocked(survey: Survey, places: Doubles, merits: Doubles, half: float, aspect: float) -> tuple[int, int]:
+    """The place and turn, once the crags and banks that a coarse look misses are counted against each view."""
+    best, most = (0, 0), -np.inf
+    for index in np.argsort(-merits.max(axis=1), kind="stable")[:_PLACES_SEEN_CLOSE]:
+        if merits[index].max() <= most:
+            break
+        x, y = (places[index, axis] + turn(_TURNS)[:, None] * _NEAR for axis, turn in enumerate((np.sin, np.cos)))
+        z = survey.close_up(x, y)
+        angles = np.arctan((z[:, 1:] - z[:, :1] - EYE_HEIGHT) / _NEAR[1:]).max(axis=1)
+        blocked = _across(np.clip(angles / half, 0, 1), _columns(half, aspect)).mean(axis=0)
+        steep = np.ptp(z[:, _NEAR <= _UNDERFOOT]) / (2 * _UNDERFOOT)
+        merit = merits[index] - 4 * np.maximum(blocked - 0.1, 0) - 2 * np.clip(steep - 0.4, 0, 0.5)
+        if merit.max() > most:
+            best, most = (int(index), int(merit.argmax())), merit.max()
+    return best
+
+
+def _columns(half: float, aspect: float) -> int:
+    """How many of `_TURNS` the picture reaches to each side."""
+    return min(round(np.arctan(aspect * np.tan(half)) / _TURNS[1]), len(_TURNS) // 4)
+
+
+def _across(values: Doubles, columns: int) -> Doubles:
+    """A new first axis, of the turns to each side of each."""
+    return np.array([np.roll(values, shift, axis=-1) for shift in range(-columns, columns + 1)])
+
+
 def _open_places(survey: Survey) -> Doubles:
     """Dry, gentle and clear of trees; many of them near water."""
     ground, step = survey.ground, survey.ground.cell
@@ -92,12 +124,9 @@ def _views(survey: Survey, places: Doubles, half: float, aspect: float) -> tuple
     angles = np.arctan((z - ground.surface(*places.T)[:, None, None] - EYE_HEIGHT) / reach)
     skyline = np.maximum.accumulate(np.maximum(angles, -0.8 * half), axis=2)
     area = np.diff(skyline, axis=2, prepend=-0.8 * half) / (2 * half)
-    columns = min(round(np.arctan(aspect * np.tan(half)) / _TURNS[1]), len(_TURNS) // 4)
 
     def across(values: Doubles, share: float = 1) -> Doubles:
-        return np.array(
-            [np.roll(values, shift, axis=1) for shift in range(-round(share * columns), round(share * columns) + 1)]
-        )
+        return _across(values, round(share * _columns(half, aspect)))
 
     def seen(where: np.ndarray) -> Doubles:
         return across((area * where).sum(axis=2)).mean(axis=0)

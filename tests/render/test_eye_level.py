@@ -124,3 +124,16 @@ def test_grass_keeps_its_places_as_the_camera_moves(land, scenery):
 
     before, after = tufts(0), tufts(0.2)
     assert len(before & after) > 0.8 * len(before) > 40
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_automatic_eye_is_not_put_behind_a_crag_that_the_overview_misses(seed):
+    land = terrain.build("srmbm", size=257, seed=seed, overrides={"render.eye": "auto"})._land
+    camera, fine = prepare(land, 129).camera, land.grid.resized(20001)
+    east, north, eye = camera.position
+    heights = land.heights(
+        Window(fine, round((fine.extent - north) / fine.cell_size), round(east / fine.cell_size), 1, 1).padded(50)
+    )
+    reach, turns = np.arange(4, 50), np.radians(camera.azimuth + 180 + np.linspace(-20, 20, 9))[:, None]
+    ahead = heights[np.rint(50 - np.cos(turns) * reach).astype(int), np.rint(50 + np.sin(turns) * reach).astype(int)]
+    assert np.median(((ahead - eye) / (reach * fine.cell_size)).max(axis=1)) < 0.1
