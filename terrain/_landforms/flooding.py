@@ -27,12 +27,20 @@ def exits(heights: Samples, grid: Grid, sea_level: float | None, sinks: np.ndarr
     return np.flatnonzero(leaving)
 
 
+def unevenness(grid: Grid) -> Samples:
+    """A slight and uneven tilt leads water across a filled hollow by a winding way."""
+    return np.exp(noise(grid, 0, "tilt", 6 * grid.cell_size, 1.0))
+
+
 def flood(
-    heights: Samples, grid: Grid, sea_level: float | None, sinks: np.ndarray | bool = False
+    heights: Samples,
+    grid: Grid,
+    sea_level: float | None,
+    sinks: np.ndarray | bool = False,
+    uneven: Samples | None = None,
 ) -> tuple[Samples, Drainage]:
-    """The heights with every hollow filled, and the drainage over them."""
+    """The heights with every hollow filled, and the drainage over them. The grid's `unevenness` may be known."""
     cells = exits(heights, grid, sea_level, sinks)
-    # A slight and uneven tilt leads water across a filled hollow by a winding way.
     tilt = 1e-3 * float(np.ptp(heights)) / max(grid.extent, grid.extent_north)
-    gentlest = tilt * np.exp(noise(grid, 0, "tilt", 6 * grid.cell_size, 1.0)) + 1e-12
+    gentlest = tilt * (unevenness(grid) if uneven is None else uneven) + 1e-12
     return march(grid, heights, Outlets(cells, heights.flat[cells]), 0.0, gentlest)

@@ -6,6 +6,7 @@ They are square tiles, split until they are fine enough. A skirt around each clo
 import numpy as np
 
 from terrain._core.grid import Doubles
+from terrain._core.parallel import for_each
 from terrain._render.horizon import in_sight
 from terrain._render.outlook import Outlook
 from terrain._render.shot import REACH, Batch, Ground
@@ -14,6 +15,7 @@ _CELLS = 32
 """Along a tile."""
 _PIXELS = 7.0
 """That a cell may span in a picture of 1080 rows. Smaller pictures can afford fewer."""
+_TILES_AT_ONCE = 56
 _SKIRT = 2.5
 """Cells deep."""
 _STEPS = np.clip(np.arange(-1, _CELLS + 2), 0, _CELLS) / _CELLS
@@ -24,7 +26,9 @@ def land_mesh(ground: Ground, detail: int | Outlook) -> Batch:
     """The map with its surroundings or with walls: about this many samples across, or as this outlook needs."""
     corners, sides = _tiles(ground, detail)
     x, y = _lattice(ground, corners, sides, _STEPS)
-    z = np.pad(ground.at(x[:, 1:-1, 1:-1], y[:, 1:-1, 1:-1]), ((0, 0), (1, 1), (1, 1)), "edge")
+    groups = (np.s_[first : first + _TILES_AT_ONCE, 1:-1, 1:-1] for first in range(0, len(x) or 1, _TILES_AT_ONCE))
+    z = np.concatenate(for_each(lambda part: ground.at(x[part], y[part]), groups))
+    z = np.pad(z, ((0, 0), (1, 1), (1, 1)), "edge")
     skirt = np.pad(np.zeros((_CELLS + 1, _CELLS + 1), bool), 1, constant_values=True)
     z[:, skirt] -= _SKIRT * sides.max(axis=1, keepdims=True) / _CELLS
     if not ground.surrounded:

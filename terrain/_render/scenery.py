@@ -34,12 +34,14 @@ _COLOURS = ("grass", "dry_grass", "forest", "scree", "rock", "pale_rock", "sand"
 def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> Scenery:
     """Shade with at most `samples` a side, and frame for a picture `aspect` times as wide as it is high."""
     land.scene.render.check_eye(land.window)
-    settings, palette = land.scene.render, climate(land).palette
+    settings = land.scene.render
+    # The land is made on this thread, which has the cores and can be interrupted.
+    _ = land.surface
     # One fixed, coarse look decides the camera and the light, so that a preview shows the final picture.
     overview = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
-    sky, rough = both(lambda: open_sky(land, window), lambda: cover(land, overview))
-    outline = _ground(land, overview, surface_of(land, overview, rough))
+    rough, sky = both(lambda: cover(land, overview), lambda: open_sky(land, window))
+    outline, palette = _ground(land, overview, surface_of(land, overview, rough)), climate(land).palette
 
     heights, images = images_of(land, window, sky)
     ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)

@@ -20,7 +20,7 @@ from terrain._landforms.detail.gullies import BORDER, Gullies, Level
 from terrain._landforms.detail.style import Style
 from terrain._landforms.drainage import Indices
 from terrain._landforms.fields import blurred, noise, ramp, slope_of
-from terrain._landforms.flooding import flood
+from terrain._landforms.flooding import flood, unevenness
 
 _PATCHES = {
     "outcrops": (350, 0.6),
@@ -89,6 +89,7 @@ def _mapped(
     shifts = [
         aside.start(noise, wide, style.seed, axis, 3.5 * wide.cell_size, 1.2) for axis in "yx" if not style.measured
     ]
+    uneven = aside.start(unevenness, wide)
     wet = blurred(bordered(water, style.wraps), wide, 0.8 * cell)
     dry = ramp(wet, 0.35, 0)
     bent = bordered(heights, style.wraps, keep_slope=True)
@@ -107,7 +108,8 @@ def _mapped(
         return land, varying, rocky, bare, 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
 
     measures = aside.start(measure)
-    drainage = flood(smooth, wide, style.sea_level)[1]
+    drainage = flood(smooth, wide, style.sea_level, uneven=uneven())[1]
+    del uneven
     area = drainage.area(wide, spread=0.6)
     land, varying, rocky, bare, rock_nearby = measures()
     streams = (area > _STREAM_CELLS * cell * grid.cell_north) & (wet < 0.5)
