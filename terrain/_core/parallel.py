@@ -21,7 +21,7 @@ _local = threading.local()
 
 
 def thread_count() -> int:
-    """The threads that the calling code may use: 1 inside a pool, so that pools never nest."""
+    """The threads that the calling code may use: 1 inside a pool of blocks, so that those never nest."""
     if count := getattr(_local, "count", None):
         return count
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -40,8 +40,8 @@ def using_threads(count: int | None) -> Iterator[None]:
         _local.count = before
 
 
-def _stay_serial() -> None:
-    _local.count = 1
+def _allow(threads: int) -> None:
+    _local.count = threads
 
 
 def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -51,7 +51,7 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
     if threads <= 1:
         yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(threads, initializer=_stay_serial)
+    pool = ThreadPoolExecutor(threads, initializer=_allow, initargs=(1,))
     pending: deque[Future[Result]] = deque()
     try:
         for item in items:
@@ -69,7 +69,7 @@ def for_each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Resu
 
 
 class Sideline:
-    """Jobs for the cores that a serial stretch of work leaves idle.
+    """Jobs for the cores that a serial stretch of work leaves idle. One job may use them all.
 
     with Sideline() as aside:
         result = aside.start(work, argument)
@@ -79,7 +79,7 @@ class Sideline:
 
     def __enter__(self) -> Self:
         spare = thread_count() - 1
-        self._pool = ThreadPoolExecutor(spare, initializer=_stay_serial) if spare else None
+        self._pool = ThreadPoolExecutor(spare, initializer=_allow, initargs=(spare,)) if spare else None
         return self
 
     def __exit__(self, *_: object) -> None:
