@@ -36,6 +36,13 @@ def greatest_around(values: np.ndarray) -> np.ndarray:
     return np.maximum(np.maximum(values[:, :-2], values[:, 2:]), values[:, 1:-1])
 
 
+def greatest_within(values: np.ndarray, cells: int) -> np.ndarray:
+    """The greatest value up to this many rows and columns from each cell."""
+    for _ in range(cells):
+        values = greatest_around(np.pad(values, 1, "edge"))
+    return values
+
+
 @kernel
 def _nearest_in_columns(rows: np.ndarray) -> None:
     """Each marked cell holds its own row. Give the others the nearest in their column."""

@@ -7,7 +7,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._landforms.erosion.regime import Regime
 from terrain._landforms.tiling import Tile, surrounded
-from terrain._maths.regions import greatest_around, labelled
+from terrain._maths.regions import greatest_within, labelled
 
 _SHORE = 3
 """Cells around a lake that know its level: as far as cubic interpolation looks."""
@@ -46,15 +46,13 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime
 
     stays, silted = hollow[kept[names]], hollow[~kept[names]]
     ground, lake, level = ground.copy(), np.zeros(ground.shape, bool), np.full(ground.shape, -np.inf, np.float32)
-    ground.flat[silted], lake.flat[hollow], level.flat[stays] = (
-        flooded.flat[silted],
-        wet[names],
-        levels[labels.flat[stays]],
-    )
+    ground.flat[silted] = flooded.flat[silted]
+    lake.flat[hollow] = wet[names]
+    level.flat[stays] = levels[labels.flat[stays]]
     if isinstance(grid, Tile):
         level = surrounded(level, _SHORE, _SHORE)
-    for _ in range(_SHORE if kept.any() else 0):
-        level = greatest_around(np.pad(level, 1, "edge"))
+    if kept.any():
+        level = greatest_within(level, _SHORE)
     if isinstance(grid, Tile):
         level = level[_SHORE:-_SHORE, _SHORE:-_SHORE]
     depth = np.where(level > -np.inf, np.minimum(level - ground, 0), 0)

@@ -10,7 +10,7 @@ from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.network import Lake
-from terrain._maths.regions import greatest_around, nearest_marked
+from terrain._maths.regions import greatest_within, nearest_marked
 
 _SHORE = 2
 """Cells around a lake in which finer ground may dip under its level."""
@@ -45,11 +45,8 @@ class Pool:
         depths = np.float32(level) - ground(down, across)
         beyond = (down < 0) | (down >= lattice.grid.rows), (across < 0) | (across >= lattice.grid.columns)
         off_map = np.logical_or.outer(*beyond) & (not lattice.wraps)
-        near = wet
-        for _ in range(_SHORE):
-            near = greatest_around(np.pad(near, 1))
         # Low ground that is no part of the lake lies beyond its rim.
-        inside = wet | (near & ((depths <= 0) | off_map))
+        inside = wet | (greatest_within(wet, _SHORE) & ((depths <= 0) | off_map))
         inward, outward = (nearest_marked(side)[0] for side in (~inside, inside))
         zone = np.where(inside, inward - 0.5, 0.5 - outward)
         depths = np.where(wet, depths, -np.abs(depths) - 1e-6).astype(np.float32)

@@ -13,9 +13,9 @@ _DOUBT = 4
 
 
 class Runoff:
-    def __init__(self, land: Surface, drainage: Drainage, least: float, lattice: Lattice) -> None:
+    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, lattice: Lattice) -> None:
         """`least` is the area at which a stream starts."""
-        area = np.minimum(drainage.gathered(np.full(lattice.shape, lattice.cell_area, np.float32)), np.float32(least))
+        area = np.minimum(drainage.gathered(rain), np.float32(least))
         self._land, self._whole = land, lattice.grid.whole
         self._most: Raster | None = None
         if land.has("flow", lattice.grid):

@@ -55,7 +55,7 @@ def survey(land: Surface, plan: Plan) -> Waters:
             known = known * (lattice.by_product(land, "bed") == 0)
         lakes = Lakes(heights, filled, lattice, Wanted(land.found(Basin), known, most), sink if plan.cut else None)
         rain = np.full(lattice.shape, lattice.cell_area, np.float32)
-        runoff = aside.start(Runoff, land, drainage, plan.hydraulics.least, lattice)
+        runoff = aside.start(Runoff, land, drainage, rain, plan.hydraulics.least, lattice)
         area = drainage.gathered(rain, 0.0)
         size = _sizes(drainage, area, rain, guidance, lakes, plan.hydraulics)
         stems = trace(drainage, area, size, plan.hydraulics.least, lakes.index, lattice)
