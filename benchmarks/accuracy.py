@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from terrain import fields, profiles
-from terrain._maths.exponents import exponent_by_height, global_exponent, mean_squares
+from terrain._maths.estimators.exponents import exponent_by_height, global_exponent, mean_squares
 from terrain._measure import analysis
 
 SHORT, LONG = (1, 2, 4), (4, 8, 16)

@@ -7,7 +7,7 @@ from terrain._core.grid import Window
 from terrain._core.parallel import using_threads
 from terrain._core.surface import evaluate
 from terrain._scene.sources import open_scene
-from terrain._scene.step import Setting
+from terrain._scene.step import StepContext
 from terrain._scene.steps.coast import Coast
 from terrain._scene.steps.erode import Erode
 
@@ -15,7 +15,7 @@ from terrain._scene.steps.erode import Erode
 def coast() -> None:
     field = {"kind": "srmbm", "shape": "y", "mix": 2, "elevation": [-400, 1500]}
     scene = open_scene({"step": [field], "water": {"level": 0}}, size=8193)
-    setting, land = Setting(scene.grid, 1, 0.0, None), scene.surface()
+    setting, land = StepContext(scene.grid, 1, 0.0, None), scene.surface()
     eroding = best_of(lambda: Erode().apply(land, setting), 1)
     eroded = Erode().apply(land, setting)
     planning = best_of(lambda: Coast().apply(eroded, setting))

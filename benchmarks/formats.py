@@ -16,9 +16,9 @@ from PIL import Image
 from timing import best_of, report, run_terrain
 
 import terrain
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Grid
 from terrain._core.layer import Layer
-from terrain._core.staging import Staging
 from terrain._formats import write_raster
 from terrain._scene.tables.export import ExportSettings
 

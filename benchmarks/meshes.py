@@ -9,7 +9,7 @@ import pyvista
 from timing import best_of, report
 
 import terrain
-from terrain._export.meshes.detail import Detail
+from terrain._export.meshes.detail import MeshDetail
 from terrain._scene.land import Land
 from terrain._scene.sources import open_scene
 
@@ -34,7 +34,7 @@ def writing(folder: Path) -> None:
 def simplifying() -> None:
     land = Land.of(open_scene("srmbm", size=SIZE))
     for error in (20, 2):
-        work = partial(Detail(max_error=error).mesh, land)
+        work = partial(MeshDetail(max_error=error).mesh, land)
         triangles, ours = work().triangle_count, best_of(work, 2, warm=False)
         report(f"Simplifying to {error} m", f"{ours:.2f} s, {triangles:,} triangles")
         if importlib.util.find_spec("pydelatin"):

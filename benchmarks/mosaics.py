@@ -13,7 +13,7 @@ from rasterio.merge import merge
 from timing import best_of, report
 
 import terrain
-from terrain._formats import joining
+from terrain._formats.mosaics import merging
 
 SIDE = int(sys.argv[1]) if len(sys.argv) > 1 else 1200
 CELL = 30
@@ -50,7 +50,7 @@ def main() -> None:
         files = write_tiles(Path(name))
         # On the edge between two tiles.
         cut = {"grid.centre": (320000 + 5 * SIDE * CELL, 5300000 - 4.5 * SIDE * CELL), "grid.extent": 4000}
-        with mock.patch.object(joining, "read_metres", wraps=joining.read_metres) as read:
+        with mock.patch.object(merging, "read_metres", wraps=merging.read_metres) as read:
             seconds = best_of(lambda: terrain.build(files, overrides=cut).heights, 3)
         count = len({call.args[0].path for call in read.call_args_list})
         report("4 km cut from 100 tiles", f"{seconds:.2f} s, {count} tiles read", "the 2 that it touches", count == 2)

@@ -7,14 +7,14 @@ from terrain._core.parallel import using_threads
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
 from terrain._scene.sources import open_scene
-from terrain._scene.step import Setting
+from terrain._scene.step import StepContext
 from terrain._scene.steps.rivers import Rivers
 
 
 def main() -> None:
     scene = open_scene("alps", overrides={"step.rivers.enabled": False})
     ground = Raster(evaluate(scene.surface(), scene.grid.resized(1025).whole))
-    setting, fine = Setting(scene.grid, 0, None, None), scene.grid.resized(4097).whole
+    setting, fine = StepContext(scene.grid, 0, None, None), scene.grid.resized(4097).whole
     with using_threads(1):
         peer, ours = best_of(peer_step(), 3), best_of(lambda: Rivers().apply(ground, setting), 3)
         report("the network of alps at 1025², one thread", f"{ours:.2f} s, {ours / peer:.1f} steps")

@@ -13,7 +13,7 @@ from timing import report
 
 from terrain._scene.sources import open_scene
 from terrain._scene.template import write_new_scene
-from terrain._viewer.document import Document
+from terrain._viewer.editing.document import Document
 from terrain._viewer.viewer import Viewer
 
 # What is edited, a line of that step, the lines to put before it in turn, and the seconds allowed.

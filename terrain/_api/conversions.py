@@ -64,7 +64,7 @@ def as_xarray(land: Land) -> Any:
     }
     attributes = {"units": "m", "long_name": "height"}
     if place.crs:
-        from terrain._formats.georeference import parse_crs
+        from terrain._formats.georeferencing.crs import parse_crs
 
         # The CF convention, which rioxarray and GDAL read.
         coordinates["spatial_ref"] = ((), 0, {"crs_wkt": parse_crs(place.crs).to_wkt()})

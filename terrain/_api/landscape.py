@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from terrain._api.conversions import as_pyvista, as_xarray, picture_of
-from terrain._core.cutting import window_in_metres
+from terrain._core.cropping import window_in_metres
 from terrain._core.grid import Samples
 from terrain._core.parallel import using_threads
 from terrain._core.surface import evaluate
@@ -160,7 +160,7 @@ class Landscape:
 
     def to_dask(self, chunks: int | tuple[int, int] = 2048) -> Any:
         """The heights as a lazy Dask array. Whole-map steps run once, when it is first computed."""
-        from terrain._export.lazy import lazy_heights
+        from terrain._export.distributed.lazy import lazy_heights
 
         return lazy_heights(self._land, chunks)
 

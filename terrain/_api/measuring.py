@@ -8,12 +8,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from terrain._api.landscape import Landscape, build
+from terrain._core.declarations.parameters import refuse_unknown_keys
 from terrain._core.errors import InputError
-from terrain._core.folders import user_path
+from terrain._core.files.folders import user_path
 from terrain._core.parallel import using_threads
-from terrain._core.parameters import refuse_unknown_keys
 from terrain._fit.fitting import Fit, fit_of
-from terrain._maths.increments import Estimator
+from terrain._maths.estimators.increments import Estimator
 from terrain._measure.analysis import Analysis, analysis_of
 from terrain._measure.subject import Subject
 from terrain._scene.sources import AnySource, names_files

@@ -12,7 +12,6 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from terrain import InputError, TerrainWarning, __version__
-from terrain._cli.process import succeeded, tune_for_one_command
 
 _COMMANDS = ("build", "render", "view", "section", "analyze", "fit", "field", "profile", "list", "new", "schema")
 
@@ -53,8 +52,6 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done, 2 bad input, 1 anything else. TERRAIN_DEBUG=1 shows tracebacks."""
     from terrain._cli.display import showing_progress
 
-    if arguments is None:
-        tune_for_one_command()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -74,8 +71,6 @@ def main(arguments: list[str] | None = None) -> None:
     except SystemExit as stop:
         if stop.code == 130:
             _fail("interrupted", 1)
-        if not stop.code and arguments is None:
-            succeeded.set()
         raise
     except Exception as error:
         if os.environ.get("TERRAIN_DEBUG"):

@@ -4,15 +4,15 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from terrain._core.declarations.parameters import MAX_METRES, choices
 from terrain._core.errors import unknown
-from terrain._core.parameters import MAX_METRES, choices
 from terrain._export.meshes import MESH_FORMATS
 from terrain._export.targets import TARGETS
 from terrain._export.vectors import VECTOR_FORMATS
 from terrain._formats import FORMATS
-from terrain._formats.elevation_file import READERS
+from terrain._formats.elevation.elevation_file import READERS
 from terrain._maps import MAPS
-from terrain._scene.entry import Joining, own_keys
+from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.scene import LISTS, TABLES
 from terrain._scene.sources import built_in_scenes
 from terrain._scene.steps import STEPS
@@ -26,7 +26,7 @@ def sections(topic: str | None) -> Iterator[tuple[str, Rows]]:
     """Titled tables: all of them, one topic's, or the keys of one kind of step or one table."""
     name = topic and topic.lower()
     if name in FIELDS or name in STEPS:
-        keys = {**own_keys(str(name)), **Joining.model_fields}
+        keys = {**own_keys(str(name)), **SharedKeys.model_fields}
         yield f'Keys of kind = "{name}"', {key: describe(field) for key, field in keys.items()}
     elif name in TABLES:
         title = f"Keys of [[{name}]]" if name in LISTS else f"Keys of [{name}]"

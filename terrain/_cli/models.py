@@ -12,10 +12,10 @@ from typer.core import TyperGroup
 
 from terrain._cli.source import Force
 from terrain._core.errors import InputError, located, unknown
+from terrain._core.files.overwrite_policy import OverwritePolicy
 from terrain._core.registry import load
-from terrain._core.replacing import Consent
 
-Action = Callable[[str, Any, dict[str, Any], Path, Consent], None]
+Action = Callable[[str, Any, dict[str, Any], Path, OverwritePolicy], None]
 
 
 def model_commands(
@@ -49,7 +49,7 @@ def _command(name: str, model: Any, action: Action, output_help: str, has_compan
         given = {key: value for key, value in typed.items() if value is not None}
         values = {key: parse_value(value) if isinstance(value, str) else value for key, value in given.items()}
         with located(name):
-            consent = Consent([output], force, _files_among(values))
+            consent = OverwritePolicy([output], force, _files_among(values))
             consent.check(output)
             action(name, model, values, output, consent)
 
@@ -67,7 +67,7 @@ def _command(name: str, model: Any, action: Action, output_help: str, has_compan
 
 def _files_among(values: dict[str, Any]) -> list[Path]:
     """The files that the values name, found as the model will find them."""
-    from terrain._core.parameters import existing_file
+    from terrain._core.declarations.parameters import existing_file
 
     files = []
     for value in values.values():
@@ -78,7 +78,7 @@ def _files_among(values: dict[str, Any]) -> list[Path]:
 
 def _flag(key: str, field: Any) -> inspect.Parameter:
     """Values stay text here: the model checks them, so that flags and scenes give the same messages."""
-    from terrain._core.parameters import choices
+    from terrain._core.declarations.parameters import choices
 
     flag = key.rstrip("_").replace("_", "-")
     text = field.description or ""

@@ -6,9 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import copy_context
-from functools import cache, partial
-from typing import Any, Self, TypeVar
+from typing import TypeVar
 
 from terrain._core.errors import InputError
 
@@ -66,37 +64,3 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
 
 def for_each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     return list(in_order(work, items))
-
-
-class Sideline:
-    """Jobs for the cores that a serial stretch of work leaves idle. One job may use them all.
-
-    with Sideline() as aside:
-        result = aside.start(work, argument)
-        ...
-        result()
-    """
-
-    def __enter__(self) -> Self:
-        spare = thread_count() - 1
-        self._pool = ThreadPoolExecutor(spare, initializer=_allow, initargs=(spare,)) if spare else None
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
-
-    def start(self, work: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
-        """The way to the result. A job that no thread has begun by then is done by whoever asks."""
-        job = partial(work, *arguments)
-        if not self._pool:
-            return cache(job)
-        future = self._pool.submit(copy_context().run, job)
-        return cache(lambda: job() if future.cancel() else future.result())
-
-
-def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
-    """The results of two jobs, done side by side."""
-    with Sideline() as aside:
-        other = aside.start(second)
-        return first(), other()

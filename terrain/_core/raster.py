@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.jit import borrowing, kernel
-from terrain._core.lane_memory import gather_fours, load_some, store
-from terrain._core.lanes import as_double, as_single, everywhere, lesser, rounded_down
+from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.kernels.simd import as_double, as_single, everywhere, lesser, rounded_down
+from terrain._core.kernels.simd_memory import gather_fours, load_some, store
 from terrain._core.surface import Surface
 
 Interpolation = Literal["cubic", "linear", "smooth"]
@@ -62,7 +62,7 @@ class Raster(Surface):
         return indices, weights
 
 
-@borrowing
+@inlined
 def _set_taps(position: float, length: int, basis: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> None:
     position = min(max(position, 0.0), length - 1.0)
     cell = int(position)
@@ -133,7 +133,7 @@ def _scattered(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, basis:
             out[sample] = total
 
 
-@borrowing
+@inlined
 def _read_inside(
     values: np.ndarray, rows: np.ndarray, columns: np.ndarray, basis: np.ndarray, first: int, out: np.ndarray
 ) -> bool:
@@ -151,6 +151,6 @@ def _read_inside(
     return True
 
 
-@borrowing
+@inlined
 def _weight(basis: np.ndarray, tap: int, t: Any) -> Any:
     return as_double(as_single(basis[0, tap] + t * (basis[1, tap] + t * (basis[2, tap] + t * basis[3, tap]))))

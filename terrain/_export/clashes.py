@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from terrain._core.errors import InputError
-from terrain._core.replacing import Consent, landing, refusal
+from terrain._core.files.overwrite_policy import OverwritePolicy, landing, refusal
 from terrain._export.meshes.texture import companions
 
 
-def check_clashes(paths: Iterable[Path], consent: Consent, force: bool) -> None:
+def check_clashes(paths: Iterable[Path], consent: OverwritePolicy, force: bool) -> None:
     """`paths` are all the outputs, and each tile of them."""
     owners: dict[Path, Path] = {}
     models: dict[Path, dict[Path, list[Path]]] = {}

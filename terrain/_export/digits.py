@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrain._core.errors import InputError
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 
 
 def spelled(keyword: bytes, values: np.ndarray, decimals: int, separator: bytes = b" ", copies: int = 1) -> memoryview:

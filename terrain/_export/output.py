@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from terrain._core.errors import InputError, located, unknown
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._export.meshes import MESH_FORMATS, budgeted, check_mesh, write_mesh, write_part
 from terrain._export.meshes.parts import included, part_names
 from terrain._export.vectors import VECTOR_FORMATS, vector_name, write_vectors
@@ -111,7 +111,7 @@ def _check_picture(land: Land, path: Path) -> float:
 
 
 def _write_picture(staging: Staging, land: Land, path: Path) -> None:
-    from terrain._render.painter import Painter
+    from terrain._render.client import Painter
     from terrain._render.picture import write_picture
 
     with Painter() as painter:

@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from terrain._core.cutting import window_in_metres
+from terrain._core.cropping import window_in_metres
 from terrain._core.errors import InputError, located, warn
+from terrain._core.files.overwrite_policy import OverwritePolicy, landing, refuse_overwriting
+from terrain._core.files.staging import check_name, check_writable
 from terrain._core.memory import describe_bytes
-from terrain._core.replacing import Consent, landing, refuse_overwriting
-from terrain._core.staging import check_name, check_writable
 from terrain._export.clashes import check_clashes
 from terrain._export.output import Output, output_for, raster_output
 from terrain._export.targets import TARGETS
@@ -27,7 +27,7 @@ MOST_IN_ONE_FILE = 65537**2
 
 
 @dataclass(frozen=True)
-class Plan:
+class ExportPlan:
     land: Land
     outputs: list[Output]
     tiling: Tiling
@@ -38,8 +38,8 @@ class Plan:
     force: bool = False
 
     @cached_property
-    def consent(self) -> Consent:
-        return Consent(self.named, self.force, self.land.scene.input_files())
+    def consent(self) -> OverwritePolicy:
+        return OverwritePolicy(self.named, self.force, self.land.scene.input_files())
 
     @property
     def manifest(self) -> Path:
@@ -62,7 +62,7 @@ def plan(
     tiles: Any = None,
     window: Sequence[float] | str | None = None,
     force: bool = False,
-) -> Plan:
+) -> ExportPlan:
     """With `files`, just those (and `maps` beside them); otherwise the target's, or else the scene's."""
     scene = land.scene
     if files and target:
@@ -89,7 +89,7 @@ def plan(
                 outputs = [output_for(_inside_folder(name), land, named=False) for name in _own_files(scene)]
         outputs = [replace(output, path=folder / output.path) for output in outputs]
     outputs += [raster_output(folder / f"{name}.png", name) for name in (map_name(given, scene) for given in maps)]
-    result = checked(Plan(land, outputs, tiling, folder, target, named, force))
+    result = checked(ExportPlan(land, outputs, tiling, folder, target, named, force))
     if not files and (title := exported_title(folder)) and title != (tool and tool.title):
         warn(f"{folder}: holds an export for {title}, whose files this one may replace; give each its own --dir")
     return result
@@ -101,7 +101,7 @@ def _own_files(scene: Scene) -> list[str]:
     return [*scene.export.files, *(() if scene.export.given("files") else own)]
 
 
-def checked(draft: Plan) -> Plan:
+def checked(draft: ExportPlan) -> ExportPlan:
     """The plan without repeated files, if all of it can be written."""
     outputs: dict[Path, Output] = {}
     for output in draft.outputs:
@@ -134,7 +134,7 @@ def checked(draft: Plan) -> Plan:
     return result
 
 
-def _descriptions(draft: Plan) -> Iterator[Path]:
+def _descriptions(draft: ExportPlan) -> Iterator[Path]:
     """The sidecars, mosaics and manifest that will describe the outputs."""
     for output in draft.outputs:
         suffix, is_tiled = output.path.suffix.lower(), output.tiled and draft.tiling.tiled
@@ -146,7 +146,7 @@ def _descriptions(draft: Plan) -> Iterator[Path]:
         yield draft.manifest
 
 
-def _check_companions(draft: Plan, output: Output) -> None:
+def _check_companions(draft: ExportPlan, output: Output) -> None:
     """The files beside a raster may be an input's, or another dataset's."""
 
     def direct(path: Path) -> Path:
@@ -161,7 +161,7 @@ def _check_companions(draft: Plan, output: Output) -> None:
             if twin := inputs.get((landing(path).parent, path.name.lower())):
                 raise InputError(f"would share its sidecar with the input {twin.name}; choose another name")
     if window.grid.place and output.layer:
-        from terrain._formats.world_file import check_shared_prj, replaced_prj
+        from terrain._formats.georeferencing.world_file import check_shared_prj, replaced_prj
 
         with located(str(output.path)):
             refuse_overwriting(scene.input_files(), replaced_prj(paths[0], window))

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from terrain._core.files.overwrite_policy import OverwritePolicy
+from terrain._core.files.signatures import digest
+from terrain._core.files.staging import Staging
 from terrain._core.parallel import in_order
-from terrain._core.replacing import Consent
-from terrain._core.signatures import digest
-from terrain._core.staging import Staging
-from terrain._export.arithmetic import arithmetic
 from terrain._export.output import Output
+from terrain._export.rounding import arithmetic
 from terrain._export.tiles import Tile
 from terrain._scene.land import Land
 
@@ -29,7 +29,7 @@ class Job:
 
 
 class Workers:
-    def __init__(self, land: Land, consent: Consent) -> None:
+    def __init__(self, land: Land, consent: OverwritePolicy) -> None:
         self.land = land
         self._consent = consent
 

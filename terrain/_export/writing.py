@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from terrain._core.locking import exclusively
-from terrain._core.staging import Staging
-from terrain._export.plan import Plan
+from terrain._core.files.locking import exclusively
+from terrain._core.files.staging import Staging
+from terrain._export.plan import ExportPlan
 from terrain._export.workers import Workers
 
 
@@ -17,13 +17,13 @@ class Written:
     files: list[Path]
 
 
-def carry_out(plan: Plan, scheduler: str | None = None) -> list[Written]:
+def carry_out(plan: ExportPlan, scheduler: str | None = None) -> list[Written]:
     """`scheduler` is a Dask address, or "local"."""
     tiled = [output.path for output in plan.outputs if plan.tiling.tiled and output.tiled]
     with exclusively(tiled), _workers(plan, scheduler) as workers:
         written = []
         if tiled:
-            from terrain._export.tiled import write_tiles
+            from terrain._export.tiled.writing import write_tiles
 
             written += [Written(*entry) for entry in write_tiles(plan, workers)]
         whole = [output for output in plan.outputs if not (plan.tiling.tiled and output.tiled)]
@@ -40,12 +40,12 @@ def carry_out(plan: Plan, scheduler: str | None = None) -> list[Written]:
 
 
 @contextmanager
-def _workers(plan: Plan, scheduler: str | None) -> Iterator[Workers]:
+def _workers(plan: ExportPlan, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is None:
         yield Workers(plan.land, plan.consent)
         return
-    from terrain._export.cluster import Cluster
-    from terrain._export.connecting import connected
+    from terrain._export.distributed.cluster import Cluster
+    from terrain._export.distributed.connecting import connected
 
     with connected(scheduler) as client:
         yield Cluster(plan.land, plan.consent, client)

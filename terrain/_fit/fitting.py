@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError, TerrainWarning, located, warn
+from terrain._core.files.overwrite_policy import landing, refusal, refuse_overwriting
+from terrain._core.files.signatures import is_ours, unsealed
+from terrain._core.files.staging import check_writable, staged
+from terrain._core.files.text import read_text
 from terrain._core.progress import Task
-from terrain._core.replacing import landing, refusal, refuse_overwriting
-from terrain._core.signatures import is_ours, unsealed
-from terrain._core.staging import check_writable, staged
-from terrain._core.text import read_text
 from terrain._fit.calibration import calibrated, traits_of
 from terrain._fit.original import Original
 from terrain._fit.recipe import Recipe

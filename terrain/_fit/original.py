@@ -9,8 +9,8 @@ from numpy.polynomial import polynomial
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid
 from terrain._fit.traits import Traits
-from terrain._maths import exponents
-from terrain._maths.patches import Map
+from terrain._maths.estimators import exponents
+from terrain._maths.estimators.patches import MeasuredMap
 from terrain._measure.subject import Spacing, Subject
 
 FEWEST = 64
@@ -55,7 +55,7 @@ class Original:
     @classmethod
     def of(cls, subject: Subject) -> "Original":
         surface = subject.data
-        if not isinstance(surface, Map) or not subject.overview:
+        if not isinstance(surface, MeasuredMap) or not subject.overview:
             raise InputError(f"is a {subject.kind}, and only a surface can be fitted")
         if not subject.spacing:
             raise InputError("needs cell_size, the metres between samples")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Doubles
-from terrain._maths import exponents
+from terrain._maths.estimators import exponents
 from terrain._measure.analysis import chosen_lags, slope_angles
 from terrain._measure.subject import Spacing
 

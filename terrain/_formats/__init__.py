@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from terrain._core.errors import InputError
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Window
 from terrain._core.layer import Layer
 from terrain._core.registry import load
-from terrain._core.staging import Staging
-from terrain._formats.derived import derived_files, discard_derived
+from terrain._formats.gis_caches import derived_files, discard_derived
 from terrain._formats.settings import RasterSettings
 from terrain._formats.storage import Storage
 
@@ -86,9 +86,9 @@ def write_raster(
         south_first=south_first and kind is _RAW,
         as_rgb=as_rgb,
     )
-    load(f"terrain._formats.{kind.module}:write")(staging.path(path), layer, storage)
+    load(f"terrain._formats.codecs.{kind.module}:write")(staging.path(path), layer, storage)
     discard_derived(staging, path)
     if sidecar and not kind.holds_scale:
         load("terrain._formats.sidecar:write_sidecar")(staging, path, layer, storage)
     if world_file and suffix in (".png", ".asc"):
-        load("terrain._formats.world_file:write_position")(staging, path, layer, storage)
+        load("terrain._formats.georeferencing.world_file:write_position")(staging, path, layer, storage)

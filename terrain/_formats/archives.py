@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from terrain._core.errors import InputError
-from terrain._core.folders import namesakes
-from terrain._core.staging import check_writable
-from terrain._formats.facts import damaged
+from terrain._core.files.folders import namesakes
+from terrain._core.files.staging import check_writable
+from terrain._formats.metadata import damaged
 
 _PIECE = 1 << 24
 _LARGEST_COMPANION = 1 << 22

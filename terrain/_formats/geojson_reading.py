@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError
-from terrain._core.text import read_text
+from terrain._core.files.text import read_text
 
 MAX_BYTES = 16 << 20
 _MEMBERS = {"featurecollection": "features", "geometrycollection": "geometries"}

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from terrain._core.declarations.parameters import Interval, Parameters
 from terrain._core.errors import InputError
-from terrain._core.parameters import Interval, Parameters
 
 Encoding = Literal["terrain-rgb", "terrarium"]
 

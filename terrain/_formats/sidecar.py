@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Parameters, plain_keys
 from terrain._core.errors import InputError, located, warn
+from terrain._core.files.staging import Staging
+from terrain._core.files.text import read_text
 from terrain._core.layer import Layer
-from terrain._core.parameters import Parameters, plain_keys
-from terrain._core.staging import Staging
-from terrain._core.text import read_text
-from terrain._formats.facts import Facts, Lattice, beside
+from terrain._formats.metadata import GeoTransform, RasterMetadata, beside
 from terrain._formats.settings import Encoding
 from terrain._formats.storage import SampleType, Storage
 
@@ -55,12 +55,12 @@ class Sidecar(Parameters):
         """Whether it is as Terrain writes them, so that a missing `place` or `crs` means that there is none."""
         return {"format", "content", "columns", "rows", "sample_type", "first_row"} <= self.model_fields_set
 
-    def layout(self) -> Facts:
+    def layout(self) -> RasterMetadata:
         """What must be known to read the samples."""
         shape = (self.columns, self.rows) if self.columns and self.rows else None
-        return Facts(shape, self.sample_type, self.byte_order, self.first_row)
+        return RasterMetadata(shape, self.sample_type, self.byte_order, self.first_row)
 
-    def scale(self, header: Facts) -> Facts:
+    def scale(self, header: RasterMetadata) -> RasterMetadata:
         """What the samples mean. A file that was resized since keeps its extent."""
         columns, rows = self.columns or header.columns, self.rows or header.rows
         across, down = (columns - 1) / (header.columns - 1), (rows - 1) / (header.rows - 1)
@@ -69,13 +69,13 @@ class Sidecar(Parameters):
             low, high = self.min_value, self.max_value
         coded = str(header.sample_type).startswith("uint") and not self.encoding
         cell, place = self.cell_size, self.place
-        lattice = place and Lattice(
+        lattice = place and GeoTransform(
             place.west,
             place.north,
             (place.east - place.west) / (header.columns - 1),
             (place.south - place.north) / (header.rows - 1),
         )
-        facts = Facts(
+        facts = RasterMetadata(
             encoding=self.encoding,
             elevation=(low, high) if coded and low is not None and high is not None else None,
             unit="m" if self.unit == "" or is_map else self.unit,

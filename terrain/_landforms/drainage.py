@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.jit import kernel
-from terrain._core.lane_memory import prefetch
-from terrain._landforms.tiling import surrounded
+from terrain._core.kernels.jit import kernel
+from terrain._core.kernels.simd_memory import prefetch
+from terrain._landforms.periodic_grid import surrounded
 
 Indices = NDArray[np.int32]
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._landforms.drainage import Drainage
-from terrain._landforms.fields import noise
-from terrain._landforms.marching import Outlets, march
-from terrain._landforms.tiling import Tile
+from terrain._landforms.filters import noise
+from terrain._landforms.periodic_grid import PeriodicGrid
+from terrain._landforms.stream_power.implicit_step import Outlets, march
 
 
 def drained_area(heights: Samples, grid: Grid, sea_level: float | None = None) -> Samples:
@@ -20,7 +20,7 @@ def exits(heights: Samples, grid: Grid, sea_level: float | None, sinks: np.ndarr
     A tile has no edges, so with nowhere else to go its water ends at the lowest point.
     """
     leaving = (np.zeros(heights.shape, bool) if sea_level is None else heights <= sea_level) | sinks
-    if not isinstance(grid, Tile):
+    if not isinstance(grid, PeriodicGrid):
         leaving[[0, -1], :] = leaving[:, [0, -1]] = True
     elif not leaving[:-1, :-1].any():
         leaving[np.unravel_index(heights[:-1, :-1].argmin(), (grid.rows - 1, grid.columns - 1))] = True

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
-from terrain._maths.polylines import enclosed, nearest
+from terrain._maths.geometry.polylines import enclosed, nearest
 
 
 class Shape(ABC):

@@ -8,7 +8,7 @@ from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 from terrain._maths.periodic_noise import fractal_noise
 
 _OUTLINE = 128

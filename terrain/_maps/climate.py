@@ -97,7 +97,7 @@ def _survey(land: Land) -> Climate:
         shade=Raster(_blurred(-north / np.sqrt(1 + slopes * slopes), reach, land.scene.wraps)),
         patches=_repeating(fractal_noise(random, _MOTTLE, patch, 0.7)),
         mottle=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / 40, 0.2)),
-        has_outcrops=any(entry.step.refines and entry.joining.enabled for entry in land.scene.entries),
+        has_outcrops=any(entry.step.refines and entry.shared.enabled for entry in land.scene.entries),
     )
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Samples, Window
-from terrain._core.pattern import Pattern
 from terrain._maps.climate import climate
 from terrain._maps.masks import masked
 from terrain._maps.materials import Cover, cover, held_cover, material_names, shares

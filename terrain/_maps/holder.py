@@ -8,7 +8,7 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.layer import Layer
 from terrain._maps.local import with_halo
-from terrain._maths.exponents import local_exponents, local_reach
+from terrain._maths.estimators.exponents import local_exponents, local_reach
 from terrain._scene.land import Land
 
 _SMOOTHEST = 2.0

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import located
 from terrain._core.grid import Samples, Window
-from terrain._core.pattern import Pattern
 from terrain._core.randomness import derive
 from terrain._maps.shape import curvature_on, slope_on
 from terrain._maps.water import drained_area, water_depth
 from terrain._scene.land import Land
 from terrain._scene.masks import weights_of
-from terrain._scene.step import Setting
+from terrain._scene.step import StepContext
 from terrain._scene.tables.cover import MATERIALS, LayerSettings, ScatterSettings
 
 Shares = Callable[[Window], Mapping[str, Samples]]
@@ -25,10 +25,10 @@ def masked(land: Land, table: LayerSettings | ScatterSettings, shares: Shares, w
     scene, mask = land.scene, table.mask
     if mask is None:
         return np.ones(window.shape, np.float32)
-    setting = Setting(scene.grid, seed_of(land, table), scene.sea_level, None, wraps=scene.wraps)
+    context = StepContext(scene.grid, seed_of(land, table), scene.sea_level, None, wraps=scene.wraps)
     kind = "layer" if isinstance(table, LayerSettings) else "scatter"
     with located(f"{kind} {table.name!r}: mask"):
-        build = partial(weights_of, mask, land.surface, setting, table.feather)
+        build = partial(weights_of, mask, land.surface, context, table.feather)
         if isinstance(mask, Pattern) and mask.formula:
             return build(_readers(land, shares)).heights(window)
         # Edits of one scene may share a land.

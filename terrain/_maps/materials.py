@@ -13,11 +13,11 @@ from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK, evaluate
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 from terrain._maps.climate import climate
 from terrain._maps.masks import masked
 from terrain._maps.palettes import BED_METRES, BEDS, Palette, linear, strata
-from terrain._maps.rules import Site, coats_of
+from terrain._maps.rules import SiteFactors, coats_of
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import MATERIALS
@@ -91,7 +91,7 @@ def cover(land: Land, window: Window, layers: int | None = None) -> Cover:
     """The coats on a window of any grid, with all of the scene's layers or with the first so many."""
     if layers is None and (held := held_cover(land, window)):
         return held
-    site = Site(land, window)
+    site = SiteFactors(land, window)
     coats = coats_of(site, climate(land), land.scene.sea_level)
     found = Cover(*coats, site.river, site.lake, site.heights, (), site.water, site.road, site.levelled)
     for number, layer in enumerate(land.scene.layers[:layers]):

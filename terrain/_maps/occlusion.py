@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 from terrain._core.layer import Layer
 from terrain._core.parallel import for_each
 from terrain._core.raster import Raster

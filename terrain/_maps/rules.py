@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 from terrain._landforms.water.standing import with_sea
 from terrain._maps.climate import Climate, climate
 from terrain._maps.local import continued, surroundings
@@ -30,7 +30,7 @@ class Coats(NamedTuple):
     dryness: Samples
 
 
-def coats_of(site: "Site", zone: Climate, sea: float | None) -> Coats:
+def coats_of(site: "SiteFactors", zone: Climate, sea: float | None) -> Coats:
     """What would lie there by the climate, and then what the steps, the water and building leave of it."""
     coats = _by_climate(site, zone)
     if zone.palette.airless:
@@ -60,7 +60,7 @@ def _overlaid(coats: Coats, share: Samples, **wanted: float | np.ndarray) -> Coa
     return coats._replace(**{name: (1 - share) * getattr(coats, name) + share * to for name, to in wanted.items()})
 
 
-def _by_climate(site: "Site", zone: Climate) -> Coats:
+def _by_climate(site: "SiteFactors", zone: Climate) -> Coats:
     palette, high, gully = zone.palette, ramp(site.above_trees, 0, 3), site.gully
     exposed = site.steep + 0.5 * site.bulge / palette.cliff + 0.07 * site.mottle + 0.55 * high
     # Where a step has made the outcrops, steepness alone bares only what no soil could rest on.
@@ -73,7 +73,7 @@ def _by_climate(site: "Site", zone: Climate) -> Coats:
     return Coats(_snow(site, zone), _forest(site, zone), rock, scree, sand, dryness)
 
 
-def _by_the_sea(coats: Coats, site: "Site", sea: float) -> Coats:
+def _by_the_sea(coats: Coats, site: "SiteFactors", sea: float) -> Coats:
     """No trees at the water's edge, and a rim of sand unless a step has made the beaches."""
     above = site.heights - sea
     shore = 1 - ramp(above - 0.6 * site.mottle - 1.2 * site.patches + 3 * site.steep, 0.3, 3.5)
@@ -83,7 +83,7 @@ def _by_the_sea(coats: Coats, site: "Site", sea: float) -> Coats:
     return coats._replace(sand=np.maximum(coats.sand, shore * (1 - ramp(site.slope + 0.05 * site.patches, 0.08, 0.3))))
 
 
-class Site:
+class SiteFactors:
     """What the rules know of each sample. Apart from the heights and depths, each is a number of order one."""
 
     def __init__(self, land: Land, window: Window) -> None:
@@ -119,7 +119,7 @@ class Site:
         return None if share is None else np.clip(share, 0, 1)
 
 
-def _snow(site: Site, zone: Climate) -> np.ndarray:
+def _snow(site: SiteFactors, zone: Climate) -> np.ndarray:
     """It lingers in hollows and on north faces, and slides off steep, convex ground."""
     cold = (site.heights - zone.snow_line) / zone.belt + 0.15 * site.patches + 0.55 * site.shady
     cold -= 0.3 * site.ridge + 1.2 * site.bulge
@@ -128,7 +128,7 @@ def _snow(site: Site, zone: Climate) -> np.ndarray:
     return ramp(cold + 0.5 * site.gully, -1.1, 1.2) * (1 - ramp(shedding, 0.3, 1.95))
 
 
-def _forest(site: Site, zone: Climate) -> np.ndarray:
+def _forest(site: SiteFactors, zone: Climate) -> np.ndarray:
     """Trees take the hillsides, and leave valley floors, cliffs, water and avalanche chutes."""
     wooded = 0.5 * np.minimum(site.broad_slope / zone.hillside, 1) + 0.25 * site.shady - 0.15 * site.settled
     wooded += 0.13 * site.patches + 0.04 * site.mottle + zone.palette.woods
@@ -142,7 +142,7 @@ def _forest(site: Site, zone: Climate) -> np.ndarray:
     return forest * (1 - ramp(site.wash, 0.7, 1.0))
 
 
-def _scree(site: Site, high: np.ndarray) -> np.ndarray:
+def _scree(site: SiteFactors, high: np.ndarray) -> np.ndarray:
     """Rubble covers the high ground, and runs down the steep gullies below it."""
     loose = high + 0.5 * site.gully * ramp(site.steep, 0.3, 0.7) + 0.2 * site.steep - 0.3 * site.bulge
     tongues = 0.75 * ramp(site.stream, 0.3, 0.6) * ramp(site.steep, 0.2, 0.5) * ramp(site.above_trees, -2, 0.5)

@@ -13,14 +13,14 @@ import numpy as np
 
 from terrain._core.errors import InputError, unknown, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK
 from terrain._maps.habitat import Scatter, density, reads_cover, scatters
 from terrain._maps.masks import seed_of
 from terrain._maps.materials import hold_cover
-from terrain._maths.blue_noise import blue_noise
+from terrain._maths.geometry.blue_noise import blue_noise
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 from terrain._scene.tables.cover import BUILT_IN_SCATTERS

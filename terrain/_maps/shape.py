@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 from terrain._core.layer import Layer
 from terrain._core.surface import Reader
 from terrain._maps.local import continued, surroundings, with_halo

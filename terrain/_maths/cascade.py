@@ -8,11 +8,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._core.memory import require_memory
 from terrain._core.parallel import thread_count
-from terrain._core.parameters import Parameters
 from terrain._core.randomness import generator
 
 _SUM_TOLERANCE = 1e-6

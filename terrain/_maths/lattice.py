@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrain._core.grid import Doubles
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 
 Indices = NDArray[np.int64]
 

@@ -11,12 +11,12 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles
-from terrain._core.parameters import Parameters
 from terrain._core.randomness import derive, generator
-from terrain._maths.harmonizable import SPHERE, Box, GaussianPart, Waves, harmonizable_sum
-from terrain._maths.well_balanced import WellBalanced
+from terrain._maths.gaussian.harmonizable import SPHERE, GaussianPart, SampleBox, Waves, harmonizable_sum
+from terrain._maths.gaussian.well_balanced import WellBalanced
 
 _EXPONENTS = (0.001, 0.999)
 
@@ -48,7 +48,7 @@ class ShotNoise(Parameters):
             raise InputError("jumps: cannot be 0 while brownian is, or nothing is left")
         return self
 
-    def motion(self, box: Box, exponents: Doubles, seed: int) -> np.ndarray:
+    def motion(self, box: SampleBox, exponents: Doubles, seed: int) -> np.ndarray:
         """The paper's (7) on a box, given the exponent at each sample."""
         if not _EXPONENTS[0] <= exponents.min() <= exponents.max() <= _EXPONENTS[1]:
             worst = exponents.flat[np.abs(exponents - 0.5).argmax()]
@@ -62,7 +62,7 @@ class ShotNoise(Parameters):
             values += self.brownian * WellBalanced(box).mbm(exponents, derive(seed, "brownian"))
         return values
 
-    def _series(self, box: Box, exponents: Doubles, seed: int) -> np.ndarray:
+    def _series(self, box: SampleBox, exponents: Doubles, seed: int) -> np.ndarray:
         """X. Tells the user the truncation error."""
         self._report(exponents, box.dimensions)
         waves = self.waves(box.dimensions, seed)

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Parameters
 from terrain._core.grid import Doubles
-from terrain._core.parameters import Parameters
 from terrain._core.randomness import generator
 
 METHOD_HELP = "Fixed sines, or sines with normal heights and uniform phases."

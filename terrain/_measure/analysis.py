@@ -12,10 +12,10 @@ from terrain._core.errors import InputError, unknown, warn
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.parallel import for_each
 from terrain._core.progress import Task
-from terrain._maths import exponents
-from terrain._maths.increments import Estimator, tail_index
-from terrain._maths.intervals import NORMAL_95, sorting_bias, widened
-from terrain._maths.patches import PATCH_GAP, Map
+from terrain._maths.estimators import exponents
+from terrain._maths.estimators.increments import Estimator, tail_index
+from terrain._maths.estimators.intervals import NORMAL_95, sorting_bias, widened
+from terrain._maths.estimators.patches import PATCH_GAP, MeasuredMap
 from terrain._measure.report import as_table
 from terrain._measure.results import Band, Direction, Exponent, Findings, Scale, Statistics, Views
 from terrain._measure.spectrum import function_spectrum, measure_spectrum
@@ -51,16 +51,16 @@ class Analysis(Findings):
 def analysis_of(subject: Subject, lags: tuple[int, int] | None = None, estimator: Any = None) -> Analysis:
     estimator = _named(estimator)
     data = subject.data
-    shape = data.window.shape if isinstance(data, Map) else data.shape
-    is_large = isinstance(data, Map) and data.is_large
+    shape = data.window.shape if isinstance(data, MeasuredMap) else data.shape
+    is_large = isinstance(data, MeasuredMap) and data.is_large
     fitted = chosen_lags(lags, shape, is_large)
-    values, count = data.samples() if isinstance(data, Map) else (data, data.size)
+    values, count = data.samples() if isinstance(data, MeasuredMap) else (data, data.size)
     # Heights change slowly, so a few patches would sample them poorly.
     spread = subject.overview(-(-max(shape) // _OVERVIEW)) if subject.overview and is_large else values
     known = spread[np.isfinite(spread)]
     if not known.size:
         raise InputError(f"{subject.name}: has no data to measure, only voids")
-    extremes = data.extremes() if isinstance(data, Map) and is_large else np.empty(0)
+    extremes = data.extremes() if isinstance(data, MeasuredMap) and is_large else np.empty(0)
     common: dict[str, Any] = {
         "name": subject.name,
         "kind": subject.kind,
@@ -90,7 +90,7 @@ def analysis_of(subject: Subject, lags: tuple[int, int] | None = None, estimator
             by_scale=_by_scale(values, PATCH_GAP if is_large else max(shape) // 8, estimator),
             by_height=_by_height(values, fitted, estimator),
             local_exponents=_sampled_exponents(data, local, estimator)
-            if isinstance(data, Map) and is_large
+            if isinstance(data, MeasuredMap) and is_large
             else _local(values, local, estimator),
             spectrum=function_spectrum(values),
             _views=Views(
@@ -206,7 +206,7 @@ def _local(values: Doubles, lags: tuple[int, ...], estimator: Estimator) -> Samp
     return local
 
 
-def _sampled_exponents(surface: Map, lags: tuple[int, ...], estimator: Estimator) -> Samples:
+def _sampled_exponents(surface: MeasuredMap, lags: tuple[int, ...], estimator: Estimator) -> Samples:
     """A coarse map, with the exponent of one patch in each cell."""
 
     def of_patch(patch: Window) -> float:

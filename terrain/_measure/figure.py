@@ -13,9 +13,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from terrain._core.errors import InputError
+from terrain._core.files.staging import check_writable, staged
 from terrain._core.grid import Doubles
-from terrain._core.staging import check_writable, staged
-from terrain._maths.intervals import NORMAL_95
+from terrain._maths.estimators.intervals import NORMAL_95
 from terrain._measure.report import describe_samples, number, value_label, with_error
 from terrain._measure.results import Findings, Histogram, percentiles
 

@@ -6,7 +6,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from terrain._maths.intervals import NORMAL_95
+from terrain._maths.estimators.intervals import NORMAL_95
 from terrain._measure.results import Band, Direction, Findings, Scale, percentiles
 
 _SHOWN_ORDERS = (-4, -2, -1, 0, 1, 2, 4)

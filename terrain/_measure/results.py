@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples
-from terrain._maths.intervals import NORMAL_95
+from terrain._maths.estimators.intervals import NORMAL_95
 from terrain._measure.spectrum import Spectrum
 
 Histogram = tuple[Doubles, Doubles]

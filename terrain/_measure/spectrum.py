@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from terrain._core.grid import Doubles
-from terrain._maths.increments import axis_steps, squared_differences
+from terrain._maths.estimators.increments import axis_steps, squared_differences
 
 ORDERS = np.linspace(-4, 4, 33)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Window
 from terrain._core.memory import require_memory
-from terrain._maths.patches import Map, finite
+from terrain._maths.estimators.patches import MeasuredMap, finite
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
@@ -25,8 +25,8 @@ Spacing = tuple[float, ...]
 class Subject:
     name: str
     kind: Literal["surface", "profile", "measure"]
-    data: Map | Doubles
-    """A `Map` for a surface."""
+    data: MeasuredMap | Doubles
+    """A `MeasuredMap` for a surface."""
     spacing: Spacing | None
     """Metres between samples along each axis of the array, where they are known."""
     overview: Callable[[int], Doubles] | None = None
@@ -61,7 +61,7 @@ class Subject:
             def overview(step: int) -> Doubles:
                 return finite(values[::step, ::step])
 
-            return cls(name, "surface", Map.of_array(values), spacing, overview)
+            return cls(name, "surface", MeasuredMap.of_array(values), spacing, overview)
         needed = values.size * (32 if is_measure else _BYTES_PER_SAMPLE)
         require_memory(needed, f"measuring {values.size} samples", "measure a part of them")
         if is_measure and (values < 0).any():
@@ -154,7 +154,7 @@ def _is_text_table(path: Path) -> bool:
         return False
 
 
-def _map_of(land: Land) -> Map:
+def _map_of(land: Land) -> MeasuredMap:
     has_voids = land.has("void")
 
     def read(window: Window) -> Doubles:
@@ -163,4 +163,4 @@ def _map_of(land: Land) -> Map:
             heights[voids > 0.5] = np.nan
         return heights
 
-    return Map(land.window, read)
+    return MeasuredMap(land.window, read)

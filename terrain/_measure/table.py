@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from terrain._core.errors import InputError, located, warn
+from terrain._core.files.text import read_text
 from terrain._core.grid import Doubles
-from terrain._core.text import read_text
 
 MAX_BYTES = 1 << 28
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from terrain._core.errors import InputError
+from terrain._core.files.staging import Staging
 from terrain._core.memory import require_memory
 from terrain._core.progress import Task
-from terrain._core.staging import Staging
-from terrain._render.painter import Painter
+from terrain._render.client import Painter
 from terrain._scene.land import Land
 
 # The default size, frames in a turn, and frames a second.
@@ -38,16 +38,16 @@ def check_frames(land: Land, path: Path, frames: int | None) -> int:
 
 
 def write_orbit(staging: Staging, painter: Painter, land: Land, path: Path, frames: int) -> None:
+    from terrain._render.camera.framing import orbit
     from terrain._render.foreground import approach
-    from terrain._render.framing import orbit
-    from terrain._render.outlook import Outlook
+    from terrain._render.level_of_detail import LevelOfDetail
     from terrain._render.scenery import prepare
 
     usual, _, rate = FILMS[path.suffix.lower()]
     size = land.scene.render.resolution or usual
     scenery = prepare(land, samples=round(1.6 * max(size)), aspect=size[0] / size[1])
     cameras = orbit(scenery, land.scene.render, frames, size[0] / size[1])
-    scenery = approach(land, scenery, Outlook.around(cameras, size[1]))
+    scenery = approach(land, scenery, LevelOfDetail.around(cameras, size[1]))
     with Task("Drawing the orbit", frames) as task:
         images = _counted(painter.paint(scenery, cameras, size), task)
         if path.suffix.lower() == ".gif":

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from terrain._render.framing import vector
-from terrain._render.grass import stones, tufts
-from terrain._render.mesh import land_mesh
-from terrain._render.outlook import Outlook
-from terrain._render.rings import box_where, with_rings
+from terrain._render.camera.framing import vector
+from terrain._render.draw_data import Foreground, Scenery
+from terrain._render.ground.clipmap import box_where, with_rings
+from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.shadows import sunlight
+from terrain._render.level_of_detail import LevelOfDetail
+from terrain._render.plants.grass import stones, tufts
+from terrain._render.plants.instances import batches_of
+from terrain._render.plants.stands import stands_of, wood_reach
 from terrain._render.scenery import prepare
-from terrain._render.shadows import sunlight
-from terrain._render.shot import Foreground, Scenery
-from terrain._render.stands import stands_of, wood_reach
-from terrain._render.things import batches_of
 from terrain._scene.land import Land
 
 _CLOSE = 0.6
@@ -26,10 +26,10 @@ def for_picture(land: Land, size: tuple[int, int]) -> Scenery:
     # At eye level the rings hold most of what is seen.
     samples = max(size) * (1.6 if settings.eye is None else 0.55) * max(settings.zoom, 1)
     scenery = prepare(land, round(samples), aspect)
-    return approach(land, scenery, Outlook((scenery.camera,), size[1], aspect))
+    return approach(land, scenery, LevelOfDetail((scenery.camera,), size[1], aspect))
 
 
-def approach(land: Land, scenery: Scenery, outlook: Outlook) -> Scenery:
+def approach(land: Land, scenery: Scenery, outlook: LevelOfDetail) -> Scenery:
     """This land's scenery with the finer ground, trees, rocks and grass that this outlook needs."""
     ground = with_rings(land, scenery, outlook)
     scenery = replace(

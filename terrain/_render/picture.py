@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from terrain._core.errors import InputError, unknown, warn
-from terrain._core.preloading import expect
+from terrain._core.files.overwrite_policy import refuse_overwriting
+from terrain._core.files.staging import Staging, check_writable
 from terrain._core.progress import Task
-from terrain._core.replacing import refuse_overwriting
-from terrain._core.staging import Staging, check_writable
 from terrain._render.animation import FILMS, check_frames, write_orbit
-from terrain._render.painter import Painter
+from terrain._render.client import Painter
 from terrain._scene.land import Land
 
 STILLS: dict[str, dict[str, Any]] = {
@@ -57,7 +56,7 @@ def render_to(
         if suffix in FILMS:
             write_orbit(staging, painter, land, path, check_frames(land, path, frames))
         elif seeds is not None:
-            from terrain._render.sheet import contact_sheet, seed_list
+            from terrain._render.contact_sheet import contact_sheet, seed_list
 
             _save_still(staging, path, np.asarray(contact_sheet(painter, land, seed_list(seeds))))
         else:
@@ -69,9 +68,6 @@ def write_picture(staging: Staging, painter: Painter, land: Land, path: Path) ->
     """One still, as PNG or JPEG."""
     size = land.scene.render.resolution or _natural_size(land)
     land.scene.render.check_eye(land.window)
-    # The land comes first, because its making has time in which to load the rest.
-    expect("terrain._render.foreground", "PIL.PngImagePlugin", "numpy.fft")
-    _ = land.surface
     from terrain._render.foreground import for_picture
 
     scenery = for_picture(land, size)

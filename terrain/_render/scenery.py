@@ -7,16 +7,15 @@ from functools import partial
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._core.parallel import both
 from terrain._core.randomness import generator
 from terrain._maps.materials import Cover, albedo, climate, cover
 from terrain._maps.palettes import BED_METRES, BEDS, strata
-from terrain._render.framing import choose_camera, choose_sun
-from terrain._render.images import images_of, open_sky, sampled, sea_level, surface_of
-from terrain._render.rings import ground_around, ground_at
-from terrain._render.shadows import sunlight
-from terrain._render.shot import REACH, Ground, Materials, Scenery, as_bytes
-from terrain._render.standing import Survey, eye_camera, eye_sun
+from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
+from terrain._render.camera.framing import choose_camera, choose_sun
+from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes
+from terrain._render.ground.clipmap import ground_around, ground_at
+from terrain._render.ground.images import images_of, open_sky, sampled, sea_level, surface_of
+from terrain._render.ground.shadows import sunlight
 from terrain._scene.land import Land
 
 MOST_SAMPLES = 4097
@@ -40,7 +39,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     # One fixed, coarse look decides the camera and the light, so that a preview shows the final picture.
     overview = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
-    rough, sky = both(lambda: cover(land, overview), lambda: open_sky(land, window))
+    rough, sky = cover(land, overview), open_sky(land, window)
     outline, palette = _ground(land, overview, surface_of(land, overview, rough)), climate(land).palette
 
     heights, images = images_of(land, window, sky)
@@ -48,7 +47,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     distance = _distance(ground)
     exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
     if settings.eye is not None:
-        survey = Survey(
+        survey = Overview(
             outline, rough.forest, np.maximum(lakes, rough.river > 0.5), partial(ground_around, land, overview, outline)
         )
         camera = eye_camera(survey, exact, settings, aspect)
@@ -89,12 +88,12 @@ def _shading_samples(window: Window, most: int | None) -> int:
     return round(even) if even % 1 == 0 and 0.8 * wanted <= even <= min(1.06 * wanted, MOST_SAMPLES) else wanted
 
 
-def _ground(land: Land, window: Window, heights: Samples) -> Ground:
+def _ground(land: Land, window: Window, heights: Samples) -> GroundSurface:
     settings, surrounded = land.scene.render, land.scene.render.view == "perspective"
     sea = None if (level := sea_level(land)) is None else level * settings.exaggeration
     width, depth = (window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north
     low, high = float(heights.min()), float(heights.max())
-    ground = Ground(heights, width, depth, low, high, sea, surrounded, rim=1.0, sinking=0.0)
+    ground = GroundSurface(heights, width, depth, low, high, sea, surrounded, rim=1.0, sinking=0.0)
     if not surrounded:
         return ground
     if sea is not None and np.mean(_edges(heights, 0) < sea) > 0.85:
@@ -126,7 +125,7 @@ def _brightness(land: Land, coats: Cover) -> float:
     return float(2 ** np.clip(0.5 * np.log2(0.09 / green).mean(), -0.55, 0.2))
 
 
-def _distance(ground: Ground) -> Samples:
+def _distance(ground: GroundSurface) -> Samples:
     if not ground.surrounded:
         return np.zeros((2, 2), np.float32)
     reach, count = REACH * ground.size, min(max(ground.heights.shape) // 2 + 1, _DISTANCE_SAMPLES)

@@ -9,23 +9,23 @@ import numpy as np
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
+from terrain._core.declarations.parameters import MAX_METRES, Parameters, Seed, plain_keys, refuse_unknown_keys
+from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.grid import Grid
-from terrain._core.parameters import MAX_METRES, Parameters, Seed, plain_keys, refuse_unknown_keys
-from terrain._core.pattern import Pattern
 from terrain._core.surface import PROBE, Flat, Surface
 from terrain._scene.blending import Blend, Blended, Footprint
 from terrain._scene.masks import AnyMask, Mask, check_mask, reads_heights, weights_of
 from terrain._scene.model_step import model_keys, parse_model
 from terrain._scene.names import RELEASED_VARIABLES, Name
 from terrain._scene.result import StepResult
-from terrain._scene.step import Setting, Step, files_named_by
+from terrain._scene.step import Step, StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_array import ImportArray
 from terrain.fields import _MODELS as MODELS
 
 
-class Joining(Parameters):
+class SharedKeys(Parameters):
     blend: Blend | None = Field(
         None, description="How the step joins the land below (default: add for a model, else replace)."
     )
@@ -43,59 +43,59 @@ class Joining(Parameters):
 class Entry:
     kind: str
     step: Step
-    joining: Joining
+    shared: SharedKeys
 
     @classmethod
     def parse(cls, table: Mapping[str, Any], folder: Path) -> "Entry":
         values = plain_keys(table)
         kind = _kind(values)
-        refuse_unknown_keys(values, [*own_keys(kind), *Joining.model_fields])
-        joining = Joining.checked({key: values.pop(key) for key in Joining.model_fields if key in values}, folder)
-        if joining.mask is None:
-            joining.refuse_changed("feather", because="applies only with a mask")
-        if joining.blend == "multiply" and kind in MODELS:
+        refuse_unknown_keys(values, [*own_keys(kind), *SharedKeys.model_fields])
+        shared = SharedKeys.checked({key: values.pop(key) for key in SharedKeys.model_fields if key in values}, folder)
+        if shared.mask is None:
+            shared.refuse_changed("feather", because="applies only with a mask")
+        if shared.blend == "multiply" and kind in MODELS:
             values.setdefault("elevation", (0, 1))
         if kind == "import" and isinstance(values.get("file"), np.ndarray):
-            return cls(kind, ImportArray.checked(values), joining)
+            return cls(kind, ImportArray.checked(values), shared)
         step = parse_model(kind, values, folder) if kind in MODELS else STEPS[kind].checked(values, folder)
-        return cls(kind, step, joining)
+        return cls(kind, step, shared)
 
     @property
     def wraps(self) -> bool:
         return bool(getattr(getattr(self.step, "model", self.step), "wrap", False))
 
     def check(self, grid: Grid, sea_level: float | None) -> None:
-        if self.step.needs_sea and self.joining.enabled and sea_level is None:
+        if self.step.needs_sea and self.shared.enabled and sea_level is None:
             raise InputError(f"{self.kind} needs a sea; add a [water] table with a level, such as level = 0")
         self.step.check(grid)
-        if self.joining.mask is not None:
+        if self.shared.mask is not None:
             with located("mask"):
-                check_mask(self.joining.mask, grid)
+                check_mask(self.shared.mask, grid)
 
     def input_files(self) -> list[Path]:
-        return self.step.input_files() + files_named_by(self.joining)
+        return self.step.input_files() + files_named_by(self.shared)
 
-    def apply(self, below: Surface | None, setting: Setting, label: str) -> Surface:
+    def apply(self, below: Surface | None, context: StepContext, label: str) -> Surface:
         """The land after this step. `below` is None for the first, and `label` is what messages call it."""
         land = below or Flat()
-        above = self.step.apply(land, setting)
-        blend = self.joining.blend or ("add" if self.step.makes_land else "replace")
-        mask = self._mask(land, setting)
+        above = self.step.apply(land, context)
+        blend = self.shared.blend or ("add" if self.step.makes_land else "replace")
+        mask = self._mask(land, context)
         if self.step.confined and blend not in ("add", "subtract"):
             mask = Footprint(above, mask)
         nested = below.nested if isinstance(below, StepResult) else 0
         if mask is not None or not (blend == "replace" or (blend == "add" and below is None)):
             reshapes = not self.step.makes_land
-            nested += reshapes or reads_heights(self.joining.mask, self.joining.feather)
+            nested += reshapes or reads_heights(self.shared.mask, self.shared.feather)
             above = Blended(land, above, blend, mask, reshapes, nested)
-        return StepResult(above, label, self.joining.name, nested)
+        return StepResult(above, label, self.shared.name, nested)
 
-    def _mask(self, land: Surface, setting: Setting) -> Surface | None:
-        mask = self.joining.mask
+    def _mask(self, land: Surface, context: StepContext) -> Surface | None:
+        mask = self.shared.mask
         if mask is None:
             return None
-        weights = weights_of(mask, land, setting, self.joining.feather)
-        if _is_broad(mask) and weights.heights(setting.grid.resized(PROBE).whole).max() <= 0:
+        weights = weights_of(mask, land, context, self.shared.feather)
+        if _is_broad(mask) and weights.heights(context.grid.resized(PROBE).whole).max() <= 0:
             is_formula = getattr(mask, "formula", None)
             hint = "x, y and z run from 0 to 1, and height is in metres" if is_formula else "white is where it acts"
             warn(f"the mask of {self.kind} is 0 everywhere, so the step does nothing; {hint}")

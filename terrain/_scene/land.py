@@ -14,7 +14,7 @@ from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK, Reader, Surface, evaluate
-from terrain._formats.cuts import window_within
+from terrain._formats.mosaics.crop import window_within
 from terrain._scene.scene import Scene
 
 Value = TypeVar("Value")

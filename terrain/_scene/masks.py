@@ -9,10 +9,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator
 
+from terrain._core.declarations.parameters import plain_keys, refuse_unknown_keys
+from terrain._core.declarations.pattern import Pattern, parse_pattern
 from terrain._core.errors import InputError, located, unknown
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.parameters import plain_keys, refuse_unknown_keys
-from terrain._core.pattern import Pattern, parse_pattern
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
@@ -21,7 +21,7 @@ from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
 from terrain._scene.names import RELEASED_VARIABLES, VARIABLES, variable
 from terrain._scene.places import Area, Drawn, Length
-from terrain._scene.step import Setting
+from terrain._scene.step import StepContext
 from terrain._scene.variables import FIXED_SAMPLES, reader_of
 from terrain.fields import _MODELS as MODELS
 
@@ -95,22 +95,22 @@ def check_mask(mask: AnyMask, grid: Grid) -> None:
 
 
 def weights_of(
-    mask: AnyMask, land: Surface, setting: Setting, feather: float = 0.0, readers: Readers | None = None
+    mask: AnyMask, land: Surface, context: StepContext, feather: float = 0.0, readers: Readers | None = None
 ) -> Surface:
     """The mask over `land`, from 0 to 1. `readers` give variables that the land alone does not, or overrule it."""
     if isinstance(mask, ShapeMask):
-        return _Covered(mask.drawn(setting.grid), feather)
+        return _Covered(mask.drawn(context.grid), feather)
     if isinstance(mask, ModelStep):
-        weights = _Clipped(mask.apply(land, replace(setting, seed=derive(setting.seed, "mask"))))
+        weights = _Clipped(mask.apply(land, replace(context, seed=derive(context.seed, "mask"))))
     else:
         known = readers or {}
         used = sorted(_used(mask) - {"x", "y"})
-        weights = _Clipped(_Computed(mask, {name: known.get(name) or reader_of(name, land, setting) for name in used}))
+        weights = _Clipped(_Computed(mask, {name: known.get(name) or reader_of(name, land, context) for name in used}))
     if not feather:
         return weights
     if isinstance(mask, Pattern) and (readers or _used(mask) - set(RELEASED_VARIABLES)):
-        return _Clipped(Blurred(weights, feather / 3, setting.wraps))
-    return _Clipped(_feathered_on_fixed_grid(weights, setting.grid, feather))
+        return _Clipped(Blurred(weights, feather / 3, context.wraps))
+    return _Clipped(_feathered_on_fixed_grid(weights, context.grid, feather))
 
 
 def reads_heights(mask: AnyMask | None, feather: float) -> bool:

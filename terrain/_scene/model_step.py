@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
+from terrain._core.declarations.model import DEFAULT_SIZE, FieldModel
+from terrain._core.declarations.parameters import MAX_SIDE, Interval
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.model import DEFAULT_SIZE, FieldModel
-from terrain._core.parameters import MAX_SIDE, Interval
 from terrain._core.surface import Surface
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 from terrain.fields import _MODELS as MODELS
 
 DEFAULT_RELIEF = 0.12
@@ -34,9 +34,9 @@ class ModelStep(Step):
     def check(self, grid: Grid) -> None:
         self.model.check(grid.resized(self.resolution))
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        grid = setting.grid
-        surface = self.model.surface(grid.resized(self.resolution), setting.seed)
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        grid = context.grid
+        surface = self.model.surface(grid.resized(self.resolution), context.seed)
         return Rescaled(surface, surface.bounds(grid), self.elevation or (0.0, DEFAULT_RELIEF * grid.extent))
 
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from terrain._core.declarations.formula import CONSTANTS, FUNCTIONS
 from terrain._core.errors import InputError
-from terrain._core.formula import CONSTANTS, FUNCTIONS
 
 MAX_LENGTH = 40
 

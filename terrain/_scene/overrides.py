@@ -6,8 +6,8 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from terrain._core.declarations.parameters import plain_keys
 from terrain._core.errors import InputError, located
-from terrain._core.parameters import plain_keys
 from terrain._scene.names import variable
 
 # A new value for a key drops these from the scene, because they would overrule it or were chosen for the old one.

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from terrain._core.declarations.parameters import MAX_METRES, Pair, Parameters, existing_file
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
-from terrain._core.parameters import MAX_METRES, Pair, Parameters, existing_file
 from terrain._formats.geojson_reading import read_geometries
 from terrain._landforms.shapes import Polygon, Several, Shape, Strip
 
@@ -19,7 +19,7 @@ MAX_POINTS = 10000
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class Polylines:
     """Lines as they were given. Their points are rows of east, north and a height that may be NaN."""
 
     parts: list[list[Doubles]]
@@ -47,7 +47,7 @@ class Drawing:
     def in_metres(self, grid: Grid) -> list[list[Doubles]]:
         if self.file is None or not (grid.place and grid.place.crs):
             return self.parts
-        from terrain._formats.georeference import to_map_metres
+        from terrain._formats.georeferencing.crs import to_map_metres
 
         with located(str(self.file)):
             return [[to_map_metres(points, self.crs, grid) for points in part] for part in self.parts]
@@ -88,11 +88,11 @@ def _closed(points: Doubles) -> Doubles:
     return ring
 
 
-def _drawing(value: Any) -> Drawing:
-    if isinstance(value, Drawing):
+def _drawing(value: Any) -> Polylines:
+    if isinstance(value, Polylines):
         return value
     if not isinstance(value, str | Path):
-        return Drawing(_checked([[value]]))
+        return Polylines(_checked([[value]]))
     file = existing_file(value)
     found = read_geometries(file)
     with located(str(file)):
@@ -100,7 +100,7 @@ def _drawing(value: Any) -> Drawing:
     # Programs that draw in two dimensions write a height of zero.
     for points in (points for part in parts for points in part if not points[:, 2].any()):
         points[:, 2] = np.nan
-    return Drawing(parts, file, found.crs)
+    return Polylines(parts, file, found.crs)
 
 
 def _checked(parts: list[list[Any]]) -> list[list[Doubles]]:
@@ -127,7 +127,7 @@ def _point(point: Any, number: int) -> list[float]:
     return [*map(float, values), np.nan][:3]
 
 
-Drawn = Annotated[Drawing, PlainValidator(_drawing)]
+Drawn = Annotated[Polylines, PlainValidator(_drawing)]
 """Declares a `path` or an `outline`."""
 Length = Annotated[float, Field(gt=0, le=MAX_METRES)]
 

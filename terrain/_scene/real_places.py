@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from terrain._formats.cuts import Cut
-from terrain._scene.entry import Entry, Joining
+from terrain._formats.mosaics.crop import Crop
+from terrain._scene.entry import Entry, SharedKeys
 from terrain._scene.steps.import_file import Import
 
 
-def with_files_placed(entries: list[Entry], cut: Cut | None) -> list[Entry]:
+def with_files_placed(entries: list[Entry], cut: Crop | None) -> list[Entry]:
     """Each file is read only as far as `cut` reaches, and tiles that each have a step become one mosaic."""
     entries = [
         replace(entry, step=entry.step.cut_to(cut)) if cut and isinstance(entry.step, Import) else entry
@@ -18,19 +18,17 @@ def with_files_placed(entries: list[Entry], cut: Cut | None) -> list[Entry]:
         if not (joined := _joined(entries[index - 1], entries[index])):
             break
         # The last of the steps reads the files of all, and is added to the land below as the first was.
-        blend = entries[index - 1].joining.blend or "add"
-        entries[index] = replace(entries[index], step=joined, joining=Joining(blend=blend))
-        entries[first:index] = [Entry("import", joined, Joining(blend=blend, enabled=False))] * (index - first)
+        blend = entries[index - 1].shared.blend or "add"
+        entries[index] = replace(entries[index], step=joined, shared=SharedKeys(blend=blend))
+        entries[first:index] = [Entry("import", joined, SharedKeys(blend=blend, enabled=False))] * (index - first)
     return entries
 
 
 def _joined(earlier: Entry, later: Entry) -> Import | None:
     """One step for both, if the later replaces a part of the land or lies beside it."""
-    if not (isinstance(earlier.step, Import) and isinstance(later.step, Import) and later.joining.blend == "replace"):
+    if not (isinstance(earlier.step, Import) and isinstance(later.step, Import) and later.shared.blend == "replace"):
         return None
-    if any(
-        joining.mask is not None or joining.name or not joining.enabled for joining in (earlier.joining, later.joining)
-    ):
+    if any(shared.mask is not None or shared.name or not shared.enabled for shared in (earlier.shared, later.shared)):
         return None
     land, own = earlier.step.mosaic.grid, later.step.mosaic.grid
     # The south-west tile of a landscape that is nowhere on Earth lies at zero, which elsewhere means no position.

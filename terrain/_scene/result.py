@@ -7,8 +7,8 @@ import numpy as np
 
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.recall import recalled
 from terrain._core.surface import Surface
+from terrain._core.window_cache import cached
 
 _HIGHEST = 1e30
 """Metres. Differences and sums of greater heights would overflow."""
@@ -35,12 +35,12 @@ class StepResult(Surface):
         self._token = object()
 
     def heights(self, window: Window) -> Samples:
-        heights: Any = recalled(self._token, window, self._finite_heights)
+        heights: Any = cached(self._token, window, self._finite_heights)
         return heights
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         read = self._acted if name == self._footprint else partial(self.below.by_product, name)
-        return recalled((self._token, name), window, read)
+        return cached((self._token, name), window, read)
 
     def features(self) -> tuple[object, ...]:
         return self._features

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Metres, Parameters, Seed, plain_keys
+from terrain._core.declarations.provenance import provenance
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
-from terrain._core.parameters import Metres, Parameters, Seed, plain_keys
-from terrain._core.preloading import expect
-from terrain._core.provenance import provenance
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, Surface
 from terrain._scene.entry import Entry
@@ -24,7 +23,7 @@ from terrain._scene.names import require_free
 from terrain._scene.overrides import overridden
 from terrain._scene.plausibility import warn_if_implausible
 from terrain._scene.real_places import with_files_placed
-from terrain._scene.step import Setting, files_named_by
+from terrain._scene.step import StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_file import Import
 from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
@@ -58,7 +57,7 @@ LISTS = ("layer", "scatter")
 """The tables of which a scene has several."""
 
 
-class Document(Parameters):
+class SceneTables(Parameters):
     """The top level of a scene file."""
 
     format: int = Field(FORMAT, ge=1, description="The version of the scene format.")
@@ -110,14 +109,14 @@ class Scene:
     def parse(cls, data: Mapping[str, Any], source: Source) -> "Scene":
         with located(source.label):
             data = _in_current_format(plain_keys(data))
-            document = Document.checked(data, source.folder)
+            document = SceneTables.checked(data, source.folder)
             if not document.step:
                 raise InputError('needs at least one [[step]], such as kind = "srmbm"')
             entries: list[Entry] = []
             for number, table in enumerate(document.step, 1):
                 with located(_step_label(source, number, table)), knowing(_names(entries)):
                     entry = Entry.parse(table, source.folder)
-                    require_free(entry.joining.name or "", _names(entries))
+                    require_free(entry.shared.name or "", _names(entries))
                 entries.append(entry)
             entries, natural = with_files_placed(entries, document.grid.cut), None
             for number, entry in enumerate(entries, 1):
@@ -150,7 +149,7 @@ class Scene:
     def record(self) -> dict[str, Any]:
         """What a sidecar says of the scene. Its tables build the same land again."""
         tables = {key: table for key, table in self.data.items() if key != "render"}
-        kinds = [entry.kind for entry in self.entries if entry.joining.enabled]
+        kinds = [entry.kind for entry in self.entries if entry.shared.enabled]
         return provenance(model=" + ".join(kinds), scene=tables, seed=self.seed)
 
     def input_files(self) -> list[Path]:
@@ -171,7 +170,7 @@ class Scene:
 
     @property
     def wraps(self) -> bool:
-        return any(entry.wraps for entry in self.entries if entry.joining.enabled)
+        return any(entry.wraps for entry in self.entries if entry.shared.enabled)
 
     def surface(self, kept: Stages | None = None) -> Surface:
         """Run the steps' whole-map work, and give the land as a function of position."""
@@ -187,12 +186,11 @@ class Scene:
         surface, tables, settings = None, plain_keys(self.data)["step"], self.settings()
         keys = self.stage_keys() if kept is not None else [b""] * len(tables)
         for index, entry in enumerate(self.entries[:count]):
-            if entry.joining.enabled:
+            if entry.shared.enabled:
                 label = ": ".join(filter(None, (self.source.label, _step_label(self.source, index + 1, tables[index]))))
                 if kept is not None and keys[index] in kept:
                     surface = kept.pop(keys[index])
                 else:
-                    expect(*(name for later in self.entries[index + 1 : count] for name in later.step.imports))
                     with located(label, unless=f"{self.source.label}: step "), np.errstate(over="ignore"):
                         surface = entry.apply(surface, settings[index], label or self.source.name)
                 if kept is not None:
@@ -203,27 +201,29 @@ class Scene:
     def stage_keys(self) -> list[bytes]:
         """What the land after each step is kept under."""
         keys = [b""]
-        for entry, table, setting in zip(self.entries, plain_keys(self.data)["step"], self.settings(), strict=True):
-            keys.append(_stage_key(keys[-1], entry, table, setting) if entry.joining.enabled else keys[-1])
+        for entry, table, context in zip(self.entries, plain_keys(self.data)["step"], self.settings(), strict=True):
+            keys.append(_stage_key(keys[-1], entry, table, context) if entry.shared.enabled else keys[-1])
         return keys[1:]
 
-    def settings(self) -> list[Setting]:
+    def settings(self) -> list[StepContext]:
         """What each step is given."""
         settings, natural, wraps = [], None, False
         for number, entry in enumerate(self.entries, 1):
-            step, pinned = entry.step, entry.joining.seed
+            step, pinned = entry.step, entry.shared.seed
             seed = derive(self.seed, number) if pinned is None else derive(pinned, 1)
-            wraps |= entry.joining.enabled and entry.wraps
-            later = [other.step for other in self.entries[number:] if other.joining.enabled]
+            wraps |= entry.shared.enabled and entry.wraps
+            later = [other.step for other in self.entries[number:] if other.shared.enabled]
             reserved = tuple(shape for other in later if step.gives_way for shape in other.reserves(self.grid))
             refined = step.looks_ahead and any(other.refines for other in later)
-            name, rough = entry.joining.name, number > self.rough_from
-            settings.append(Setting(self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough))
+            name, rough = entry.shared.name, number > self.rough_from
+            settings.append(
+                StepContext(self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough)
+            )
             natural = step.natural_grid(natural)
         return settings
 
 
-def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], setting: Setting) -> bytes:
+def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], context: StepContext) -> bytes:
     """A digest of all that the land after a step depends on, which the output's size is not."""
     files = [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in entry.input_files() if file.exists()]
     digest = io.BytesIO(before)
@@ -231,7 +231,7 @@ def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], setting: S
     pickler = pickle.Pickler(digest)
     # Without its memo, equal values give equal bytes whether or not they are one object.
     pickler.fast = True
-    pickler.dump((dict(table), files, replace(setting, grid=setting.grid.resampled(2, 2))))
+    pickler.dump((dict(table), files, replace(context, grid=context.grid.resampled(2, 2))))
     return hashlib.blake2b(digest.getvalue()).digest()
 
 
@@ -240,7 +240,7 @@ def _reads_files(entries: Iterable[Entry]) -> bool:
 
 
 def _names(entries: Iterable[Entry]) -> list[str]:
-    return [entry.joining.name for entry in entries if entry.joining.name]
+    return [entry.shared.name for entry in entries if entry.shared.name]
 
 
 def _step_label(source: Source, number: int, table: Mapping[str, Any]) -> str:

@@ -8,14 +8,14 @@ from pydantic import ConfigDict, TypeAdapter
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema
 
-from terrain._core.formula import Formula
-from terrain._core.parameters import Parameters
-from terrain._core.pattern import Pattern
-from terrain._scene.entry import Joining, own_keys
+from terrain._core.declarations.formula import Formula
+from terrain._core.declarations.parameters import Parameters
+from terrain._core.declarations.pattern import Pattern
+from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.masks import ShapeMask
 from terrain._scene.model_step import model_keys
-from terrain._scene.places import Drawing
-from terrain._scene.scene import FORMAT, LISTS, TABLES, Document
+from terrain._scene.places import Polylines
+from terrain._scene.scene import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
 from terrain.fields import _MODELS as MODELS
 
@@ -26,13 +26,13 @@ _POINTS = {"type": "array", "items": {"type": "array", "items": _NUMBER, "minIte
 
 
 def scene_schema() -> Schema:
-    scene = _table(Document.model_fields, Document)
+    scene = _table(SceneTables.model_fields, SceneTables)
     keys = scene["properties"]
     keys["format"]["maximum"] = FORMAT
     keys |= {name: _table(table.model_fields, table) for name, table in TABLES.items()}
     for name in LISTS:
         keys[name] = {"type": "array", "items": keys[name]}
-    steps = {kind: {**own_keys(kind), **Joining.model_fields} for kind in (*MODELS, *STEPS)}
+    steps = {kind: {**own_keys(kind), **SharedKeys.model_fields} for kind in (*MODELS, *STEPS)}
     keys["step"] = {"type": "array", "minItems": 1, "items": _by_kind(steps)}
     models = _by_kind({kind: model_keys(kind) for kind in MODELS})
     mask = {
@@ -73,7 +73,7 @@ def key_schema(field: FieldInfo) -> Schema:
     types = _types_in(field.annotation)
     if ShapeMask in types:
         return {"allOf": [{"$ref": "#/definitions/mask"}]}
-    if Drawing in types:
+    if Polylines in types:
         return {"anyOf": [_POINTS, _TEXT]}
     if types <= {Formula, Pattern, type(None)}:
         return {"anyOf": [_NUMBER, _TEXT]}

@@ -13,9 +13,9 @@ from typing import Any, TypeGuard, cast
 import numpy as np
 
 from terrain._core.errors import InputError, located, unknown, warn
-from terrain._core.folders import user_path
-from terrain._core.text import read_text
-from terrain._formats.file_names import is_pattern
+from terrain._core.files.folders import user_path
+from terrain._core.files.text import read_text
+from terrain._formats.elevation.file_names import is_pattern
 from terrain._scene.overrides import has_endless_key, overridden, require_shallow
 from terrain._scene.scene import Scene, Source
 from terrain._scene.steps.import_file import Import
@@ -86,7 +86,7 @@ def _notice_added_files(scene: Scene) -> None:
         if isinstance(entry.step, Import) and entry.step.mosaic.grid.place
     ]
     for number, entry in placed[1:]:
-        if entry.joining.blend is None:
+        if entry.shared.blend is None:
             warn(
                 f"{scene.source.label}: step {number}: its heights are added to those of step {placed[0][0]}; "
                 'give blend = "replace", or "add" if that is meant'

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
+from terrain._core.declarations.parameters import Parameters
+from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Grid
-from terrain._core.parameters import Parameters
-from terrain._core.pattern import Pattern
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Shape
-from terrain._scene.places import Drawing
+from terrain._scene.places import Polylines
 
 
 @dataclass(frozen=True)
-class Setting:
+class StepContext:
     grid: Grid
     """The output grid. Use its extents, never its size, or a preview would be another landscape."""
     seed: int
@@ -46,11 +46,9 @@ class Step(Parameters):
     gives_way: ClassVar[bool] = False
     refines: ClassVar[bool] = False
     """True if the step makes the fine detail itself, so that earlier ones need not."""
-    imports: ClassVar[tuple[str, ...]] = ()
-    """Slow ones that it will make, which an earlier step may find time for."""
 
     @abstractmethod
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         """The step's surface, in metres. Whole-map work happens here, once."""
 
     def natural_grid(self, so_far: Grid | None) -> Grid | None:
@@ -73,6 +71,6 @@ def files_named_by(parameters: Parameters) -> list[Path]:
     for _, value in parameters:
         if isinstance(value, Parameters):
             files += files_named_by(value)
-        elif isinstance(file := value.file if isinstance(value, Pattern | Drawing) else value, Path):
+        elif isinstance(file := value.file if isinstance(value, Pattern | Polylines) else value, Path):
             files.append(file)
     return files

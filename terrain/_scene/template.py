@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from terrain._core.errors import InputError
-from terrain._core.replacing import Consent, refusal
-from terrain._core.staging import Staging, check_writable
+from terrain._core.files.overwrite_policy import OverwritePolicy, refusal
+from terrain._core.files.staging import Staging, check_writable
 from terrain._scene.sources import built_in_scene, open_scene
 
 _HINTS = """
@@ -27,7 +27,7 @@ def write_new_scene(path: Path, start: str, force: bool = False) -> list[Path]:
         check_writable(file)
         if not force and file.exists() and (file == path or file.read_bytes() != data):
             raise refusal(file, "already exists")
-    with Staging(Consent(contents, inputs=inputs)) as staging:
+    with Staging(OverwritePolicy(contents, inputs=inputs)) as staging:
         for file, data in contents.items():
             staging.path(file).write_bytes(data)
     return staging.files

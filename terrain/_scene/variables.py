@@ -11,15 +11,15 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._scene.result import footprint_of
-from terrain._scene.step import Setting
+from terrain._scene.step import StepContext
 
 FIXED_SAMPLES = 513
 """A fractal's slope and curvature grow as cells shrink, and the land must not depend on the output's size."""
 
 
-def reader_of(name: str, land: Surface, setting: Setting) -> Callable[[Window], Any]:
+def reader_of(name: str, land: Surface, context: StepContext) -> Callable[[Window], Any]:
     """A function that gives the variable on a window, and that can be pickled."""
-    grid = setting.grid
+    grid = context.grid
     match name:
         case "east" | "north":
             return attrgetter(name)
@@ -33,8 +33,8 @@ def reader_of(name: str, land: Surface, setting: Setting) -> Callable[[Window], 
             from terrain._landforms.water.standing import holds_fresh_water, with_water
 
             if name == "flow" or holds_fresh_water(land, grid):
-                land = with_water(land, grid, setting.sea_level, setting.wraps)
-            return partial(_or_zero, land, "flow") if name == "flow" else partial(_depth, land, setting.sea_level)
+                land = with_water(land, grid, context.sea_level, context.wraps)
+            return partial(_or_zero, land, "flow") if name == "flow" else partial(_depth, land, context.sea_level)
     return partial(_or_zero, land, name if name == "sediment" else footprint_of(name))
 
 

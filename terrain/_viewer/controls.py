@@ -3,10 +3,10 @@
 import numpy as np
 
 from terrain._scene.scene import Scene
-from terrain._viewer import adjustments
-from terrain._viewer.knobs import Changes, Knob, Track
-from terrain._viewer.orbit import Orbit
-from terrain._viewer.workshop import Sun
+from terrain._viewer.background.scene_builder import Sun
+from terrain._viewer.editing import adjustments
+from terrain._viewer.navigation.orbit import Orbit
+from terrain._viewer.widgets.knobs import Changes, Knob, Track
 
 WATER, SUN_AZIMUTH, SUN_ELEVATION = "water.level", "render.sun_azimuth", "render.sun_elevation"
 """The picture follows these as they slide."""

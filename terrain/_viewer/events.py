@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from terrain._viewer.orbit import Point
+from terrain._viewer.navigation.orbit import Point
 
 _NOTICE_SECONDS = 5
 
@@ -31,7 +31,7 @@ class Gesture(NamedTuple):
     """In place of `drop`, if it never moved."""
 
 
-class Voice:
+class StatusMessages:
     """The latest message, for a few seconds. Any thread may speak."""
 
     def __init__(self) -> None:

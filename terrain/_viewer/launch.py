@@ -7,10 +7,10 @@ import sys
 import threading
 from pathlib import Path
 
-from terrain._core.staging import check_writable
-from terrain._render.painter import opengl_advice
+from terrain._core.files.staging import check_writable
+from terrain._render.client import opengl_advice
 from terrain._scene.scene import Scene
-from terrain._viewer.document import Document
+from terrain._viewer.editing.document import Document
 
 _INSTEAD = "`terrain render SOURCE -o picture.png` draws the land without a window"
 _SOFTWARE = re.compile(r"llvmpipe|softpipe|software|swiftshader|basic render", re.IGNORECASE)
@@ -40,7 +40,7 @@ def view(scene: Scene, folder: Path) -> None:
 
 def _start_probe() -> subprocess.Popen[bytes]:
     return subprocess.Popen(
-        [sys.executable, "-P", str(Path(__file__).with_name("probe.py"))],
+        [sys.executable, "-P", str(Path(__file__).with_name("opengl_probe.py"))],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(path for path in sys.path if path)},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from terrain._viewer import toolbar
-from terrain._viewer.cards import (
+from terrain._viewer.actions import NO_OVERLAY, Actions
+from terrain._viewer.steering import WALK
+from terrain._viewer.widgets.cards import (
     ACCENT,
     ALARM,
     BESIDE,
@@ -22,17 +24,15 @@ from terrain._viewer.cards import (
     Readout,
     figure,
 )
-from terrain._viewer.desk import NO_OVERLAY, Desk
-from terrain._viewer.panels import READY, Inspector, StepList
-from terrain._viewer.section_cards import Profile
-from terrain._viewer.steering import WALK
+from terrain._viewer.widgets.panels import READY, Inspector, StepList
+from terrain._viewer.widgets.section_cards import SectionProfile
 
 _GAP = 6
 _MENU_WIDTH = 520
 
 
-class Layout:
-    def __init__(self, desk: Desk) -> None:
+class PanelLayout:
+    def __init__(self, desk: Actions) -> None:
         self.pointer: Point = (0, 0)
         self.over_window = False
         self._desk = desk
@@ -74,7 +74,7 @@ class Layout:
         cut = desk.cutter.cards(desk.showing.built.land, *view)
         marks = desk.drawing.marks(view) if self.marking else None
         cards: list[Card] = [*([marks] if marks else []), *cut]
-        bottom, about = window[1] - MARGIN - (Profile.HEIGHT + _GAP if cut else 0), ""
+        bottom, about = window[1] - MARGIN - (SectionProfile.HEIGHT + _GAP if cut else 0), ""
         if not desk.bare:
             bars = self.bars()
             steps, keys = self.side_cards()

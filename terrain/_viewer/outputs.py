@@ -7,17 +7,17 @@ from pathlib import Path
 from PIL import Image
 
 from terrain._core.errors import InputError
+from terrain._core.files.staging import staged
 from terrain._core.grid import Doubles
-from terrain._core.staging import staged
 from terrain._export.plan import plan
 from terrain._export.targets import TARGETS
 from terrain._export.writing import carry_out
 from terrain._measure.section.cut import section
 from terrain._scene.scene import Scene
-from terrain._viewer.builder import Errand
-from terrain._viewer.events import Voice, explained
-from terrain._viewer.saving import unused_path
-from terrain._viewer.workshop import Workshop
+from terrain._viewer.background.scene_builder import SceneBuilder
+from terrain._viewer.background.worker import BackgroundJob
+from terrain._viewer.editing.saving import unused_path
+from terrain._viewer.events import StatusMessages, explained
 
 OWN_FILES = "scene's files"
 EXPORTS = (OWN_FILES, *TARGETS)
@@ -26,10 +26,10 @@ EXPORTS = (OWN_FILES, *TARGETS)
 class Outputs:
     """Exports are of the true land, whatever the window shows meanwhile."""
 
-    def __init__(self, folder: Path, workshop: Workshop, voice: Voice) -> None:
+    def __init__(self, folder: Path, workshop: SceneBuilder, voice: StatusMessages) -> None:
         self.folder = folder
         self._workshop, self._voice = workshop, voice
-        self._errand: Errand[str] = Errand()
+        self._errand: BackgroundJob[str] = BackgroundJob()
 
     @property
     def busy(self) -> bool:

@@ -15,12 +15,12 @@ from terrain._maps import MAPS, map_layer
 from terrain._maps.local import overview
 from terrain._maps.masks import masked
 from terrain._maps.materials import cover, shares
-from terrain._render.shot import Bytes
+from terrain._render.draw_data import Bytes
 from terrain._scene.land import Land
 from terrain._scene.masks import AnyMask, weights_of
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings
-from terrain._viewer.workshop import Built
+from terrain._viewer.background.scene_builder import Built
 
 CHANGE = "step's change"
 
@@ -118,7 +118,7 @@ def _scaled(name: str, values: Samples, unit: str, weight: bool = False, title: 
 def _masks(scene: Scene) -> dict[str, Callable[[Built, Land], Samples]]:
     found: dict[str, Callable[[Built, Land], Samples]] = {}
     for index, entry in enumerate(scene.entries):
-        for key, mask in {**dict(entry.step), "mask": entry.joining.mask}.items():
+        for key, mask in {**dict(entry.step), "mask": entry.shared.mask}.items():
             if key in ("mask", "hardness", "keep") and mask is not None:
                 found[f"{index + 1} {entry.kind}: {key}"] = partial(_step_mask, index, key, mask)
     tables: list[LayerSettings | ScatterSettings] = [*scene.layers, *scene.scatters]
@@ -132,7 +132,7 @@ def _step_mask(index: int, key: str, mask: AnyMask, built: Built, land: Land) ->
     """Over the land that the step is given."""
     if index > len(built.stages):
         raise InputError(f"the mask of step {index + 1} needs the land before it; show a later step")
-    setting, feather = land.scene.settings()[index], land.scene.entries[index].joining.feather
+    setting, feather = land.scene.settings()[index], land.scene.entries[index].shared.feather
     if key != "mask":
         setting, feather = replace(setting, seed=derive(setting.seed, key)), 0
     return evaluate(weights_of(mask, built.stages[index - 1] if index else Flat(), setting, feather), land.window)

@@ -17,12 +17,12 @@ from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper, vtkRenderer
 
-from terrain._render.shot import Camera
-from terrain._render.stage import Stage
-from terrain._viewer.canvas import Canvas
-from terrain._viewer.cards import Card, Point
+from terrain._render.draw_data import Camera
+from terrain._render.opengl.stage import Stage
 from terrain._viewer.events import Event
-from terrain._viewer.scrolling import Scrolling
+from terrain._viewer.navigation.scrolling import Scrolling
+from terrain._viewer.widgets.canvas import Canvas
+from terrain._viewer.widgets.cards import Card, Point
 
 _LAYOUT = (1280, 720)
 """The window that the cards are sized for. They grow with a larger one."""

@@ -4,13 +4,13 @@ from functools import partial
 
 from terrain._scene.scene import Scene
 from terrain._viewer import controls
-from terrain._viewer.cards import COLUMN, MARGIN, Point, figure
-from terrain._viewer.document import Document
+from terrain._viewer.background.scene_builder import Sun
+from terrain._viewer.editing.document import Document
+from terrain._viewer.editing.merging import successors
 from terrain._viewer.events import Event, Gesture
-from terrain._viewer.knobs import Changes, Knob, knobs_of
-from terrain._viewer.merging import successors
-from terrain._viewer.panels import ROW, Inspector, KeyRow, StepList, StepRow
-from terrain._viewer.workshop import Sun
+from terrain._viewer.widgets.cards import COLUMN, MARGIN, Point, figure
+from terrain._viewer.widgets.knobs import Changes, Knob, knobs_of
+from terrain._viewer.widgets.panels import ROW, Inspector, KeyRow, StepList, StepRow
 
 _GAP = 6
 _LEAST_KEYS = 7
@@ -60,7 +60,7 @@ class Sidebar:
         self.count = None if count is None or count >= len(self._scene.entries) else max(count, 1)
 
     def switch(self, index: int) -> None:
-        on = self._scene.entries[index].joining.enabled
+        on = self._scene.entries[index].shared.enabled
         self._document.change({f"step.{index + 1}.enabled": False if on else None})
 
     def remove(self, index: int) -> None:
@@ -125,7 +125,7 @@ class Sidebar:
         scene, index = self._scene, self.selected
         if self._knobs_for != (wanted := (scene.data, index, self.point, heights, sun)):
             self._knobs_for, self._knobs = wanted, self._knobs_of(scene, heights, sun)
-        steps = tuple(StepRow(entry.kind, entry.joining.name or "", entry.joining.enabled) for entry in scene.entries)
+        steps = tuple(StepRow(entry.kind, entry.shared.name or "", entry.shared.enabled) for entry in scene.entries)
         room = max(int((height - 2 * MARGIN - _GAP - StepList.HEADER - Inspector.HEADER - 14) // ROW), 2)
         listed = min(len(steps), max(room - _LEAST_KEYS, room // 2))
         if self._revealing and index is not None:

@@ -8,12 +8,12 @@ import numpy as np
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
-from terrain._landforms.intent import Road
-from terrain._render.shot import Scenery
-from terrain._viewer import roaming
+from terrain._landforms.constraints import Road
+from terrain._render.draw_data import Scenery
+from terrain._viewer.background.scene_builder import Built
 from terrain._viewer.events import Event
-from terrain._viewer.orbit import Orbit, Point
-from terrain._viewer.workshop import Built
+from terrain._viewer.navigation import first_person
+from terrain._viewer.navigation.orbit import Orbit, Point
 
 ORBIT, WALK, FLY = "orbit", "walk", "fly"
 
@@ -45,7 +45,7 @@ class Steering:
 
     @property
     def clearance(self) -> float:
-        return roaming.clearance(self.orbit, self._scenery.ground)
+        return first_person.clearance(self.orbit, self._scenery.ground)
 
     def stand_on(self, built: Built, scenery: Scenery, framing: bool = False) -> None:
         self._built, self._scenery = built, scenery
@@ -54,23 +54,23 @@ class Steering:
         elif self.mode == ORBIT:
             self.orbit = self.orbit.above(built.ground)
         else:
-            self.orbit = roaming.settled(self.orbit, scenery.ground, self.mode == WALK)
+            self.orbit = first_person.settled(self.orbit, scenery.ground, self.mode == WALK)
 
     def reset(self) -> None:
         self.orbit, self.mode, self.moved, self._left = self._built.orbit, ORBIT, False, None
         if self._built.order.scene.render.eye is not None:
-            self.orbit, self.mode = roaming.aloft(self.orbit), WALK
+            self.orbit, self.mode = first_person.aloft(self.orbit), WALK
 
     def walk(self, spot: Doubles) -> None:
         """From here, facing as before; on a road, facing along it."""
         self._take_off(WALK)
         ground = self._scenery.ground
-        self.orbit = roaming.standing(ground, spot, self.orbit.azimuth + math.pi)
-        self.orbit = roaming.along_road(self.orbit, ground, self._roads(), 0) or self.orbit
+        self.orbit = first_person.standing(ground, spot, self.orbit.azimuth + math.pi)
+        self.orbit = first_person.along_road(self.orbit, ground, self._roads(), 0) or self.orbit
 
     def fly(self) -> None:
         self._take_off(FLY)
-        self.orbit = roaming.aloft(self.orbit)
+        self.orbit = first_person.aloft(self.orbit)
 
     def circle(self) -> None:
         if self.mode != ORBIT:
@@ -90,7 +90,7 @@ class Steering:
         if self.mode == ORBIT:
             self._move(self.orbit.turned(shift))
         else:
-            self.orbit, self.moved = roaming.looked(self.orbit, shift), True
+            self.orbit, self.moved = first_person.looked(self.orbit, shift), True
 
     def pan(self, window: Point, point: Point, shift: Point) -> None:
         if self.mode == ORBIT:
@@ -118,7 +118,7 @@ class Steering:
             self._fresh.discard(event.key)
         elif event.kind != "key" or event.control:
             return False
-        elif self.mode != ORBIT and event.key in roaming.KEYS:
+        elif self.mode != ORBIT and event.key in first_person.KEYS:
             self._fresh.add(event.key)
             self._held.add(event.key)
         elif event.key in _ARROWS:
@@ -140,11 +140,11 @@ class Steering:
         for keys, seconds in moves if self.mode != ORBIT else ():
             self.moved = True
             if self.mode == WALK and "space" in keys:
-                if not (further := roaming.along_road(self.orbit, ground, self._roads(), seconds, haste)):
+                if not (further := first_person.along_road(self.orbit, ground, self._roads(), seconds, haste)):
                     raise InputError("There is no road near enough to follow")
                 self.orbit = further
             else:
-                self.orbit = roaming.advanced(self.orbit, ground, self.mode == WALK, keys, seconds, haste)
+                self.orbit = first_person.advanced(self.orbit, ground, self.mode == WALK, keys, seconds, haste)
 
     def _roads(self) -> list[Doubles]:
         return [road.points for road in self._built.stages[-1].found(Road)]

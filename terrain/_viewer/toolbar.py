@@ -1,9 +1,9 @@
 """The buttons along the top, and the keys that the help lists."""
 
 from terrain._maps import MAPS
-from terrain._viewer.cards import Button
-from terrain._viewer.features import TOOLS
+from terrain._viewer.editing.features import TOOLS
 from terrain._viewer.overlays import CHANGE
+from terrain._viewer.widgets.cards import Button
 
 TOOL_KEYS = dict(zip("12345", TOOLS, strict=True))
 

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from terrain._core.errors import InputError, TerrainWarning
-from terrain._viewer.cards import (
+from terrain._viewer.actions import Actions
+from terrain._viewer.editing.document import Document
+from terrain._viewer.events import Event, Gesture
+from terrain._viewer.layout import PanelLayout
+from terrain._viewer.steering import ORBIT
+from terrain._viewer.widgets.cards import (
     MARGIN,
     TEXT,
     Notice,
     Point,
 )
-from terrain._viewer.desk import Desk
-from terrain._viewer.document import Document
-from terrain._viewer.events import Event, Gesture
-from terrain._viewer.layout import Layout
-from terrain._viewer.steering import ORBIT
 
 if TYPE_CHECKING:
     from terrain._viewer.screen import Screen
@@ -30,11 +30,11 @@ _CLICK = 4
 
 class Viewer:
     def __init__(self, document: Document, screen: "Screen", folder: Path, in_software: bool) -> None:
-        self.desk = Desk(document, screen, folder, in_software)
+        self.desk = Actions(document, screen, folder, in_software)
         self._screen = screen
         self._gesture: Gesture | None = None
         self._dragged = False
-        self.layout = Layout(self.desk)
+        self.layout = PanelLayout(self.desk)
 
     def run(self) -> None:
         shown = warnings.showwarning

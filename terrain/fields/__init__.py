@@ -1,7 +1,7 @@
 """Two-dimensional models on the unit square, each a function that returns an array [row, column]."""
 
-from terrain._core import model as _model
 from terrain._core import registry as _registry
+from terrain._core.declarations import model as _model
 
 _MODELS: _registry.Registry[type[_model.FieldModel]] = _registry.Registry(
     "model",

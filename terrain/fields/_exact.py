@@ -8,18 +8,18 @@ from numpy.typing import ArrayLike
 
 from terrain._core.grid import Doubles, Grid
 from terrain._core.progress import Task
-from terrain._maths.conditioning import Known, conditioned, of_fbm
-from terrain._maths.embedding import Precision, SteinEmbedding
-from terrain._maths.exact_srmbm import regulated
-from terrain._maths.harmonizable import Box
-from terrain._maths.hurst_polynomial import HurstNodes
-from terrain._maths.self_regulation import SelfRegulation
-from terrain._maths.well_balanced import WellBalanced
+from terrain._maths.gaussian.conditioning import Known, conditioned, of_fbm
+from terrain._maths.gaussian.embedding import Precision, SteinEmbedding
+from terrain._maths.gaussian.harmonizable import SampleBox
+from terrain._maths.gaussian.hurst_polynomial import HurstNodes
+from terrain._maths.gaussian.well_balanced import WellBalanced
+from terrain._maths.self_regulating.exact_srmbm import regulated
+from terrain._maths.self_regulating.srmbm import SelfRegulation
 
 
 def check(grid: Grid, exponents: ArrayLike, well_balanced: bool = False, precision: Precision = np.float32) -> None:
     if well_balanced:
-        field = WellBalanced(Box.of(grid))
+        field = WellBalanced(SampleBox.of(grid))
         field.require_memory(len(field.nodes(exponents)))
         return
     embedding = SteinEmbedding(grid, precision)
@@ -32,14 +32,14 @@ def fbm(grid: Grid, hurst: float, through: Known | None, seed: int, precision: P
         values = SteinEmbedding(grid, precision).draw(hurst, seed)
     if not through:
         return values
-    return conditioned(values[::-1], through, of_fbm(hurst, Box.of(grid).steps))[::-1]
+    return conditioned(values[::-1], through, of_fbm(hurst, SampleBox.of(grid).steps))[::-1]
 
 
 def mbm(
     grid: Grid, hurst: Doubles, well_balanced: bool, through: Known | None, seed: int, precision: Precision
 ) -> np.ndarray:
     if well_balanced:
-        return WellBalanced(Box.of(grid)).mbm(hurst[::-1], seed, through)[::-1]
+        return WellBalanced(SampleBox.of(grid)).mbm(hurst[::-1], seed, through)[::-1]
     nodes, draw = _draws(grid, hurst, False, seed, precision)
     return nodes.at(nodes.coefficients(draw), hurst)
 
@@ -54,7 +54,7 @@ def _draws(
     grid: Grid, exponents: Doubles, well_balanced: bool, seed: int, precision: Precision
 ) -> tuple[HurstNodes, Callable[[float], np.ndarray]]:
     if well_balanced:
-        field = WellBalanced(Box.of(grid))
+        field = WellBalanced(SampleBox.of(grid))
         nodes = field.nodes(exponents)
         draw = field.draws(nodes, seed)
         return nodes, lambda hurst: draw(hurst)[::-1]

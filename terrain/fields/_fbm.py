@@ -1,10 +1,10 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import FieldModel
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.model import FieldModel
 from terrain._core.surface import Surface
-from terrain._maths.conditioning import ThroughPlaces
+from terrain._maths.gaussian.conditioning import ThroughPlaces
 from terrain._maths.octaves.field import OctaveField
 from terrain._maths.octaves.scaling import standard_amplitude
 from terrain.fields._drawn import Drawn

@@ -1,7 +1,7 @@
+from terrain._core.declarations.model import FieldModel
 from terrain._core.grid import Grid
-from terrain._core.model import FieldModel
 from terrain._core.surface import Surface
-from terrain._maths.harmonizable import Box
+from terrain._maths.gaussian.harmonizable import SampleBox
 from terrain._maths.shot_noise import ShotNoise
 from terrain.fields._drawn import Drawn
 from terrain.fields._roughness import Roughness
@@ -15,10 +15,10 @@ class Levy(FieldModel, ShotNoise, Roughness):
     """
 
     def check(self, grid: Grid) -> None:
-        Box.of(grid).require_memory()
+        SampleBox.of(grid).require_memory()
         self.checked_exponents(grid)
 
     def surface(self, grid: Grid, seed: int) -> Surface:
         exponents = self.checked_exponents(grid)
-        heights = self.motion(Box.of(grid), exponents(grid.whole)[::-1], seed)
+        heights = self.motion(SampleBox.of(grid), exponents(grid.whole)[::-1], seed)
         return Drawn(heights[::-1], exponents)

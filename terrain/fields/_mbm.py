@@ -1,14 +1,14 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import FieldModel
+from terrain._core.declarations.parameters import Pair
+from terrain._core.declarations.pattern import Pattern, Varying
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.model import FieldModel
-from terrain._core.parameters import Pair
-from terrain._core.pattern import Pattern, Varying
 from terrain._core.surface import PROBE, Surface
-from terrain._maths.conditioning import ThroughPlaces
-from terrain._maths.coupling import Coupled
+from terrain._maths.gaussian.conditioning import ThroughPlaces
+from terrain._maths.gaussian.coupling import Coupled
 from terrain._maths.octaves.field import OctaveField
 from terrain._maths.octaves.scaling import standard_amplitude
 from terrain.fields._drawn import Drawn

@@ -3,9 +3,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, PlainValidator
 
+from terrain._core.declarations.model import FieldModel
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid
-from terrain._core.model import FieldModel
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
 from terrain._maths.cascade import Cascade, parse_weights

@@ -2,7 +2,7 @@
 
 from terrain._core.grid import Grid
 from terrain._core.surface import PROBE, Surface, extreme
-from terrain._maths.self_regulation import warn_if_short
+from terrain._maths.self_regulating.srmbm import warn_if_short
 
 _ROUGHEST_SAFE = 0.5
 """Down to this exponent, summits are broad enough to show at any usual size."""

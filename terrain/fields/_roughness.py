@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Pair, Parameters
+from terrain._core.declarations.pattern import Varying
 from terrain._core.grid import Grid
-from terrain._core.parameters import Pair, Parameters
-from terrain._core.pattern import Varying
 from terrain._core.surface import PROBE
 from terrain.fields._mbm import Exponents, Mbm
 

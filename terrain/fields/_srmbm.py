@@ -4,15 +4,15 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import FieldModel
+from terrain._core.declarations.pattern import Pattern, Varying
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.model import FieldModel
-from terrain._core.pattern import Pattern, Varying
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, extreme
-from terrain._maths.coupling import Coupled
+from terrain._maths.gaussian.coupling import Coupled
 from terrain._maths.octaves.field import OctaveField
-from terrain._maths.self_regulation import SelfRegulation, warn_if_short
+from terrain._maths.self_regulating.srmbm import SelfRegulation, warn_if_short
 from terrain.fields._drawn import Drawn
 from terrain.fields._method import Method
 from terrain.fields._reach import warn_of_hidden_summits

@@ -1,14 +1,14 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from terrain._core.declarations.model import FieldModel
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.model import FieldModel
 from terrain._core.randomness import derive, generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
-from terrain._maths.displacement import Displacement, Rule, extremes
 from terrain._maths.octaves.field import OctaveParameters
 from terrain._maths.octaves.scaling import finest_boost
+from terrain._maths.self_regulating.displacement import Displacement, Rule, extremes
 from terrain.fields._reach import warn_of_hidden_summits
 from terrain.fields._scales import Scales
 

@@ -4,16 +4,16 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from terrain._core.declarations.formula import Formula
+from terrain._core.declarations.model import FieldModel
+from terrain._core.declarations.parameters import formula_of
 from terrain._core.errors import InputError, located, warn
-from terrain._core.formula import Formula
 from terrain._core.grid import Doubles, Grid
-from terrain._core.model import FieldModel
-from terrain._core.parameters import formula_of
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
-from terrain._maths.conditioning import ThroughPlaces, conditioned, of_structure
-from terrain._maths.embedding import Precision
-from terrain._maths.structure import Layout, StructuredField, check_structure
+from terrain._maths.gaussian.conditioning import ThroughPlaces, conditioned, of_structure
+from terrain._maths.gaussian.embedding import Precision
+from terrain._maths.gaussian.structure import NodeLayout, StructuredField, check_structure
 from terrain.fields._drawn import Drawn
 
 _NOTICEABLE_ERROR = 0.1
@@ -43,7 +43,7 @@ class Stationary(FieldModel, ThroughPlaces):
         return self
 
     def check(self, grid: Grid) -> None:
-        Layout(grid).require_memory()
+        NodeLayout(grid).require_memory()
         if self.structure:
             with located("structure"):
                 check_structure(self.at_lag, grid)

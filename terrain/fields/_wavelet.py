@@ -1,10 +1,10 @@
 import numpy as np
 
+from terrain._core.declarations.model import FieldModel
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.model import FieldModel
 from terrain._core.surface import Surface
+from terrain._maths.gaussian.wavelet_series import WaveletSeries
 from terrain._maths.octaves.field import OctaveParameters
-from terrain._maths.wavelet_series import WaveletSeries
 from terrain.fields._scales import Scales
 
 

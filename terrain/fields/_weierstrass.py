@@ -4,12 +4,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import FieldModel
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.jit import kernel
-from terrain._core.lane_memory import load, store
-from terrain._core.lanes import LANES, multiply_add, spread
-from terrain._core.model import FieldModel
+from terrain._core.kernels.jit import kernel
+from terrain._core.kernels.simd import LANES, multiply_add, spread
+from terrain._core.kernels.simd_memory import load, store
 from terrain._core.surface import Surface
 from terrain._maths.octaves.field import OctaveParameters
 from terrain._maths.weierstrass import METHOD_HELP, Sines

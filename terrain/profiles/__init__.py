@@ -1,7 +1,7 @@
 """One-dimensional models on [0, 1], each a function that returns an array."""
 
-from terrain._core import model as _model
 from terrain._core import registry as _registry
+from terrain._core.declarations import model as _model
 
 _MODELS: _registry.Registry[type[_model.ProfileModel]] = _registry.Registry(
     "profile model",

@@ -5,15 +5,15 @@ from functools import partial
 
 from terrain._core.grid import Doubles
 from terrain._core.memory import require_memory
-from terrain._maths.coupling import Coupled
-from terrain._maths.fractional_noise import circulant_fbm
-from terrain._maths.harmonizable import Box
-from terrain._maths.hurst_polynomial import HurstNodes
-from terrain._maths.well_balanced import WellBalanced
+from terrain._maths.gaussian.coupling import Coupled
+from terrain._maths.gaussian.fractional_noise import circulant_fbm
+from terrain._maths.gaussian.harmonizable import SampleBox
+from terrain._maths.gaussian.hurst_polynomial import HurstNodes
+from terrain._maths.gaussian.well_balanced import WellBalanced
 
 
-def line(size: int) -> Box:
-    return Box((1, size), (0.0, 1.0))
+def line(size: int) -> SampleBox:
+    return SampleBox((1, size), (0.0, 1.0))
 
 
 def draws(model: Coupled, exponents: Doubles, size: int, seed: int) -> tuple[HurstNodes, Callable[[float], Doubles]]:

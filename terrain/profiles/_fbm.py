@@ -2,13 +2,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles
 from terrain._core.memory import require_memory
-from terrain._core.model import ProfileModel
 from terrain._core.randomness import generator
-from terrain._maths.conditioning import ThroughTimes, conditioned, of_fbm
-from terrain._maths.fractional_noise import autocovariance, circulant_fbm, summed
+from terrain._maths.gaussian.conditioning import ThroughTimes, conditioned, of_fbm
+from terrain._maths.gaussian.fractional_noise import autocovariance, circulant_fbm, summed
 
 _LONGEST = {"cholesky": 10_001, "levinson": 131_073}
 _OWN_KEYS = {"wavelet": ("wavelet", "levels"), "walks": ("persistence", "k", "walks", "error")}
@@ -69,11 +69,11 @@ class Fbm(ProfileModel, ThroughTimes):
         if self.method == "circulant":
             return circulant_fbm(self.hurst, size, seed)
         if self.method == "wavelet":
-            from terrain._maths.fractional_wavelets import wavelet_fbm
+            from terrain._maths.gaussian.fractional_wavelets import wavelet_fbm
 
             return wavelet_fbm(self.hurst, size, seed, self.wavelet, self.levels)
         if self.method == "walks":
-            from terrain._maths.walks import Walks
+            from terrain._maths.gaussian.walks import Walks
 
             walks = Walks(self.hurst, size - 1, self.persistence, self.k)
             count = self.walks or walks.needed(self.error)
@@ -81,7 +81,7 @@ class Fbm(ProfileModel, ThroughTimes):
             if not self.walks:
                 warn(f"fbm: summed M = {count} walks, which bounds the error of B(1)'s law by {self.error:g}")
             return path
-        from terrain._maths.toeplitz import by_cholesky, by_levinson
+        from terrain._maths.gaussian.toeplitz import by_cholesky, by_levinson
 
         if self.method == "cholesky":
             require_memory(8.0 * size**2, f'method "cholesky" at size {size}', 'use method "circulant"')

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.errors import InputError
+from terrain._core.files.overwrite_policy import OverwritePolicy
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._core.progress import Task
-from terrain._core.replacing import Consent
-from terrain._core.staging import Staging
 from terrain._formats.sidecar import write_record
 
 SUFFIXES = (".csv", ".npy", ".png", ".svg")
@@ -33,7 +33,12 @@ def columns_of(model: type[ProfileModel], values: dict[str, Any], result: np.nda
 
 
 def write_profile(
-    path: Path, result: Doubles, columns: dict[str, Doubles], title: str, record: dict[str, Any], consent: Consent
+    path: Path,
+    result: Doubles,
+    columns: dict[str, Doubles],
+    title: str,
+    record: dict[str, Any],
+    consent: OverwritePolicy,
 ) -> None:
     """A plot shows the last column against the one before it. Numbers get a sidecar, which holds `record`."""
     suffix = path.suffix.lower()

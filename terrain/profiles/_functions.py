@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
+from terrain._core.declarations.formula import Formula
+from terrain._core.declarations.parameters import formula_of
 from terrain._core.errors import InputError, located
-from terrain._core.formula import Formula
 from terrain._core.grid import Doubles
-from terrain._core.parameters import formula_of
 
 
 class _Given:

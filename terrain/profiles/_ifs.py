@@ -4,10 +4,10 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
-from terrain._core.jit import kernel
-from terrain._core.model import ProfileModel
+from terrain._core.kernels.jit import kernel
 from terrain._core.parallel import for_each
 from terrain.profiles._points import Factors, Points, on_unit_interval
 

@@ -1,8 +1,8 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._maths.shot_noise import ShotNoise
 from terrain.profiles._exact import line
 from terrain.profiles._functions import AlongProfile, exponents

@@ -1,11 +1,11 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
-from terrain._maths.conditioning import ThroughTimes
-from terrain._maths.coupling import Coupled
-from terrain._maths.well_balanced import WellBalanced
+from terrain._maths.gaussian.conditioning import ThroughTimes
+from terrain._maths.gaussian.coupling import Coupled
+from terrain._maths.gaussian.well_balanced import WellBalanced
 from terrain.profiles._exact import draws, line
 from terrain.profiles._functions import AlongProfile, exponents
 

@@ -3,8 +3,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, PlainValidator
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._maths.cascade import Cascade, parse_weights
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field, PlainValidator, field_validator
 
+from terrain._core.declarations.model import DEFAULT_SIZE, ProfileModel
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._core.memory import require_memory
-from terrain._core.model import DEFAULT_SIZE, ProfileModel
 
 _LARGEST = 1e100
 _LEAST_SHARE = 0.01

@@ -1,13 +1,13 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import ProfileModel
+from terrain._core.declarations.parameters import Interval
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
-from terrain._core.parameters import Interval
-from terrain._maths.coupling import Coupled
-from terrain._maths.exact_srmbm import regulated
-from terrain._maths.self_regulation import SelfRegulation
+from terrain._maths.gaussian.coupling import Coupled
+from terrain._maths.self_regulating.exact_srmbm import regulated
+from terrain._maths.self_regulating.srmbm import SelfRegulation
 from terrain.profiles._exact import draws
 from terrain.profiles._functions import AlongProfile, finite
 

@@ -2,12 +2,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._core.randomness import derive
-from terrain._maths.displacement import Displacement, Rule, extremes
 from terrain._maths.lattice import Indices
-from terrain._maths.regulating_function import Table
+from terrain._maths.self_regulating.displacement import Displacement, Rule, extremes
+from terrain._maths.self_regulating.regulating_function import Table
 
 _PROBE = 2**16 + 1
 _EXTRA_LEVELS = 10

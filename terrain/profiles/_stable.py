@@ -3,9 +3,9 @@ import math
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._core.randomness import generator
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 
+from terrain._core.declarations.model import ProfileModel
 from terrain._core.grid import Doubles
-from terrain._core.model import ProfileModel
 from terrain._core.parallel import for_each
-from terrain._maths.wavelet_series import WaveletSeries
+from terrain._maths.gaussian.wavelet_series import WaveletSeries
 
 # Scales finer than the samples still move them; these are drawn, and the rest are lumped with the last.
 _EXTRA_LEVELS = 2

@@ -6,17 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, model_validator
 
+from terrain._core.declarations.formula import Formula
+from terrain._core.declarations.model import ProfileModel
+from terrain._core.declarations.parameters import Interval, formula_of
 from terrain._core.errors import InputError
-from terrain._core.formula import Formula
 from terrain._core.grid import Doubles
 from terrain._core.memory import require_memory
-from terrain._core.model import ProfileModel
 from terrain._core.parallel import for_each
-from terrain._core.parameters import Interval, formula_of
-from terrain._maths.exact_srmbm import regulated
-from terrain._maths.hurst_polynomial import HurstNodes
-from terrain._maths.regulating_function import RegulatingFunction
-from terrain._maths.self_regulation import SelfRegulation
+from terrain._maths.gaussian.hurst_polynomial import HurstNodes
+from terrain._maths.self_regulating.exact_srmbm import regulated
+from terrain._maths.self_regulating.regulating_function import RegulatingFunction
+from terrain._maths.self_regulating.srmbm import SelfRegulation
 from terrain._maths.weierstrass import Sines
 from terrain.profiles._functions import exponents
 

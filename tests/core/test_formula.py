@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from terrain import InputError
-from terrain._core.formula import Formula
+from terrain._core.declarations.formula import Formula
 
 Z = np.linspace(0.05, 0.95, 19)
 

@@ -11,9 +11,9 @@ from PIL import Image
 
 import terrain
 from terrain import InputError
-from terrain._core.replacing import Consent
-from terrain._core.signatures import is_ours, sealed, unsealed
-from terrain._core.staging import Staging
+from terrain._core.files.overwrite_policy import OverwritePolicy
+from terrain._core.files.signatures import is_ours, sealed, unsealed
+from terrain._core.files.staging import Staging
 from terrain._fit.fitting import Fit
 from terrain._fit.scene_text import as_toml
 
@@ -87,7 +87,7 @@ def test_gdals_files_are_not_ours(tmp_path, name, driver):
 
 def test_a_new_kind_of_file_is_covered_until_it_is_edited(tmp_path):
     def write(text):
-        with Staging(Consent()) as staging:
+        with Staging(OverwritePolicy()) as staging:
             staging.path(tmp_path / "lakes.new").write_text(text)
 
     write("first")
@@ -195,7 +195,7 @@ def test_a_file_that_is_open_elsewhere_is_named(run, held):
 
 def test_a_second_tiled_build_is_refused_until_the_first_is_gone(run):
     hold = (
-        "import pathlib, sys; from terrain._core.locking import exclusively\n"
+        "import pathlib, sys; from terrain._core.files.locking import exclusively\n"
         "with exclusively([pathlib.Path('h.png')]): print(flush=True); sys.stdin.read()"
     )
     with subprocess.Popen([sys.executable, "-c", hold], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from terrain import InputError
-from terrain._core.replacing import Consent
-from terrain._core.staging import Staging, check_writable, staged
+from terrain._core.files.overwrite_policy import OverwritePolicy
+from terrain._core.files.staging import Staging, check_writable, staged
 
 
 def test_an_interruption_keeps_the_old_pair_of_files(tmp_path):
@@ -56,7 +56,7 @@ def test_a_failure_at_any_rename_is_undone(tmp_path, monkeypatch, failing, failu
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", unreliable)
-    with pytest.raises(type(failure)) as raised, Staging(Consent(force=True)) as staging:
+    with pytest.raises(type(failure)) as raised, Staging(OverwritePolicy(force=True)) as staging:
         for name in ("a.png", "a.png.json", "a.pgw"):
             staging.path(tmp_path / name).write_text("new")
         staging.discard(tmp_path / "a.png.ovr")

@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import terrain
-from terrain._export.arithmetic import arithmetic
-from terrain._export.parcel import Parcel
+from terrain._export.distributed.serialisation import PortablePickle
+from terrain._export.rounding import arithmetic
 from terrain._export.workers import Workers
 from terrain._scene.scene import Scene
 
@@ -94,9 +94,10 @@ def rounding(kind):
     """A function that makes a process claim another processor, or with None its own."""
 
     def claim():
-        from terrain._export import arithmetic, cluster
+        from terrain._export import rounding
+        from terrain._export.distributed import cluster
 
-        cluster.arithmetic = (lambda: kind) if kind else arithmetic.arithmetic
+        cluster.arithmetic = (lambda: kind) if kind else rounding.arithmetic
 
     return claim
 
@@ -104,7 +105,7 @@ def rounding(kind):
 def test_a_processor_without_fused_multiply_add_is_told_apart(tmp_path):
     if "+fma" not in llvmlite.binding.get_host_cpu_features().flatten().split(","):
         pytest.skip("needs an x86 processor with FMA")
-    script = "from terrain._export.arithmetic import arithmetic; print(arithmetic())"
+    script = "from terrain._export.rounding import arithmetic; print(arithmetic())"
     older = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", script], env=older, text=True).strip() != arithmetic()
 
@@ -134,7 +135,7 @@ def test_a_client_that_rounds_differently_writes_no_tile_of_its_own(run, cluster
 
 
 def test_paths_of_any_system_arrive():
-    sent = pickle.dumps(Parcel([PureWindowsPath(r"maps\a.png"), Path("maps/b.png")]))
+    sent = pickle.dumps(PortablePickle([PureWindowsPath(r"maps\a.png"), Path("maps/b.png")]))
     assert b"WindowsPath" not in sent and b"PosixPath" not in sent
     assert pickle.loads(sent).contents == [Path("maps/a.png"), Path("maps/b.png")]
 

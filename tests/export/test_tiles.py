@@ -13,7 +13,7 @@ import rasterio
 from PIL import Image
 
 import terrain
-from terrain._formats import npy
+from terrain._formats.codecs import npy
 from terrain._maps import MAPS
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import rasterio
 
 import terrain
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Grid, Place
 from terrain._core.layer import Layer
-from terrain._core.staging import Staging
 from terrain._formats import write_raster
 from terrain._scene.tables.export import ExportSettings
 

@@ -10,7 +10,7 @@ from rasterio.warp import transform
 
 import terrain
 from terrain import InputError
-from terrain._formats.georeference import ground_extents, place_at
+from terrain._formats.georeferencing.crs import ground_extents, place_at
 
 pytestmark = pytest.mark.filterwarnings("ignore::terrain.TerrainWarning")
 

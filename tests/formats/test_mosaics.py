@@ -12,8 +12,10 @@ from rasterio.warp import transform
 
 import terrain
 from terrain import InputError
-from terrain._formats import gdal_access, joining, spilling, voids
-from terrain._viewer.saving import save_scene
+from terrain._formats.elevation import memory_mapping, voids
+from terrain._formats.georeferencing import gdal_access
+from terrain._formats.mosaics import merging
+from terrain._viewer.editing.saving import save_scene
 
 pytestmark = pytest.mark.filterwarnings("ignore::terrain.TerrainWarning", "ignore:Use `@` matmul")
 
@@ -38,7 +40,11 @@ def voids_of(land):
 @pytest.mark.parametrize("spilled", [False, True])
 def test_overlaps_and_gaps_equal_rasterios_merge(tmp_path, monkeypatch, spilled):
     if spilled:
-        for module, name, value in ((spilling, "MOST_HELD", 9), (spilling, "STRIP", 99), (voids, "_BLOCK", 8)):
+        for module, name, value in (
+            (memory_mapping, "MOST_HELD", 9),
+            (memory_mapping, "STRIP", 99),
+            (voids, "_BLOCK", 8),
+        ):
             monkeypatch.setattr(module, name, value)
     spans = ((0, 14), (3, 22)), ((8, 23), (15, 37)), ((10, 20), (0, 17))
     files = [tile(tmp_path / f"{n}.tif", *span, raised=n, nodata=hills()[11, 16]) for n, span in enumerate(spans)]
@@ -98,8 +104,8 @@ class TestCuts:
     BOUNDS = (400105, 5100345, 400465, 5100585)
 
     def test_only_the_tiles_needed_are_read(self, quarters, monkeypatch):
-        read, plain = [], joining.read_metres
-        monkeypatch.setattr(joining, "read_metres", lambda file, *more: read.append(file.path) or plain(file, *more))
+        read, plain = [], merging.read_metres
+        monkeypatch.setattr(merging, "read_metres", lambda file, *more: read.append(file.path) or plain(file, *more))
         land = terrain.build(quarters, bounds=self.BOUNDS)
         assert np.array_equal(land.heights, hills()[3:11, 4:16])
         assert (land.origin, land.extent, read) == ((400120, 5100360), 330, quarters[:1])

@@ -15,8 +15,9 @@ import terrain
 from terrain import InputError
 from terrain._core.grid import Grid
 from terrain._core.raster import Raster
-from terrain._formats import FORMATS, facts, spilling, stored_surface
-from terrain._formats.voids import fill_voids
+from terrain._formats import FORMATS, metadata
+from terrain._formats.elevation import memory_mapping, stored_surface
+from terrain._formats.elevation.voids import fill_voids
 
 pytestmark = pytest.mark.filterwarnings("ignore::terrain.TerrainWarning", "ignore:Dataset has no geotransform")
 
@@ -28,7 +29,7 @@ GRID += "1.5 2 -3.25\n4 -9999 1006.5\n"
 
 @pytest.fixture(autouse=True)
 def several_bands(monkeypatch):
-    monkeypatch.setattr(facts, "BAND_SAMPLES", 200)
+    monkeypatch.setattr(metadata, "BAND_SAMPLES", 200)
 
 
 def voids_of(land):
@@ -136,7 +137,7 @@ class TestImages:
 
     def test_there_is_no_limit_on_pixels(self, tmp_path, monkeypatch):
         monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)
-        monkeypatch.setattr(spilling, "available_memory", lambda: 100)
+        monkeypatch.setattr(memory_mapping, "available_memory", lambda: 100)
         assert load(write(tmp_path / "a.png", layer_of(hills())))[0].heights == pytest.approx(hills(), abs=0.021)
 
     def test_damage_is_found(self, tmp_path):

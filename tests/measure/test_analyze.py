@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import terrain
-from terrain._maths import patches
+from terrain._maths.estimators import patches
 
 WALK = np.round(np.random.default_rng(0).normal(size=400).cumsum() * 20 + 1500, 2)
 ROWS = [(25.0 * index, height) for index, height in enumerate(WALK.tolist())]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import terrain
-from terrain._maths import exponents
+from terrain._maths.estimators import exponents
 from terrain._measure import analysis
 
 

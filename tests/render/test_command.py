@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from terrain._render.animation import _write_mp4
-from terrain._render.sheet import seed_list
+from terrain._render.contact_sheet import seed_list
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_what_ffmpeg_said_is_shown_however_its_pipe_fails(tmp_path, monkeypatch,
 
 
 def test_the_drawing_process_imports_no_heavy_library():
-    probe = "import sys, terrain._render.child; print(*{'numba', 'pyvista', 'pydantic'} & set(sys.modules))"
+    probe = "import sys, terrain._render.server; print(*{'numba', 'pyvista', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
 
 

@@ -9,8 +9,8 @@ from PIL import Image
 
 import terrain
 from terrain._maps.materials import colour_layer
+from terrain._render.client import Painter
 from terrain._render.foreground import for_picture
-from terrain._render.painter import Painter
 
 pytestmark = pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)")
 
@@ -158,9 +158,9 @@ def test_an_overlay_is_draped_with_north_up_and_can_be_taken_off():
     script = """
 import numpy as np, os, terrain
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
-from terrain._render.child import _pixels
+from terrain._render.server import _pixels
 from terrain._render.scenery import prepare
-from terrain._render.stage import Stage
+from terrain._render.opengl.stage import Stage
 window, renderer = vtkRenderWindow(), vtkRenderer()
 window.SetOffScreenRendering(True); window.AddRenderer(renderer); window.SetSize(64, 64)
 land = terrain.build("srmbm", size=33, overrides={"render.view": "top"})._land
@@ -188,7 +188,9 @@ def test_leaving_out_hidden_ground_changes_no_pixel(draw, monkeypatch, view):
         return draw(land, (320, 180)), len(for_picture(land, (320, 180)).foreground.batches["land"].triangles)
 
     picture, triangles = drawn()
-    monkeypatch.setattr("terrain._render.mesh.in_sight", lambda _, __, points, ___: np.ones(points.shape[:-1], bool))
+    monkeypatch.setattr(
+        "terrain._render.ground.mesh.in_sight", lambda _, __, points, ___: np.ones(points.shape[:-1], bool)
+    )
     whole, all_triangles = drawn()
     assert triangles < 0.9 * all_triangles
     assert np.array_equal(picture, whole)

@@ -5,11 +5,11 @@ import pytest
 
 import terrain
 from terrain._core.grid import Window
-from terrain._render.framing import orbit
-from terrain._render.mesh import land_mesh
+from terrain._render.camera.framing import orbit
+from terrain._render.draw_data import towards
+from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.shadows import lit
 from terrain._render.scenery import prepare
-from terrain._render.shadows import lit
-from terrain._render.shot import towards
 
 
 def land_of(seed=1, size=65, **render):

@@ -8,10 +8,10 @@ import pytest
 from PIL import Image
 
 from terrain._scene.sources import open_scene
-from terrain._viewer.canvas import Canvas
-from terrain._viewer.document import Document
+from terrain._viewer.editing.document import Document
 from terrain._viewer.events import Event
 from terrain._viewer.viewer import Viewer
+from terrain._viewer.widgets.canvas import Canvas
 
 
 class PaperScreen:
@@ -88,8 +88,8 @@ class Designer:
 
 @pytest.fixture
 def open_viewer(tmp_path, monkeypatch):
-    monkeypatch.setattr("terrain._viewer.builder._SETTLING", 0)
-    monkeypatch.setattr("terrain._viewer.workshop._PREVIEW_SAMPLES", 65)
+    monkeypatch.setattr("terrain._viewer.background.worker._SETTLING", 0)
+    monkeypatch.setattr("terrain._viewer.background.scene_builder._PREVIEW_SAMPLES", 65)
     designers = []
 
     def start(source):

@@ -6,8 +6,8 @@ import pytest
 from terrain._core.progress import Task
 from terrain._scene.entry import Entry
 from terrain._scene.sources import open_scene
-from terrain._viewer.builder import Builder, Errand
-from terrain._viewer.stock import Stock
+from terrain._viewer.background.stage_cache import StageCache
+from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
 
 STEPS = [
     {"kind": "fbm"},
@@ -35,7 +35,7 @@ def test_a_stale_full_build_neither_delays_nor_replaces_the_next_preview():
             release.wait(60)
         return scene, final
 
-    builder = Builder(build)
+    builder = BackgroundWorker(build)
     builder.request("old")
     assert next_result(builder) == ("old", False)
     assert started.wait(60)
@@ -47,7 +47,7 @@ def test_a_stale_full_build_neither_delays_nor_replaces_the_next_preview():
 
 
 def test_a_failure_is_handed_over_and_the_builder_goes_on():
-    builder = Builder(lambda scene, final: 1 / scene)
+    builder = BackgroundWorker(lambda scene, final: 1 / scene)
     builder.request(0)
     assert isinstance(next_result(builder), ZeroDivisionError)
     builder.request(4)
@@ -56,7 +56,7 @@ def test_a_failure_is_handed_over_and_the_builder_goes_on():
 
 
 def test_a_new_job_stops_the_one_under_way():
-    started, errand = threading.Event(), Errand()
+    started, errand = threading.Event(), BackgroundJob()
 
     def endless():
         with Task("Eroding") as task:
@@ -79,9 +79,9 @@ def applied(monkeypatch):
     return kinds
 
 
-@pytest.mark.parametrize("compute", [Stock.stages, Stock.draft])
+@pytest.mark.parametrize("compute", [StageCache.stages, StageCache.draft])
 def test_a_change_is_computed_from_its_step_on(applied, compute):
-    stock, scene = Stock(), open_scene({"step": STEPS})
+    stock, scene = StageCache(), open_scene({"step": STEPS})
     stock.stages(scene)
     applied.clear()
     compute(stock, scene.changed({"step.4.centre": [6000, 5000]}))
@@ -91,7 +91,7 @@ def test_a_change_is_computed_from_its_step_on(applied, compute):
 
 
 def test_what_is_kept_is_bounded_and_holds_the_first_steps(applied):
-    stock, scene = Stock(), open_scene({"step": STEPS[:3]})
+    stock, scene = StageCache(), open_scene({"step": STEPS[:3]})
     for count in range(1, 30):
         stock.stages(scene.changed({"step.3.count": count}))
     assert len(stock) <= 12

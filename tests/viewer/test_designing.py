@@ -8,12 +8,12 @@ import pytest
 from PIL import Image
 
 import terrain
-from terrain._landforms.intent import Road
-from terrain._render.shot import EYE_HEIGHT
-from terrain._viewer.cards import Buttons, Legend, Readout
+from terrain._landforms.constraints import Road
+from terrain._render.draw_data import EYE_HEIGHT
 from terrain._viewer.events import Event
 from terrain._viewer.overlays import CHANGE, overlay_names, overlay_of
-from terrain._viewer.panels import Inspector, StepList
+from terrain._viewer.widgets.cards import Buttons, Legend, Readout
+from terrain._viewer.widgets.panels import Inspector, StepList
 
 LEVEL = """seed = 2
 
@@ -175,7 +175,7 @@ def test_every_map_and_mask_can_be_laid_over_the_land(open_viewer):
 
 
 def test_a_walker_follows_the_road_and_a_flier_stays_above_the_ground(open_viewer, monkeypatch):
-    monkeypatch.setattr("terrain._viewer.workshop._SOFTWARE_ROWS", 30)
+    monkeypatch.setattr("terrain._viewer.background.scene_builder._SOFTWARE_ROWS", 30)
     designer = open_viewer(
         LEVEL.replace("[render]", '[[step]]\nkind = "road"\npath = [[200, 200], [400, 300]]\n[render]')
     )

@@ -1,7 +1,7 @@
 from PIL import Image
 
-from terrain._viewer.film import Film
-from terrain._viewer.orbit import Orbit
+from terrain._viewer.navigation.orbit import Orbit
+from terrain._viewer.progressive_render import ProgressiveRender
 
 
 class ShrinkingScreen:
@@ -17,6 +17,6 @@ class ShrinkingScreen:
 
 
 def test_a_resize_between_exposures_starts_the_picture_again():
-    picture = Film(ShrinkingScreen()).finished(Orbit.between((0, -900, 500), (0, 0, 0), 32))
+    picture = ProgressiveRender(ShrinkingScreen()).finished(Orbit.between((0, -900, 500), (0, 0, 0), 32))
     assert picture.size == (30, 20)
     assert picture.getpixel((5, 5)) == (90, 90, 90)

@@ -4,8 +4,8 @@ import pytest
 
 from terrain._scene.entry import own_keys
 from terrain._scene.sources import built_in_scenes, open_scene
-from terrain._viewer.cards import figure
-from terrain._viewer.knobs import knobs_of
+from terrain._viewer.widgets.cards import figure
+from terrain._viewer.widgets.knobs import knobs_of
 
 HEIGHTS = (0, 400)
 

@@ -6,9 +6,9 @@ from shaped_land import shaped
 from vtkmodules.vtkRenderingCore import vtkCamera
 
 from terrain._core.raster import Raster
-from terrain._viewer.cutter import Cutter
-from terrain._viewer.orbit import Ground, Orbit
-from terrain._viewer.scrolling import Scrolling
+from terrain._viewer.navigation.orbit import Ground, Orbit
+from terrain._viewer.navigation.scrolling import Scrolling
+from terrain._viewer.section_tool import SectionTool
 
 WINDOW = (800, 500)
 LAND = shaped(lambda x, y: np.maximum(200 - np.hypot(x - 500, y - 300), 0), (61, 101))
@@ -45,7 +45,7 @@ def test_panning_takes_the_land_along_with_the_pointer():
 
 
 def test_a_line_dragged_to_the_edge_keeps_its_length():
-    cutter = Cutter()
+    cutter = SectionTool()
     cutter.ends = np.array([(100.0, 50), (400, 100)])
     trace, _ = cutter.cards(LAND, GROUND, ORBIT, WINDOW)
     assert not cutter.grab((5, 5), None)
@@ -55,7 +55,7 @@ def test_a_line_dragged_to_the_edge_keeps_its_length():
 
 
 def test_a_section_goes_when_the_map_shrinks_from_under_it():
-    cutter = Cutter()
+    cutter = SectionTool()
     cutter.ends = np.array([(100.0, 50), (1400, 100)])
     assert cutter.cards(LAND, GROUND, ORBIT, WINDOW) == []
 

@@ -17,9 +17,9 @@ from PIL import Image, ImageGrab
 
 import terrain
 from terrain._viewer import toolbar
-from terrain._viewer.cards import ALARM, BESIDE, MARGIN, Button, Buttons
 from terrain._viewer.outputs import EXPORTS
-from terrain._viewer.panels import READY, ROW, Inspector, StepList
+from terrain._viewer.widgets.cards import ALARM, BESIDE, MARGIN, Button, Buttons
+from terrain._viewer.widgets.panels import READY, ROW, Inspector, StepList
 
 needs_x = pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
 

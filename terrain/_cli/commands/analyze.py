@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from terrain._cli.source import SourceOptions, option, takes_source
-from terrain._core.folders import user_path
+from terrain._core.files.folders import user_path
 
 if TYPE_CHECKING:
     from terrain._measure.subject import Subject
@@ -36,7 +36,7 @@ def command(
     """
     import json
 
-    from terrain._core.replacing import refuse_overwriting
+    from terrain._core.files.overwrite_policy import refuse_overwriting
     from terrain._measure.analysis import analysis_of
     from terrain._scene.overrides import parse_value
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 from terrain._cli.source import Force, SourceOptions, option, takes_source
 
 if TYPE_CHECKING:
-    from terrain._export.plan import Plan
+    from terrain._export.plan import ExportPlan
     from terrain._export.writing import Written
 
 
@@ -48,7 +48,7 @@ def command(
     _summarise(planned, carry_out(planned, scheduler))
 
 
-def _warn_of_idle_flags(plan: "Plan", simplifying: bool, encoding: bool) -> None:
+def _warn_of_idle_flags(plan: "ExportPlan", simplifying: bool, encoding: bool) -> None:
     from terrain._core.errors import warn
     from terrain._export.meshes import MESH_FORMATS
 
@@ -59,7 +59,7 @@ def _warn_of_idle_flags(plan: "Plan", simplifying: bool, encoding: bool) -> None
         warn("--encoding applies to PNG, and none is written")
 
 
-def _summarise(plan: "Plan", written: "list[Written]") -> None:
+def _summarise(plan: "ExportPlan", written: "list[Written]") -> None:
     from terrain._core.memory import describe_bytes
 
     window, grid = plan.land.window, plan.land.grid

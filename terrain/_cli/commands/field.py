@@ -2,13 +2,13 @@ from pathlib import Path
 from typing import Any
 
 from terrain._cli.models import model_commands
-from terrain._core.replacing import Consent
+from terrain._core.files.overwrite_policy import OverwritePolicy
 
 
-def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: Consent) -> None:
-    from terrain._core.ensembles import seeds_in
+def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: OverwritePolicy) -> None:
+    from terrain._core.declarations.ensembles import seeds_in
     from terrain._core.errors import InputError, unknown
-    from terrain._core.staging import check_writable
+    from terrain._core.files.staging import check_writable
     from terrain._formats import FORMATS
     from terrain.profiles import _files as tables
 
@@ -33,13 +33,13 @@ def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent:
         _write_field(name, result, output, record, consent)
 
 
-def _write_field(name: str, field: Any, output: Path, record: dict[str, Any], consent: Consent) -> None:
+def _write_field(name: str, field: Any, output: Path, record: dict[str, Any], consent: OverwritePolicy) -> None:
     import numpy as np
 
     from terrain._core.errors import InputError
+    from terrain._core.files.staging import Staging
     from terrain._core.grid import Grid, Samples, Window
     from terrain._core.layer import Layer
-    from terrain._core.staging import Staging
     from terrain._formats import write_raster
     from terrain._formats.settings import RasterSettings
 

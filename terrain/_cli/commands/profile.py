@@ -2,13 +2,13 @@ from pathlib import Path
 from typing import Any
 
 from terrain._cli.models import model_commands
-from terrain._core.replacing import Consent
+from terrain._core.files.overwrite_policy import OverwritePolicy
 
 
-def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: Consent) -> None:
-    from terrain._core.ensembles import seeds_in
+def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: OverwritePolicy) -> None:
+    from terrain._core.declarations.ensembles import seeds_in
     from terrain._core.errors import InputError, unknown
-    from terrain._core.staging import check_writable
+    from terrain._core.files.staging import check_writable
     from terrain.profiles._files import SUFFIXES, columns_of, write_profile
 
     if output.suffix.lower() not in SUFFIXES:

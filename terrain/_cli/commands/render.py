@@ -42,14 +42,14 @@ def command(
 ) -> None:
     """Draw a 3D picture, an orbit or a contact sheet of seeds. No display is needed."""
     flags = dict(locals())
-    from terrain._render.painter import Painter
+    from terrain._render.client import Painter
 
     # The drawing process gets ready on another core while this one loads the engine.
     with Painter() as painter:
-        from terrain._core.cutting import window_in_metres
+        from terrain._core.cropping import window_in_metres
+        from terrain._core.files.overwrite_policy import OverwritePolicy
+        from terrain._core.files.signatures import remember
         from terrain._core.memory import describe_bytes
-        from terrain._core.replacing import Consent
-        from terrain._core.signatures import remember
         from terrain._render.picture import render_to
         from terrain._scene.overrides import parse_value
         from terrain._scene.tables.render import RenderSettings
@@ -61,7 +61,7 @@ def command(
             land = land.at(window_in_metres(land.window, window))
         path = output or Path(f"{land.scene.source.name}-view.png")
         if not output:
-            Consent(force=force).check(path)
+            OverwritePolicy(force=force).check(path)
         render_to(land, path, painter, frames=frames, seeds=seeds, **settings)
         if not output:
             remember(path)

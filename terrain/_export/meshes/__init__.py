@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError, located
+from terrain._core.files.overwrite_policy import refuse_overwriting
+from terrain._core.files.staging import Staging
 from terrain._core.memory import describe_bytes
 from terrain._core.registry import load
-from terrain._core.replacing import refuse_overwriting
-from terrain._core.staging import Staging
-from terrain._export.meshes.detail import Detail
+from terrain._export.meshes.detail import MeshDetail
 from terrain._export.meshes.parts import included, parts_of
 from terrain._export.meshes.texture import companions
 from terrain._scene.land import Land
@@ -45,7 +45,7 @@ MESH_FORMATS = {
 }
 
 
-def check_mesh(land: Land, path: Path, detail: Detail | None = None) -> float:
+def check_mesh(land: Land, path: Path, detail: MeshDetail | None = None) -> float:
     """Raise `InputError` if the mesh cannot be made. Returns about how many bytes it will take."""
     detail = detail or _detail(land, path)
     detail.check(land.window)
@@ -57,7 +57,7 @@ def check_mesh(land: Land, path: Path, detail: Detail | None = None) -> float:
     return _checked_size(land, path, triangles)
 
 
-def write_mesh(staging: Staging, land: Land, path: Path, detail: Detail | None = None) -> None:
+def write_mesh(staging: Staging, land: Land, path: Path, detail: MeshDetail | None = None) -> None:
     kind = _format(path)
     with located(str(path)):
         _refuse_overwriting(land, path)
@@ -74,13 +74,13 @@ def write_part(name: str, staging: Staging, land: Land, path: Path) -> None:
     _writer(path)(staging, land, path, None, parts_of(land, [name]))
 
 
-def budgeted(land: Land, path: Path) -> Detail | None:
+def budgeted(land: Land, path: Path) -> MeshDetail | None:
     """The detail of a mesh among the scene's own files, if `mesh_budget` decides it."""
     export, window = land.scene.export, land.window
     budget = (0 if land.scene.is_plain else _USUAL_BUDGET) if export.mesh_budget is None else export.mesh_budget
     if export.max_error or export.max_triangles or not 0 < budget < 2 * (window.rows - 1) * (window.columns - 1):
         return None
-    return Detail(None, budget, _format(path).solid)
+    return MeshDetail(None, budget, _format(path).solid)
 
 
 def _writer(path: Path) -> Any:
@@ -91,8 +91,8 @@ def _format(path: Path) -> MeshFormat:
     return MESH_FORMATS[path.suffix.lower()]
 
 
-def _detail(land: Land, path: Path) -> Detail:
-    return Detail(land.scene.export.max_error, land.scene.export.max_triangles, _format(path).solid)
+def _detail(land: Land, path: Path) -> MeshDetail:
+    return MeshDetail(land.scene.export.max_error, land.scene.export.max_triangles, _format(path).solid)
 
 
 def _checked_size(land: Land, path: Path, triangles: int) -> float:

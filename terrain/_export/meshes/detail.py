@@ -17,7 +17,7 @@ _BYTES_PER_TRIANGLE = 80
 
 
 @dataclass(frozen=True)
-class Detail:
+class MeshDetail:
     max_error: float | None = None
     max_triangles: int | None = None
     solid: bool = False

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
-from terrain._core.staging import Staging
 from terrain._export.meshes.mesh import Mesh, Vertices, y_up
 from terrain._export.meshes.parts import Part
 from terrain._export.meshes.texture import stream_texture

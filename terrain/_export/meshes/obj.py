@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
-from terrain._core.staging import Staging
 from terrain._export.digits import spelled
 from terrain._export.meshes.mesh import Mesh, y_up
 from terrain._export.meshes.parts import Part

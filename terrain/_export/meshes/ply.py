@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._export.meshes.mesh import Indices, Mesh, Vertices
 from terrain._maps import map_layer
 

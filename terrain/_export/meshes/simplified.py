@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from terrain._core.errors import warn
 from terrain._core.grid import Samples, Window
-from terrain._export.meshes.detail import Detail
+from terrain._export.meshes.detail import MeshDetail
 from terrain._export.meshes.mesh import (
     PIECE,
     Indices,
@@ -29,7 +29,7 @@ from terrain._scene.land import Land
 class SimplifiedMesh(Mesh):
     """An edge that a neighbour may share is simplified on its own first, so both tiles choose the same vertices."""
 
-    def __init__(self, land: Land, detail: Detail) -> None:
+    def __init__(self, land: Land, detail: MeshDetail) -> None:
         self.land = land
         require_finite(land)
         window, heights = land.window, land.heights()
@@ -105,7 +105,7 @@ def _shared_sides(window: Window) -> list[Window]:
     ]
 
 
-def _edge_budget(detail: Detail) -> float:
+def _edge_budget(detail: MeshDetail) -> float:
     """The segments that a shared edge may have: about the density inside, and never half of all triangles."""
     if detail.max_triangles is None:
         return math.inf

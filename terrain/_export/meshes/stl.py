@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
-from terrain._core.staging import Staging
 from terrain._export.meshes.mesh import Mesh
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])

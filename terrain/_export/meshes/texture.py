@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import BinaryIO
 
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._formats import write_raster
 from terrain._maps import map_layer
 from terrain._scene.land import Land

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrain._core.grid import Samples
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.progress import Task
 
 FREE, DEMANDED, BARRED, VERTEX = range(4)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._export.meshes.mesh import Indices, Mesh, Vertices
 
 _HEADER = "# vtk DataFile Version 3.0\nMetres: x east, y north, z up\nBINARY\nDATASET POLYDATA\n"

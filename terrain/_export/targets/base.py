@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._export.output import Output
 from terrain._export.tiles import Tile, Tiling
 from terrain._scene.land import Land

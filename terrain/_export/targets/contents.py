@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from terrain._core.signatures import sealed
-from terrain._core.staging import Staging
+from terrain._core.files.signatures import sealed
+from terrain._core.files.staging import Staging
 from terrain._export.output import Output, part_output, vector_output
 from terrain._export.targets import rasters
 from terrain._export.targets.base import setting
@@ -24,7 +24,7 @@ def has_water(scene: Scene) -> bool:
 
 def lines(scene: Scene) -> list[str]:
     """Which of rivers, lakes and roads the scene's steps can make."""
-    kinds = {entry.kind for entry in scene.entries if entry.joining.enabled}
+    kinds = {entry.kind for entry in scene.entries if entry.shared.enabled}
     return ["rivers", "lakes"] * bool(kinds & _FRESH_WATER) + ["roads"] * ("road" in kinds)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Window
-from terrain._core.staging import Staging
 from terrain._export.meshes import check_mesh
-from terrain._export.meshes.detail import Detail
+from terrain._export.meshes.detail import MeshDetail
 from terrain._export.meshes.stl import Frame, write_solid
 from terrain._export.output import Output
 from terrain._export.targets import rasters
@@ -27,7 +27,7 @@ class Print(Target):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         export = land.scene.export
-        detail = Detail(
+        detail = MeshDetail(
             export.max_error, export.max_triangles or (None if export.max_error else _TRIANGLES), solid=True
         )
         write = partial(_write, detail, tiling.window, _millimetres_per_metre(land, tiling))
@@ -71,7 +71,7 @@ def _range(land: Land, printed: Window) -> tuple[float, float]:
     return land.once(("range", printed), lambda: Land.joined_range(map(land.range_of, bands), len(bands)))
 
 
-def _write(detail: Detail, printed: Window, scale: float, staging: Staging, land: Land, path: Path) -> None:
+def _write(detail: MeshDetail, printed: Window, scale: float, staging: Staging, land: Land, path: Path) -> None:
     mesh = detail.mesh(land)
     west, south, _ = map(float, mesh.rim()[0])
     upright = scale * land.scene.export.print_exaggeration

@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples, Window
 from terrain._core.layer import Layer
 from terrain._core.parallel import for_each
-from terrain._core.staging import Staging
 from terrain._core.surface import BLOCK, Reader, evaluate
 from terrain._export.output import Output
 from terrain._formats import check_raster, write_raster

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from terrain._core.declarations.parameters import plain_keys
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Window
-from terrain._core.parameters import plain_keys
 from terrain._export.targets.base import Target
 from terrain._export.tiles import tile_counts
 from terrain._scene.land import Land

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import unknown
-from terrain._core.staging import Staging
+from terrain._core.files.staging import Staging
 from terrain._export.vectors import geojson, table
 from terrain._export.vectors.axes import Axes
 from terrain._export.vectors.features import FEATURES

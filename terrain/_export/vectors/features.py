@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Window
-from terrain._landforms.intent import Road
+from terrain._landforms.constraints import Road
 from terrain._maps.water import network
 from terrain._scene.land import Land
 

@@ -13,7 +13,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.parallel import for_each
 from terrain._core.surface import BLOCK
-from terrain._maths import exponents
+from terrain._maths.estimators import exponents
 
 WAVELENGTH = 1.7
 """Coarse cells across the detail's first octave. Not a power of two, so that no lattice lines up with the map's."""
@@ -31,7 +31,7 @@ _SMOOTHEST = 1.35
 
 
 @dataclass(frozen=True)
-class Roughness:
+class DetailLaw:
     """The law of a map's detail."""
 
     heights: Doubles
@@ -41,7 +41,7 @@ class Roughness:
     """Under 1 where lag 1 is rougher than longer lags foretell, as in a file of points rather than means."""
 
     @classmethod
-    def of(cls, samples: Doubles) -> "Roughness":
+    def of(cls, samples: Doubles) -> "DetailLaw":
         count = int(np.clip(np.isfinite(samples).sum() // _SAMPLES_PER_BAND, 1, _MOST_BANDS))
         bands = exponents.exponent_by_height(samples, _LAGS[1:3], count)
         found = _unaveraged(bands.exponents, 1)
@@ -75,7 +75,7 @@ class Guide:
     """With `east`, the gradient."""
 
     @classmethod
-    def of(cls, heights: Samples, grid: Grid, roughness: Roughness) -> "Guide":
+    def of(cls, heights: Samples, grid: Grid, roughness: DetailLaw) -> "Guide":
         whole = grid.whole
         maps = np.empty((5, *grid.shape), np.float32)
 
@@ -89,7 +89,7 @@ class Guide:
         return cls(*maps)
 
 
-def _local_guide(heights: Doubles, grid: Grid, roughness: Roughness) -> tuple[Doubles, ...]:
+def _local_guide(heights: Doubles, grid: Grid, roughness: DetailLaw) -> tuple[Doubles, ...]:
     hurst = np.interp(heights, roughness.heights, roughness.exponents)
     power = np.nan_to_num(exponents.local_powers(heights, _LAGS[:1], _RADIUS)[0])
     south, east = np.array(np.gradient(heights, grid.cell_north, grid.cell_size))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from terrain._core.grid import Doubles, Samples, Window
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._maths.lattice import normals
@@ -25,7 +25,7 @@ _FINEST = 2.0
 
 
 @dataclass(frozen=True)
-class Gullies:
+class FallLineGullies:
     seed: int
     spacing: float
     """Metres between the packets of the first octave."""

@@ -15,10 +15,10 @@ from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK, Surface, evaluate
-from terrain._landforms.amplification.continuation import WAVELENGTH, Guide, Roughness
-from terrain._landforms.amplification.gullies import Gullies
+from terrain._landforms.amplification.continuation import WAVELENGTH, DetailLaw, Guide
+from terrain._landforms.amplification.gullies import FallLineGullies
+from terrain._maths.estimators.patches import MeasuredMap
 from terrain._maths.octaves.field import OctaveField
-from terrain._maths.patches import Map
 
 _SPLINE_REACH = 2
 _GULLY_SHARE = 0.85
@@ -29,7 +29,7 @@ _GULLY_HEIGHT = 0.85
 
 def amplified(below: Surface, coarse: Grid, factor: int, roughness: float, seed: int) -> Surface:
     heights = evaluate(below, coarse.whole)
-    guide = Guide.of(heights, coarse, Roughness.of(_known_samples(below, heights, coarse)))
+    guide = Guide.of(heights, coarse, DetailLaw.of(_known_samples(below, heights, coarse)))
     detail = _Detail(guide, math.sqrt(coarse.cell_size * coarse.cell_north), roughness, seed)
     spline = _spline_with_means(heights - _detail_means(detail, coarse, factor), factor)
     return _Amplified(below, detail, spline, _level_water(heights))
@@ -41,7 +41,7 @@ class _Detail:
     def __init__(self, guide: Guide, cell: float, gain: float, seed: int) -> None:
         self.hurst = Raster(guide.hurst, "smooth")
         self._field = OctaveField(seed, WAVELENGTH * cell)
-        self._gullies = Gullies(
+        self._gullies = FallLineGullies(
             seed, _GULLY_SPACING * cell, Raster(guide.east, "linear"), Raster(guide.south, "linear")
         )
         self._grain = OctaveField(derive(seed, "grain"), WAVELENGTH * cell / 8)
@@ -97,7 +97,7 @@ def _known_samples(below: Surface, heights: Samples, coarse: Grid) -> Doubles:
         values = heights[window.within(coarse.whole)].astype(np.float64)
         return values if voids is None else np.where(voids > 0.5, np.nan, values)
 
-    return Map(coarse.whole, read).samples()[0]
+    return MeasuredMap(coarse.whole, read).samples()[0]
 
 
 def _detail_means(detail: _Detail, coarse: Grid, factor: int) -> Samples:

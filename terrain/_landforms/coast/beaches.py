@@ -6,11 +6,11 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._landforms.coast.mouths import Channel
+from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.points import Points
-from terrain._landforms.coast.regime import Regime
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Strip
-from terrain._maths.polylines import lengths_along, nearest
+from terrain._maths.geometry.polylines import lengths_along, nearest
 
 HIGHEST_DUNE = 7.0
 """Metres. Higher ground is out of the sand's reach."""
@@ -26,12 +26,12 @@ class Laid(NamedTuple):
     beach: Samples
 
 
-def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, regime: Regime) -> Laid:
+def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: CoastParameters) -> Laid:
     """The ground with its beaches, in metres above the sea. `waterline` is metres inland of theirs."""
-    metre = regime.metre
-    unit = metre * max(regime.scale / 50, 1) ** 0.6
-    slow, cusps = at.noise("bars", 1.5 * regime.scale, 1.4), at.noise("cusps", 0.5 * _CUSP * metre, 2.0)
-    breadth = np.clip(0.95 + 0.3 * at.noise("breadth", 4 * regime.scale, 1.8), 0.45, 1.6)
+    metre = coast.metre
+    unit = metre * max(coast.scale / 50, 1) ** 0.6
+    slow, cusps = at.noise("bars", 1.5 * coast.scale, 1.4), at.noise("cusps", 0.5 * _CUSP * metre, 2.0)
+    breadth = np.clip(0.95 + 0.3 * at.noise("breadth", 4 * coast.scale, 1.8), 0.45, 1.6)
     up = waterline / (unit * np.where(waterline > 0, breadth, np.float32(1)))
     out = np.maximum(-up, 0)
 
@@ -58,9 +58,11 @@ def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, regime: 
     return Laid(ground + share * (profile - ground), buried, buried * ramp(back - 5 * hummocks, 50, 38))
 
 
-def opened(ground: Samples, channels: tuple[Channel, ...], at: Points, regime: Regime) -> tuple[Samples, Samples]:
+def opened(
+    ground: Samples, channels: tuple[Channel, ...], at: Points, coast: CoastParameters
+) -> tuple[Samples, Samples]:
     """The ground with the channels cut into it, and the share of it that is their bed and banks."""
-    metre, bed = regime.metre, np.zeros_like(ground)
+    metre, bed = coast.metre, np.zeros_like(ground)
     ragged = None
     for channel in channels:
         reach = channel.widths.max() + 25 * metre

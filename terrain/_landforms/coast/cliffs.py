@@ -8,9 +8,9 @@ import numpy as np
 from terrain._core.grid import Samples
 from terrain._core.randomness import derive
 from terrain._landforms.coast.joints import Blocks, blocks
+from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.points import Points
-from terrain._landforms.coast.regime import Regime
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 
 _TALUS = 0.68
 _GENTLEST = 0.45
@@ -31,39 +31,39 @@ class Shore(NamedTuple):
     offshore: Samples
 
 
-class Cut(NamedTuple):
+class CliffProfile(NamedTuple):
     heights: Samples
     rock: Samples
     scree: Samples
     kept: Samples
 
 
-def within_reach(above: Samples, foot: Samples, cutting: Samples, margin: float, regime: Regime) -> np.ndarray:
+def within_reach(above: Samples, foot: Samples, cutting: Samples, margin: float, coast: CoastParameters) -> np.ndarray:
     """False where the ground is too deep, or too far behind the cliff, for `cut` to change it."""
-    height = np.maximum(above, 0) + 6 * regime.metre
-    width = 1.3 * height / min(UPPER, _GENTLEST * regime.steepness)
-    cliff = (cutting > 0) & (foot < width + 28 * regime.metre + 1.5 * margin)
-    return np.asarray((above > -_DEEPEST_REEF * regime.metre) & (cliff | (above < 14 * regime.metre)))
+    height = np.maximum(above, 0) + 6 * coast.metre
+    width = 1.3 * height / min(UPPER, _GENTLEST * coast.steepness)
+    cliff = (cutting > 0) & (foot < width + 28 * coast.metre + 1.5 * margin)
+    return np.asarray((above > -_DEEPEST_REEF * coast.metre) & (cliff | (above < 14 * coast.metre)))
 
 
-def cut(above: Samples, shore: Shore, at: Points, regime: Regime) -> Cut:
+def cut(above: Samples, shore: Shore, at: Points, coast: CoastParameters) -> CliffProfile:
     """The land after the waves, in metres above the sea."""
     foot, stacks, cutting, rocky, offshore = shore
-    metre, patches = regime.metre, at.noise("patches", 1.6 * regime.scale, 0.9)
+    metre, patches = coast.metre, at.noise("patches", 1.6 * coast.scale, 0.9)
     grit = at.noise("grit", 7 * metre, 0.55)
-    large, middle, small = (_joints(at, size * metre, regime, grit, patches) for size in (30, 10.5, 3.6))
+    large, middle, small = (_joints(at, size * metre, coast, grit, patches) for size in (30, 10.5, 3.6))
 
     # Master joints open into narrow inlets, but only here and there.
     inlets = ramp(large.gap, 4 * metre, 0) * ramp(patches, 0.2, 1.2)
     broken = metre * (2.6 * middle.offset + 0.8 * small.offset + 0.35 * grit)
     inside = foot + broken + metre * (6 * large.offset - 7 * inlets)
-    steepness = regime.steepness * np.clip(1 + 0.28 * at.noise("lean", 2.5 * regime.scale, 1.2), _GENTLEST, 1.6)
-    face = _face(inside, steepness, at, large, regime)
+    steepness = coast.steepness * np.clip(1 + 0.28 * at.noise("lean", 2.5 * coast.scale, 1.2), _GENTLEST, 1.6)
+    face = _face(inside, steepness, at, large, coast)
     pillars = np.maximum(stacks + 1.1 * broken, 0) * steepness * (1.7 + 0.6 * middle.offset.clip(-1, 1))
 
-    fallen = ramp(at.noise("falls", 0.8 * regime.scale, 1.1) - 0.4 * large.offset, 0, 1.5) * ramp(above / metre, 5, 40)
+    fallen = ramp(at.noise("falls", 0.8 * coast.scale, 1.1) - 0.4 * large.offset, 0, 1.5) * ramp(above / metre, 5, 40)
     rubble = _TALUS * (foot + metre * (17 * fallen - 7)) + metre * (0.55 * small.offset + 0.3 * grit)
-    ribs = _ribs(at, large, patches, grit, regime)
+    ribs = _ribs(at, large, patches, grit, coast)
     platform = np.maximum(_platform(foot, large, patches, metre), -0.6 * offshore)
     platform += metre * (ribs + 0.2 * middle.offset + 0.1 * small.offset)
     solid = platform + np.maximum(face, pillars)
@@ -75,7 +75,7 @@ def cut(above: Samples, shore: Shore, at: Points, regime: Regime) -> Cut:
         * ramp(above / metre - 1.2 * patches.clip(-2, 2) - large.offset, 4.5, 1.5)
         * ramp(above / metre + 3 * np.minimum(patches, 0), -_DEEPEST_REEF, -4)
     )
-    reefs *= ramp(foot + 0.4 * regime.scale * patches, -2 * regime.scale - regime.retreat, -regime.retreat)
+    reefs *= ramp(foot + 0.4 * coast.scale * patches, -2 * coast.scale - coast.retreat, -coast.retreat)
     ground = above + reefs * metre * (1.5 * ribs + 0.4 * middle.offset + 0.2 * small.offset)
     # Later steps leave this ground alone, so the brow of a cliff and the water's edge need knolls of their own.
     brow = ramp(cutting, 0, 0.3) * ramp((envelope - ground) / steepness, 1.5 * at.margin, 0.6 * at.margin)
@@ -87,49 +87,49 @@ def cut(above: Samples, shore: Shore, at: Points, regime: Regime) -> Cut:
     bare = cutting * ramp(spare / metre + 0.6 * grit, 2, 0)
     scree = bare * ramp((rubble - solid) / metre, 0, 0.6)
     rock = np.maximum(bare, reefs)
-    return Cut(heights, rock * (1 - scree), scree, np.maximum(brow, ramp(rock, 0, 0.3)))
+    return CliffProfile(heights, rock * (1 - scree), scree, np.maximum(brow, ramp(rock, 0, 0.3)))
 
 
-def _joints(at: Points, size: float, regime: Regime, grit: Samples, patches: Samples) -> Blocks:
+def _joints(at: Points, size: float, coast: CoastParameters, grit: Samples, patches: Samples) -> Blocks:
     """Blocks that are smaller than the samples fade out, since they would only be noise."""
     shown = np.float32(np.clip(size / at.cell - 0.7, 0, 1))
     if not shown:
         return Blocks(np.zeros_like(grit), np.full_like(grit, 100 * size))
-    key = derive(regime.seed, "joints", round(10 * size / regime.metre))
-    strike = regime.strike + key % 50 / 100 - 0.25
-    bend = regime.metre * (2 * patches + 0.3 * grit)
+    key = derive(coast.seed, "joints", round(10 * size / coast.metre))
+    strike = coast.strike + key % 50 / 100 - 0.25
+    bend = coast.metre * (2 * patches + 0.3 * grit)
     found = blocks(key, at.east + bend, at.north - bend, size, strike, max(0.9 * at.cell, 0.04 * size))
     return Blocks(found.offset * shown, found.gap + (1 - shown) * np.float32(size))
 
 
-def _face(inside: Samples, steepness: Samples, at: Points, joints: Blocks, regime: Regime) -> Samples:
+def _face(inside: Samples, steepness: Samples, at: Points, joints: Blocks, coast: CoastParameters) -> Samples:
     """Metres above the foot. A tall cliff leans back, and dipping beds break it into walls and ledges."""
-    behind, wall = np.maximum(inside, 0), _WALL * regime.metre
+    behind, wall = np.maximum(inside, 0), _WALL * coast.metre
     # Gullies and buttresses grow with the height of the face.
-    gullies = at.noise("gullies", 45 * regime.metre, 0.9).clip(-1.7, 2.5)
-    behind += 12 * regime.metre * gullies * ramp(behind, 0, wall) * behind / (behind + 3 * wall)
-    upper = min(UPPER, regime.steepness)
+    gullies = at.noise("gullies", 45 * coast.metre, 0.9).clip(-1.7, 2.5)
+    behind += 12 * coast.metre * gullies * ramp(behind, 0, wall) * behind / (behind + 3 * wall)
+    upper = min(UPPER, coast.steepness)
     rise = behind * (upper + (steepness - upper) * wall / (wall + behind))
     # The waves undercut a mountainside; they do not plane all of it.
-    rise += upper * np.maximum(behind - (1.5 * regime.retreat + 3 * wall), 0)
-    thickness = 19 * regime.metre
+    rise += upper * np.maximum(behind - (1.5 * coast.retreat + 3 * wall), 0)
+    thickness = 19 * coast.metre
     beds = (rise + (0.22 * at.east - 0.15 * at.north)) / thickness + 0.25 * joints.offset
-    beds += 0.6 * at.noise("folds", 2 * regime.scale, 1.3)
+    beds += 0.6 * at.noise("folds", 2 * coast.scale, 1.3)
     beds += 1.1 * _zigzag(beds / 2.37)
     ledges = (ramp(beds - np.floor(beds), 0.05, 0.95) - (beds - np.floor(beds))) * ramp(joints.offset, -0.9, 0.5)
-    shown = np.float32(np.clip(1.5 - 0.3 * at.cell / regime.metre, 0, 1))
+    shown = np.float32(np.clip(1.5 - 0.3 * at.cell / coast.metre, 0, 1))
     return np.asarray(rise + shown * thickness * ledges * ramp(rise, 0, 0.6 * thickness), np.float32)
 
 
-def _ribs(at: Points, joints: Blocks, patches: Samples, grit: Samples, regime: Regime) -> Samples:
+def _ribs(at: Points, joints: Blocks, patches: Samples, grit: Samples, coast: CoastParameters) -> Samples:
     """The worn ends of tilted beds, each a ramp and a short scarp. Folds bend them and faults shift them."""
-    across = (at.north * math.cos(regime.strike) - at.east * math.sin(regime.strike)) / regime.metre
-    across += 26 * at.noise("strike", 130 * regime.metre, 1.6) + 2 * joints.offset + 0.45 * grit
+    across = (at.north * math.cos(coast.strike) - at.east * math.sin(coast.strike)) / coast.metre
+    across += 26 * at.noise("strike", 130 * coast.metre, 1.6) + 2 * joints.offset + 0.45 * grit
     # Only some stretches are thinly bedded. The others are massive rock, in broad swells.
-    bedded = ramp(at.noise("bedded", 170 * regime.metre, 1.2), -0.1, 0.9)
-    ribs = 0.09 * grit + 0.45 * (1 - bedded) * at.noise("swells", 32 * regime.metre, 0.8)
+    bedded = ramp(at.noise("bedded", 170 * coast.metre, 1.2), -0.1, 0.9)
+    ribs = 0.09 * grit + 0.45 * (1 - bedded) * at.noise("swells", 32 * coast.metre, 0.8)
     for spacing, height, strength in ((17.3, 0.9, ramp(patches, -2, 0.5)), (6.1, 0.5, ramp(patches, 2, -0.5))):
-        scarp = max(1.3 * at.cell / (spacing * regime.metre), 0.14)
+        scarp = max(1.3 * at.cell / (spacing * coast.metre), 0.14)
         if scarp < 0.5:
             # Two beats that never repeat give each bed its own thickness.
             beds = across / spacing + 0.7 * _zigzag(across / (2.71 * spacing)) + _zigzag(across / (6.3 * spacing))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples
-from terrain._landforms.fields import blurred
+from terrain._landforms.filters import blurred
 
 _DIRECTIONS = 24
 _STEPS = 28

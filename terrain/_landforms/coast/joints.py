@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 
 _LENGTH = 1.9
 """How many times longer than wide a block is, along the strike."""

@@ -7,13 +7,13 @@ from scipy import ndimage
 
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
-from terrain._landforms.coast.regime import Regime
-from terrain._landforms.intent import Course
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.coast.parameters import CoastParameters
+from terrain._landforms.constraints import Course
+from terrain._maths.geometry.polylines import lengths_along
 
 _MOST = 16
 _SMALLEST_BASIN = 6.5
-"""The side of a square that drains to the smallest mouth, in units of the regime's scale."""
+"""The side of a square that drains to the smallest mouth, in units of the coast's scale."""
 _TIDAL = 3.0
 """Metres above the sea of the highest valley floor that an estuary floods."""
 _TURNS = np.linspace(-0.9, 0.9, 9)
@@ -49,16 +49,16 @@ class Mouth:
 
 
 def find_mouths(
-    above: Samples, inland: Samples, flow: Samples, courses: list[Course], grid: Grid, regime: Regime
+    above: Samples, inland: Samples, flow: Samples, courses: list[Course], grid: Grid, coast: CoastParameters
 ) -> list[Mouth]:
     """Those of the drawn valleys, and then of the largest rivers. `above` is metres above the sea."""
-    least = (_SMALLEST_BASIN * regime.scale) ** 2
+    least = (_SMALLEST_BASIN * coast.scale) ** 2
     nearby = ndimage.maximum_filter(flow, 3)
     mouths = []
     for course in courses:
         line, ground = course.points[:, :2], sample(above, grid, course.points)
         if (ground <= 0).any() and (last := int((ground <= 0).argmax())):
-            first = last - int((ground[last::-1] > _TIDAL * regime.metre).argmax())
+            first = last - int((ground[last::-1] > _TIDAL * coast.metre).argmax())
             area = max(float(sample(nearby, grid, line[: last + 1]).max()), least)
             mouths.append(Mouth(line[last], area, line[first : last + 1], drawn=True))
 
@@ -67,31 +67,31 @@ def find_mouths(
     areas, taken = flow[rows, columns].astype(np.float64), 0
     while len(areas) and len(mouths) < _MOST:
         if taken < len(mouths):
-            free = np.hypot(*(places - mouths[taken].place).T) > 2.5 * regime.scale + mouths[taken].size
+            free = np.hypot(*(places - mouths[taken].place).T) > 2.5 * coast.scale + mouths[taken].size
             places, areas, taken = places[free], areas[free], taken + 1
             continue
         place = places[areas.argmax()]
         step = 2.5 * grid.cell_size
         reach = _walk(place, _uphill(inland, grid, place), flow, grid, step, int(0.4 * areas.max() ** 0.5 / step) + 2)
-        low = np.logical_and.accumulate(sample(above, grid, reach) < _TIDAL * regime.metre)
+        low = np.logical_and.accumulate(sample(above, grid, reach) < _TIDAL * coast.metre)
         mouths.append(Mouth(place, float(areas.max()), reach[: max(low.sum(), 1) + 2][::-1]))
     return mouths
 
 
-def estuary(mouth: Mouth, shore: Samples, grid: Grid, regime: Regime) -> Channel:
+def estuary(mouth: Mouth, shore: Samples, grid: Grid, coast: CoastParameters) -> Channel:
     """A winding funnel from the head of the tide out through the beach. `shore` is metres inland of the waterline."""
-    step = max(grid.cell_size, regime.scale / 5)
+    step = max(grid.cell_size, coast.scale / 5)
     offshore = -shore
-    seaward = _walk(mouth.place, _uphill(offshore, grid, mouth.place), offshore, grid, step, 60, 0.8 * regime.scale)
+    seaward = _walk(mouth.place, _uphill(offshore, grid, mouth.place), offshore, grid, step, 60, 0.8 * coast.scale)
     seaward = seaward[: max(int(sample(offshore, grid, seaward).argmax()), 2) + 1]
-    points = _winding(np.vstack([mouth.upstream[:-1], seaward]), mouth.width, generator(regime.seed, *mouth.place))
+    points = _winding(np.vstack([mouth.upstream[:-1], seaward]), mouth.width, generator(coast.seed, *mouth.place))
     along = lengths_along(points)
     return Channel(points, mouth.width * (0.3 + 2.4 * (along / max(along[-1], 1e-9)) ** 1.5))
 
 
-def distributaries(mouth: Mouth, inland: Samples, grid: Grid, regime: Regime) -> list[Channel]:
+def distributaries(mouth: Mouth, inland: Samples, grid: Grid, coast: CoastParameters) -> list[Channel]:
     """A delta's main channel, and those that leave it on alternate sides."""
-    random = generator(regime.seed, *mouth.place)
+    random = generator(coast.seed, *mouth.place)
     step = mouth.size / 8
     course = _walk(mouth.place, _uphill(-inland, grid, mouth.place), -inland, grid, step, 12)
     trunk = _winding(np.vstack([mouth.upstream[:-1], course]), mouth.width, random)

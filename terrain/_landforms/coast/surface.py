@@ -7,14 +7,14 @@ import numpy as np
 
 from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
-from terrain._core.recall import recalled
 from terrain._core.surface import Surface
+from terrain._core.window_cache import cached
 from terrain._landforms.coast.beaches import HIGHEST_DUNE, lay, opened
 from terrain._landforms.coast.cliffs import Shore, cut, within_reach
-from terrain._landforms.coast.plan import Plan
+from terrain._landforms.coast.layout import CoastLayout
+from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.points import Points
-from terrain._landforms.coast.regime import Regime
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 
 _LAYERS = ("change", "footprint", "beach", "rock", "scree", "kept")
 _STACK_SKIRT = 8.0
@@ -26,10 +26,10 @@ class Coastal(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, plan: Plan | None, regime: Regime) -> None:
+    def __init__(self, below: Surface, plan: CoastLayout | None, coast: CoastParameters) -> None:
         self.below = below
         self._plan = plan
-        self._regime = regime
+        self._coast = coast
         self._token = object()
 
     def heights(self, window: Window) -> Samples:
@@ -39,8 +39,8 @@ class Coastal(Surface):
         shaped = heights + self._layer("change", window) if _touches(self._plan.reach, window) else heights
         if _touches(self._plan.deepening, window):
             # The shallows belong to the platforms and beaches.
-            depth = np.maximum(np.float32(self._regime.level - 3 * self._regime.metre) - shaped, 0)
-            most = np.float32(0.6 * self._regime.scale)
+            depth = np.maximum(np.float32(self._coast.level - 3 * self._coast.metre) - shaped, 0)
+            most = np.float32(0.6 * self._coast.scale)
             shaped = shaped - depth * most / (depth + most) * self._plan.deepening.heights(window)
         return shaped
 
@@ -61,36 +61,36 @@ class Coastal(Surface):
     def _layer(self, name: str, window: Window) -> Samples:
         if self._plan is None or not _touches(self._plan.reach, window):
             return np.zeros(window.shape, np.float32)
-        layers: Any = recalled(self._token, window, self._layers)
+        layers: Any = cached(self._token, window, self._layers)
         return np.ascontiguousarray(layers[..., _LAYERS.index(name)])
 
     def _layers(self, window: Window) -> Samples:
-        plan, regime = self._plan, self._regime
+        plan, coast = self._plan, self._coast
         assert plan is not None
         layers = np.zeros((len(_LAYERS), *window.shape), np.float32)
         reach = plan.reach.heights(window)
-        at = Points(window, reach > 0, regime.seed)
-        before = at.of(self.below) - np.float32(regime.level)
+        at = Points(window, reach > 0, coast.seed)
+        before = at.of(self.below) - np.float32(coast.level)
 
         heights = before.copy()
         rock, scree, kept, buried, beach = np.zeros((5, len(before)), np.float32)
 
         foot, cutting, rocky = at.of(plan.foot), at.of(plan.cutting), at.of(plan.rocky)
-        if (on := (rocky > 0) & within_reach(before, foot, cutting, at.margin, regime)).any():
+        if (on := (rocky > 0) & within_reach(before, foot, cutting, at.margin, coast)).any():
             part = at.where(on)
             stacks = self._inside_stacks(plan, window)[part.chosen]
             shore = Shore(foot[on], stacks, cutting[on], rocky[on], part.of(plan.offshore))
-            heights[on], rock[on], scree[on], kept[on] = cut(before[on], shore, part, regime)
+            heights[on], rock[on], scree[on], kept[on] = cut(before[on], shore, part, coast)
         sand = at.of(plan.sand)
-        if (on := (sand > 0) & (heights < HIGHEST_DUNE * regime.metre)).any():
+        if (on := (sand > 0) & (heights < HIGHEST_DUNE * coast.metre)).any():
             sandy = at.where(on)
-            heights[on], buried[on], beach[on] = lay(heights[on], sandy.of(plan.waterline), sand[on], sandy, regime)
-        heights, bed = opened(heights, plan.channels, at, regime)
+            heights[on], buried[on], beach[on] = lay(heights[on], sandy.of(plan.waterline), sand[on], sandy, coast)
+        heights, bed = opened(heights, plan.channels, at, coast)
 
         covered = np.maximum(buried, bed)
-        beach = np.maximum(beach, bed * ramp(heights / regime.metre, 0.9, 0.4))
+        beach = np.maximum(beach, bed * ramp(heights / coast.metre, 0.9, 0.4))
         rock, scree = rock * (1 - covered), scree * (1 - covered)
-        footprint = np.maximum(np.maximum(rock + scree, covered), ramp(np.abs(heights - before) / regime.metre, 0.1, 1))
+        footprint = np.maximum(np.maximum(rock + scree, covered), ramp(np.abs(heights - before) / coast.metre, 0.1, 1))
         shares = np.minimum(footprint, 1), beach, rock, scree, np.maximum(kept, ramp(covered, 0, 0.5))
         for layer, values in zip(layers, (heights - before, *shares), strict=True):
             layer[at.chosen] = values
@@ -98,8 +98,8 @@ class Coastal(Surface):
         layers[-1] *= ramp(reach, 0, 0.5)
         return np.moveaxis(layers, 0, -1)
 
-    def _inside_stacks(self, plan: Plan, window: Window) -> Samples:
-        skirt = _STACK_SKIRT * self._regime.metre
+    def _inside_stacks(self, plan: CoastLayout, window: Window) -> Samples:
+        skirt = _STACK_SKIRT * self._coast.metre
         inside = np.full(window.shape, -skirt, np.float32)
         east, south = window.east[0], -window.north[:, 0]
         x, y, radii, lengths, strikes = plan.stacks.T

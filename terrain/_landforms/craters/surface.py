@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.randomness import generator
-from terrain._core.recall import recalled
 from terrain._core.surface import Surface
+from terrain._core.window_cache import cached
 from terrain._landforms.craters.population import BAND, EAST, LOOK, NORTH, ORDER, RADIUS, REACH, Population
 from terrain._maths.periodic_noise import fractal_noise
 
@@ -51,7 +51,7 @@ class Cratered(Surface):
         return self._layer(name, window) if earlier is None else np.maximum(earlier, self._layer(name, window))
 
     def _layer(self, name: str, window: Window) -> Samples:
-        layers: Any = recalled(self._token, window, self._layers)
+        layers: Any = cached(self._token, window, self._layers)
         return np.ascontiguousarray(layers[..., _LAYERS.index(name)])
 
     def _layers(self, window: Window) -> Samples:

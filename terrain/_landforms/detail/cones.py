@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 from terrain._core.randomness import generator
 from terrain._landforms.detail.gullies import BORDER
-from terrain._landforms.detail.style import Style
+from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.texture import wave
 from terrain._landforms.drainage import Indices
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 
 _BURIED = -1e4
 _REACH = 1.3
@@ -41,7 +41,7 @@ class Cones:
     """A row for each: its apex's metres east and south, its direction east and south, its length and thickness."""
 
     @classmethod
-    def sited(cls, land: Slopes, following: Indices, grid: Grid, style: Style) -> "Cones":
+    def sited(cls, land: Slopes, following: Indices, grid: Grid, style: DetailParameters) -> "Cones":
         cell, width, random = grid.cell_size, land.area.shape[1], generator(style.seed, "cones")
         scale = (cell / 20) ** 0.6
         cells = np.flatnonzero((land.area > 8 * cell * cell) & (land.room > 3 * cell) & (land.cut > 0.01 * cell))

@@ -6,9 +6,9 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import generator
-from terrain._landforms.detail.texture import Profile
-from terrain._landforms.fields import blurred, ramp
-from terrain._maths.regions import nearest_marked
+from terrain._landforms.detail.texture import RepeatingProfile
+from terrain._landforms.filters import blurred, ramp
+from terrain._maths.geometry.regions import nearest_marked
 
 _FARTHEST = 40
 """Cells from a stream, past which it has no say."""
@@ -44,12 +44,14 @@ def sweep_of(area: Samples, slope: Samples) -> Samples:
     return _PLAIN * np.cbrt(area * np.float32(1e-6)) * ramp(slope, 0.24, 0.06)
 
 
-def old_channels(seed: int) -> Profile:
+def old_channels(seed: int) -> RepeatingProfile:
     """Swales and bars against the distance from a river, beside which they once ran."""
     random, count = generator(seed, "channels"), 300
     places = np.cumsum(random.uniform(2.5, 10, count))
     swales = -0.8 * random.uniform(0.4, 1, count)
-    return Profile(places, np.where(random.random(count) < 0.25, swales, random.uniform(-0.1, 0.1, count)), places[-1])
+    return RepeatingProfile(
+        places, np.where(random.random(count) < 0.25, swales, random.uniform(-0.1, 0.1, count)), places[-1]
+    )
 
 
 def _fill(smooth: Samples, level: np.ndarray, grid: Grid) -> Samples:

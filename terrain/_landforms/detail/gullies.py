@@ -13,7 +13,7 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._landforms.detail import stencils
-from terrain._landforms.detail.style import Style
+from terrain._landforms.detail.parameters import DetailParameters
 
 _ROUNDS = 4
 _PASSES = 3
@@ -50,7 +50,7 @@ class Level(NamedTuple):
 
 
 class Gullies:
-    def __init__(self, uncut: Level, grid: Grid, style: Style) -> None:
+    def __init__(self, uncut: Level, grid: Grid, style: DetailParameters) -> None:
         self._grid, self._style = grid, style
         self.first = self._cut(uncut, 0)
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.randomness import derive, generator
-from terrain._landforms.detail.style import Style
-from terrain._landforms.detail.texture import Profile, uniform
-from terrain._landforms.fields import ramp
+from terrain._landforms.detail.parameters import DetailParameters
+from terrain._landforms.detail.texture import RepeatingProfile, uniform
+from terrain._landforms.filters import ramp
 
 _BEDS = 64
 """After so many, the sequence repeats."""
@@ -32,7 +32,7 @@ class Bedding(NamedTuple):
 
 
 class Rock:
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: DetailParameters) -> None:
         self._style = style
         self._ledges = _ledges(style)
         self._strike = generator(style.seed, "joints").uniform(0, math.pi)
@@ -80,7 +80,7 @@ class Rock:
         return np.array([*axes, sharpness, height * shown, 2.5 / size**0.5, fraying, with_finer], np.float32)
 
 
-def _ledges(style: Style) -> Profile:
+def _ledges(style: DetailParameters) -> RepeatingProfile:
     """What the beds add to a slope, against depth in the sequence: a hard bed stands up, and a soft one lies back."""
     random, period = generator(style.seed, "beds"), _BEDS * style.beds
     depths = np.linspace(0, period, 128 * _BEDS, endpoint=False)
@@ -92,7 +92,7 @@ def _ledges(style: Style) -> Profile:
         rise = share * np.minimum(thickness, 1.5 * period / count) * random.uniform(0.2, 1, count)
         places, heights = np.column_stack([feet, feet + hard * thickness]), np.column_stack([-rise, rise]) / 2
         ledges += np.interp(depths, places.ravel(), heights.ravel(), period=period)
-    return Profile(depths, ledges, period)
+    return RepeatingProfile(depths, ledges, period)
 
 
 @inlined

@@ -5,7 +5,7 @@ The end of a row lies beside the start of the next, which spoils only the margin
 
 import numpy as np
 
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._landforms.detail.texture import uniform
 
 _MEMORY = 0.93

@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.jit import inlined, kernel
-from terrain._core.parallel import both, for_each
+from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.parallel import for_each
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
-from terrain._core.recall import recalled
 from terrain._core.surface import BAND, Surface, evaluate
+from terrain._core.window_cache import cached
+from terrain._landforms.constraints import Basin
 from terrain._landforms.detail.floors import old_channels
+from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.rock import Bedding, Rock
-from terrain._landforms.detail.style import Style
 from terrain._landforms.detail.survey import survey
-from terrain._landforms.fields import blurred, ramp
-from terrain._landforms.intent import Basin
+from terrain._landforms.filters import blurred, ramp
 from terrain._maths.octaves.field import OctaveField
 
 _PLANES = ("heights", "rock", "scree", "sediment", "wear", "flow", "kept")
@@ -39,7 +39,7 @@ class Detailed(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, grid: Grid, style: Style) -> None:
+    def __init__(self, below: Surface, grid: Grid, style: DetailParameters) -> None:
         self.below = below
         self._grid, self._token = grid, object()
         self._channels = old_channels(style.seed)
@@ -50,9 +50,8 @@ class Detailed(Surface):
             heights = evaluate(below, grid.whole)
             self._style = replace(style, roughness=style.roughness * min(float(np.ptp(heights)) / _FULL_RELIEF, 1))
             self._rock = Rock(self._style)
-            water, self._silt = both(
-                lambda: evaluate(partial(self._water, heights), grid.whole), lambda: self._silt_of(heights)
-            )
+            water = evaluate(partial(self._water, heights), grid.whole)
+            self._silt = self._silt_of(heights)
             self._survey = survey(heights, water, grid, self._style)
             self._shortfall: Raster | None = None
             if style.measured:
@@ -107,7 +106,7 @@ class Detailed(Surface):
     def _plane(self, index: int, window: Window) -> Samples:
         if window.grid.columns <= self._grid.columns and window.grid.rows <= self._grid.rows:
             return self._coarse[index].heights(window)
-        planes: Any = recalled(self._token, window, self._planes)
+        planes: Any = cached(self._token, window, self._planes)
         return planes[..., index]
 
     def _planes(self, window: Window) -> Samples:

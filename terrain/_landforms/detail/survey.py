@@ -10,16 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.parallel import Sideline
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
 from terrain._landforms.detail.border import bordered, bordered_grid, repeating
 from terrain._landforms.detail.cones import Cones, Slopes
 from terrain._landforms.detail.floors import Floors, sweep_of
 from terrain._landforms.detail.gullies import BORDER, Gullies, Level
-from terrain._landforms.detail.style import Style
+from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.drainage import Indices
-from terrain._landforms.fields import blurred, noise, ramp, slope_of
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.flooding import flood, unevenness
 
 _PATCHES = {
@@ -75,72 +74,59 @@ class _Relief(NamedTuple):
     dry: Samples
 
 
-def survey(heights: Samples, water: Samples, grid: Grid, style: Style) -> Survey:
+def survey(heights: Samples, water: Samples, grid: Grid, style: DetailParameters) -> Survey:
     """`water` is 1 in lakes and the sea."""
-    with Sideline() as aside:
-        gullies, character, floors, slopes, following = _mapped(heights, water, grid, style, aside)
+    gullies, character, floors, slopes, following = _mapped(heights, water, grid, style)
     return Survey(gullies, character, floors, Cones.sited(slopes, following, grid, style), slopes.heights)
 
 
 def _mapped(
-    heights: Samples, water: Samples, grid: Grid, style: Style, aside: Sideline
+    heights: Samples, water: Samples, grid: Grid, style: DetailParameters
 ) -> tuple[Gullies, Character, Floors, Slopes, Indices]:
     wide, cell = bordered_grid(grid), grid.cell_size
-    shifts = [
-        aside.start(noise, wide, style.seed, axis, 3.5 * wide.cell_size, 1.2) for axis in "yx" if not style.measured
-    ]
-    uneven = aside.start(unevenness, wide)
+    shifts = [noise(wide, style.seed, axis, 3.5 * wide.cell_size, 1.2) for axis in "yx" if not style.measured]
     wet = blurred(bordered(water, style.wraps), wide, 0.8 * cell)
     dry = ramp(wet, 0.35, 0)
     bent = bordered(heights, style.wraps, keep_slope=True)
     if shifts:
-        bent = _bent(bent, dry * min(style.roughness, 1), shifts[0](), shifts[1](), wide)
+        bent = _bent(bent, dry * min(style.roughness, 1), shifts[0], shifts[1], wide)
     smooth = blurred(bent, wide, (0.3 if style.measured else 0.8) * cell)
     del shifts
 
     def finished(values: np.ndarray) -> Samples:
         return repeating(values) if style.wraps else np.ascontiguousarray(values, np.float32)
 
-    def measure() -> tuple[_Relief, dict[str, Samples], Samples, Samples, Samples]:
-        land, varying = _relief(bent, smooth, dry, heights, wide, style), _patches(wide, style.seed)
-        rocky = _rockiness(land, varying.pop("outcrops"), style.rock)
-        bare = ramp(rocky, -0.1, 0.4)
-        return land, varying, rocky, bare, 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
-
-    measures = aside.start(measure)
-    drainage = flood(smooth, wide, style.sea_level, uneven=uneven())[1]
-    del uneven
+    drainage = flood(smooth, wide, style.sea_level, uneven=unevenness(wide))[1]
     area = drainage.area(wide, spread=0.6)
-    land, varying, rocky, bare, rock_nearby = measures()
+    land, varying = _relief(bent, smooth, dry, heights, wide, style), _patches(wide, style.seed)
+    rocky = _rockiness(land, varying.pop("outcrops"), style.rock)
+    bare = ramp(rocky, -0.1, 0.4)
+    rock_nearby = 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
     streams = (area > _STREAM_CELLS * cell * grid.cell_north) & (wet < 0.5)
     level = ((land.own_slope < 0.13) & (land.bulge < 0.1)) | (wet > 0.5)
-    ground = aside.start(_ground, land, rocky, level | streams, wide)
-    laid = aside.start(lambda: Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide))
-    following = aside.start(drainage.following)
-    ruggedness = aside.start(
-        lambda: style.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying.pop("ruggedness")))
-    )
+    ground = _ground(land, rocky, level | streams, wide)
+    laid = Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide)
+    following = drainage.following()
+    ruggedness = style.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying.pop("ruggedness")))
 
     upstream = blurred(drainage.gathered(bare) * np.float32(cell * grid.cell_north) / area, wide, 1.5 * cell)
     fed = np.minimum(upstream, rock_nearby) + 0.15 * varying.pop("scree")
     scree = ramp(style.scree * fed, 0.15, 0.5) * ramp(land.slope, 0.2, 0.4)
-    hummocks = aside.start(
-        lambda: style.roughness * (np.exp(0.5 * varying.pop("hummocks")) * ((1 - 0.55 * scree) * (1 - 0.6 * land.flat)))
-    )
+    hummocks = style.roughness * (np.exp(0.5 * varying.pop("hummocks")) * ((1 - 0.55 * scree) * (1 - 0.6 * land.flat)))
     soft = np.exp(0.45 * varying.pop("gullying")) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
     gullying = np.minimum(0.9 * soft, 1.7) * style.gullies * dry * (1 + 0.5 * land.flat) * ramp(land.slope, 0.02, 0.08)
-    del upstream, fed, soft, drainage, bare, rock_nearby, measures
+    del upstream, fed, soft, drainage, bare, rock_nearby
     flow = np.minimum(area / (cell * grid.cell_north), 400)
-    uncut = Level(-BORDER, -BORDER, *map(finished, (ground(), flow, np.zeros_like(flow), gullying)))
+    uncut = Level(-BORDER, -BORDER, *map(finished, (ground, flow, np.zeros_like(flow), gullying)))
     gullies = Gullies(uncut, grid, style)
     # A cone chokes a gully, but must not stand on a valley that blurring has filled.
     under_cones = np.minimum(blurred(gullies.first.heights, wide, cell), gullies.first.heights + 0.06 * cell)
-    under_cones = finished(np.minimum(under_cones, ground() + 0.02 * cell))
+    under_cones = finished(np.minimum(under_cones, ground + 0.02 * cell))
 
-    floors = laid()._replace(swept=laid().swept * dry)
+    floors = laid._replace(swept=laid.swept * dry)
     slopes = Slopes(under_cones, area, gullies.first.cut, rocky, scree, floors.from_stream * dry)
-    character = _BURIAL * rocky, ruggedness(), hummocks(), scree, wet
-    return gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), slopes, following()
+    character = _BURIAL * rocky, ruggedness, hummocks, scree, wet
+    return gullies, Character(*map(finished, character)), Floors(*map(finished, floors)), slopes, following
 
 
 def _hillside(cell: float) -> float:
@@ -154,7 +140,7 @@ def _patches(grid: Grid, seed: int) -> dict[str, Samples]:
     return {name: noise(grid, seed, name, scale * metres, hurst) for name, (metres, hurst) in _PATCHES.items()}
 
 
-def _relief(bent: Samples, smooth: Samples, dry: Samples, own: Samples, grid: Grid, style: Style) -> _Relief:
+def _relief(bent: Samples, smooth: Samples, dry: Samples, own: Samples, grid: Grid, style: DetailParameters) -> _Relief:
     own_slope, reach = slope_of(smooth, grid), _hillside(grid.cell_size)
     slope = blurred(own_slope, grid, 1.2 * grid.cell_size)
     bulge = np.clip((smooth - blurred(smooth, grid, reach)) / (0.12 * reach), -1.5, 1.5)

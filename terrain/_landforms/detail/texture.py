@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 
 _ENTRIES = 8192
 
 
-class Profile:
+class RepeatingProfile:
     """Straight lines between heights at rising places, repeating after `period` metres."""
 
     def __init__(self, places: Doubles, heights: Doubles, period: float) -> None:

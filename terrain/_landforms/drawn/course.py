@@ -7,12 +7,12 @@ import numpy as np
 from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.randomness import generator
+from terrain._landforms.constraints import Basin, Course
 from terrain._landforms.drawn.lines import bent, curve_through, smoothed
 from terrain._landforms.drawn.neighbours import depth_within, radius_of
 from terrain._landforms.drawn.patch import Patch
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Basin, Course
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.filters import ramp
+from terrain._maths.geometry.polylines import lengths_along
 
 _POINTS_ACROSS = 50
 _MOST_POINTS = 5000

@@ -5,6 +5,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive, generator
 from terrain._core.surface import Surface
+from terrain._landforms.constraints import Basin, Course
 from terrain._landforms.drawn.course import through_lake
 from terrain._landforms.drawn.lines import bent, resampled, smoothed
 from terrain._landforms.drawn.neighbours import (
@@ -17,10 +18,9 @@ from terrain._landforms.drawn.neighbours import (
 )
 from terrain._landforms.drawn.patch import Moulded, Patch
 from terrain._landforms.drawn.valley import regrade
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Basin, Course
+from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Polygon, Several, Shape, Strip
-from terrain._maths.polylines import lengths_along
+from terrain._maths.geometry.polylines import lengths_along
 
 _CELLS_PER_RADIUS = 26
 _SHORE_POINTS = 400

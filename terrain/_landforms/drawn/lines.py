@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from terrain._core.grid import Doubles
-from terrain._maths import curves
-from terrain._maths.polylines import lengths_along
+from terrain._maths.geometry import curves
+from terrain._maths.geometry.polylines import lengths_along
 
 _WAVES = 6
 

@@ -8,12 +8,12 @@ from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
+from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.drawn.lines import bent, branch, curve_through
 from terrain._landforms.drawn.neighbours import clear_of_water
 from terrain._landforms.drawn.patch import Moulded, Patch
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Basin, Course, Summits
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.filters import ramp
+from terrain._maths.geometry.polylines import lengths_along
 
 _CELLS_ACROSS = 180
 _RISE = 0.28

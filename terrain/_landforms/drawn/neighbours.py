@@ -4,10 +4,10 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.fields import blurred, ramp
-from terrain._landforms.intent import Basin, Course, Summits
+from terrain._landforms.constraints import Basin, Course, Summits
+from terrain._landforms.filters import blurred, ramp
 from terrain._landforms.shapes import Polygon
-from terrain._maths.polylines import lengths_along, nearest
+from terrain._maths.geometry.polylines import lengths_along, nearest
 
 FREEBOARD = 0.012
 """The least height of a lake's banks above its water, as a share of its radius."""

@@ -9,8 +9,8 @@ from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.fields import blurred, ramp, slope_of
-from terrain._landforms.marching import Outlets, march
+from terrain._landforms.filters import blurred, ramp, slope_of
+from terrain._landforms.stream_power.implicit_step import Outlets, march
 from terrain._maths.octaves.field import OctaveField
 
 _MOST_SAMPLES = 1024**2

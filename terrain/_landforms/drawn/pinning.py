@@ -4,8 +4,8 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Summits
+from terrain._landforms.constraints import Summits
+from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Strip
 
 _REACH = 0.1

@@ -5,6 +5,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
+from terrain._landforms.constraints import Basin, Course
 from terrain._landforms.drawn.course import plan_course
 from terrain._landforms.drawn.lines import branch, resampled
 from terrain._landforms.drawn.neighbours import (
@@ -18,9 +19,8 @@ from terrain._landforms.drawn.neighbours import (
     radius_of,
 )
 from terrain._landforms.drawn.patch import Moulded, Patch
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Basin, Course
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.filters import ramp
+from terrain._maths.geometry.polylines import lengths_along
 
 _CELLS_ACROSS = 70
 _REACH = 1.5

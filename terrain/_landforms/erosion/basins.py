@@ -3,51 +3,46 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.parallel import both
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.fields import blurred, noise, ramp, slope_of
+from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
 
 _DEPTH = 0.018
 """As a share of the relief."""
 
 
-def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, regime: Regime) -> Samples:
-    """The ground with up to `regime.lakes` basins, each smaller than the last."""
-    depth = _DEPTH * regime.relief * min(regime.glaciers, 1) * regime.maturity
-    if not (depth and regime.lakes):
+def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
+    """The ground with up to `erosion.lakes` basins, each smaller than the last."""
+    depth = _DEPTH * erosion.relief * min(erosion.glaciers, 1) * erosion.maturity
+    if not (depth and erosion.lakes):
         return ground
-    (rows, columns), (trough, ragged) = both(
-        lambda: _sites(ground, area, grid, regime),
-        lambda: (
-            blurred(area, grid, 0.12 * regime.spacing),
-            noise(grid, regime.seed, "shores", 0.3 * regime.spacing, 0.7),
-        ),
-    )
+    rows, columns = _sites(ground, area, grid, erosion)
+    trough = blurred(area, grid, 0.12 * erosion.spacing)
+    ragged = noise(grid, erosion.seed, "shores", 0.3 * erosion.spacing, 0.7)
     south, east = np.arange(grid.rows) * grid.cell_north, np.arange(grid.columns) * grid.cell_size
     ground = ground.copy()
-    for number in range(regime.lakes):
+    for number in range(erosion.lakes):
         if not len(rows):
             break
         site = rows[0], columns[0]
-        radius = regime.spacing * (0.4 + 1.2 / (1 + number))
+        radius = erosion.spacing * (0.4 + 1.2 / (1 + number))
         down, across = (south - south[site[0]]) / radius, (east - east[site[1]]) / radius
         near = np.ix_(abs(down) < 1, abs(across) < 1)
         dug = ramp(np.hypot(down[near[0]], across[near[1]]), 1, 0.3) * ramp(ground[near] - ground[site], 3 * depth, 0)
         follows_valley = ramp(np.log(trough[near] / trough[site]), -4.5, 0) * np.exp(0.25 * ragged[near])
         ground[near] -= dug * (depth * follows_valley + 0.6 * (ground[near] - rock[near]))
-        apart = np.hypot(down[rows], across[columns]) > 2 + regime.spacing / radius
+        apart = np.hypot(down[rows], across[columns]) > 2 + erosion.spacing / radius
         rows, columns = rows[apart], columns[apart]
     return ground
 
 
-def _sites(ground: Samples, area: Samples, grid: Grid, regime: Regime) -> tuple[np.ndarray, np.ndarray]:
+def _sites(ground: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> tuple[np.ndarray, np.ndarray]:
     """Gentle reaches of fair-sized rivers, clear of the edges and the sea, the likeliest first."""
-    fit = (area > 2 * regime.spacing**2) & (ground > regime.base + 0.03 * regime.relief)
-    fit &= slope_of(ground, grid) < 0.012 * regime.relief / regime.spacing
-    rows, columns = (int(1.6 * regime.spacing / cell) + 1 for cell in (grid.cell_north, grid.cell_size))
+    fit = (area > 2 * erosion.spacing**2) & (ground > erosion.base + 0.03 * erosion.relief)
+    fit &= slope_of(ground, grid) < 0.012 * erosion.relief / erosion.spacing
+    rows, columns = (int(1.6 * erosion.spacing / cell) + 1 for cell in (grid.cell_north, grid.cell_size))
     fit[:rows] = fit[-rows:] = fit[:, :columns] = fit[:, -columns:] = False
     sites = np.flatnonzero(fit)
     # Luck is a field, not a draw for each cell, so that every resolution picks much the same places.
-    luck = noise(grid, regime.seed, "lakes", regime.spacing, 2.0).flat[sites]
-    luck += 10 * regime.altitude(ground.flat[sites])
+    luck = noise(grid, erosion.seed, "lakes", erosion.spacing, 2.0).flat[sites]
+    luck += 10 * erosion.altitude(ground.flat[sites])
     return np.divmod(sites[np.argsort(-luck, kind="stable")], grid.columns)

@@ -9,18 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.parallel import Sideline
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.design import Design, Limits
-from terrain._landforms.erosion.regime import Regime
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.resistance import Resistance
-from terrain._landforms.fields import blurred, noise
+from terrain._landforms.filters import blurred, noise
 from terrain._landforms.flooding import exits
-from terrain._landforms.marching import Outlets, march
-from terrain._landforms.tiling import Tile, mended, plain
+from terrain._landforms.periodic_grid import PeriodicGrid, mended, plain
+from terrain._landforms.stream_power.implicit_step import Outlets, march
 
 _ROUNDS = {33: 10, 65: 10, 129: 10, 257: 6, 513: 4, 1025: 3}
 _FINE_ROUNDS = 2
@@ -59,44 +58,39 @@ def levels(grid: Grid) -> list[tuple[Grid, int]]:
     return [*found, (grid, _ROUNDS.get(size, _FINE_ROUNDS))]
 
 
-def carve(below: Surface, grid: Grid, regime: Regime, design: Design, task: Task) -> Bedrock:
+def carve(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design, task: Task) -> Bedrock:
     gain, area = np.ones((2, 2), np.float32), np.zeros((2, 2), np.float32)
-    gentlest = _GENTLEST * regime.onset * regime.relief / max(grid.extent, grid.extent_north)
-    most_uplift = 1 + (_MOST_UPLIFT - 1) * regime.maturity
-    solver = _Steered(design, regime, gentlest) if design.has_limits else _Free(regime, gentlest)
-    with Sideline() as aside:
-        # The finest grid takes longest to make ready, and all the other rounds are time for it.
-        rows = [len(area), *(level.rows for level, _ in levels(grid))]
-        steps = [(level, coarser) for (level, _), coarser in zip(levels(grid), rows, strict=False)]
-        ready = [aside.start(_made_ready, below, *step, regime, design) for step in reversed(steps)]
-        for level, rounds in levels(grid):
-            before, bends, resistance = ready.pop()()
-            area = _handed_down(area, bends, level)
-            gain = Raster(gain, "linear").heights(level.whole)
-            solver.move_to(level, before)
-            del bends
-            lifts = max(level.shape) <= _UPLIFT_SETTLED and regime.maturity and regime.uplift
-            wanted = _summits(before, level, regime) if lifts else None
-            for _ in range(rounds):
-                lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
-                area = drainage.area(level, spread=0.3)
-                if wanted is not None:
-                    # Each district's summits are brought back towards their first height.
-                    gain = np.clip(gain * (wanted / _summits(heights, level, regime)) ** 0.1, 1, most_uplift)
-                    # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
-                    gain = blurred(gain, level, 0.6 * regime.spacing)
-                task.advance(level.whole.count)
+    gentlest = _GENTLEST * erosion.onset * erosion.relief / max(grid.extent, grid.extent_north)
+    most_uplift = 1 + (_MOST_UPLIFT - 1) * erosion.maturity
+    solver = _Steered(design, erosion, gentlest) if design.has_limits else _Free(erosion, gentlest)
+    for level, rounds in levels(grid):
+        before, bends, resistance = _made_ready(below, level, len(area), erosion, design)
+        area = _handed_down(area, bends, level)
+        gain = Raster(gain, "linear").heights(level.whole)
+        solver.move_to(level, before)
+        del bends
+        lifts = max(level.shape) <= _UPLIFT_SETTLED and erosion.maturity and erosion.uplift
+        wanted = _summits(before, level, erosion) if lifts else None
+        for _ in range(rounds):
+            lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
+            area = drainage.area(level, spread=0.3)
+            if wanted is not None:
+                # Each district's summits are brought back towards their first height.
+                gain = np.clip(gain * (wanted / _summits(heights, level, erosion)) ** 0.1, 1, most_uplift)
+                # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
+                gain = blurred(gain, level, 0.6 * erosion.spacing)
+            task.advance(level.whole.count)
     return Bedrock(before, lifted, heights, area, drainage, solver.limits)
 
 
 def _made_ready(
-    below: Surface, grid: Grid, coarser_rows: int, regime: Regime, design: Design
+    below: Surface, grid: Grid, coarser_rows: int, erosion: ErosionParameters, design: Design
 ) -> tuple[Samples, list[Samples], Resistance]:
     """What no earlier round changes: the land, the bends of the rivers that are handed down, and the rock."""
     before = mended(evaluate(below, plain(grid).whole), grid)
-    bends = [_BEND * noise(grid, regime.seed, f"bend {axis} {coarser_rows}", 4 * grid.cell_size, 1.5) for axis in "yx"]
+    bends = [_BEND * noise(grid, erosion.seed, f"bend {axis} {coarser_rows}", 4 * grid.cell_size, 1.5) for axis in "yx"]
     hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(grid.whole)
-    return before, bends, Resistance(before, grid, regime, hard)
+    return before, bends, Resistance(before, grid, erosion, hard)
 
 
 class _Free:
@@ -104,20 +98,20 @@ class _Free:
 
     limits: Limits | None = None
 
-    def __init__(self, regime: Regime, gentlest: float) -> None:
-        self._regime, self._gentlest = regime, gentlest
+    def __init__(self, erosion: ErosionParameters, gentlest: float) -> None:
+        self._erosion, self._gentlest = erosion, gentlest
 
     def move_to(self, grid: Grid, before: Samples) -> None:
         self._grid, self._before = grid, before
-        self._exits = exits(before, grid, self._regime.sea_level)
-        self._above_base = np.maximum(before - self._regime.base, 0)
+        self._exits = exits(before, grid, self._erosion.sea_level)
+        self._above_base = np.maximum(before - self._erosion.base, 0)
 
     def solve(self, gain: Samples, reach: Samples, steepest: Samples) -> tuple[Samples, Samples, Drainage]:
         """The uplifted land, what is left of it, and its drainage."""
-        before, cells, regime = self._before, self._exits, self._regime
+        before, cells, erosion = self._before, self._exits, self._erosion
         lifted = before + (gain - 1) * self._above_base
         outlets = Outlets(
-            cells, _outlet_levels(before.flat[cells], lifted.flat[cells], reach.flat[cells], _BEYOND, regime)
+            cells, _outlet_levels(before.flat[cells], lifted.flat[cells], reach.flat[cells], _BEYOND, erosion)
         )
         return lifted, *march(self._grid, lifted, outlets, reach, self._gentlest, steepest)
 
@@ -127,22 +121,22 @@ class _Steered:
 
     limits: Limits
 
-    def __init__(self, design: Design, regime: Regime, gentlest: float) -> None:
-        self._design, self._regime, self._gentlest = design, regime, gentlest
+    def __init__(self, design: Design, erosion: ErosionParameters, gentlest: float) -> None:
+        self._design, self._erosion, self._gentlest = design, erosion, gentlest
         self._has_cores = bool(design.summits) or design.keep is not None
         self._props, self._cores = np.zeros((2, 2, 2), np.float32)
         """Metres of uplift around drawn water, and the logarithm of a factor on the strength of mountains."""
 
     def move_to(self, grid: Grid, before: Samples) -> None:
         self._grid, self._before = grid, before
-        self.limits = limits = Limits(self._design, before, grid, self._regime)
+        self.limits = limits = Limits(self._design, before, grid, self._erosion)
         self._props, self._cores = (Raster(old, "linear").heights(grid.whole) for old in (self._props, self._cores))
-        self._exits = exits(before, grid, self._regime.sea_level, limits.sinks)
+        self._exits = exits(before, grid, self._erosion.sea_level, limits.sinks)
         self._above_base = np.maximum(before - limits.base, 0) * limits.rising
         self._least_fall = np.where(limits.level, np.float32(1e-3 * self._gentlest), np.float32(self._gentlest))
 
     def solve(self, gain: Samples, reach: Samples, steepest: Samples) -> tuple[Samples, Samples, Drainage]:
-        grid, before, cells, limits, regime = self._grid, self._before, self._exits, self.limits, self._regime
+        grid, before, cells, limits, erosion = self._grid, self._before, self._exits, self.limits, self._erosion
         if self._has_cores:
             core = np.exp(self._cores)
             gain, reach, steepest = gain * np.minimum(core, 1), reach * limits.free / core, steepest * core
@@ -150,27 +144,29 @@ class _Steered:
         start = np.where(limits.level, limits.lowest, np.maximum(lifted, limits.lowest))
 
         edge = before.flat[cells]
-        graded = _outlet_levels(edge, start.flat[cells], reach.flat[cells], _BEYOND_DRAWN, regime)
+        graded = _outlet_levels(edge, start.flat[cells], reach.flat[cells], _BEYOND_DRAWN, erosion)
         graded = np.maximum(graded, np.minimum(edge, limits.base.flat[cells]))
-        graded = np.clip(graded, limits.lowest.flat[cells], np.maximum(limits.highest.flat[cells], regime.base))
+        graded = np.clip(graded, limits.lowest.flat[cells], np.maximum(limits.highest.flat[cells], erosion.base))
         heights, drainage = march(grid, start, Outlets(cells, graded), reach, self._least_fall, steepest, limits.lowest)
 
         if self._has_cores and max(grid.shape) <= _UPLIFT_SETTLED:
             self._cores = np.clip(
                 self._cores + (0.25 - 0.18 * limits.free) * limits.weakness(heights), -0.3, 1.5 - 0.95 * limits.free
             )
-        if max(grid.shape) <= _UPLIFT_SETTLED and regime.uplift and limits.alluvial.any():
+        if max(grid.shape) <= _UPLIFT_SETTLED and erosion.uplift and limits.alluvial.any():
             self._props = np.minimum(
-                self._props + limits.wanting(heights), _TALLEST_PROP * regime.spacing * regime.onset
+                self._props + limits.wanting(heights), _TALLEST_PROP * erosion.spacing * erosion.onset
             )
         return lifted, heights, drainage
 
 
-def _outlet_levels(before: Samples, lifted: Samples, reach: Samples, spacings: float, regime: Regime) -> Samples:
+def _outlet_levels(
+    before: Samples, lifted: Samples, reach: Samples, spacings: float, erosion: ErosionParameters
+) -> Samples:
     """Rivers go on beyond the edge, to meet the base level further off: large ones leave low, small ones high."""
-    beyond = spacings * regime.spacing
-    graded = regime.base + (lifted - regime.base) * (beyond / (beyond + reach))
-    return np.maximum(np.minimum(graded, before), regime.base)
+    beyond = spacings * erosion.spacing
+    graded = erosion.base + (lifted - erosion.base) * (beyond / (beyond + reach))
+    return np.maximum(np.minimum(graded, before), erosion.base)
 
 
 def _handed_down(area: Samples, bends: list[Samples], grid: Grid) -> Samples:
@@ -182,12 +178,12 @@ def _handed_down(area: Samples, bends: list[Samples], grid: Grid) -> Samples:
     def read(block: Window) -> Samples:
         part = block.within(grid.whole)
         y, x = down[part] + (1 - block.y) * (rows - 1), across[part] + block.x * (columns - 1)
-        return (roots.at(y % (rows - 1), x % (columns - 1)) if isinstance(grid, Tile) else roots.at(y, x)) ** 2
+        return (roots.at(y % (rows - 1), x % (columns - 1)) if isinstance(grid, PeriodicGrid) else roots.at(y, x)) ** 2
 
     return evaluate(read, grid.whole)
 
 
-def _summits(heights: Samples, grid: Grid, regime: Regime) -> Samples:
+def _summits(heights: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """A local mean of the sixth power, which the highest ground dominates."""
-    high = np.clip((heights - regime.base) / regime.relief, 0, _MOST_UPLIFT) + 0.05
-    return np.maximum(blurred(np.square(high * high * high), grid, 2 * regime.spacing), 1e-9)
+    high = np.clip((heights - erosion.base) / erosion.relief, 0, _MOST_UPLIFT) + 0.05
+    return np.maximum(blurred(np.square(high * high * high), grid, 2 * erosion.spacing), 1e-9)

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.jit import kernel
-from terrain._core.parallel import Sideline
+from terrain._core.kernels.jit import kernel
 from terrain._landforms.drainage import Drainage
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.fields import blurred, noise, ramp, slope_of
-from terrain._landforms.tiling import Tile, closed, surrounded
+from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.periodic_grid import PeriodicGrid, closed, surrounded
 
 _DEEPEST_FILL = 0.02
 _TALLEST_FAN = 0.035
@@ -19,60 +18,64 @@ _CAMBER = 0.075
 """The rise of a floor away from its river over the map's length, as a share of the relief."""
 
 
-def settle(rock: Samples, eroded: Samples, area: Samples, drainage: Drainage, grid: Grid, regime: Regime) -> Samples:
+def settle(
+    rock: Samples, eroded: Samples, area: Samples, drainage: Drainage, grid: Grid, erosion: ErosionParameters
+) -> Samples:
     """The ground's height with its sediment."""
-    with Sideline() as aside:
-        # The mean depth stripped from a cell's catchment limits what it can receive.
-        supply = aside.start(lambda: drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area)
-        size = area / regime.spacing**2
-        tall = aside.start(
-            lambda: _TALLEST_FAN * regime.valley_depth * math.sqrt(regime.sediment) * (size / (size + 0.15)) ** 0.5
-        )
-        uneven = aside.start(noise, grid, regime.seed, "swales", 0.12 * regime.spacing, 1.0)
-        ground, floor = _floors(rock, size, supply(), drainage, grid, regime)
-        ground = _fans(ground, floor, size, np.minimum(tall(), supply()), drainage, grid, regime)
-    ground = _scree(ground, grid, regime)
-    if regime.rounding:
-        ground = np.maximum(blurred(ground, grid, 0.5 * regime.rounding * regime.onset), rock)
+    # The mean depth stripped from a cell's catchment limits what it can receive.
+    supply = drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area
+    size = area / erosion.spacing**2
+    tall = _TALLEST_FAN * erosion.valley_depth * math.sqrt(erosion.sediment) * (size / (size + 0.15)) ** 0.5
+    uneven = noise(grid, erosion.seed, "swales", 0.12 * erosion.spacing, 1.0)
+    ground, floor = _floors(rock, size, supply, drainage, grid, erosion)
+    ground = _fans(ground, floor, size, np.minimum(tall, supply), drainage, grid, erosion)
+    ground = _scree(ground, grid, erosion)
+    if erosion.rounding:
+        ground = np.maximum(blurred(ground, grid, 0.5 * erosion.rounding * erosion.onset), rock)
     # Old channels and bars, without which rivers would cross the fill in straight lines.
-    swales = np.minimum(0.25 * (ground - rock), 5e-4 * regime.relief)
-    return np.maximum(ground + swales * uneven(), rock)
+    swales = np.minimum(0.25 * (ground - rock), 5e-4 * erosion.relief)
+    return np.maximum(ground + swales * uneven, rock)
 
 
 def _floors(
-    rock: Samples, size: Samples, supply: Samples, drainage: Drainage, grid: Grid, regime: Regime
+    rock: Samples, size: Samples, supply: Samples, drainage: Drainage, grid: Grid, erosion: ErosionParameters
 ) -> tuple[Samples, np.ndarray]:
     """Large rivers bury their beds, and the fill spreads level from wall to wall."""
-    deepest = _DEEPEST_FILL * regime.valley_depth * regime.sediment
+    deepest = _DEEPEST_FILL * erosion.valley_depth * erosion.sediment
     depth = deepest * ramp(np.sqrt(size), 1.0, 7.0)
-    depth = np.minimum(depth, 0.5 * np.minimum(supply, np.maximum(rock - regime.base, 0)))
-    level = drainage.backed_up(rock + depth, _CAMBER * regime.relief / (max(grid.shape) - 1))
-    floor = level > rock + 1e-4 * regime.relief
+    depth = np.minimum(depth, 0.5 * np.minimum(supply, np.maximum(rock - erosion.base, 0)))
+    level = drainage.backed_up(rock + depth, _CAMBER * erosion.relief / (max(grid.shape) - 1))
+    floor = level > rock + 1e-4 * erosion.relief
     # Each stream backs up its own level; averaging over the floor alone removes the steps between them.
-    reach = max(0.05 * regime.spacing, grid.cell_size)
-    with Sideline() as aside:
-        carried = aside.start(lambda: blurred(floor * (level - regime.base), grid, reach))
-        weight, most = blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)
-        smooth = regime.base + carried() / np.maximum(weight, 1e-6)
+    reach = max(0.05 * erosion.spacing, grid.cell_size)
+    carried = blurred(floor * (level - erosion.base), grid, reach)
+    weight, most = blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)
+    smooth = erosion.base + carried / np.maximum(weight, 1e-6)
     fill = np.minimum(np.maximum(smooth - rock, 0), most) * ramp(weight, 0.1, 0.4)
     # A hollow too deep to fill is left for a lake.
     return rock + np.clip(fill, 0, 1.5 * deepest), (fill > 0) & (weight > 0.5)
 
 
 def _fans(
-    ground: Samples, floor: np.ndarray, size: Samples, tall: Samples, drainage: Drainage, grid: Grid, regime: Regime
+    ground: Samples,
+    floor: np.ndarray,
+    size: Samples,
+    tall: Samples,
+    drainage: Drainage,
+    grid: Grid,
+    erosion: ErosionParameters,
 ) -> Samples:
     """A stream drops its load where it meets a floor, as a cone: small and steep, or wide and gentle."""
-    natural = 0.27 * regime.valley_depth / regime.spacing
+    natural = 0.27 * erosion.valley_depth / erosion.spacing
     # Land that is too high to lie at a low talus stays steep, and flatter fans would bury it.
-    steepest = min(natural, max(regime.talus, 0.7 * natural))
+    steepest = min(natural, max(erosion.talus, 0.7 * natural))
     floor = floor & (slope_of(ground, grid) < 0.15 * steepest)
-    above = ground - drainage.backed_up(np.where(floor, ground, np.float32(regime.base - regime.relief)), 0.0)
+    above = ground - drainage.backed_up(np.where(floor, ground, np.float32(erosion.base - erosion.relief)), 0.0)
     apexes = np.flatnonzero(~floor & (size > 0.02) & (size < 6) & (above < tall) & (above > 0.6 * tall))
     apexes = apexes[np.argsort(-ground.flat[apexes], kind="stable")]
     slopes = steepest * (1 + size.flat[apexes] / 0.02) ** -0.3
     tops, radii = ground.flat[apexes] + 0.1 * above.flat[apexes], above.flat[apexes] / slopes
-    if not isinstance(grid, Tile):
+    if not isinstance(grid, PeriodicGrid):
         built = ground.copy()
         _heap_cones(built, apexes, tops, slopes, radii, grid.cell_size, grid.cell_north)
         return built
@@ -118,8 +121,8 @@ def _heap_cones(
                         count += 1
 
 
-def _scree(ground: Samples, grid: Grid, regime: Regime) -> Samples:
+def _scree(ground: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Debris chokes the gullies and banks up below cliffs, wherever the slope lets it rest."""
-    smooth = blurred(ground, grid, 0.03 * regime.spacing)
-    rests = ramp(slope_of(smooth, grid), 1.15 * regime.talus, 0.7 * regime.talus)
-    return ground + min(regime.sediment, 1) * regime.onset * rests * np.maximum(smooth - ground, 0)
+    smooth = blurred(ground, grid, 0.03 * erosion.spacing)
+    rests = ramp(slope_of(smooth, grid), 1.15 * erosion.talus, 0.7 * erosion.talus)
+    return ground + min(erosion.sediment, 1) * erosion.onset * rests * np.maximum(smooth - ground, 0)

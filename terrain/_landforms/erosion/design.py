@@ -8,13 +8,13 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.drawn.neighbours import FREEBOARD, bed_of, beside, depth_within, from_shore, radius_of
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.peaks import Peak
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.fields import blurred, noise, ramp, slope_of
-from terrain._landforms.intent import Basin, Course, Summits
-from terrain._landforms.marching import Outlets, march
-from terrain._landforms.tiling import closed, plain
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.periodic_grid import closed, plain
+from terrain._landforms.stream_power.implicit_step import Outlets, march
 
 _FREE = np.float32(1e12)
 _PROP = 0.06
@@ -63,14 +63,14 @@ class Water(NamedTuple):
 class Limits:
     """The lowest and highest that the ground may end, on one grid."""
 
-    def __init__(self, design: Design, before: Samples, grid: Grid, regime: Regime) -> None:
-        self._before, self._grid, self._regime = before, grid, regime
+    def __init__(self, design: Design, before: Samples, grid: Grid, erosion: ErosionParameters) -> None:
+        self._before, self._grid, self._erosion = before, grid, erosion
         self.lowest, self.highest = np.full(grid.shape, -_FREE), np.full(grid.shape, _FREE)
         self.rising = np.ones(grid.shape, np.float32)
         """The share of the uplift that the ground takes."""
         self.free = np.ones(grid.shape, np.float32)
         """0 on kept ground, rising to 1 where rivers cut and fill as they like."""
-        self.base = np.full(grid.shape, regime.base, np.float32)
+        self.base = np.full(grid.shape, erosion.base, np.float32)
         """The level that rivers cut down to: near drawn water, its own."""
         self.alluvial = np.zeros(grid.shape, np.float32)
         """1 on drawn floors, which are as full of sediment as they were meant to be."""
@@ -80,9 +80,9 @@ class Limits:
         """Lakes that no drawn valley leaves, where the solver's rivers end."""
         self.lakes: list[Water] = []
         peaks = [Peak(point, each.width, before, grid) for each in design.summits for point in each.points]
-        self._smooth = blurred(before, grid, 0.15 * regime.spacing) if design.courses or design.basins else before
+        self._smooth = blurred(before, grid, 0.15 * erosion.spacing) if design.courses or design.basins else before
         # Distances are stretched at random, so that where a limit shows it is no ring or strip.
-        self._uneven = np.exp(0.3 * noise(grid, regime.seed, "limits", 1.2 * regime.spacing, 0.8))
+        self._uneven = np.exp(0.3 * noise(grid, erosion.seed, "limits", 1.2 * erosion.spacing, 0.8))
 
         for peak in peaks:
             self.highest[peak.near] = np.minimum(self.highest[peak.near], peak.highest)
@@ -108,14 +108,16 @@ class Limits:
 
     def wanting(self, heights: Samples) -> Samples:
         """Metres of uplift to add where only a limit holds the ground up, so that hills come to do it."""
-        propped = (heights <= self._of_water + 1e-3 * self._regime.spacing) * (1 - self.alluvial) * self.rising
-        return _PROP * self._regime.spacing * self._uneven**3 * blurred(propped, self._grid, 0.4 * self._regime.spacing)
+        propped = (heights <= self._of_water + 1e-3 * self._erosion.spacing) * (1 - self.alluvial) * self.rising
+        return (
+            _PROP * self._erosion.spacing * self._uneven**3 * blurred(propped, self._grid, 0.4 * self._erosion.spacing)
+        )
 
     def weakness(self, heights: Samples) -> Samples:
         """Up to 1 where a mountain or the edge of kept ground leans on its limit, and -2 where one outgrows it."""
-        leaning = (heights <= self.lowest + 1e-3 * self._regime.spacing) & (self.lowest > self._of_water) & ~self.level
+        leaning = (heights <= self.lowest + 1e-3 * self._erosion.spacing) & (self.lowest > self._of_water) & ~self.level
         balance = leaning.astype(np.float32) - 2 * (heights > self._of_summits)
-        return blurred(balance, self._grid, 0.35 * self._regime.spacing)
+        return blurred(balance, self._grid, 0.35 * self._erosion.spacing)
 
     def floors(self, heights: Samples) -> Samples:
         """1 on the level ground beside drawn water, and 0 on its slopes."""
@@ -130,7 +132,7 @@ class Limits:
         reach = max(1.5 * width, 10 * cell)
         distance, floor = beside(course, grid.whole, reach)
         near, away = distance < 0.99 * reach, self._uneven * distance / np.float32(width)
-        bed = bed_of(course, distance, floor, self._regime.sea_level)
+        bed = bed_of(course, distance, floor, self._erosion.sea_level)
         sides = bed + _SIDES_KEPT * np.maximum(self._smooth - bed, 0)
         sides -= ramp(away, 0.3, 0.5) * np.maximum(sides - self._smooth, 0)
         sides -= width * (2 * np.maximum(away - 0.6, 0) ** 2 + 10 * ramp(distance, 0.8 * reach, reach))
@@ -172,15 +174,15 @@ class Limits:
 
     def _hold_kept(self, keep: Samples) -> None:
         """The change that is allowed grows with the distance from kept ground, so no step forms at its edge."""
-        grid, regime = self._grid, self._regime
+        grid, erosion = self._grid, self._erosion
         if not keep.any():
             return
-        margin = 0.5 * regime.spacing
+        margin = 0.5 * erosion.spacing
         cells = np.flatnonzero(closed(keep, grid) > 0)
         first = (margin * 2 * (1 - keep.flat[cells])).astype(np.float32)
-        pace = 1 + 0.7 * np.tanh(noise(grid, regime.seed, "kept edge", 0.35 * regime.spacing, 0.4))
+        pace = 1 + 0.7 * np.tanh(noise(grid, erosion.seed, "kept edge", 0.35 * erosion.spacing, 0.4))
         away = march(grid, np.full(grid.shape, 8 * margin, np.float32), Outlets(cells, first), 0.0, pace, pace)[0]
-        allowed = regime.talus * away * (0.1 + 0.8 * away / margin)
+        allowed = erosion.talus * away * (0.1 + 0.8 * away / margin)
         self.lowest = np.maximum(np.minimum(self.lowest, self._before + allowed), self._before - allowed)
         self.highest = np.minimum(np.maximum(self.highest, self._before - allowed), self._before + allowed)
         self.free *= ramp(away, 0, 1.5 * margin)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples
-from terrain._landforms.fields import ramp
+from terrain._landforms.filters import ramp
 
 _CREST = 0.08
 """The least fall of the ground around a summit."""

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.parallel import both, for_each, using_threads
+from terrain._core.parallel import for_each, using_threads
 from terrain._core.surface import BAND
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.fields import blurred, noise
+from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._landforms.filters import blurred, noise
 
 _AREA_EXPONENT = 0.7
 """m in the stream-power law."""
@@ -31,28 +31,28 @@ _WORTH_THREADS = 1 << 17
 
 
 class Resistance:
-    def __init__(self, before: Samples, grid: Grid, regime: Regime, hard: Samples | None = None) -> None:
-        self._grid, self._regime = grid, regime
-        altitude = regime.altitude(before)
-        hardness = noise(grid, regime.seed, "rock", 2.5 * regime.spacing, 0.3) * (0.6 + 0.8 * altitude)
-        hardness = np.exp(0.65 * regime.rock_variation * hardness)
-        self._reach = _REACH * regime.spacing * min(regime.strength**1.5, regime.strength) / hardness
+    def __init__(self, before: Samples, grid: Grid, erosion: ErosionParameters, hard: Samples | None = None) -> None:
+        self._grid, self._erosion = grid, erosion
+        altitude = erosion.altitude(before)
+        hardness = noise(grid, erosion.seed, "rock", 2.5 * erosion.spacing, 0.3) * (0.6 + 0.8 * altitude)
+        hardness = np.exp(0.65 * erosion.rock_variation * hardness)
+        self._reach = _REACH * erosion.spacing * min(erosion.strength**1.5, erosion.strength) / hardness
         # In time summits are what resisted, so they stand steeper than scree; foothills, under soil, are gentler.
-        standing = 1.2 + regime.maturity * (2.3 * altitude - 1)
-        talus = regime.talus / max(regime.onset, 1e-4)
+        standing = 1.2 + erosion.maturity * (2.3 * altitude - 1)
+        talus = erosion.talus / max(erosion.onset, 1e-4)
         self._steepest = talus * np.minimum(hardness * standing, _SHEEREST)
         if hard is not None:
             self._reach *= np.exp(-_HARD_REACH * hard)
             self._steepest *= 1 + (_HARD_FACES - 1) * hard
-        jointing = 1 + regime.rock_variation * noise(grid, regime.seed, "gullies", 2 * regime.spacing, 1.0)
+        jointing = 1 + erosion.rock_variation * noise(grid, erosion.seed, "gullies", 2 * erosion.spacing, 1.0)
         self._gullying = _GULLY_EXPONENT * np.clip(jointing, 0.2, 2)
 
     def against(self, area: Samples) -> tuple[Samples, Samples]:
         """Each cell's reach in metres and its steepest slope, under these drained areas."""
-        own = area / self._regime.spacing**2
+        own = area / self._erosion.spacing**2
         reach, steepest = np.empty_like(own), np.empty_like(own)
         # Slope wash lowers ground that no stream drains. It comes late, so young land keeps its uplands.
-        wash = self._regime.maturity + 1e-12
+        wash = self._erosion.maturity + 1e-12
         least, most = _GULLY_SIZES
 
         def fill(band: Window, ice: list[Samples]) -> None:
@@ -63,13 +63,13 @@ class Resistance:
             steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size + 1) - gully)
 
         with using_threads(1 if own.size < _WORTH_THREADS else None):
-            ice = self._ice(own) if self._regime.glaciers else []
+            ice = self._ice(own) if self._erosion.glaciers else []
             for_each(partial(fill, ice=ice), self._grid.whole.bands(BAND))
         return reach, steepest
 
     def _ice(self, size: Samples) -> list[Samples]:
         """Ice fills a valley's width, so it lends a river's power to the ground on either side: troughs and cirques."""
-        grid, glaciers = self._grid, self._regime.glaciers
+        grid, glaciers = self._grid, self._erosion.glaciers
 
         def spread(values: Samples, width: float, share: float) -> Samples:
             # A river is one cell wide, so the blur thins it by the number of cells that it is spread over.
@@ -77,5 +77,5 @@ class Resistance:
             wide *= share * min(glaciers, 1) * max(2.5 * width / grid.cell_size, 1)
             return wide
 
-        width = 0.075 * self._regime.spacing * glaciers
-        return list(both(lambda: spread(size, width, 0.16), lambda: spread(np.minimum(size, 3), 3 * width, 0.11)))
+        width = 0.075 * self._erosion.spacing * glaciers
+        return [spread(size, width, 0.16), spread(np.minimum(size, 3), 3 * width, 0.11)]

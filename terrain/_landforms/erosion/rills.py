@@ -10,11 +10,11 @@ from functools import lru_cache
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.jit import inlined, kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
-from terrain._landforms.fields import blurred, ramp
-from terrain._landforms.tiling import Tile, raster, surrounded
+from terrain._landforms.filters import blurred, ramp
+from terrain._landforms.periodic_grid import PeriodicGrid, raster, surrounded
 from terrain._maths.octaves.field import OctaveField
 
 _DEPTH = 0.16
@@ -35,7 +35,7 @@ class Rills:
     def __init__(self, heights: Samples, bare: Samples, grid: Grid, seed: int) -> None:
         self._grid, self._seed = grid, seed
         smooth = blurred(heights, grid, 0.8 * grid.cell_size)
-        if isinstance(grid, Tile):
+        if isinstance(grid, PeriodicGrid):
             south, east = (part[1:-1, 1:-1] for part in np.gradient(surrounded(smooth, 1, 1)))
         else:
             south, east = np.gradient(smooth)
@@ -49,7 +49,7 @@ class Rills:
     def __call__(self, window: Window) -> Samples:
         """Metres to add to the heights."""
         grid = window.grid
-        if not isinstance(self._grid, Tile):
+        if not isinstance(self._grid, PeriodicGrid):
             return self._laid(window, 0, 0)
         # Towards the east and south edges the texture gives way to that of the next tile.
         east = ramp((1 - window.x) * (self._grid.columns - 1), _SEAM, 0)

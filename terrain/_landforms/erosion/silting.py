@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.tiling import Tile, surrounded
-from terrain._maths.regions import greatest_within, labelled
+from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._landforms.periodic_grid import PeriodicGrid, surrounded
+from terrain._maths.geometry.regions import greatest_within, labelled
 
 _SHORE = 3
 """Cells around a lake that know its level: as far as cubic interpolation looks."""
@@ -21,11 +21,11 @@ class Hollows(NamedTuple):
     """The water's level less the ground's, in each unfilled hollow and on its shore, where it is negative."""
 
 
-def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime: Regime) -> Hollows:
+def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosion: ErosionParameters) -> Hollows:
     """Fill hollows, the smallest first, while `supply` (metres summed over cells) lasts. The largest stay lakes."""
     room = flooded - ground
-    labels, count = labelled(room > 1e-5 * regime.relief)
-    if isinstance(grid, Tile):
+    labels, count = labelled(room > 1e-5 * erosion.relief)
+    if isinstance(grid, PeriodicGrid):
         labels = _joined_across_edges(labels, count)
     hollow = np.flatnonzero(labels > 0)
     names = labels.flat[hollow]
@@ -39,9 +39,9 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime
     kept[rising] = np.cumsum(volumes[rising]) > supply
     wide = np.bincount(names, minlength=count + 1)[rising] > 2e-5 * ground.size + 4
     broad = rising[wide]
-    deep = broad[levels[broad] - beds[broad] > 0.004 * regime.relief]
+    deep = broad[levels[broad] - beds[broad] > 0.004 * erosion.relief]
     wet = np.zeros(count + 1, bool)
-    wet[deep[::-1][: regime.lakes]] = True
+    wet[deep[::-1][: erosion.lakes]] = True
     kept |= wet
 
     stays, silted = hollow[kept[names]], hollow[~kept[names]]
@@ -49,11 +49,11 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, regime
     ground.flat[silted] = flooded.flat[silted]
     lake.flat[hollow] = wet[names]
     level.flat[stays] = levels[labels.flat[stays]]
-    if isinstance(grid, Tile):
+    if isinstance(grid, PeriodicGrid):
         level = surrounded(level, _SHORE, _SHORE)
     if kept.any():
         level = greatest_within(level, _SHORE)
-    if isinstance(grid, Tile):
+    if isinstance(grid, PeriodicGrid):
         level = level[_SHORE:-_SHORE, _SHORE:-_SHORE]
     depth = np.where(level > -np.inf, np.minimum(level - ground, 0), 0)
     depth.flat[stays] = level.flat[stays] - ground.flat[stays]

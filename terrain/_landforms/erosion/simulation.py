@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.parallel import both
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
 from terrain._landforms.drainage import Drainage
@@ -15,11 +14,11 @@ from terrain._landforms.erosion.bedrock import Bedrock, carve, levels
 from terrain._landforms.erosion.deposits import settle
 from terrain._landforms.erosion.design import Design, Limits
 from terrain._landforms.erosion.outcrops import with_crags, with_soil, with_strata
-from terrain._landforms.erosion.regime import Regime
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.silting import Hollows, silt_up
-from terrain._landforms.fields import blurred, slope_of
+from terrain._landforms.filters import blurred, slope_of
 from terrain._landforms.flooding import flood
-from terrain._landforms.tiling import closed
+from terrain._landforms.periodic_grid import closed
 
 _FINISHING_ROUNDS = 3
 """What the stages after carving cost, for the progress bar."""
@@ -49,20 +48,20 @@ class Outcome:
         return float(load.flat[self.drainage.outlets].sum(dtype=np.float64)) * grid.cell_size * grid.cell_north
 
 
-def simulate(below: Surface, grid: Grid, regime: Regime, design: Design | None = None) -> Outcome:
+def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design | None = None) -> Outcome:
     work = sum(level.whole.count * rounds for level, rounds in levels(grid))
     with Task("Eroding", work + _FINISHING_ROUNDS * grid.whole.count) as task:
-        bedrock = carve(below, grid, regime, design or Design(), task)
-        before, sea, limits = bedrock.before, regime.sea(bedrock.before), bedrock.limits
-        lifted, rock = _weathered(bedrock, grid, regime)
+        bedrock = carve(below, grid, erosion, design or Design(), task)
+        before, sea, limits = bedrock.before, erosion.sea(bedrock.before), bedrock.limits
+        lifted, rock = _weathered(bedrock, grid, erosion)
         rock = np.where(sea, before, rock)
         task.advance(grid.whole.count)
 
         eroded = np.maximum(lifted - rock, 0)
-        ground = settle(rock, eroded, bedrock.area, bedrock.drainage, grid, regime) if regime.sediment else rock
+        ground = settle(rock, eroded, bedrock.area, bedrock.drainage, grid, erosion) if erosion.sediment else rock
         if limits:
             ground = rock + (1 - limits.alluvial) * limits.free**2 * (ground - rock)
-        ground = with_basins(ground, rock, bedrock.area, grid, regime)
+        ground = with_basins(ground, rock, bedrock.area, grid, erosion)
         ground = closed(np.where(sea, before, limits.held(ground) if limits else ground), grid)
         rock = np.minimum(np.minimum(rock, lifted), ground)
         supply, settled = _total(lifted - rock), _total(ground - rock)
@@ -74,12 +73,12 @@ def simulate(below: Surface, grid: Grid, regime: Regime, design: Design | None =
         del bedrock, eroded
         task.advance(grid.whole.count)
 
-        flooded, drainage = flood(ground, grid, regime.sea_level, limits.sinks if limits else False)
-        hollows = silt_up(ground, flooded, max(supply - settled, 0), grid, regime)
+        flooded, drainage = flood(ground, grid, erosion.sea_level, limits.sinks if limits else False)
+        hollows = silt_up(ground, flooded, max(supply - settled, 0), grid, erosion)
         heights, lake, depth = _as_designed(hollows, before, sea, limits, grid) if limits else hollows
         rock = np.minimum(rock, heights)
         if limits:
-            rock -= _ALLUVIUM * regime.spacing * min(regime.sediment, 1) * limits.floors(heights)
+            rock -= _ALLUVIUM * erosion.spacing * min(erosion.sediment, 1) * limits.floors(heights)
         task.advance(grid.whole.count)
     return Outcome(before, lifted, lifted - rock, heights - rock, heights, lake, depth, drainage)
 
@@ -100,21 +99,21 @@ def _total(depths: Samples) -> float:
     return float(depths.sum(dtype=np.float64))
 
 
-def _weathered(bedrock: Bedrock, grid: Grid, regime: Regime) -> tuple[Samples, Samples]:
+def _weathered(bedrock: Bedrock, grid: Grid, erosion: ErosionParameters) -> tuple[Samples, Samples]:
     """The uplifted land and what is left of it, both raised until the summits are as high as they were."""
     before, lifted = bedrock.before, bedrock.lifted
     rock = np.minimum(bedrock.heights, lifted)
     eroded = lifted - rock
-    rock = with_crags(rock, before, eroded, grid, regime)
-    if regime.rounding:
-        rock = blurred(rock, grid, regime.rounding * regime.onset)
-    if regime.creep:
-        rock = with_soil(rock, grid, regime)
-    extra = np.float32(_stretch(before, rock, grid, regime) - 1 if regime.uplift and not bedrock.limits else 0)
-    lifted, rock = (z + extra * np.maximum(z - regime.base, 0) for z in (lifted, rock))
-    if regime.strata:
-        rock = with_strata(rock, eroded, grid, regime)
-    if not regime.uplift:
+    rock = with_crags(rock, before, eroded, grid, erosion)
+    if erosion.rounding:
+        rock = blurred(rock, grid, erosion.rounding * erosion.onset)
+    if erosion.creep:
+        rock = with_soil(rock, grid, erosion)
+    extra = np.float32(_stretch(before, rock, grid, erosion) - 1 if erosion.uplift and not bedrock.limits else 0)
+    lifted, rock = (z + extra * np.maximum(z - erosion.base, 0) for z in (lifted, rock))
+    if erosion.strata:
+        rock = with_strata(rock, eroded, grid, erosion)
+    if not erosion.uplift:
         rock = np.minimum(rock, before)
     if bedrock.limits:
         rock = bedrock.limits.held(rock)
@@ -122,18 +121,16 @@ def _weathered(bedrock: Bedrock, grid: Grid, regime: Regime) -> tuple[Samples, S
     return lifted, rock
 
 
-def _stretch(before: Samples, rock: Samples, grid: Grid, regime: Regime) -> float:
+def _stretch(before: Samples, rock: Samples, grid: Grid, erosion: ErosionParameters) -> float:
     """The factor on heights above the base level that restores the summits."""
 
     def ratio(measure: Callable[[Samples], np.floating]) -> float:
-        old, new = (float(measure(heights)) - regime.base for heights in (before, rock))
-        return old / new if min(old, new) > 1e-6 * regime.relief else 1.0
+        old, new = (float(measure(heights)) - erosion.base for heights in (before, rock))
+        return old / new if min(old, new) > 1e-6 * erosion.relief else 1.0
 
     # The quantile keeps a lone spike, which erosion removes, from raising all the land.
-    typical, wanted = both(
-        lambda: float(np.median(slope_of(blurred(rock, grid, 0.05 * regime.spacing), grid)[::2, ::2])),
-        lambda: min(ratio(np.max), 1.15 * ratio(lambda heights: np.quantile(heights[::2, ::2], 0.995))),
-    )
+    wanted = min(ratio(np.max), 1.15 * ratio(lambda heights: np.quantile(heights[::2, ::2], 0.995)))
+    typical = float(np.median(slope_of(blurred(rock, grid, 0.05 * erosion.spacing), grid)[::2, ::2]))
     # Where most of a range would be steeper than scree, landslides keep it somewhat lower.
-    stable = _TYPICAL_SLOPE * regime.talus / max(typical, 1e-9)
-    return max(min(wanted, stable), (1 - _MOST_LOWERED * regime.maturity) * wanted)
+    stable = _TYPICAL_SLOPE * erosion.talus / max(typical, 1e-9)
+    return max(min(wanted, stable), (1 - _MOST_LOWERED * erosion.maturity) * wanted)

@@ -7,13 +7,13 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.erosion.regime import Regime
+from terrain._landforms.constraints import Simulated
+from terrain._landforms.erosion.flow_map import FlowMap
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.rills import Rills
-from terrain._landforms.erosion.rivers import Rivers
 from terrain._landforms.erosion.simulation import Outcome
-from terrain._landforms.fields import blurred, ramp, slope_of
-from terrain._landforms.intent import Simulated
-from terrain._landforms.tiling import Tile, plain, raster
+from terrain._landforms.filters import blurred, ramp, slope_of
+from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
 
 _DETAIL_KEPT = 0.33
 """The share of the old land's finest detail that steep, worn rock shows."""
@@ -24,10 +24,10 @@ class Eroded(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, regime: Regime) -> None:
+    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, erosion: ErosionParameters) -> None:
         self.below = below
         self._grid = grid
-        self._simulated = Simulated(plain(grid), regime.spacing, regime.talus, regime.strata, regime.rounding)
+        self._simulated = Simulated(plain(grid), erosion.spacing, erosion.talus, erosion.strata, erosion.rounding)
         self._heights = raster(outcome.heights, grid)
         self._amounts = {
             "sediment": raster(outcome.sediment, grid, "smooth"),
@@ -35,7 +35,9 @@ class Eroded(Surface):
         }
         self._lake, self._depth = raster(outcome.lake, grid, "linear"), raster(outcome.depth, grid)
         # Drawn when first read: never for heights alone, and on a spare core for a later `rivers` step.
-        self._rivers: Rivers | partial[Rivers] = partial(Rivers, outcome.heights, outcome.drainage, grid, regime.seed)
+        self._rivers: FlowMap | partial[FlowMap] = partial(
+            FlowMap, outcome.heights, outcome.drainage, grid, erosion.seed
+        )
 
     def heights(self, window: Window) -> Samples:
         return self._heights.heights(window)
@@ -55,7 +57,7 @@ class Eroded(Surface):
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return self._heights.bounds(grid)
 
-    def _drawn_rivers(self) -> Rivers:
+    def _drawn_rivers(self) -> FlowMap:
         rivers = self._rivers
         if isinstance(rivers, partial):
             self._rivers = rivers = rivers()
@@ -65,17 +67,19 @@ class Eroded(Surface):
 class Rilled(Eroded):
     """Grids finer than the simulation's also get rills, and the detail of the land below that it could not see."""
 
-    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, regime: Regime) -> None:
-        super().__init__(below, outcome, grid, regime)
-        self._before = Raster(evaluate(below, plain(grid).whole) if isinstance(grid, Tile) else outcome.before)
+    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, erosion: ErosionParameters) -> None:
+        super().__init__(below, outcome, grid, erosion)
+        self._before = Raster(evaluate(below, plain(grid).whole) if isinstance(grid, PeriodicGrid) else outcome.before)
         self._drawn_rivers()
         cell = grid.cell_size
-        bare = 1 - ramp(outcome.sediment, 0, 0.25 * cell) * ramp(slope_of(outcome.heights, grid), 2 * regime.talus, 0.1)
-        bare *= (outcome.depth == 0) * np.float32(cell / (cell + regime.rounding))
+        bare = 1 - ramp(outcome.sediment, 0, 0.25 * cell) * ramp(
+            slope_of(outcome.heights, grid), 2 * erosion.talus, 0.1
+        )
+        bare *= (outcome.depth == 0) * np.float32(cell / (cell + erosion.rounding))
         worn = ramp(outcome.eroded, 0, cell)
-        steep = ramp(blurred(slope_of(outcome.heights, grid), grid, cell), 0.2 * regime.talus, 1.5 * regime.talus)
+        steep = ramp(blurred(slope_of(outcome.heights, grid), grid, cell), 0.2 * erosion.talus, 1.5 * erosion.talus)
         self._shown = raster(bare * (1 - worn * (1 - _DETAIL_KEPT * (0.3 + 0.7 * steep))), grid, "smooth")
-        self._rills = Rills(outcome.heights, bare * worn * (0.35 + 0.65 * steep), grid, regime.seed)
+        self._rills = Rills(outcome.heights, bare * worn * (0.35 + 0.65 * steep), grid, erosion.seed)
 
     def heights(self, window: Window) -> Samples:
         heights = self._heights.heights(window)
@@ -83,7 +87,7 @@ class Rilled(Eroded):
         if magnified <= 1:
             return heights
         detail = self.below.heights(window) - self._before.heights(window)
-        if isinstance(self._grid, Tile):
+        if isinstance(self._grid, PeriodicGrid):
             detail *= _off_the_seam(window, self._grid)
         detail *= self._shown.heights(window)
         detail += np.float32(min(magnified - 1, 1)) * self._rills(window)

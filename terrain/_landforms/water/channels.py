@@ -10,8 +10,8 @@ import numpy as np
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.randomness import generator
 from terrain._landforms.water.hydraulics import speed_of
-from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.meanders import Probe
+from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.sections import (
     AREA,
     BANKS,
@@ -27,14 +27,14 @@ from terrain._landforms.water.sections import (
     draw,
 )
 from terrain._landforms.water.streams import Stream
-from terrain._maths.curves import differences, normals, smoothed
+from terrain._maths.geometry.curves import differences, normals, smoothed
 
 _FAR = np.float32(1e30)
 _NEARBY = 50.0
 """Metres from a change of level within which other water holds its own banks against it."""
 
 
-class Section(NamedTuple):
+class ChannelSamples(NamedTuple):
     """What the streams do to each sample of a window."""
 
     gap: Samples
@@ -56,7 +56,7 @@ class Section(NamedTuple):
 
 
 class Channels:
-    def __init__(self, streams: Sequence[Stream], ground: Probe, lattice: Lattice) -> None:
+    def __init__(self, streams: Sequence[Stream], ground: Probe, lattice: RoutingGrid) -> None:
         tables = [table for stream in streams for table in _repeats(_table(stream, ground, lattice.cell), lattice)]
         self._points = np.ascontiguousarray(np.concatenate([np.empty((0, COLUMNS)), *tables]))
         ends = np.cumsum([len(table) for table in tables], dtype=int)
@@ -76,14 +76,16 @@ class Channels:
         reach = self._reach[band] + extra
         return self._first[band][(self._east[band] + reach >= east[0]) & (self._east[band] - reach <= east[-1])]
 
-    def section(self, window: Window, ground: Samples | None = None, least_reach: float = 0.0) -> Section | None:
+    def section(self, window: Window, ground: Samples | None = None, least_reach: float = 0.0) -> ChannelSamples | None:
         """None where no stream is near. Without `ground` it holds only the water, out to `least_reach` from it."""
         if not len(near := self.near(window, least_reach)):
             return None
         east, south, cell = window.east[0], -window.north[:, 0], max(window.grid.cell_size, window.grid.cell_north)
         level, depth, bed = np.zeros((3, *window.shape), np.float32)
         sums, weights = np.zeros((2, *window.shape))
-        found = Section(np.full(window.shape, _FAR), level, depth, sums, weights, bed, np.zeros(window.shape, np.int32))
+        found = ChannelSamples(
+            np.full(window.shape, _FAR), level, depth, sums, weights, bed, np.zeros(window.shape, np.int32)
+        )
         heights = level if ground is None else np.require(ground, np.float32, ["C", "W"])
         draw(self._points, near, east, south, cell, float(least_reach), ground is not None, heights, *found)
         return found
@@ -103,7 +105,7 @@ class Channels:
         rise._reach = self._reach[kept]
         return raised, rise
 
-    def area(self, found: Section, fading: float) -> Samples:
+    def area(self, found: ChannelSamples, fading: float) -> Samples:
         """The drained area, which falls away over `fading` metres beside the water."""
         area = np.zeros(found.gap.shape, np.float32)
         near = found.gap < 3 * fading
@@ -111,7 +113,7 @@ class Channels:
         area[near] = self._points[found.nearest[near], AREA] * (1 - aside * aside) ** 8
         return area
 
-    def current(self, found: Section) -> Samples:
+    def current(self, found: ChannelSamples) -> Samples:
         """Metres a second to the east and north, fastest where the water is deepest."""
         current = np.zeros((*found.gap.shape, 2), np.float32)
         wet = found.gap < 0
@@ -144,7 +146,7 @@ def _table(stream: Stream, ground: Probe, cell: float) -> Doubles:
     return np.column_stack([stream.points * (1, -1), *rest, turns, slopes, np.maximum.accumulate(half), tilt * (1, -1)])
 
 
-def _repeats(table: Doubles, lattice: Lattice) -> list[Doubles]:
+def _repeats(table: Doubles, lattice: RoutingGrid) -> list[Doubles]:
     """The table, and on land that wraps its copies that come near the map."""
     if not lattice.wraps:
         return [table]

@@ -7,12 +7,12 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.raster import Raster
+from terrain._landforms.constraints import Course
 from terrain._landforms.drainage import Indices
-from terrain._landforms.fields import blurred, noise, ramp
-from terrain._landforms.intent import Course
+from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.shapes import Shape
-from terrain._landforms.water.lattice import Lattice
-from terrain._maths.polylines import lengths_along, nearest
+from terrain._landforms.water.routing_grid import RoutingGrid
+from terrain._maths.geometry.polylines import lengths_along, nearest
 
 _BERTH = 0.015
 """The share of the map's width that rivers leave free around reserved ground."""
@@ -30,7 +30,7 @@ class Guidance(NamedTuple):
     """1 on reserved ground, falling to 0 around it."""
 
 
-def guide(heights: Samples, lattice: Lattice, courses: Sequence[Course], reserved: Sequence[Shape]) -> Guidance:
+def guide(heights: Samples, lattice: RoutingGrid, courses: Sequence[Course], reserved: Sequence[Shape]) -> Guidance:
     grid, relief = lattice.grid, float(np.ptp(heights))
     # Water winds over ground that is quite level, by a faint relief of its own.
     coarse = grid.resized(min(max(grid.shape), 257))
@@ -63,7 +63,7 @@ def guide(heights: Samples, lattice: Lattice, courses: Sequence[Course], reserve
     return Guidance(ranks - trench * (1 - shunned), forced, springs, shunned)
 
 
-def _cells_along(course: Course, lattice: Lattice) -> list[int]:
+def _cells_along(course: Course, lattice: RoutingGrid) -> list[int]:
     """Neighbouring cells from the first point to the last."""
     along = lengths_along(course.points)
     steps = np.linspace(0, along[-1], int(2 * along[-1] / min(lattice.grid.cell_size, lattice.grid.cell_north)) + 2)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._landforms.intent import Basin
-from terrain._landforms.water.lattice import Lattice
+from terrain._landforms.constraints import Basin
 from terrain._landforms.water.pools import Pool
-from terrain._maths.regions import labelled
+from terrain._landforms.water.routing_grid import RoutingGrid
+from terrain._maths.geometry.regions import labelled
 
 _LEAST_DEPTH = 0.008
 """Of a hollow that becomes a lake by itself, as a share of the relief."""
@@ -35,7 +35,9 @@ class Wanted:
 class Lakes:
     """The pools of a land, and in `index` the one that covers each cell, or -1."""
 
-    def __init__(self, heights: Samples, filled: Samples, lattice: Lattice, wanted: Wanted, sink: int | None) -> None:
+    def __init__(
+        self, heights: Samples, filled: Samples, lattice: RoutingGrid, wanted: Wanted, sink: int | None
+    ) -> None:
         self.pools: list[Pool] = []
         self.levels: list[float] = []
         self.index = np.full(lattice.shape, -1, np.int32)

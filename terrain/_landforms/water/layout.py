@@ -7,12 +7,12 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
-from terrain._landforms.water.meanders import Line, Probe, straight, winding
-from terrain._landforms.water.plan import Plan
+from terrain._landforms.water.meanders import Centreline, Probe, straight, winding
+from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream
-from terrain._maths.curves import differences
-from terrain._maths.polylines import close_pairs, lengths_along
+from terrain._maths.geometry.curves import differences
+from terrain._maths.geometry.polylines import close_pairs, lengths_along
 
 _BELT = 12
 """Widths from a river's stem within which its meanders lie."""
@@ -22,7 +22,12 @@ Meeting = tuple[int, Stream, int]
 
 
 def lay_out(
-    stems: list[Stem], lake_levels: list[float], ground: Probe, shunned: Probe | None, cell: float, plan: Plan
+    stems: list[Stem],
+    lake_levels: list[float],
+    ground: Probe,
+    shunned: Probe | None,
+    cell: float,
+    plan: RiverParameters,
 ) -> list[Stream]:
     """The streams, each after the one that it joins."""
     sea = -np.inf if plan.sea_level is None else plan.sea_level
@@ -59,7 +64,7 @@ def lay_out(
     return streams
 
 
-def _meeting(line: Line, others: Sequence[Stream], cell: float, stem: Stem) -> Meeting | None:
+def _meeting(line: Centreline, others: Sequence[Stream], cell: float, stem: Stem) -> Meeting | None:
     """Where the line first touches another. A tributary that touches none comes to the one that it passes nearest."""
     points, widths = np.concatenate([other.points for other in others]), np.concatenate([o.width for o in others])
     reach = _BELT * widths.max() + 6 * cell
@@ -86,7 +91,7 @@ def _meeting(line: Line, others: Sequence[Stream], cell: float, stem: Stem) -> M
     return last, others[which], int(found[last] - starts[which])
 
 
-def _turned_in(line: Line, last: int, main: Stream, index: int) -> tuple[Line, Stream, int]:
+def _turned_in(line: Centreline, last: int, main: Stream, index: int) -> tuple[Centreline, Stream, int]:
     """The line as far as its point `last`, bent to come into `main` a little further downstream."""
     along, main_along = lengths_along(line.points[: last + 1]), lengths_along(main.points)
     index = min(int(np.searchsorted(main_along, main_along[index] + 0.5 * main.width[index])), len(main_along) - 1)
@@ -94,7 +99,7 @@ def _turned_in(line: Line, last: int, main: Stream, index: int) -> tuple[Line, S
     pull = np.clip(1 - (along[-1] - along) / min(3 * np.hypot(*shift) + 1e-9, along[-1]), 0, 1) ** 2
     bent = line.points[: last + 1] + pull[:, None] * shift
     bent[-1] = main.points[index]
-    return Line(bent, line.width[: last + 1], line.area[: last + 1]), main, index
+    return Centreline(bent, line.width[: last + 1], line.area[: last + 1]), main, index
 
 
 def _carried_on(stem: Stem, parent: Stem) -> Stem:

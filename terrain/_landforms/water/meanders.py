@@ -14,8 +14,8 @@ import numpy as np
 from terrain._core.grid import Doubles, Samples
 from terrain._landforms.water.hydraulics import Hydraulics, depth_of
 from terrain._landforms.water.stems import Stem
-from terrain._maths.curves import curvatures, differences, eased, interpolated, normals, smoothed
-from terrain._maths.polylines import close_pairs, lengths_along
+from terrain._maths.geometry.curves import curvatures, differences, eased, interpolated, normals, smoothed
+from terrain._maths.geometry.polylines import close_pairs, lengths_along
 
 Probe = Callable[[Doubles], Samples]
 
@@ -29,13 +29,13 @@ _BESSEL = np.array([[(-1) ** k / (math.factorial(k) * math.factorial(k + n)) for
 """The series of J0(x) and 2 J1(x) / x in (x / 2)², which are exact to rounding up to x = 2."""
 
 
-class Line(NamedTuple):
+class Centreline(NamedTuple):
     points: Doubles
     width: Doubles
     area: Doubles
 
 
-def straight(stem: Stem, hydraulics: Hydraulics, ground: Probe, cell: float) -> Line:
+def straight(stem: Stem, hydraulics: Hydraulics, ground: Probe, cell: float) -> Centreline:
     """The stem without the steps of its cells, and on the lowest line between them."""
     points = smoothed(stem.points, 1.2, pinned=True)
     across = normals(points) * cell
@@ -43,12 +43,12 @@ def straight(stem: Stem, hydraulics: Hydraulics, ground: Probe, cell: float) -> 
     shift = np.clip((right - left) / (2 * np.maximum(left + right - 2 * middle, 0.01 * cell)), -0.8, 0.8)
     shift[[0, -1]] = 0
     points = points + smoothed(shift, 0.9, pinned=True)[:, None] * across
-    return Line(points, smoothed(hydraulics.width(stem.size), 1.5), stem.area)
+    return Centreline(points, smoothed(hydraulics.width(stem.size), 1.5), stem.area)
 
 
 def winding(
-    line: Line, ground: Probe, shunned: Probe | None, cell: float, amount: float, random: np.random.Generator
-) -> Line:
+    line: Centreline, ground: Probe, shunned: Probe | None, cell: float, amount: float, random: np.random.Generator
+) -> Centreline:
     """The line with its meanders, narrower in gorges and wider on floors."""
     wavelength = _WAVELENGTH * line.width + 4 * cell
     blur = 0.25 * float(np.median(wavelength)) / cell
@@ -93,7 +93,7 @@ def winding(
     kinks = (0.15 + torrent) * (0.016 * chance(0.14) + 0.04 * chance(0.33)) * (length - 5 * width)
     points += (kinks * eased(np.minimum(waves, waves[-1] - waves), 0, 0.3))[:, None] * normals(points)
     points[[0, -1]] = line.points[[0, -1]]
-    return Line(points, width * np.exp((0.11 + 0.16 * torrent) * chance(0.21)), area)
+    return Centreline(points, width * np.exp((0.11 + 0.16 * torrent) * chance(0.21)), area)
 
 
 def _wandering(random: np.random.Generator, places: Doubles, every: float) -> Doubles:
@@ -126,7 +126,13 @@ def _eased_bends(points: Doubles, width: Doubles) -> Doubles:
 
 
 def _room(
-    axis: Doubles, floor: Doubles, line: Line, wavelength: Doubles, ground: Probe, shunned: Probe | None, blur: float
+    axis: Doubles,
+    floor: Doubles,
+    line: Centreline,
+    wavelength: Doubles,
+    ground: Probe,
+    shunned: Probe | None,
+    blur: float,
 ) -> Doubles:
     """Metres of floor to the left and to the right that the river could take without cutting into the valley's wall."""
     offsets = _LOOKS[:, None] * wavelength

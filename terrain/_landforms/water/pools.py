@@ -8,9 +8,9 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
-from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.network import Lake
-from terrain._maths.regions import greatest_within, nearest_marked
+from terrain._landforms.water.routing_grid import RoutingGrid
+from terrain._maths.geometry.regions import greatest_within, nearest_marked
 
 _SHORE = 2
 """Cells around a lake in which finer ground may dip under its level."""
@@ -35,7 +35,7 @@ class Pool:
         columns: np.ndarray,
         level: float,
         ground: Callable[[np.ndarray, np.ndarray], Samples],
-        lattice: Lattice,
+        lattice: RoutingGrid,
     ) -> list["Pool"]:
         """The pool on these cells, with its repeats that reach a map that wraps."""
         margin = _SHORE + _RIM + 1

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._core.jit import borrowing, kernel
-from terrain._core.lane_memory import load_some, prefetch
-from terrain._core.lanes import bits, lowest_bit
-from terrain._core.parallel import both
+from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.kernels.simd import bits, lowest_bit
+from terrain._core.kernels.simd_memory import load_some, prefetch
 from terrain._landforms.drainage import Drainage, Indices
-from terrain._landforms.front import NEIGHBOURS
+from terrain._landforms.stream_power.bucket_queue import NEIGHBOURS
 
 _SLICES = 1 << 16
 _SEEN = -1
@@ -42,11 +41,8 @@ def route(
     rows, columns = heights.shape
     _search(slices, receivers, starts, rows, columns, wraps, nodes, tails, order, finders)
     del slices, nodes
-    filled, drainage = both(
-        lambda: Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0),
-        lambda: _drainage(ranks, order, finders, outlets | (forced >= 0), spacing, wraps),
-    )
-    return filled, drainage
+    filled = Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0)
+    return filled, _drainage(ranks, order, finders, outlets | (forced >= 0), spacing, wraps)
 
 
 def _drainage(
@@ -125,7 +121,7 @@ def _search(
             _append(nodes, tails, slot % _SLICES, node, other, cell)
 
 
-@borrowing
+@inlined
 def _append(nodes: np.ndarray, tails: np.ndarray, slot: int, node: Any, cell: Any, finder: Any) -> None:
     at, line = np.uint64(node), np.uint64(slot)
     nodes[at, 0], nodes[at, 1], nodes[at, 2] = 0, cell, finder

@@ -6,14 +6,14 @@ from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.drainage import Drainage
-from terrain._landforms.water.lattice import Lattice
+from terrain._landforms.water.routing_grid import RoutingGrid
 
 _DOUBT = 4
 """The factor by which two routings of one land may differ."""
 
 
 class Runoff:
-    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, lattice: Lattice) -> None:
+    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, lattice: RoutingGrid) -> None:
         """`least` is the area at which a stream starts."""
         area = np.minimum(drainage.gathered(rain), np.float32(least))
         self._land, self._whole = land, lattice.grid.whole

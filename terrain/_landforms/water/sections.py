@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from terrain._core.jit import kernel
+from terrain._core.kernels.jit import kernel
 
 # The columns of the table of points.
 COLUMNS = 17

@@ -7,9 +7,9 @@ import numpy as np
 from terrain._core.errors import warn
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import PROBE, Reader, Surface
-from terrain._landforms.intent import Basin, Simulated
+from terrain._landforms.constraints import Basin, Simulated
 from terrain._landforms.water.hydraulics import Hydraulics
-from terrain._landforms.water.plan import Plan
+from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.surface import Watered
 from terrain._landforms.water.survey import survey
 
@@ -26,7 +26,7 @@ def holds_fresh_water(land: Surface, grid: Grid) -> bool:
 def with_water(land: Surface, grid: Grid, sea_level: float | None, wraps: bool = False) -> Watered:
     """The same land, with the `flow`, `lake` and `Network` of its ground as it now stands."""
     routed = grid.resized(min(max((max(done.grid.shape) for done in land.found(Simulated)), default=ROUTED), ROUTED))
-    plan = Plan(routed, sea_level, wraps, Hydraulics.of(grid))
+    plan = RiverParameters(routed, sea_level, wraps, Hydraulics.of(grid))
     if not (earlier := land.found(Watered)):
         return Watered(land, survey(land, plan))
     last, probe = earlier[-1], grid.resized(PROBE).whole

@@ -6,7 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Samples
 from terrain._landforms.drainage import Drainage
-from terrain._landforms.water.lattice import Lattice
+from terrain._landforms.water.routing_grid import RoutingGrid
 
 _SHORTEST = 5
 """Cells of a stream that rises on a hillside, or that returns to the lake that it left."""
@@ -27,7 +27,7 @@ class Stem:
 
 
 def trace(
-    drainage: Drainage, area: Samples, size: Samples, least: float, lakes: np.ndarray, lattice: Lattice
+    drainage: Drainage, area: Samples, size: Samples, least: float, lakes: np.ndarray, lattice: RoutingGrid
 ) -> list[Stem]:
     """The stems of all cells whose size is at least `least`, each after the one that it joins."""
     lake, sizes = lakes.ravel(), size.ravel()
@@ -63,7 +63,7 @@ def trace(
     return [s for s in stems if len(s.points) >= _SHORTEST or id(s) in needed or s.source not in (-1, s.mouth)]
 
 
-def _points(chain: np.ndarray, lattice: Lattice) -> Doubles:
+def _points(chain: np.ndarray, lattice: RoutingGrid) -> Doubles:
     rows, columns = np.divmod(chain, lattice.shape[1])
     if lattice.wraps:
         rows, columns = np.unwrap(rows, period=lattice.shape[0]), np.unwrap(columns, period=lattice.shape[1])

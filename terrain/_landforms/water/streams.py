@@ -9,11 +9,11 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._landforms.water.hydraulics import depth_of
-from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.meanders import Probe
 from terrain._landforms.water.network import Reach
-from terrain._maths.curves import curvatures, differences, eased, normals, smoothed
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.water.routing_grid import RoutingGrid
+from terrain._maths.geometry.curves import curvatures, differences, eased, normals, smoothed
+from terrain._maths.geometry.polylines import lengths_along
 
 
 @dataclass(eq=False)
@@ -48,7 +48,7 @@ class Stream:
     def gradient(self) -> Doubles:
         return _gradient(self.level, lengths_along(self.points))
 
-    def reaches(self, lattice: Lattice) -> Iterator[Reach]:
+    def reaches(self, lattice: RoutingGrid) -> Iterator[Reach]:
         table = np.column_stack([self.points, self.level, self.width, self.depth, self.area])
         for first, last in pairwise(sorted({0, *self.junctions, len(table) - 1})):
             for part in _on_map(table[first : last + 1], lattice):
@@ -100,7 +100,7 @@ def _grade_to(stream: Stream, level: float, flat: float) -> None:
     stream.level = np.maximum(np.minimum.accumulate(lowered), level)
 
 
-def _on_map(table: Doubles, lattice: Lattice) -> Iterator[Doubles]:
+def _on_map(table: Doubles, lattice: RoutingGrid) -> Iterator[Doubles]:
     """The rows of a line, cut where it leaves a map that wraps and comes in again."""
     if not lattice.wraps:
         yield np.column_stack([np.clip(table[:, :2], 0, lattice.size), table[:, 2:]])

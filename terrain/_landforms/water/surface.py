@@ -3,8 +3,8 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.recall import recalled
 from terrain._core.surface import Reader, Surface
+from terrain._core.window_cache import cached
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.waters import Waters
 
@@ -71,7 +71,7 @@ class Carved(Watered):
         self._token = object()
 
     def heights(self, window: Window) -> Samples:
-        heights = recalled(self._token, window, self._carved)
+        heights = cached(self._token, window, self._carved)
         assert heights is not None
         return heights
 
@@ -91,7 +91,7 @@ class Carved(Watered):
         ground, site = self.below.heights(window), self.below.by_product("site", window)
         heights, bed = self.waters.carved(window, ground)
         if bed is not None:
-            recalled((self._token, "bed"), window, lambda _: bed)
+            cached((self._token, "bed"), window, lambda _: bed)
         return heights if site is None else np.where(site >= 1, ground, heights)
 
     def _bed(self, window: Window) -> Samples:
@@ -99,6 +99,6 @@ class Carved(Watered):
             found = self.waters.channels.section(window, self.below.heights(window))
             return found.bed if found else np.zeros(window.shape, np.float32)
 
-        bed = recalled((self._token, "bed"), window, drawn)
+        bed = cached((self._token, "bed"), window, drawn)
         assert bed is not None
         return bed

@@ -5,22 +5,21 @@ from functools import partial
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._core.parallel import Sideline
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._landforms.constraints import Basin, Course, Site
 from terrain._landforms.drainage import Drainage
-from terrain._landforms.intent import Basin, Course, Site
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.guidance import Guidance, guide
 from terrain._landforms.water.hydraulics import Hydraulics
 from terrain._landforms.water.lakes import Lakes, Wanted
-from terrain._landforms.water.lattice import Lattice
 from terrain._landforms.water.layout import lay_out
 from terrain._landforms.water.network import Network
-from terrain._landforms.water.plan import Plan
+from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.routing import route
+from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.stems import trace
 from terrain._landforms.water.streams import set_levels
@@ -33,11 +32,9 @@ _RIVERS_A_VALLEY = 55
 """A drawn valley is about this many times as wide as its river, or less."""
 
 
-def survey(land: Surface, plan: Plan) -> Waters:
-    lattice = Lattice(plan.grid, plan.wraps and min(plan.grid.shape) > 3)
-    with Task("Routing water"), Sideline() as aside:
-        # Erosion draws its streams when first asked, which is best done beside the search.
-        aside.start(land.has, "flow", plan.grid)
+def survey(land: Surface, plan: RiverParameters) -> Waters:
+    lattice = RoutingGrid(plan.grid, plan.wraps and min(plan.grid.shape) > 3)
+    with Task("Routing water"):
         heights = lattice.own(evaluate(land, plan.grid.whole))
         reserved = [*plan.reserved, *(site.shape for site in land.found(Site))]
         guidance = guide(heights, lattice, land.found(Course), reserved)
@@ -55,7 +52,7 @@ def survey(land: Surface, plan: Plan) -> Waters:
             known = known * (lattice.by_product(land, "bed") == 0)
         lakes = Lakes(heights, filled, lattice, Wanted(land.found(Basin), known, most), sink if plan.cut else None)
         rain = np.full(lattice.shape, lattice.cell_area, np.float32)
-        runoff = aside.start(Runoff, land, drainage, rain, plan.hydraulics.least, lattice)
+        runoff = Runoff(land, drainage, rain, plan.hydraulics.least, lattice)
         area = drainage.gathered(rain, 0.0)
         size = _sizes(drainage, area, rain, guidance, lakes, plan.hydraulics)
         stems = trace(drainage, area, size, plan.hydraulics.least, lakes.index, lattice)
@@ -71,11 +68,11 @@ def survey(land: Surface, plan: Plan) -> Waters:
         )
         channels = Channels(streams, ground, lattice)
         shoals = OctaveField(derive(plan.seed, "shoals"), _SHOALS, plan.wraps)
-        return Waters(network, channels, tuple(lakes.pools), runoff(), plan.cut, lattice.cell, plan.sea_level, shoals)
+        return Waters(network, channels, tuple(lakes.pools), runoff, plan.cut, lattice.cell, plan.sea_level, shoals)
 
 
 def _outlets(
-    heights: Samples, sea_level: float | None, sea: Samples | None, lattice: Lattice
+    heights: Samples, sea_level: float | None, sea: Samples | None, lattice: RoutingGrid
 ) -> tuple[np.ndarray, int | None]:
     """Where water leaves. A land with neither edge nor sea drains to its lowest cell, which is given too."""
     outlets = np.zeros(heights.shape, bool) if sea_level is None else heights <= sea_level

@@ -9,8 +9,8 @@ from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.runoff import Runoff
+from terrain._maths.geometry.regions import greatest_around
 from terrain._maths.octaves.field import OctaveField
-from terrain._maths.regions import greatest_around
 
 _FADING = 0.42
 """Routing cells over which the drained area falls by a factor of e beside a stream."""

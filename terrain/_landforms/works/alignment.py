@@ -11,8 +11,8 @@ from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.works.corridor import Brief, Corridor, evenly
-from terrain._maths.curves import smoothed
-from terrain._maths.polylines import lengths_along
+from terrain._maths.geometry.curves import smoothed
+from terrain._maths.geometry.polylines import lengths_along
 
 _PLACES = 300
 """Across the ground that is searched at once."""

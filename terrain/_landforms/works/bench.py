@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.jit import kernel
-from terrain._landforms.intent import Road
+from terrain._core.kernels.jit import kernel
+from terrain._landforms.constraints import Road
 from terrain._landforms.works.corridor import VERGE
 from terrain._landforms.works.earthworks import Box
 

@@ -10,12 +10,12 @@ from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.surface import Surface
 from terrain._landforms.drawn.patch import Patch
-from terrain._landforms.fields import slope_of
-from terrain._landforms.water.lattice import greatest_around
+from terrain._landforms.filters import slope_of
+from terrain._landforms.water.routing_grid import greatest_around
 from terrain._landforms.works.earthworks import on_patch
-from terrain._landforms.works.wayfinding import STEP, Country, find_way
-from terrain._maths.curves import curvatures, eased, interpolated, smoothed
-from terrain._maths.polylines import lengths_along
+from terrain._landforms.works.pathfinding import STEP, Country, find_way
+from terrain._maths.geometry.curves import curvatures, eased, interpolated, smoothed
+from terrain._maths.geometry.polylines import lengths_along
 
 ABOVE_WATER = 0.5
 """Metres that a road stays above a lake or the sea."""

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.recall import recalled
 from terrain._core.surface import Surface, evaluate
+from terrain._core.window_cache import cached
 from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.water.standing import with_water
 from terrain._landforms.water.surface import Watered
@@ -46,7 +46,7 @@ class Earthworks(Surface):
         """How much of each sample is built on."""
 
     def heights(self, window: Window) -> Samples:
-        built = recalled(self._token, window, self._heights)
+        built = cached(self._token, window, self._heights)
         return self.below.heights(window) if built is None else built
 
     def _heights(self, window: Window) -> Samples | None:

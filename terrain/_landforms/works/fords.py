@@ -8,11 +8,11 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.intent import Road
+from terrain._landforms.constraints import Road
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.waters import Waters
-from terrain._maths.curves import eased
-from terrain._maths.polylines import lengths_along, runs_of
+from terrain._maths.geometry.curves import eased
+from terrain._maths.geometry.polylines import lengths_along, runs_of
 
 _TOUCHING = 0.75
 """The share of the bench's half-width within which water makes a ford."""

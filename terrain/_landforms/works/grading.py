@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles
-from terrain._landforms.intent import Road, Site
+from terrain._landforms.constraints import Road, Site
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment
 from terrain._landforms.works.corridor import ABOVE_WATER, VERGE, Corridor, no_way
 from terrain._landforms.works.fords import Crossings
-from terrain._landforms.works.wayfinding import DEEPEST
-from terrain._maths.curves import smoothed
-from terrain._maths.polylines import lengths_along, runs_of
+from terrain._landforms.works.pathfinding import DEEPEST
+from terrain._maths.geometry.curves import smoothed
+from terrain._maths.geometry.polylines import lengths_along, runs_of
 
 _USED_GRADE = 0.96
 """What is spare covers the error of reading the heights between samples."""

@@ -8,8 +8,8 @@ import numpy as np
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Road
+from terrain._landforms.constraints import Road
+from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Strip
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment, align
@@ -17,7 +17,7 @@ from terrain._landforms.works.bench import Bench
 from terrain._landforms.works.corridor import Brief
 from terrain._landforms.works.earthworks import Box, Earthworks
 from terrain._landforms.works.grading import Graded, graded
-from terrain._maths.curves import normals, smoothed
+from terrain._maths.geometry.curves import normals, smoothed
 
 _STEEPEST = 2.5
 """Of the wall between two stretches that are too close for both their slopes."""

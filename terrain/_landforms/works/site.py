@@ -5,9 +5,9 @@ import numpy as np
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface
+from terrain._landforms.constraints import Site
 from terrain._landforms.drawn.patch import Moulded, Patch
-from terrain._landforms.fields import ramp
-from terrain._landforms.intent import Site
+from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.earthworks import Box, Earthworks, on_patch

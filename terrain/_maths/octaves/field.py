@@ -12,13 +12,13 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.parameters import Parameters
 from terrain._core.randomness import derive
-from terrain._maths.fixed_point import Equation
 from terrain._maths.octaves.kernel import Axis, sweep
 from terrain._maths.octaves.scaling import finest_boost
+from terrain._maths.self_regulating.fixed_point import Equation
 
 _NOTHING = np.empty(0, np.float32)
 _WAVELENGTH_SHARES = (1e-6, 1e3)

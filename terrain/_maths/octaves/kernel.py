@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain._core.jit import borrowing, inlined, kernel
-from terrain._core.lane_memory import load, prefetch, store, store_first
-from terrain._core.lanes import LANES, multiply_add
-from terrain._maths.fixed_point import Equation, root
+from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.kernels.simd import LANES, multiply_add
+from terrain._core.kernels.simd_memory import load, prefetch, store, store_first
 from terrain._maths.octaves.rows import RUN, can_permute, filter_eight, filter_near, hash_run, paired, planar
+from terrain._maths.self_regulating.fixed_point import Equation, root
 
 _STRIP = 256
 _BAND, _SOLVED_BAND = 32, 8
@@ -123,7 +123,7 @@ def sweep(
             _finish(band, count, width, equation, out, corner, stride)
 
 
-@borrowing
+@inlined
 def _add_octave(
     band: _Band,
     lines: np.ndarray,
@@ -158,7 +158,7 @@ def _add_octave(
                 store(sums, at, multiply_add(load(sums, at), load(inputs, (k * _STRIP + x) * varies), value))
 
 
-@borrowing
+@inlined
 def _finish(band: _Band, rows: int, width: int, equation: Equation, out: np.ndarray, corner: int, stride: int) -> None:
     sums, powers, inputs, varies = band
     for k in range(rows):
@@ -198,7 +198,7 @@ def _line(octave: int, slot: int) -> int:
     return (4 * octave + slot) * _STRIP
 
 
-@borrowing
+@inlined
 def _lattice_row(
     key: int, row: int, taps: _Taps, j: int, samples: int, noise: np.ndarray, lines: np.ndarray, place: int
 ) -> None:
@@ -218,7 +218,7 @@ def _lattice_row(
             filter_eight(noise, taps.starts, taps.weights, j * _STRIP + x, lines, place + x)
 
 
-@borrowing
+@inlined
 def _column_taps(axis: Axis, octave: int, first: int, count: int, taps: _Taps) -> None:
     (points, _, starts, weights, _), period, base = taps, axis.period[octave], octave * _STRIP
     listed, held, near = 0, -9, can_permute()

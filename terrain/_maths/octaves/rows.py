@@ -10,8 +10,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from terrain._core.lane_memory import address
-from terrain._core.lanes import repeated, shuffled
+from terrain._core.kernels.simd import repeated, shuffled
+from terrain._core.kernels.simd_memory import address
 
 RUN = 16
 """The values that are hashed or filtered at once."""

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from terrain._core.errors import InputError, warn
+from terrain._core.files.overwrite_policy import refuse_overwriting
+from terrain._core.files.staging import check_writable, staged
 from terrain._core.grid import Doubles, Samples
 from terrain._core.parallel import thread_count, using_threads
-from terrain._core.replacing import refuse_overwriting
-from terrain._core.staging import check_writable, staged
 from terrain._measure.section import sampling
 from terrain._measure.section.line import Line
 from terrain._scene.land import Land

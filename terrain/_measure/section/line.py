@@ -12,7 +12,7 @@ import numpy as np
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Window
-from terrain._formats.cuts import as_map_metres
+from terrain._formats.mosaics.crop import as_map_metres
 
 MAX_POINTS = 5_000_000
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.figure import Figure
 
-from terrain._core.cutting import window_in_metres
+from terrain._core.cropping import window_in_metres
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._maps.shape import hillshade
 from terrain._maps.water import water_depth

@@ -10,7 +10,7 @@ from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Reader
 from terrain._maps.water import water_depth
-from terrain._maths.exponents import local_exponents, local_reach
+from terrain._maths.estimators.exponents import local_exponents, local_reach
 from terrain._measure.section.line import Line
 from terrain._scene.land import Land
 

@@ -20,11 +20,11 @@ STEPS: Registry[type[Step]] = Registry(
         "warp": "terrain._scene.steps.warp:Warp",
         "rivers": "terrain._scene.steps.rivers:Rivers",
         "flatten": "terrain._scene.steps.works:Flatten",
-        "road": "terrain._scene.steps.works:Road",
+        "road": "terrain._scene.steps.works:RoadStep",
         "blur": "terrain._scene.steps.blur:Blur",
         "mountain": "terrain._scene.steps.drawn:Mountain",
         "valley": "terrain._scene.steps.drawn:Valley",
-        "lake": "terrain._scene.steps.drawn:Lake",
+        "lake": "terrain._scene.steps.drawn:LakeStep",
         "sweep": "terrain._scene.steps.sweep:Sweep",
     },
 )

@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
+from terrain._core.declarations.parameters import MAX_SIDE
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
-from terrain._core.parameters import MAX_SIDE
 from terrain._core.surface import Surface
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_COARSE_SAMPLE = 48
 
@@ -28,9 +28,9 @@ class Amplify(Step):
         require_memory(needed, f"amplifying {so_far.columns}x{so_far.rows} samples", "import a smaller file")
         return refined
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.amplification.surface import amplified
 
-        assert setting.natural
-        coarse = setting.grid.resampled(setting.natural.columns, setting.natural.rows)
-        return amplified(below, coarse, self.factor, self.roughness, setting.seed)
+        assert context.natural
+        coarse = context.grid.resampled(context.natural.columns, context.natural.rows)
+        return amplified(below, coarse, self.factor, self.roughness, context.seed)

@@ -5,7 +5,7 @@ from pydantic import Field
 from terrain._core.surface import Surface
 from terrain._landforms.blurring import Blurred
 from terrain._scene.places import Length
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 
 class Blur(Step):
@@ -15,5 +15,5 @@ class Blur(Step):
         None, description="Metres that the smoothing reaches: two deviations (default: a hundredth of the map)."
     )
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        return Blurred(below, (self.radius or setting.grid.extent / 100) / 2, setting.wraps)
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        return Blurred(below, (self.radius or context.grid.extent / 100) / 2, context.wraps)

@@ -4,12 +4,12 @@ import math
 
 from pydantic import Field
 
+from terrain._core.declarations.parameters import MAX_METRES
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid
-from terrain._core.parameters import MAX_METRES
 from terrain._core.surface import Surface
-from terrain._landforms.coast.regime import Regime
-from terrain._scene.step import Setting, Step
+from terrain._landforms.coast.parameters import CoastParameters
+from terrain._scene.step import Step, StepContext
 
 
 class Coast(Step):
@@ -39,29 +39,29 @@ class Coast(Step):
         if self.retreat and self.retreat > most:
             raise InputError(f"retreat: must be at most a quarter of the map, {most:g} m, not {self.retreat:g}")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        from terrain._landforms.coast.plan import survey
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.coast.layout import survey
         from terrain._landforms.coast.surface import Coastal
 
-        regime = self.regime(setting)
-        plan = survey(below, setting.grid, regime, setting.rough)
+        coast = self.parameters(context)
+        plan = survey(below, context.grid, coast, context.rough)
         if plan is None:
-            low, high = below.bounds(setting.grid)
-            warn(f"coast: finds no shore; water.level is {regime.level:g} and the land spans {low:.0f} to {high:.0f} m")
-        return Coastal(below, plan, regime)
+            low, high = below.bounds(context.grid)
+            warn(f"coast: finds no shore; water.level is {coast.level:g} and the land spans {low:.0f} to {high:.0f} m")
+        return Coastal(below, plan, coast)
 
-    def regime(self, setting: Setting) -> Regime:
-        assert setting.sea_level is not None
-        span = max(setting.grid.extent, setting.grid.extent_north)
+    def parameters(self, context: StepContext) -> CoastParameters:
+        assert context.sea_level is not None
+        span = max(context.grid.extent, context.grid.extent_north)
         scale = min(max(50 * math.sqrt(span / 2000), span / 200), span / 12)
-        return Regime(
-            seed=setting.seed,
-            level=setting.sea_level,
+        return CoastParameters(
+            seed=context.seed,
+            level=context.sea_level,
             scale=scale,
             retreat=scale if self.retreat is None else self.retreat,
             steepness=math.tan(math.radians(self.steepness)),
             beaches=self.beaches,
             stacks=self.stacks,
             waves=None if self.waves is None else math.radians(self.waves),
-            wraps=setting.wraps,
+            wraps=context.wraps,
         )

@@ -6,7 +6,7 @@ from terrain._core.errors import InputError
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
 from terrain._scene.places import Length
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _WIDEST = 4
 """Maps across the largest crater that may be asked for, measured on the map's shorter side."""
@@ -30,12 +30,12 @@ class Craters(Step):
         if self.smallest and self.smallest >= largest:
             raise InputError(f"smallest: must be less than largest, {largest:g} m, not {self.smallest:g}")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.craters.population import Population
         from terrain._landforms.craters.surface import Cratered
 
-        sizes = self._largest(setting.grid), self.smallest or 0.0
-        return Cratered(below, Population(setting.seed, *sizes, self.density, self.exponent, setting.wraps), self.age)
+        sizes = self._largest(context.grid), self.smallest or 0.0
+        return Cratered(below, Population(context.seed, *sizes, self.density, self.exponent, context.wraps), self.age)
 
     def _largest(self, grid: Grid) -> float:
         return self.largest or min(grid.extent, grid.extent_north) / 3

@@ -9,9 +9,9 @@ from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
-from terrain._landforms.detail.style import Style
-from terrain._landforms.intent import Simulated
-from terrain._scene.step import Setting, Step
+from terrain._landforms.constraints import Simulated
+from terrain._landforms.detail.parameters import DetailParameters
+from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 190
 _USUAL_SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 1025, 65, 4097
@@ -23,7 +23,6 @@ class Detail(Step):
     """Gullies, outcrops, scree, cones and floors, down to the sample spacing."""
 
     refines = True
-    imports = ("terrain._landforms.detail.surface", "terrain._landforms.drawn.pinning")
 
     gullies: float = Field(1.0, ge=0, le=4, description="How readily the ground is gullied: 0 never, 3 badlands.")
     rock: float = Field(1.0, ge=0, le=10, description="How much bare rock shows on steep and high ground: 0 is none.")
@@ -45,24 +44,24 @@ class Detail(Step):
         if self.resolution:
             _require_memory(grid.resized(self.resolution))
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.detail.surface import Detailed
         from terrain._landforms.drawn.pinning import pinned
 
         erosion = next(reversed(below.found(Simulated)), None)
-        grid = self._grid(erosion, setting)
+        grid = self._grid(erosion, context)
         _require_memory(grid)
-        bearing, tilt = generator(setting.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
+        bearing, tilt = generator(context.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
         tilt = self.dip if self.dip is not None else 0 if erosion and erosion.strata else tilt
         fall = math.tan(math.radians(tilt))
         dip = fall * math.sin(bearing), fall * math.cos(bearing)
         amounts = self.gullies, self.rock, self.scree, self.roughness
-        measured = setting.natural is not None and erosion is None
-        style = Style(setting.seed, *amounts, self.beds, dip, setting.sea_level, setting.wraps, measured)
+        measured = context.natural is not None and erosion is None
+        style = DetailParameters(context.seed, *amounts, self.beds, dip, context.sea_level, context.wraps, measured)
         return pinned(Detailed(below, grid, style), grid)
 
-    def _grid(self, erosion: Simulated | None, setting: Setting) -> Grid:
-        grid, natural = setting.grid, setting.natural
+    def _grid(self, erosion: Simulated | None, context: StepContext) -> Grid:
+        grid, natural = context.grid, context.natural
         if self.resolution:
             return grid.resized(self.resolution)
         if natural and not erosion:

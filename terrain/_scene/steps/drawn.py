@@ -3,13 +3,13 @@
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Metres
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid
-from terrain._core.parameters import Metres
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Several, Shape
 from terrain._scene.places import Area, Drawn, Length
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 MAX_SUMMITS = 200
 MAX_LAKES = 30
@@ -32,12 +32,12 @@ class Mountain(Step):
         if (count := np.isfinite(_line(self.path, grid)[:, 2]).sum()) > MAX_SUMMITS:
             raise InputError(f"path: has {count} points with a height, and the limit is {MAX_SUMMITS}; simplify it")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.mountain import raise_mountain
 
-        path = _line(self.path, setting.grid)
-        width = self.width or _side(setting.grid) / (2 if len(path) == 1 else 3)
-        return raise_mountain(below, setting.grid, setting.seed, path, width)
+        path = _line(self.path, context.grid)
+        width = self.width or _side(context.grid) / (2 if len(path) == 1 else 3)
+        return raise_mountain(below, context.grid, context.seed, path, width)
 
 
 class Valley(Step):
@@ -70,16 +70,16 @@ class Valley(Step):
             if not shapely.is_simple(line := shapely.linestrings(path[:, :2])) or shapely.is_closed(line):
                 raise InputError("path: crosses itself, which a river cannot")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.valley import cut_valley
 
-        grid = setting.grid
+        grid = context.grid
         width = self.width or _side(grid) / 5
         depth = self.depth or width / 10
-        return cut_valley(below, grid, setting.seed, _line(self.path, grid), width, depth, setting.sea_level)
+        return cut_valley(below, grid, context.seed, _line(self.path, grid), width, depth, context.sea_level)
 
 
-class Lake(Step, Area):
+class LakeStep(Step, Area):
     """Sink a lake with a natural shore, and banks that hold it."""
 
     radius: Length | None = Field(None, description="Metres from the centre to the shore (default: 6% of the map).")
@@ -91,11 +91,11 @@ class Lake(Step, Area):
         if (count := len(self._parts(grid))) > MAX_LAKES:
             raise InputError(f"outline: holds {count} lakes, and the limit for one step is {MAX_LAKES}")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.lake import fill_lakes
 
-        parts = self._parts(setting.grid)
-        return fill_lakes(below, setting.grid, setting.seed, parts, self.level, self.depth, setting.sea_level)
+        parts = self._parts(context.grid)
+        return fill_lakes(below, context.grid, context.seed, parts, self.level, self.depth, context.sea_level)
 
     def _parts(self, grid: Grid) -> list[Shape]:
         shape = self.shape(grid, 0.06 * _side(grid))

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import MAX_METRES, Metres
 from terrain._core.errors import located
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
-from terrain._core.parameters import MAX_METRES, Metres
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
-from terrain._landforms.erosion.regime import Regime
-from terrain._landforms.intent import Basin, Course, Summits
+from terrain._landforms.constraints import Basin, Course, Summits
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._scene.masks import Mask, check_mask, weights_of
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 130
 _RESOLUTION = 1025
@@ -101,18 +101,18 @@ class Erode(Step):
                 with located(key):
                     check_mask(mask, grid)
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         if not self.strength:
             return below
         from terrain._landforms.erosion.design import Design, sampled
         from terrain._landforms.erosion.simulation import simulate
         from terrain._landforms.erosion.surface import Eroded, Kept, Rilled
-        from terrain._landforms.tiling import Tile
+        from terrain._landforms.periodic_grid import PeriodicGrid
 
-        grid = setting.grid.resized(self.resolution or _default_resolution(setting))
-        grid = Tile.like(grid) if self.wrap else grid
+        grid = context.grid.resized(self.resolution or _default_resolution(context))
+        grid = PeriodicGrid.like(grid) if self.wrap else grid
         keep, hardness = (
-            None if mask is None else weights_of(mask, below, replace(setting, seed=derive(setting.seed, key)))
+            None if mask is None else weights_of(mask, below, replace(context, seed=derive(context.seed, key)))
             for key, mask in (("keep", self.keep), ("hardness", self.hardness))
         )
         design = Design(
@@ -122,23 +122,23 @@ class Erode(Step):
             None if keep is None else sampled(keep, grid, widened=True),
             None if hardness is None else sampled(hardness, grid),
         )
-        regime = self.regime(below, setting)
-        eroded = (Eroded if setting.refined_later else Rilled)(
-            below, simulate(below, grid, regime, design), grid, regime
+        erosion = self.parameters(below, context)
+        eroded = (Eroded if context.refined_later else Rilled)(
+            below, simulate(below, grid, erosion, design), grid, erosion
         )
         return eroded if keep is None else Kept(eroded, keep)
 
-    def regime(self, below: Surface, setting: Setting) -> Regime:
+    def parameters(self, below: Surface, context: StepContext) -> ErosionParameters:
         designed = self.keep is not None or any(below.found(kind) for kind in (Summits, Course, Basin))
-        span = max(setting.grid.extent, setting.grid.extent_north)
-        low, top = (float(bound) for bound in below.bounds(setting.grid))
-        shore = setting.sea_level if self.base_level is None else self.base_level
+        span = max(context.grid.extent, context.grid.extent_north)
+        low, top = (float(bound) for bound in below.bounds(context.grid))
+        shore = context.sea_level if self.base_level is None else self.base_level
         base = low if shore is None or (self.base_level is None and shore < low) else shore
         # 1 on a map the size of a game's level, where hillsides are a large part of the land, and 0 on a range.
         small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
         spacing = self.valley_spacing or min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
-        return Regime(
-            seed=setting.seed,
+        return ErosionParameters(
+            seed=context.seed,
             strength=self.strength if self.given("strength") else 1 - 0.35 * small,
             spacing=min(max(spacing, 1e-5 * span), 10 * span),
             talus=math.tan(math.radians(self.talus)),
@@ -156,8 +156,8 @@ class Erode(Step):
         )
 
 
-def _default_resolution(setting: Setting) -> int:
-    span, cells = max(setting.grid.extent, setting.grid.extent_north), _RESOLUTION - 1
-    while setting.refined_later and cells > 256 and span / cells < _FINEST_CELL:
+def _default_resolution(context: StepContext) -> int:
+    span, cells = max(context.grid.extent, context.grid.extent_north), _RESOLUTION - 1
+    while context.refined_later and cells > 256 and span / cells < _FINEST_CELL:
         cells //= 2
     return cells + 1

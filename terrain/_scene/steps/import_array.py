@@ -5,12 +5,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator, field_validator
 
+from terrain._core.declarations.parameters import MAX_SIDE
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Samples
-from terrain._core.parameters import MAX_SIDE
 from terrain._core.surface import Surface
 from terrain._scene.places import Length
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 
 def _heights(value: np.ndarray) -> Samples:
@@ -40,9 +40,9 @@ class ImportArray(Step):
         (rows, columns), (east, north) = self.file.shape, self.cell_size
         return so_far or Grid(columns, rows, (columns - 1) * east, (rows - 1) * north)
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        from terrain._formats.stored_surface import StoredSurface
-        from terrain._formats.voids import fill_voids
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._formats.elevation.stored_surface import StoredSurface
+        from terrain._formats.elevation.voids import fill_voids
 
         heights, voids = self.file.copy(), np.isnan(self.file)
         if voids.any():

@@ -7,20 +7,28 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, field_validator
 
+from terrain._core.declarations.parameters import (
+    MAX_METRES,
+    MAX_SIDE,
+    Interval,
+    Metres,
+    Size,
+    existing_file,
+    scene_folder,
+)
 from terrain._core.errors import InputError, located, warn
-from terrain._core.folders import user_path
+from terrain._core.files.folders import user_path
 from terrain._core.grid import Grid
-from terrain._core.parameters import MAX_METRES, MAX_SIDE, Interval, Metres, Size, existing_file, scene_folder
 from terrain._core.surface import Surface
-from terrain._formats.cuts import Cut
-from terrain._formats.elevation_file import ElevationFile
-from terrain._formats.facts import Facts
-from terrain._formats.file_names import elevation_files, is_pattern, matching
-from terrain._formats.mosaic import Mosaic
+from terrain._formats.elevation.elevation_file import ElevationFile
+from terrain._formats.elevation.file_names import elevation_files, is_pattern, matching
+from terrain._formats.elevation.stored_surface import StoredSurface
+from terrain._formats.metadata import RasterMetadata
+from terrain._formats.mosaics.crop import Crop
+from terrain._formats.mosaics.mosaic import Mosaic
 from terrain._formats.settings import Encoding
 from terrain._formats.storage import SampleType
-from terrain._formats.stored_surface import StoredSurface
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _Spacing = Annotated[float, Field(gt=0, le=MAX_METRES)]
 _GLIMPSE = 385
@@ -68,7 +76,7 @@ class Import(Step):
     byte_order: Literal["little", "big"] | None = Field(None, description="Of a raw file (default: detected).")
     first_row: Literal["north", "south"] | None = Field(None, description="Unity's raw files start in the south.")
 
-    _cut: Cut | None = None
+    _cut: Crop | None = None
     _under: tuple[ElevationFile, ...] = ()
 
     @field_validator("cell_size", mode="before")
@@ -91,14 +99,14 @@ class Import(Step):
         for first, second in (("elevation", "encoding"), ("elevation", "unit"), ("channel", "encoding")):
             if getattr(self, first) and getattr(self, second):
                 raise InputError(f"give {first} or {second}, not both")
-        stated = Facts(**{key: getattr(self, key) for key in _STATED})
+        stated = RasterMetadata(**{key: getattr(self, key) for key in _STATED})
         return tuple(ElevationFile.open(file, stated) for file in self.file)
 
     @cached_property
     def mosaic(self) -> Mosaic:
         return Mosaic.of([*self.opened, *self._under], self._under[-1] if self._under else None)
 
-    def cut_to(self, cut: Cut | None) -> "Import":
+    def cut_to(self, cut: Crop | None) -> "Import":
         """This step, reading only the part of its files that the scene asks for."""
         return self._with(cut, self._under)
 
@@ -133,11 +141,11 @@ class Import(Step):
     def input_files(self) -> list[Path]:
         return self._inputs
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        from terrain._formats.decoding import load_surface
-        from terrain._formats.joining import joined_surface
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._formats.elevation.decoding import load_surface
+        from terrain._formats.mosaics.merging import joined_surface
 
-        mosaic, land = self.mosaic, setting.natural
+        mosaic, land = self.mosaic, context.natural
         file, own = mosaic.files[0], mosaic.grid
         is_stretched = land is not None and not self.lies_by(land) and land != self._joined_grid
         wanted = own if is_stretched else land or self._own_grid
@@ -147,27 +155,27 @@ class Import(Step):
             stored = load_surface(file, None if wanted.place == own.place else mosaic.plot.frame(wanted.whole.place))
         else:
             stored = joined_surface(mosaic, wanted, self.fill)
-        if not file.knows_extent and not land and setting.grid.extent == wanted.extent:
+        if not file.knows_extent and not land and context.grid.extent == wanted.extent:
             warn(
                 f"{file.path}: states no cell size, so {own.cell_size:.4g} m was assumed "
                 f"({own.extent / 1000:g} km across); give --cell-size"
             )
         if land and is_stretched and file.knows_extent and not math.isclose(own.extent, land.extent, rel_tol=0.01):
             warn(f"{mosaic.label}: is {own.extent:.6g} m across, and was stretched over the land's {land.extent:.6g} m")
-        return self._with_sea(stored, wanted, setting)
+        return self._with_sea(stored, wanted, context)
 
-    def _with_sea(self, stored: StoredSurface, grid: Grid, setting: Setting) -> Surface:
-        from terrain._formats.doubts import doubt_about, holds_plain_heights, is_on_earth
+    def _with_sea(self, stored: StoredSurface, grid: Grid, context: StepContext) -> Surface:
+        from terrain._formats.elevation.plausibility import doubt_about, holds_plain_heights, is_on_earth
         from terrain._landforms.sea_bed import Sea, may_have_sea, with_sea
 
-        file, label, level = self.mosaic.files[0], self.mosaic.label, setting.sea_level
+        file, label, level = self.mosaic.files[0], self.mosaic.label, context.sea_level
         glimpse = stored.glimpse(_GLIMPSE)
         if doubt := doubt_about(glimpse, file.facts, file.stated, level):
             warn(f"{label}: {doubt}")
         sea = Sea(level or 0.0, level is not None or self.sea_depth is not None, self.sea_depth)
         is_real = not doubt and holds_plain_heights(file.facts) and is_on_earth(file.facts)
         # A later file is an offset or a patch, unless it is asked to have a sea.
-        is_land = setting.natural is None or setting.natural == self._joined_grid or self.sea_depth
+        is_land = context.natural is None or context.natural == self._joined_grid or self.sea_depth
         if not (is_land and (sea.is_stated or is_real) and may_have_sea(glimpse, sea)):
             return stored
         surface = with_sea(stored, grid, sea)
@@ -178,7 +186,7 @@ class Import(Step):
             )
         return surface
 
-    def _with(self, cut: Cut | None, under: tuple[ElevationFile, ...]) -> "Import":
+    def _with(self, cut: Crop | None, under: tuple[ElevationFile, ...]) -> "Import":
         step = Import.model_construct(self.model_fields_set, **{key: getattr(self, key) for key in Import.model_fields})
         step._cut, step._under = cut, under
         if "opened" in self.__dict__:

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import MAX_METRES, Metres, Pair
 from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.parameters import MAX_METRES, Metres, Pair
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._maths.octaves.field import OctaveField
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _OUTLINE_HURST = 1.0
 
@@ -35,12 +35,12 @@ class Island(Step):
             if metres and 0 < metres <= 1 < grid.extent / 100:
                 warn(f"island: {key} is in metres, not a share of the map, which is {grid.extent:g} m wide")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         floor = self.floor
         if floor is None:
-            low, high = below.bounds(setting.grid)
-            floor = (low if setting.sea_level is None else setting.sea_level) - (high - low) / 10
-        return _Island(below, self, setting, floor)
+            low, high = below.bounds(context.grid)
+            floor = (low if context.sea_level is None else context.sea_level) - (high - low) / 10
+        return _Island(below, self, context, floor)
 
 
 def _lobes(count: int, seed: int) -> Doubles:
@@ -64,15 +64,15 @@ def _lobes(count: int, seed: int) -> Doubles:
 class _Island(Surface):
     below: Surface
 
-    def __init__(self, below: Surface, step: Island, setting: Setting, floor: float) -> None:
+    def __init__(self, below: Surface, step: Island, context: StepContext, floor: float) -> None:
         self.below = below
         self._step = step
         self._floor = np.float32(floor)
-        middle = setting.grid.extent / 2, setting.grid.extent_north / 2
+        middle = context.grid.extent / 2, context.grid.extent_north / 2
         self._centre = step.centre or middle
         self._radii = (step.radius, step.radius) if step.radius else middle
-        self._outline = OctaveField(setting.seed, max(0.45 * min(self._radii), 1e-6 * setting.grid.extent))
-        self._lobes = _lobes(step.lobes, setting.seed).tolist()
+        self._outline = OctaveField(context.seed, max(0.45 * min(self._radii), 1e-6 * context.grid.extent))
+        self._lobes = _lobes(step.lobes, context.seed).tolist()
 
     def heights(self, window: Window) -> Samples:
         east = (window.x * window.grid.extent - self._centre[0]) / self._radii[0]

@@ -8,7 +8,7 @@ from terrain._core.errors import InputError
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.surface import Surface
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 100
 _MOST_SOURCES = 10000
@@ -19,7 +19,6 @@ class Rivers(Step):
     """Cut beds and banks for the land's rivers, and fill them and its lakes with water."""
 
     gives_way: ClassVar[bool] = True
-    imports = ("terrain._landforms.water.surface", "terrain._landforms.water.survey", "contourpy")
 
     water: float = Field(1.0, ge=0.01, le=100, description="How much water there is: 5 makes rivers twice as wide.")
     area: float | None = Field(
@@ -46,23 +45,23 @@ class Rivers(Step):
                 f"area: is in square metres, and must be at least {least:g} on this map, not {self.area:g}"
             )
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.water.hydraulics import Hydraulics
-        from terrain._landforms.water.plan import Plan
+        from terrain._landforms.water.parameters import RiverParameters
         from terrain._landforms.water.surface import Carved
         from terrain._landforms.water.survey import survey
 
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
-        surveyed = setting.natural and setting.natural.place and not below.has("lake", setting.grid)
-        plan = Plan(
-            setting.grid.resized(self.resolution),
-            setting.sea_level,
-            setting.wraps,
-            Hydraulics.of(setting.grid, self.water, self.area),
+        surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
+        plan = RiverParameters(
+            context.grid.resized(self.resolution),
+            context.sea_level,
+            context.wraps,
+            Hydraulics.of(context.grid, self.water, self.area),
             cut=True,
-            seed=setting.seed,
+            seed=context.seed,
             meanders=self.meanders,
             lakes=0 if self.lakes is None and surveyed else self.lakes,
-            reserved=setting.reserved,
+            reserved=context.reserved,
         )
         return Carved(below, survey(below, plan))

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from terrain._core.declarations.formula import Formula
+from terrain._core.declarations.parameters import Interval, formula_of
 from terrain._core.errors import InputError
-from terrain._core.formula import Formula
 from terrain._core.grid import Doubles, Samples, Window
-from terrain._core.parameters import Interval, formula_of
 from terrain._core.randomness import generator
 from terrain._core.surface import PROBE, Surface, evaluate
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _CELLS = 1 << 14
 _SHARES = np.linspace(0, 1, _CELLS + 1)
@@ -27,13 +27,13 @@ class _Reshaping(Step):
     def reshaped(self, z: Doubles, seed: int) -> Doubles:
         """New shares of the height range for these, which rise evenly from 0 to 1."""
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        bounds = below.bounds(setting.grid)
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        bounds = below.bounds(context.grid)
         low, high = self.elevation or bounds
-        return _Reshaped(below, bounds, low + (high - low) * self._table(below, bounds, setting))
+        return _Reshaped(below, bounds, low + (high - low) * self._table(below, bounds, context))
 
-    def _table(self, below: Surface, bounds: tuple[float, float], setting: Setting) -> Doubles:
-        return self.reshaped(_SHARES, setting.seed)
+    def _table(self, below: Surface, bounds: tuple[float, float], context: StepContext) -> Doubles:
+        return self.reshaped(_SHARES, context.seed)
 
 
 class _Reshaped(Surface):
@@ -97,17 +97,17 @@ class Curve(_Reshaping):
         old, new = self.curve.T
         return PchipInterpolator(old, new)(np.clip(z, old[0], old[-1]))
 
-    def _table(self, below: Surface, bounds: tuple[float, float], setting: Setting) -> Doubles:
+    def _table(self, below: Surface, bounds: tuple[float, float], context: StepContext) -> Doubles:
         low, high = bounds
         if self.by == "height" or high <= low:
-            return super()._table(below, bounds, setting)
+            return super()._table(below, bounds, context)
         from scipy.interpolate import PchipInterpolator
 
-        probe = evaluate(below, setting.grid.resized(PROBE).whole)
+        probe = evaluate(below, context.grid.resized(PROBE).whole)
         levels = np.clip((np.quantile(probe, _AREAS) - low) / (high - low), 0, 1)
         levels[[0, -1]] = 0, 1
         levels, first = np.unique(levels, return_index=True)
-        return PchipInterpolator(levels, self.reshaped(_AREAS, setting.seed)[first])(_SHARES)
+        return PchipInterpolator(levels, self.reshaped(_AREAS, context.seed)[first])(_SHARES)
 
 
 class Terraces(_Reshaping):

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import InputFile, Metres, Pair
+from terrain._core.declarations.pattern import IMAGE_SUFFIXES, parse_pattern
 from terrain._core.errors import InputError, TerrainWarning, located
 from terrain._core.grid import Grid, Samples
-from terrain._core.parameters import InputFile, Metres, Pair
-from terrain._core.pattern import IMAGE_SUFFIXES, parse_pattern
 from terrain._core.surface import Surface, evaluate
-from terrain._formats.elevation_file import ElevationFile, companions
-from terrain._formats.facts import Facts
+from terrain._formats.elevation.elevation_file import ElevationFile, companions
+from terrain._formats.metadata import RasterMetadata
 from terrain._scene.places import Length, require_on_map
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _LONGEST = 4097
 _STEEPNESS = 0.2
@@ -46,7 +46,7 @@ class Stamp(Step):
 
     @cached_property
     def opened(self) -> ElevationFile:
-        return ElevationFile.open(self.file, Facts())
+        return ElevationFile.open(self.file, RasterMetadata())
 
     def check(self, grid: Grid) -> None:
         with located("centre"):
@@ -57,23 +57,23 @@ class Stamp(Step):
     def input_files(self) -> list[Path]:
         return [self.file, *companions(self.file)]
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.stamping import Stamped
 
         own, values = self.opened.grid, self._values()
         if not (relief := float(np.ptp(values))):
             raise InputError(f"{self.file}: is the same height everywhere, so it would stamp nothing")
-        width = self.width or (own.extent if self.opened.knows_extent else setting.grid.extent / 4)
+        width = self.width or (own.extent if self.opened.knows_extent else context.grid.extent / 4)
         height = self.height
         if height is None:
             height = width * (relief / own.extent if self.opened.knows_extent else _STEEPNESS)
         size = width, width * own.extent_north / own.extent
         scaled = (values - values.min()) * np.float32(height / relief)
-        return Stamped(scaled, self.centre, size, math.radians(self.rotation), self.falloff, setting.seed)
+        return Stamped(scaled, self.centre, size, math.radians(self.rotation), self.falloff, context.seed)
 
     def _values(self) -> Samples:
         """The file's samples, in any unit."""
-        from terrain._formats.decoding import load_surface
+        from terrain._formats.elevation.decoding import load_surface
 
         file = self.opened
         grid = file.grid if max(file.grid.shape) <= _LONGEST else file.grid.resized(_LONGEST)

@@ -9,15 +9,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
+from terrain._core.declarations.model import ProfileModel
+from terrain._core.declarations.parameters import MAX_METRES, Interval, Pair, plain_keys
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.model import ProfileModel
-from terrain._core.parameters import MAX_METRES, Interval, Pair, plain_keys
 from terrain._core.randomness import derive, generator
 from terrain._core.surface import Surface
 from terrain._maths.octaves.field import OctaveField
 from terrain._scene.model_step import Rescaled
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 from terrain.profiles import _MODELS as PROFILES
 
 _SAMPLES = 4097
@@ -34,7 +34,7 @@ _BENDS = ((4.7, 0.42), (2.1, 0.16), (0.93, 0.04))
 
 
 @dataclass(frozen=True)
-class Profile:
+class SweptProfile:
     model: ProfileModel
     size: int
 
@@ -47,7 +47,7 @@ class Profile:
         return (values - values.min()) / np.ptp(values) if np.ptp(values) else np.ones(len(values))
 
 
-def _parse_profile(value: Any) -> Profile:
+def _parse_profile(value: Any) -> SweptProfile:
     if not isinstance(value, str | Mapping):
         raise InputError(
             f'must be a 1D model\'s name, or a table such as {{ kind = "fbm", hurst = 0.6 }}, not {value!r}'
@@ -57,7 +57,7 @@ def _parse_profile(value: Any) -> Profile:
         raise InputError(f"kind: is required; choose from {', '.join(PROFILES)}")
     model = PROFILES[str(values.pop("kind")).strip()]
     sampling: Any = model.sampling.checked({"size": values.pop("size", _SAMPLES)})
-    return Profile(model.checked(values), sampling.size or _SAMPLES)
+    return SweptProfile(model.checked(values), sampling.size or _SAMPLES)
 
 
 class Sweep(Step):
@@ -65,7 +65,7 @@ class Sweep(Step):
 
     makes_land = True
 
-    profile: Annotated[Profile, PlainValidator(_parse_profile)] = Field(
+    profile: Annotated[SweptProfile, PlainValidator(_parse_profile)] = Field(
         "fbm",  # type: ignore[assignment]
         description="A 1D model's name, or a table of its kind and parameters.",
     )
@@ -108,10 +108,10 @@ class Sweep(Step):
         with warnings.catch_warnings(action="ignore"):
             self.profile.levels(0)
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        grid = setting.grid
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        grid = context.grid
         width = self.width or _DEFAULT_WIDTH * grid.extent
-        swept = _Swept(self, width, grid, setting.seed)
+        swept = _Swept(self, width, grid, context.seed)
         low, high = swept.bounds(grid)
         if low == high:
             warn("sweep: the line passes too far from the map to change it; start and end are shares from 0 to 1")

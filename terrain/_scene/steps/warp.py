@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from terrain._core.declarations.parameters import MAX_METRES
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.parameters import MAX_METRES
 from terrain._core.randomness import derive
 from terrain._core.raster import Interpolation, Raster
 from terrain._core.surface import Reader, Surface
 from terrain._maths.octaves.field import OctaveField, OctaveParameters
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 # Smoother than any terrain, so that the warp bends the land without changing its exponent.
 _SMOOTHNESS = 1.7
@@ -32,8 +32,8 @@ class Warp(Step, OctaveParameters):
     def check(self, grid: Grid) -> None:
         self.octaves(grid, 0)
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
-        down, across = (self.octaves(setting.grid, derive(setting.seed, axis)) for axis in ("down", "across"))
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        down, across = (self.octaves(context.grid, derive(context.seed, axis)) for axis in ("down", "across"))
         return _Warped(below, down, across, down.wavelength / 4 if self.distance is None else self.distance)
 
 

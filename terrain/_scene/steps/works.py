@@ -4,13 +4,13 @@ import math
 
 from pydantic import Field
 
+from terrain._core.declarations.parameters import Metres
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid
-from terrain._core.parameters import Metres
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Shape
 from terrain._scene.places import Area, Drawn, Length
-from terrain._scene.step import Setting, Step
+from terrain._scene.step import Step, StepContext
 
 _SMALLEST_SITE = 1e-5
 _WIDEST_ROAD = 0.05
@@ -36,19 +36,19 @@ class Flatten(Step, Area):
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         return (self._shape(grid),)
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.works.earthworks import rivers_of
         from terrain._landforms.works.site import level_site
 
-        grid, sea, slope = setting.grid, setting.sea_level, math.tan(math.radians(self.slope))
-        waters = rivers_of(below, grid, sea, setting.wraps)
-        return level_site(below, grid, setting.seed, self._shape(grid), self.height, slope, sea, waters, setting.rough)
+        grid, sea, slope = context.grid, context.sea_level, math.tan(math.radians(self.slope))
+        waters = rivers_of(below, grid, sea, context.wraps)
+        return level_site(below, grid, context.seed, self._shape(grid), self.height, slope, sea, waters, context.rough)
 
     def _shape(self, grid: Grid) -> Shape:
         return self.shape(grid, 0.05 * min(grid.extent, grid.extent_north))
 
 
-class Road(Step):
+class RoadStep(Step):
     """Build a road that finds its own way between points, within a grade."""
 
     path: Drawn = Field(
@@ -63,14 +63,14 @@ class Road(Step):
         if self._width(grid) > (most := _WIDEST_ROAD * max(grid.extent, grid.extent_north)):
             raise InputError(f"width: must be at most {most:g} m on this map, not {self.width:g}")
 
-    def apply(self, below: Surface, setting: Setting) -> Surface:
+    def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.works.earthworks import rivers_of
         from terrain._landforms.works.road import build_road
 
-        grid, sea = setting.grid, setting.sea_level
-        waters = rivers_of(below, grid, sea, setting.wraps)
+        grid, sea = context.grid, context.sea_level
+        waters = rivers_of(below, grid, sea, context.wraps)
         line, width = self._line(grid), self._width(grid)
-        return build_road(below, grid, setting.name, line, width, self.grade / 100, sea, waters, setting.rough)
+        return build_road(below, grid, context.name, line, width, self.grade / 100, sea, waters, context.rough)
 
     def _width(self, grid: Grid) -> float:
         return self.width or min(6.0, max(grid.extent, grid.extent_north) / 100)

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
+from terrain._core.declarations.parameters import MAX_METRES, Interval, Parameters, Seed, plain_keys
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
-from terrain._core.parameters import MAX_METRES, Interval, Parameters, Seed, plain_keys
 from terrain._scene.masks import Mask, check_mask, knowing
 from terrain._scene.names import Name, require_free, variable
 

@@ -5,11 +5,11 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from terrain._core.declarations.model import DEFAULT_SIZE
+from terrain._core.declarations.parameters import MAX_METRES, Pair, Parameters, Size
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Place
-from terrain._core.model import DEFAULT_SIZE
-from terrain._core.parameters import MAX_METRES, Pair, Parameters, Size
-from terrain._formats.cuts import Bounds, Cut
+from terrain._formats.mosaics.crop import Bounds, Crop
 
 DEFAULT_EXTENT = 20000.0
 
@@ -49,13 +49,13 @@ class GridSettings(Parameters):
         return self
 
     @property
-    def cut(self) -> Cut | None:
+    def cut(self) -> Crop | None:
         """What is asked of imported files."""
         crs = self.crs if self.origin is None else None
         if not (self.centre and self.extent):
-            return Cut(self.bounds, crs=crs) if self.bounds or crs else None
+            return Crop(self.bounds, crs=crs) if self.bounds or crs else None
         columns, rows = self.size or (2, 2)
-        return Cut(centre=self.centre, extents=(self.extent, self.extent * ((rows - 1) / (columns - 1))), crs=crs)
+        return Crop(centre=self.centre, extents=(self.extent, self.extent * ((rows - 1) / (columns - 1))), crs=crs)
 
     @field_validator("crs", mode="before")
     @classmethod
@@ -91,7 +91,7 @@ class GridSettings(Parameters):
         crs = self.crs or (known.crs if known else None)
         if crs is None:
             return Place(west, south, west + grid.extent, south + grid.extent_north)
-        from terrain._formats.georeference import parse_crs, place_at
+        from terrain._formats.georeferencing.crs import parse_crs, place_at
 
         place = place_at(crs, west, south, grid.extent, grid.extent_north)
         if self.origin and any(self.origin) and abs(west) <= 180 and abs(south) <= 90 and parse_crs(crs).is_projected:

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from terrain._core.declarations.parameters import Metres, Parameters, Size
 from terrain._core.errors import InputError
 from terrain._core.grid import Window
-from terrain._core.parameters import Metres, Parameters, Size
 
 SMALLEST_SIDE = 16
 LARGEST_SIDE = 8192

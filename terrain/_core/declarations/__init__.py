@@ -1,0 +1,1 @@
+"""Parameters, formulas and models: declared once for Python, scenes and the command line."""

@@ -1,0 +1,1 @@
+"""Compiling and caching Numba kernels, and explicit SIMD for the hottest of them."""

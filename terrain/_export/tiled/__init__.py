@@ -1,0 +1,1 @@
+"""Writing a world as tiles that can be resumed."""

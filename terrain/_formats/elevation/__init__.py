@@ -1,0 +1,1 @@
+"""From one elevation file to heights in metres."""

@@ -1,0 +1,1 @@
+"""Joining, cropping and reprojecting elevation files."""

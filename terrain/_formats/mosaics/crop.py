@@ -1,0 +1,130 @@
+"""The part of a real place that a scene asks for, and the grid that it is put on. Nothing is read."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from terrain._core.errors import InputError, located, warn
+from terrain._core.grid import Doubles, Grid, Place, Window
+from terrain._formats.metadata import WGS84, Region
+from terrain._formats.mosaics.rectangles import GeoRectangle, overlap
+
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Crop:
+    bounds: Bounds | None = None
+    """West, south, east and north, in the source's coordinates."""
+    centre: tuple[float, float] | None = None
+    extents: tuple[float, float] = (0, 0)
+    """Metres east and north, with a centre."""
+    crs: str | None = None
+    """To reproject to; `utm` is the zone of the place."""
+
+    def grid(self, source: Grid) -> Grid:
+        if self.centre:
+            with located("grid.centre"):
+                return self._around(source, *self.centre)
+        with located("grid.bounds"):
+            grid = _part(source, window_within(source, self.bounds)) if self.bounds else source
+        place = grid.whole.place
+        crs = self._target(place.crs, (place.west + place.east) / 2, (place.south + place.north) / 2)
+        with located("grid.crs"):
+            return grid if not crs or crs == place.crs else _reprojected(grid, crs)
+
+    def _target(self, own: str | None, x: float, y: float) -> str | None:
+        if not (own and self.crs):
+            return own
+        from terrain._formats.georeferencing.crs import crs_text, parse_crs
+        from terrain._formats.georeferencing.reprojection import utm_zone
+
+        with located("grid"):
+            return utm_zone(own, x, y) if self.crs.strip().lower() == "utm" else crs_text(parse_crs(self.crs))
+
+    def _around(self, source: Grid, x: float, y: float) -> Grid:
+        plot = GeoRectangle.of(source.whole.place, *source.shape)
+        north, _, west, _ = plot.frame(_touching(plot, Place(x, y, x, y)))
+        nearby = _part(source, Window(source, round(north), round(west), 2, 2))
+        cell = min(nearby.cell_size, nearby.cell_north)
+        x, y = plot.west + west * plot.across, plot.north - north * plot.down
+        along, up = nearby.cell_size / plot.across, nearby.cell_north / plot.down
+        if (crs := self._target(plot.crs, x, y)) and plot.crs:
+            from terrain._formats.georeferencing.crs import metres_per_unit
+            from terrain._formats.georeferencing.reprojection import moved_place
+
+            point = moved_place(Place(x, y, x, y, plot.crs), crs)
+            x, y, (along, up) = point.west, point.south, metres_per_unit(point)
+        extent, extent_north = self.extents
+        wide, deep = extent / along / 2, extent_north / up / 2
+        columns, rows = (max(round(metres / cell), 1) + 1 for metres in self.extents)
+        return Grid(columns, rows, extent, extent_north, Place(x - wide, y - deep, x + wide, y + deep, crs))
+
+
+def window_within(grid: Grid, bounds: Bounds) -> Window:
+    """The samples whose cells the bounds touch."""
+    plot = GeoRectangle.of(grid.whole.place, *grid.shape)
+    wanted = plot.covering(_touching(plot, Place(*bounds)), -0.5)
+    rows, columns = overlap(wanted, plot.whole) or plot.whole
+    if any(max(-span.start, span.stop - length) > 1 for span, length in zip(wanted, plot.shape, strict=True)):
+        warn(f"the bounds were trimmed to the land, which {_spans(plot)}")
+    if min(rows.stop - rows.start, columns.stop - columns.start) < 2:
+        raise InputError(f"must cover at least two samples each way, and they are {plot.across:.6g} apart")
+    return Window(grid, rows.start, columns.start, rows.stop - rows.start, columns.stop - columns.start)
+
+
+def as_map_metres(points: Doubles, window: Window) -> Doubles | None:
+    """Points in the land's own coordinates or in degrees, as metres from its corner; None unless all lie on it."""
+    plot, grid = GeoRectangle.of(window.place, *window.shape), window.grid
+    try:
+        frames = np.array([plot.frame(_touching(plot, Place(x, y, x, y))) for x, y in points])
+    except InputError:
+        return None
+    down, across = np.clip(frames[:, 0], 0, plot.rows - 1), np.clip(frames[:, 2], 0, plot.columns - 1)
+    return np.column_stack([across * grid.cell_size, (plot.rows - 1 - down) * grid.cell_north])
+
+
+def _touching(plot: GeoRectangle, place: Place) -> Place:
+    """The place in the plot's coordinates, or else in longitude and latitude, whichever meets the plot."""
+    could_be_degrees = max(-place.west, place.east) <= 360 and max(-place.south, place.north) <= 90
+    for crs in (plot.crs, WGS84) if plot.crs and could_be_degrees else (plot.crs,):
+        try:
+            north, south, west, east = plot.frame(replace(place, crs=crs))
+        except InputError:
+            continue
+        if min(south, east) >= -0.5 and north <= plot.rows - 0.5 and west <= plot.columns - 0.5:
+            return replace(place, crs=crs)
+    raise InputError(f"lies outside the land, which {_spans(plot)}")
+
+
+def _spans(plot: GeoRectangle) -> str:
+    place = plot.place
+    named = f" in {place.crs}" if place.crs and len(place.crs) < 20 else ""
+    return f"spans {place.west:.9g},{place.south:.9g},{place.east:.9g},{place.north:.9g} (west,south,east,north){named}"
+
+
+def _part(source: Grid, window: Window) -> Grid:
+    if window == source.whole:
+        return source
+    region: Region = slice(window.row, window.row + window.rows), slice(window.column, window.column + window.columns)
+    plot = GeoRectangle.of(source.whole.place, *source.shape).part(region)
+    if plot.crs:
+        return plot.grid()
+    extents = (plot.columns - 1) * source.cell_size, (plot.rows - 1) * source.cell_north
+    return Grid(plot.columns, plot.rows, *extents, plot.place)
+
+
+def _reprojected(grid: Grid, crs: str) -> Grid:
+    """Square cells of about the finer spacing, on round coordinates, that cover the grid."""
+    from terrain._formats.georeferencing.crs import metres_per_unit
+    from terrain._formats.georeferencing.reprojection import moved_place
+
+    place = moved_place(grid.whole.place, crs)
+    cell = float(f"{min(grid.cell_size, grid.cell_north):.2g}")
+    across, down = (cell / metres for metres in metres_per_unit(place))
+    if math.isclose(across, down, rel_tol=0.01):
+        down = across
+    lattice = GeoRectangle(crs, 0, 0, across, down, 1, 1)
+    lattice = replace(lattice, west=round(place.west / across) * across, north=round(place.north / down) * down)
+    return lattice.part(lattice.covering(place, -0.5)).grid()

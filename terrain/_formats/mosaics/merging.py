@@ -1,0 +1,125 @@
+"""Reading the part of a mosaic that a land needs: file by file, in bounded memory, and reprojected if need be."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from terrain._core.errors import InputError, located, warn
+from terrain._core.grid import Grid, Samples
+from terrain._core.progress import Task
+from terrain._formats.elevation.decoding import NO_HEIGHTS, filled_notice, read_metres
+from terrain._formats.elevation.elevation_file import reading
+from terrain._formats.elevation.memory_mapping import Plane, Spilled, blocks, plane, strips, view
+from terrain._formats.elevation.stored_surface import Frame, StoredSurface
+from terrain._formats.elevation.voids import fill_in_blocks, fill_voids
+from terrain._formats.metadata import Region
+from terrain._formats.mosaics.mosaic import Mosaic, MosaicFile
+from terrain._formats.mosaics.rectangles import GeoRectangle, around, overlap, within
+
+_WARPED = 256
+"""Samples a side. GDAL follows a projection along straight lines, which short ones keep close to it."""
+_KERNEL = 3
+
+Notices = dict[str, dict[Path, str]]
+"""For each kind of notice, the files that gave it."""
+
+
+def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None) -> StoredSurface:
+    """The mosaic's heights where `land` lies. Voids get `fill`, or else a membrane."""
+    canvas, frame = _canvas(mosaic, land)
+    notices: Notices = defaultdict(dict)
+    with located(mosaic.label):
+        heights = plane(canvas.shape, np.float32, np.nan)
+    for sheet in mosaic.sheets:
+        if region := sheet.plot.region_of(canvas):
+            _paste(sheet, region, heights, notices)
+        else:
+            _warp(sheet, canvas, heights, notices)
+    for files in notices.values():
+        path, notice = next(iter(files.items()))
+        warn(f"{path}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {notice}")
+    with located(mosaic.label):
+        voids, count = _fill(heights, fill)
+    if count:
+        warn(f"{mosaic.label}: {filled_notice(count)}")
+    return StoredSurface(heights, (1, 0), voids, frame)
+
+
+def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, Frame | None]:
+    """The samples to gather, and where the land lies in them. They are the files' own unless the CRS differs."""
+    place, own = land.whole.place, mosaic.plot
+    if place.crs and own.crs and place.crs != own.crs:
+        cell = min(mosaic.grid.cell_size, mosaic.grid.cell_north)
+        if not 0.5 < land.cell_size / cell < 2:
+            land = land.resized(round(max(land.extent, land.extent_north) / cell) + 2)
+        return GeoRectangle.of(place, *land.shape), None
+    region = own.covering(place)
+    if own.part(region).region_of(GeoRectangle.of(place, *own.part(region).shape)):
+        return own.part(region), None
+    canvas = own.part(around(region, overlap(own.covering(place, 2), own.whole) or region))
+    return canvas, canvas.frame(place)
+
+
+def _lay_under(heights: Plane, region: Region, values: Samples) -> None:
+    above = view(heights, region)
+    empty = np.isnan(above)
+    heights[region] = values if empty.all() else np.where(empty, values, above)
+
+
+def _paste(sheet: MosaicFile, region: Region, heights: Plane, notices: Notices) -> None:
+    """`heights` covers this region of the sheet."""
+    for file, own in sheet.files:
+        if not (common := overlap(own, region)):
+            continue
+        said = list(file.facts.notices)
+        shape = sheet.plot.part(common).shape
+        with reading(file.path), file.at_hand() as ready:
+            for rows, _ in strips(shape) if file.skips else blocks(shape, *shape):
+                strip = slice(common[0].start + rows.start, common[0].start + rows.stop), common[1]
+                _lay_under(heights, within(strip, region), read_metres(ready, within(strip, own), said))
+        for notice in said:
+            notices[re.sub(r"[-+\d.e]", "", notice)].setdefault(file.path, notice)
+
+
+def _warp(sheet: MosaicFile, canvas: GeoRectangle, heights: Plane, notices: Notices) -> None:
+    """The sheet is joined first, so that the edges of its files leave no trace."""
+    from terrain._formats.mosaics.warping import resampled
+
+    if not (reached := overlap(canvas.covering(sheet.plot.place, 1), canvas.whole)):
+        return
+    own, target = sheet.plot.grid(), canvas.grid()
+    shrink = min(own.cell_size / target.cell_size, 1), min(own.cell_north / target.cell_north, 1)
+    margin, side = _KERNEL / min(shrink), max(round(_WARPED * min(shrink)), 8)
+    if not (needed := overlap(sheet.plot.covering(canvas.part(reached).place, margin), sheet.plot.whole)):
+        return
+    source = sheet.plot.part(needed)
+    values = plane(source.shape, np.float32, np.nan)
+    _paste(sheet, needed, values, notices)
+    with Task("Reprojecting", canvas.rows * canvas.columns) as task:
+        for block in blocks(canvas.shape, side, side):
+            part = canvas.part(block)
+            if overlap(block, reached) and (read := overlap(source.covering(part.place, margin), source.whole)):
+                _lay_under(heights, block, resampled(values[read], source.part(read), part, shrink))
+            task.advance(part.rows * part.columns)
+
+
+def _fill(heights: Plane, fill: float | None) -> tuple[Plane | None, int]:
+    """Returns the voids, if any are to be kept as such, and their count."""
+    rows, columns = heights.shape
+    voids, count = None, 0
+    for strip in strips(heights.shape):
+        if not (missing := np.isnan(view(heights, strip))).any():
+            continue
+        if fill is None:
+            voids = plane((rows, columns), np.bool_) if voids is None else voids
+            voids[strip], count = missing, count + int(np.count_nonzero(missing))
+        else:
+            heights[strip] = np.where(missing, np.float32(fill), view(heights, strip))
+    if count == rows * columns:
+        raise InputError(NO_HEIGHTS.replace("heights", "heights there"))
+    if count:
+        with Task("Filling voids"):
+            fill_in_blocks(heights) if isinstance(heights, Spilled) else fill_voids(heights)
+    return voids, count

@@ -1,0 +1,245 @@
+"""The whole-map work: how far the cliffs have retreated, where sand gathers, and where rivers come out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from terrain._core.grid import Doubles, Grid, Samples
+from terrain._core.randomness import generator
+from terrain._core.raster import Raster
+from terrain._core.surface import Surface, evaluate
+from terrain._landforms.coast.cliffs import UPPER
+from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
+from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
+from terrain._landforms.coast.parameters import CoastParameters
+from terrain._landforms.constraints import Basin, Course, Road, Summits
+from terrain._landforms.filters import blurred, noise, ramp
+from terrain._landforms.flooding import drained_area
+from terrain._landforms.shapes import Several, Shape, Strip
+from terrain._maths.geometry.polylines import lengths_along, nearest
+
+SAMPLES = 513
+_ROUGH_SAMPLES = 193
+_MOST_STACKS = 400
+_DELTA = 2.4
+"""The size of the smallest delta, in units of the coast's scale."""
+
+
+@dataclass(frozen=True)
+class CoastLayout:
+    foot: Raster
+    """Metres inland of the cliffs' foot."""
+    cutting: Raster
+    """From 0 in shelter to 1 where the waves cut rock."""
+    rocky: Raster
+    """From 0 on low, soft shores to 1 where rock shows at the water's edge."""
+    offshore: Raster
+    """Metres of water a little way out. No platform is cut deeper."""
+    waterline: Raster
+    """Metres inland of where a beach would meet the sea."""
+    sand: Raster
+    """From 0 to 1 where there is sand to make it."""
+    deepening: Raster
+    """The share by which the sea's depth changes."""
+    reach: Raster
+    """1 near the shore, and 0 where the land stays as it is."""
+    stacks: Doubles
+    """Rows of east, north, radius, the factor on it along the strike, and the strike."""
+    channels: tuple[Channel, ...]
+
+
+def survey(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = False) -> CoastLayout | None:
+    """None if the land has no shore."""
+    grid = grid.resized(_ROUGH_SAMPLES if rough else SAMPLES)
+    above = _above_the_sea(land, grid, coast)
+    if not above.min() < 0 < above.max():
+        return None
+    scale, inland = coast.scale, signed_distance(above, grid)
+    waves = exposure(inland, grid, coast.waves, 0.6 * scale)
+    flow = drained_area(above, grid, 0.0)
+    mouths = find_mouths(above, inland, flow, land.found(Course), grid, coast)
+    clearance = _clearance(land, grid, coast)
+
+    # Waves bend towards headlands and spread out in bays.
+    headland = np.clip((inland - blurred(inland, grid, 2 * scale)) / scale, -1, 1)
+    backing = spread_from(above, ramp(inland, 0, scale) * ramp(inland, 2 * scale, scale), grid, 0.7 * scale)
+    attack = ramp(waves + 0.55 * headland, 0.15, 0.95)
+    attack *= 0.2 + 0.8 * ramp(blurred(backing, grid, scale) / coast.metre, 1.5, 7)
+    # Cliffs leave a small stream hanging, but a large river or a drawn valley holds its bay.
+    attack *= 1 - _near_mouths([mouth for mouth in mouths if mouth.drawn or mouth.size > _DELTA * scale], grid, coast)
+    lost = _retreat(attack, inland, grid, coast) * ramp(clearance, 0.3 * scale, scale + 1.5 * coast.retreat)
+    cutting = ramp(lost, 0, 0.2 * min(coast.retreat or scale, scale))
+    foot = signed_distance(_without_pits(inland - lost + 0.35 * scale * (1 - cutting), inland), grid)
+
+    mouths = [mouth for mouth in mouths if sample(foot, grid, mouth.place[None])[0] > -0.4 * scale]
+    rivers = _near_mouths(mouths, grid, coast)
+    shore = np.minimum(foot, inland)
+    depth = spread_from(-above, ramp(inland, 0, -scale) * ramp(inland, -2 * scale, -scale), grid, 0.7 * scale)
+    supply = _supply(shore, waves, rivers, backing, depth, grid, coast)
+    waterline, sand, channels = _deposits(inland, shore, depth * (0.5 + waves), supply, mouths, grid, coast)
+
+    free = ramp(clearance, grid.cell_size, grid.cell_size + 0.3 * scale)
+    tallest = float(above[foot < 2 * scale].max(initial=0))
+    behind = 2 * scale + tallest / min(coast.steepness, UPPER)
+    reach = ramp(foot, 1.5 * behind, behind) * ramp(np.maximum(inland, waterline), -4 * scale, -2.5 * scale)
+    for channel in channels:
+        reach = np.maximum(reach, ramp(nearest(channel.points, grid.whole, 2 * scale)[0], 2 * scale, scale))
+    return CoastLayout(
+        Raster(foot),
+        Raster(cutting, "linear"),
+        Raster(np.maximum(cutting, ramp(backing / scale, 0.04, 0.14) * ramp(inland, 1.5 * scale, scale)), "linear"),
+        Raster(depth, "linear"),
+        Raster(waterline),
+        Raster(sand, "linear"),
+        Raster(_deepening(above, inland, grid, coast) * free, "smooth"),
+        Raster(reach * free, "linear"),
+        _stacks(above, foot, attack * cutting, grid, coast),
+        tuple(channels),
+    )
+
+
+def _above_the_sea(land: Surface, grid: Grid, coast: CoastParameters) -> Samples:
+    """Metres. Drawn lakes and ponds count as dry land, however low they lie."""
+    above = evaluate(land, grid.whole) - np.float32(coast.level)
+    lakes = Several(tuple(basin.shore for basin in land.found(Basin))).cover(grid.whole) > 0
+    bodies = ndimage.label((above <= 0) & ~lakes)[0]
+    areas = np.bincount(bodies.ravel()) * grid.cell_size * grid.cell_north
+    areas[0] = 0
+    return np.where((above <= 0) & (areas < (3 * coast.scale) ** 2)[bodies], np.float32(0.1 * coast.metre), above)
+
+
+def _clearance(land: Surface, grid: Grid, coast: CoastParameters) -> Samples:
+    """Metres to the nearest ground that has to stay: what was drawn, and the edges of a repeating tile."""
+    shapes: list[Shape] = [basin.shore for basin in land.found(Basin)]
+    shapes += [Strip(summits.points, 0.2 * coast.scale) for summits in land.found(Summits)]
+    shapes += [Strip(road.points, road.width) for road in land.found(Road)]
+    clearance = Several(tuple(shapes)).distance(grid.whole, coast.scale + 1.5 * coast.retreat + grid.cell_size)
+    if (site := land.by_product("site", grid.whole)) is not None:
+        clearance = np.minimum(clearance, signed_distance(0.5 - site, grid))
+    if coast.wraps:
+        east, north = grid.whole.east, grid.whole.north
+        edges = np.minimum(np.minimum(east, grid.extent - east), np.minimum(north, grid.extent_north - north))
+        clearance = np.minimum(clearance, edges - 2 * grid.cell_size)
+    return np.asarray(clearance, np.float32)
+
+
+def _near_mouths(mouths: list[Mouth], grid: Grid, coast: CoastParameters) -> Samples:
+    near = np.zeros(grid.shape, np.float32)
+    for mouth in mouths:
+        radius = 2.5 * coast.scale + mouth.size
+        near = np.maximum(near, ramp(nearest(mouth.place[None], grid.whole, radius)[0], radius, 0.2 * radius))
+    return near
+
+
+def _retreat(attack: Samples, inland: Samples, grid: Grid, coast: CoastParameters) -> Samples:
+    """Metres of land lost. Weak rock gives coves, and hard rock points."""
+    weakness = np.clip(1 + 0.36 * noise(grid, coast.seed, "weakness", 2.2 * coast.scale, 0.65), 0.15, 1.9)
+    along = blurred(from_shore(attack * weakness, inland, grid), grid, 0.25 * coast.scale)
+    # An islet or a narrow cape is what has resisted, so a part of it stays.
+    span = 2 * round(min(1.5 * coast.retreat / grid.cell_size, SAMPLES)) + 1
+    thickness = blurred(ndimage.maximum_filter(np.maximum(inland, 0), span), grid, 0.3 * coast.scale)
+    return np.asarray(np.minimum(coast.retreat * (0.8 * along + 0.2 * attack * weakness), 0.65 * thickness))
+
+
+def _without_pits(foot: Samples, inland: Samples) -> Samples:
+    """The waves cannot cut what they cannot reach."""
+    bodies, count = ndimage.label(foot <= 0)
+    reached = np.bincount(bodies[inland <= 0], minlength=count + 1) > 0
+    return np.where(reached[bodies], foot, np.abs(foot))
+
+
+def _supply(
+    shore: Samples,
+    waves: Samples,
+    rivers: Samples,
+    backing: Samples,
+    depth: Samples,
+    grid: Grid,
+    coast: CoastParameters,
+) -> Samples:
+    """How much sand gathers, from 0 to 1: in bays, by rivers and on low shores, but not over deep or still water."""
+    scale = coast.scale
+    broad = 0.5 * (blurred(shore, grid, 1.5 * scale) + blurred(shore, grid, 4 * scale))
+    bay = blurred(np.clip((broad - shore) / scale, -1, 1), grid, 0.5 * scale)
+    drift = noise(grid, coast.seed, "drift", 6 * scale, 1.5)
+    wanted = 1.0 * bay + 0.25 * rivers + 0.5 * ramp(backing / scale, 0.1, 0.01) + 0.16 * drift - 0.2 * waves
+    wanted += 0.35 * (coast.beaches - 1)
+    possible = ramp(waves, 0.02, 0.12) * ramp(depth / scale, 0.7, 0.3) * min(2 * coast.beaches, 1)
+    return blurred(ramp(wanted, -0.15, 0.55) * possible, grid, 0.5 * scale)
+
+
+def _deposits(
+    inland: Samples,
+    shore: Samples,
+    losses: Samples,
+    supply: Samples,
+    mouths: list[Mouth],
+    grid: Grid,
+    coast: CoastParameters,
+) -> tuple[Samples, Samples, list[Channel]]:
+    """The waterline and the sand of beaches and deltas, and the channels through them."""
+    scale = coast.scale
+    # Smoothing moves a shore seaward in bays and landward on capes, so beaches are arcs between the rocks.
+    arcs = 0.55 * blurred(shore, grid, 0.8 * scale) + 0.45 * blurred(shore, grid, 2 * scale)
+    waterline: Samples = np.asarray(arcs + scale * (0.85 * supply - 0.55), np.float32)
+    sand = ramp(supply, 0.03, 0.3)
+    channels, tidal = [], []
+    for mouth in mouths:
+        # A river builds out where it brings more than the depth can swallow and the waves can carry off.
+        loss = sample(losses, grid, mouth.place[None])[0]
+        if not mouth.drawn and mouth.size > _DELTA * scale and loss < 0.05 * mouth.size * coast.beaches:
+            channels += (branches := distributaries(mouth, inland, grid, coast))
+            lobes = _lobes(branches, mouth, grid)
+            waterline, sand = np.maximum(waterline, lobes), np.maximum(sand, ramp(lobes, -2 * scale, -0.5 * scale))
+        else:
+            tidal.append(mouth)
+    waterline = signed_distance(blurred(waterline, grid, 0.2 * scale), grid)
+    sand += ramp(waterline, -0.2 * scale, -1.5 * scale) * (blurred(sand, grid, scale) - sand)
+    sand = np.maximum(sand - 0.01, 0) / np.float32(0.99)
+    channels += [estuary(mouth, np.maximum(waterline, shore), grid, coast) for mouth in tidal]
+    return waterline, sand, channels
+
+
+def _lobes(branches: list[Channel], mouth: Mouth, grid: Grid) -> Samples:
+    """Metres inside the land that a delta's channels have built along themselves."""
+    reach = 2 * mouth.size + grid.extent / 8
+    lobes = np.full(grid.shape, -grid.extent, np.float32)
+    for branch in branches:
+        along = lengths_along(branch.points)
+        banked = (along < along[-1] - 0.55 * mouth.size) & (along > along[-1] - 1.5 * mouth.size)
+        if banked.any():
+            distance = nearest(branch.points[banked][::3], grid.whole, reach)[0]
+            lobes = np.where(distance < 0.99 * reach, np.maximum(lobes, 0.25 * mouth.size - distance), lobes)
+    return lobes
+
+
+def _deepening(above: Samples, inland: Samples, grid: Grid, coast: CoastParameters) -> Samples:
+    """Ridges go on under the sea as shoals, and valleys as hollows: the land's relief, mirrored in the shore."""
+    scale = coast.scale
+    land = np.maximum(above, 0)
+    relief = (land - (mean := blurred(land, grid, 1.5 * scale))) / (mean + 5 * coast.metre)
+    smooth = blurred(inland, grid, scale)
+    down, across = np.gradient(smooth, grid.cell_north, grid.cell_size)
+    back = np.maximum(scale - 1.3 * smooth, 0)
+    rows, columns = np.indices(grid.shape, np.float32, sparse=True)
+    row = np.rint(rows + back * down / grid.cell_north).clip(0, grid.rows - 1).astype(np.intp)
+    column = np.rint(columns + back * across / grid.cell_size).clip(0, grid.columns - 1).astype(np.intp)
+    mirrored = blurred((relief * (inland > 0))[row, column], grid, 0.2 * scale)
+    mirrored -= blurred(mirrored, grid, 1.5 * scale)
+    return np.asarray(-0.6 * np.tanh(1.5 * mirrored) * ramp(np.abs(inland), 7 * scale, scale), np.float32)
+
+
+def _stacks(above: Samples, foot: Samples, attack: Samples, grid: Grid, coast: CoastParameters) -> Doubles:
+    """Remnants of high ground in front of the cliffs, in groups off the most exposed."""
+    random, metre = generator(coast.seed, "stacks"), coast.metre
+    groups = ramp(noise(grid, coast.seed, "groups", 2.5 * coast.scale, 1.5), -0.2, 1)
+    odds = attack**2 * groups * ramp(above / metre, 2, 12) * ramp(foot / metre, -8, -20)
+    radius = 6.5 * metre * max(coast.scale / 50, 1) ** 0.6
+    expected = coast.stacks * odds * (grid.cell_size * grid.cell_north / (6.5 * radius) ** 2)
+    rows, columns = np.nonzero(random.random(grid.shape) < expected)
+    east = (columns + random.uniform(-0.5, 0.5, len(rows))) * grid.cell_size
+    north = grid.extent_north - (rows + random.uniform(-0.5, 0.5, len(rows))) * grid.cell_north
+    radii = np.minimum(radius * random.lognormal(0.05, 0.45, len(rows)), -0.55 * foot[rows, columns])
+    shapes = random.uniform(1, 2.1, len(rows)), random.normal(coast.strike, 0.25, len(rows))
+    return random.permutation(np.column_stack([east, north, radii, *shapes]))[:_MOST_STACKS]

@@ -1,0 +1,141 @@
+"""Whole-map arithmetic that the stages of erosion share."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from terrain._core.grid import Grid, Samples
+from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.kernels.simd import as_double
+from terrain._core.kernels.simd_memory import SQUARE, aligned_zeros, load_some, prefetch, store, transpose
+from terrain._core.randomness import derive
+from terrain._core.surface import evaluate
+from terrain._landforms.periodic_grid import PeriodicGrid, closed, plain, surrounded
+from terrain._maths.geometry.curves import eased
+from terrain._maths.octaves.field import OctaveField
+
+_PASSES = 3
+_OCTAVE_DEVIATION = 0.48
+
+
+def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
+    """Nearly a Gaussian blur of this deviation, at a cost that does not depend on it. Edges are extended."""
+    if isinstance(grid, PeriodicGrid):
+        rows, columns = (
+            min(int(3 * metres / cell) + 4, 2 * n)
+            for cell, n in zip((grid.cell_north, grid.cell_size), grid.shape, strict=True)
+        )
+        wide = blurred(surrounded(values, rows, columns), plain(grid), metres)
+        return closed(wide[rows:-rows, columns:-columns], grid)
+    result = np.require(values, np.float32, ["C", "W"])
+    for cell in (grid.cell_north, grid.cell_size):
+        # Whole squares are written, so the last ones overhang.
+        rows, columns = result.shape
+        turned = np.empty((columns + SQUARE) * rows + SQUARE, np.float32)
+        strips = aligned_zeros(2 * (rows + SQUARE) * SQUARE).reshape(2, -1, SQUARE)
+        _blur_columns(
+            result.ravel(), rows, *_box(min(metres / cell, rows) ** 2 / _PASSES), strips[0], strips[1], turned
+        )
+        result = turned[: result.size].reshape(columns, rows)
+    return result
+
+
+def _box(variance: float) -> tuple[int, float]:
+    """The radius of a box with this variance, and the weight of the two samples just outside it."""
+    radius = int((math.sqrt(12 * variance + 1) - 1) / 2)
+    return radius, (2 * radius + 1) * (variance - radius * (radius + 1) / 3) / (2 * ((radius + 1) ** 2 - variance))
+
+
+@kernel
+def _blur_columns(
+    flat: Samples, rows: int, radius: int, rim: float, one: Samples, other: Samples, turned: Samples
+) -> None:
+    """Blur the columns downwards, and write them as rows. Strips of them stay in the cache for all the passes."""
+    columns = len(flat) // rows
+    for left in range(0, columns, SQUARE):
+        for row in range(rows):
+            if left + SQUARE <= columns:
+                store(one, row * SQUARE, load_some(flat, row * columns + left, SQUARE))
+            else:
+                for x in range(columns - left):
+                    one[np.uint64(row), np.uint64(x)] = flat[np.uint64(row * columns + left + x)]
+        for turn in range(_PASSES):
+            # Memory is slow, so the next strip and this one's place are fetched while the sums run.
+            coming, first, step = (turned, left * rows, SQUARE) if turn else (flat, left + 2 * SQUARE - 1, columns)
+            _average_rows(one, rows - 1, radius, rim, other, coming, first, step)
+            one, other = other, one
+        # From the end, so that what overhangs a row is overwritten.
+        for top in range((rows - 1) // SQUARE * SQUARE, -1, -SQUARE):
+            transpose(one, top * SQUARE, turned, left * rows + top, rows)
+
+
+@inlined
+def _average_rows(
+    strip: Samples, last: int, radius: int, rim: float, out: Samples, coming: Samples, first: int, step: int
+) -> None:
+    weight = 1 / (2 * radius + 1 + 2 * rim)
+    sums = before = _row(strip, -radius, last)
+    for row in range(1 - radius, radius + 1):
+        sums = sums + _row(strip, row, last)
+    for row in range(last + 1):
+        prefetch(coming, first + row * step)
+        entering, leaving = _row(strip, row + radius + 1, last), _row(strip, row - radius, last)
+        store(out, row * SQUARE, (sums + rim * (before + entering)) * weight)
+        sums, before = sums + (entering - leaving), leaving
+
+
+@inlined
+def _row(strip: Samples, row: int, last: int) -> Any:
+    return as_double(load_some(strip, min(max(row, 0), last) * SQUARE, SQUARE))
+
+
+def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> Samples:
+    """A fractal field of about unit deviation, the same on any grid."""
+    span = max(grid.extent, grid.extent_north)
+    field = OctaveField(
+        derive(seed, name), min(max(wavelength, grid.cell_size), 4 * span), isinstance(grid, PeriodicGrid)
+    )
+    gain = math.sqrt(1 - 4**-hurst) / _OCTAVE_DEVIATION
+    return evaluate(lambda window: field.at(window, hurst, gain=gain), grid.whole)
+
+
+def slope_of(heights: Samples, grid: Grid) -> Samples:
+    if isinstance(grid, PeriodicGrid):
+        return slope_of(surrounded(heights, 1, 1), plain(grid))[1:-1, 1:-1]
+    # At the edges the differences are one-sided.
+    out, cells = np.empty(heights.shape, np.float32), (np.float32(grid.cell_north), np.float32(grid.cell_size))
+    _slopes(np.require(heights, np.float32, ["C", "W"]), *cells, out)
+    return out
+
+
+@kernel
+def _slopes(heights: Samples, cell_north: np.float32, cell: np.float32, out: Samples) -> None:
+    rows, columns = heights.shape
+    for row in range(rows):
+        before, after = max(row - 1, 0), min(row + 1, rows - 1)
+        north, level, south, line = heights[before], heights[row], heights[after], out[row]
+        for x in range(columns - 2):
+            line[x + 1] = (level[x + 2] - level[x]) / (cell + cell)
+        line[0], line[-1] = (level[1] - level[0]) / cell, (level[-1] - level[-2]) / cell
+        run = cell_north * np.float32(after - before)
+        for x in range(columns):
+            fall = (south[x] - north[x]) / run
+            line[x] = np.sqrt(fall * fall + line[x] * line[x])
+
+
+def ramp(values: np.ndarray, zero: float, one: float) -> Samples:
+    """`eased`, as samples."""
+    if not isinstance(values, np.ndarray) or np.result_type(values, zero, one) != np.float32 or np.ndim(one - zero):
+        return np.asarray(eased(values, zero, one), np.float32)
+    values, out = np.require(values, np.float32, ["C", "W"]), np.empty(values.shape, np.float32)
+    _ease(values.reshape(-1), np.float32(zero), np.float32(one - zero), out.reshape(-1))
+    return out
+
+
+@kernel
+def _ease(values: np.ndarray, zero: np.float32, span: np.float32, out: Samples) -> None:
+    for index in range(len(values)):
+        t = (values[index] - zero) / span
+        t = np.float32(0) if t < 0 else np.float32(1) if t > 1 else t
+        out[index] = t * t * (np.float32(3) - np.float32(2) * t)

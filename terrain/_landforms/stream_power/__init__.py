@@ -1,0 +1,1 @@
+"""The implicit solver of the stream-power law."""

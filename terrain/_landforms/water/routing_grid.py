@@ -1,0 +1,64 @@
+"""The fixed grid that water is routed on, and what is read from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrain._core.grid import Doubles, Grid, Samples
+from terrain._core.raster import Raster
+from terrain._core.surface import Surface, evaluate
+from terrain._maths.geometry.regions import greatest_around
+
+
+@dataclass(frozen=True)
+class RoutingGrid:
+    """Where the land `wraps`, its arrays lack the last row and column, which repeat the first."""
+
+    grid: Grid
+    wraps: bool
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.grid.rows - self.wraps, self.grid.columns - self.wraps
+
+    @property
+    def cell(self) -> float:
+        return max(self.grid.cell_size, self.grid.cell_north)
+
+    @property
+    def cell_area(self) -> float:
+        return self.grid.cell_size * self.grid.cell_north
+
+    @property
+    def size(self) -> Doubles:
+        return np.array([self.grid.extent, self.grid.extent_north])
+
+    def own(self, values: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(values[: self.shape[0], : self.shape[1]])
+
+    def by_product(self, land: Surface, name: str) -> Samples:
+        """Of a land that has it."""
+        return self.own(evaluate(lambda window: np.asarray(land.by_product(name, window)), self.grid.whole))
+
+    def whole(self, values: np.ndarray) -> np.ndarray:
+        return np.pad(values, (0, 1), "wrap") if self.wraps else values
+
+    def padded(self, values: np.ndarray, cells: int) -> np.ndarray:
+        return np.pad(values, cells, "wrap" if self.wraps else "edge")
+
+    def widened(self, values: np.ndarray) -> np.ndarray:
+        return greatest_around(self.padded(values, 1))
+
+    def metres(self, rows: np.ndarray, columns: np.ndarray) -> Doubles:
+        return np.column_stack([columns * self.grid.cell_size, self.grid.extent_north - rows * self.grid.cell_north])
+
+    def indices(self, points: Doubles) -> tuple[Doubles, Doubles]:
+        """The fractional rows and columns of points, whose last axis is east and north."""
+        east, north = (
+            points[..., axis] % length if self.wraps else np.minimum(np.maximum(points[..., axis], 0), length)
+            for axis, length in enumerate((self.grid.extent, self.grid.extent_north))
+        )
+        return (self.grid.extent_north - north) / self.grid.cell_north, east / self.grid.cell_size
+
+    def read(self, raster: Raster, points: Doubles) -> Samples:
+        return raster.at(*self.indices(points))

@@ -1,0 +1,1 @@
+"""Measuring Hölder exponents, with their errors."""

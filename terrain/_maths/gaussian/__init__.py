@@ -1,0 +1,1 @@
+"""Fractional and multifractional Gaussian processes."""

@@ -1,0 +1,1 @@
+"""Lines, outlines and point patterns in the plane."""

@@ -1,0 +1,1 @@
+"""Processes whose roughness follows their own height."""

@@ -1,0 +1,1 @@
+"""Placing the camera and the sun."""

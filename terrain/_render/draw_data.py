@@ -1,0 +1,284 @@
+"""What is to be drawn, as plain data that is cheap to import and to send to another process.
+
+World coordinates are metres east and north of the south-west sample, and exaggerated metres up.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrain._core.grid import Doubles, Samples, Window
+
+Vector = tuple[float, float, float]
+Bytes = NDArray[np.uint8]
+
+REACH = 2.5
+"""How far the surroundings go on beyond the map, in lengths of its longer side."""
+EYE_HEIGHT = 1.7
+MOST_RINGS = 12
+"""As in ground.glsl."""
+
+
+@dataclass(frozen=True)
+class Camera:
+    position: Vector
+    target: Vector
+    field_of_view: float
+    map_height: float | None = None
+    """The metres from bottom to top of a view straight down, which has no perspective."""
+
+    @property
+    def azimuth(self) -> float:
+        """The side it looks from, in degrees clockwise from north."""
+        east, north, _ = np.subtract(self.position, self.target)
+        return float(np.degrees(np.arctan2(east, north)) % 360)
+
+    @property
+    def half_height(self) -> float:
+        """From the picture's centre to its top: at unit distance, or in metres without perspective."""
+        return self.map_height / 2 if self.map_height else float(np.tan(np.radians(self.field_of_view / 2)))
+
+    def axes(self) -> Doubles:
+        """Unit vectors to the right, up the picture and ahead."""
+        ahead = np.subtract(self.target, self.position)
+        ahead = ahead / np.linalg.norm(ahead)
+        level = np.hypot(*ahead[:2])
+        right = np.array([ahead[1], -ahead[0], 0]) / level if level > 1e-9 else np.array([1.0, 0, 0])
+        return np.array([right, np.cross(right, ahead), ahead])
+
+
+class Extent(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+    def holds(self, x: Doubles, y: Doubles) -> NDArray[np.bool_]:
+        return (x >= self.west) & (x <= self.east) & (y >= self.south) & (y <= self.north)
+
+    def read(self, values: np.ndarray, x: Doubles, y: Doubles) -> Doubles:
+        """Bilinear values of an image that is stretched over this box, at places inside it."""
+        rows, columns = values.shape[:2]
+        across = (x - self.west) * ((columns - 1) / (self.east - self.west))
+        down = (self.north - y) * ((rows - 1) / (self.north - self.south))
+        column, row = np.minimum(np.trunc(across), columns - 2), np.minimum(np.trunc(down), rows - 2)
+        across, down, corner = across - column, down - row, row.astype(np.intp) * columns + column.astype(np.intp)
+        flat = values.reshape(rows * columns, *values.shape[2:])
+        if values.ndim > 2:
+            across, down = across[..., None], down[..., None]
+        upper = flat.take(corner, 0) * (1 - across) + flat[1:].take(corner, 0) * across
+        lower = flat[columns:].take(corner, 0) * (1 - across) + flat[columns + 1 :].take(corner, 0) * across
+        return upper + down * (lower - upper)
+
+
+class Images(NamedTuple):
+    """What the shaders know of each sample: [row, column, channel], with row 0 in the north."""
+
+    relief: Bytes
+    """The normal's east and north parts, the open share of the sky, and dryness."""
+    coats: Bytes
+    """Snow, forest, rock and scree."""
+    waters: Bytes
+    """Sand, river, the square root of fresh water's depth over 64 m, and trodden ground."""
+    paints: Bytes
+    """The scene's own layers: the square root of their colour, times their opacity, and their opacity."""
+
+    @property
+    def has_water(self) -> bool:
+        columns = self.waters.max(axis=0)
+        return bool(columns[:, 1:3].any())
+
+
+@dataclass(frozen=True)
+class Ring:
+    """Finer samples of a part of the land. Towards its edges they become those of the coarser ring around it."""
+
+    box: Extent
+    heights: Samples
+    images: Images
+
+    @property
+    def cell(self) -> float:
+        return (self.box.east - self.box.west) / (self.heights.shape[1] - 1)
+
+
+@dataclass(frozen=True)
+class GroundSurface:
+    """The surface of the land and its lakes, and how it goes on beyond the map's edge."""
+
+    heights: Samples
+    width: float
+    depth: float
+    low: float
+    high: float
+    sea: float | None
+    surrounded: bool
+    """Whether mirror images of the land hide its edges."""
+    rim: float
+    """The share of the map, from its edge inwards, that is mirrored: less than all around a lone mountain."""
+    sinking: float
+    """How far those images sink, so that an island stands alone in the sea."""
+    rings: tuple[Ring, ...] = ()
+    """Each lies within the one before, and has twice its samples to the metre."""
+
+    @property
+    def box(self) -> Extent:
+        return Extent(0, 0, self.width, self.depth)
+
+    @property
+    def cell(self) -> float:
+        return self.width / (self.heights.shape[1] - 1)
+
+    @property
+    def size(self) -> float:
+        return max(self.width, self.depth)
+
+    @property
+    def relief(self) -> float:
+        return max(self.high - self.low, 1e-3 * self.size)
+
+    @property
+    def floor(self) -> float:
+        """The lowest height that is not under the sea."""
+        return self.low if self.sea is None else min(max(self.low, self.sea), self.high)
+
+    @property
+    def scope(self) -> float:
+        """The length of land that makes a good picture. Low hills are lost unless they are seen from near."""
+        if self.sinking:
+            return self.size
+        return min(max(9 * (self.high - self.floor), 0.3 * self.size, 7000), self.size)
+
+    @property
+    def base(self) -> float:
+        """The height of a block diagram's underside."""
+        return self.low - 0.035 * self.size
+
+    def beyond(self, x: Doubles, y: Doubles) -> Doubles:
+        """Metres outside the map."""
+        east, north = x - np.clip(x, 0, self.width), y - np.clip(y, 0, self.depth)
+        return np.sqrt(east * east + north * north)
+
+    def surface(self, x: Doubles, y: Doubles) -> Doubles:
+        """Heights of the land or the sea."""
+        return self.at(x, y) if self.sea is None else np.maximum(self.at(x, y), self.sea)
+
+    def at(self, x: Doubles, y: Doubles) -> Doubles:
+        """Heights anywhere."""
+        heights = self.read([self.heights, *(ring.heights for ring in self.rings)], x, y)
+        return (
+            heights - self.sinking * np.minimum((self.beyond(x, y) / (0.08 * self.size)) ** 2, 1)
+            if self.sinking
+            else heights
+        )
+
+    def read(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
+        """Values anywhere, from an image of the map and of each ring. `locate` in ground.glsl is the same mapping."""
+        x, y = np.broadcast_arrays(x, y)
+        beyond, east, north = self.beyond(x, y) / self.size, x, y
+        if beyond.any():
+            # The swirl breaks the symmetry of the mirror images. Sines are far quicker in single precision.
+            swirl = 0.12 * self.size * beyond / (beyond + 0.25)
+            east = _folded(x + swirl * np.sin(y * (5 / self.size) + 1, dtype=np.float32), self.width, self.rim)
+            north = _folded(y + swirl * np.sin(x * (4 / self.size) + 2, dtype=np.float32), self.depth, self.rim)
+        values = self.box.read(levels[0], east, north)
+        for ring, image in zip(self.rings, levels[1:], strict=False):
+            here = ring.box.holds(x, y)
+            values[here] = ring.box.read(image, x[here], y[here])
+        return values
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Triangles, and what their vertex shader is told of each point."""
+
+    points: Samples
+    triangles: NDArray[np.int32]
+    attributes: dict[str, Samples] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Foreground:
+    """What is made for one place of the camera. Each batch is named after its vertex shader."""
+
+    batches: dict[str, Batch]
+    centre: Vector
+    nearest: float
+    """Metres from there to the nearest thing that casts a shadow."""
+    wood: float
+    """Metres from there to where single trees have given way to the shader's canopy."""
+    close: bool
+    """Whether anything is near enough for the shaders' finest detail."""
+
+
+@dataclass(frozen=True)
+class Materials:
+    """A palette as the shaders take it."""
+
+    palette: str
+    uniforms: dict[str, float | Samples]
+    beds: Bytes
+    """How pale each bed of rock is. As a colour image of two rows, it needs no mipmap shader of its own."""
+
+
+@dataclass(frozen=True)
+class Scenery:
+    """A land made ready to draw."""
+
+    window: Window
+    """The samples of the land that the ground and its images hold."""
+    ground: GroundSurface
+    distance: Samples
+    """Coarse heights of the map with its surroundings, for their shadows."""
+    images: Images
+    sunlight: tuple[Bytes, ...]
+    """Where the sun reaches: in the distance, on the map, and on each ring."""
+    view: str
+    camera: Camera
+    sun: tuple[float, float]
+    """Azimuth and elevation in degrees."""
+    materials: Materials
+    exaggeration: float
+    haze: float
+    clouds: float
+    exposure: float
+    brightness: float
+    """Scales the land's light but not the sky's, as a graduated filter does."""
+    weather: tuple[float, float]
+    """Where in the pattern of clouds this land lies."""
+    mesh_samples: int
+    """Across the map, while there is no foreground."""
+    foreground: Foreground | None = None
+
+    def read(self, image: str, x: Doubles, y: Doubles) -> Doubles:
+        """The channels of one of `Images` anywhere, from 0 to 1."""
+        levels = [self.images, *(ring.images for ring in self.ground.rings)]
+        return self.ground.read([getattr(level, image) for level in levels], x, y) / 255
+
+    @property
+    def sea_level(self) -> float | None:
+        """In true metres."""
+        return None if self.ground.sea is None else self.ground.sea / self.exaggeration
+
+
+def towards(azimuth: float | Doubles, elevation: float | Doubles) -> Doubles:
+    """The unit vector (east, north, up) of a compass bearing and an angle above the horizon, in degrees."""
+    turn, rise = np.radians(azimuth), np.radians(elevation)
+    return np.array([np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise)])
+
+
+def _folded(position: Doubles, length: float, rim: float) -> Doubles:
+    """A position on [0, length] as it is; one outside it, reflected to and fro within the share `rim` of that end."""
+    nearest, period = np.clip(position, 0, length), 2 * rim * length
+    over = position - nearest
+    return nearest - np.copysign(over - period * np.rint(over / period), over)
+
+
+def as_bytes(*channels: np.ndarray) -> Bytes:
+    """Channels from 0 to 1 as one image."""
+    image = np.empty((*channels[0].shape, len(channels)), np.uint8)
+    for index, channel in enumerate(channels):
+        image[..., index] = np.clip(channel * 255 + 0.5, 0, 255)
+    return image

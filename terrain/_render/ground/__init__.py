@@ -1,0 +1,1 @@
+"""The land as triangles and images."""

@@ -1,0 +1,85 @@
+"""The land's samples as the images that the shaders read."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from terrain._core.grid import Samples, Window
+from terrain._core.parallel import in_order
+from terrain._core.progress import Task
+from terrain._core.raster import Raster
+from terrain._core.surface import BLOCK
+from terrain._maps.materials import Cover, cover, painted
+from terrain._maps.occlusion import occlusion
+from terrain._maps.shape import gradient
+from terrain._render.draw_data import Images, as_bytes
+from terrain._scene.land import Land
+
+Sky = Callable[[tuple[slice, slice]], np.ndarray]
+"""The open share of the sky, on a part of a window."""
+
+_SKY_SAMPLES = 1025
+
+
+def sampled(window: Window, longest: int) -> Window:
+    """The same part of the land, to within a cell, with about `longest` samples on its longer side."""
+    grid, scale = window.grid, (longest - 1) / (max(window.shape) - 1)
+    other = grid.resampled(*(max(round((count - 1) * scale), 1) + 1 for count in (grid.columns, grid.rows)))
+
+    def span(start: int, count: int, ratio: float, total: int) -> tuple[int, int]:
+        first = min(round(start * ratio), total - 2)
+        return first, max(round((start + count - 1) * ratio) - first, 1) + 1
+
+    row, rows = span(window.row, window.rows, (other.rows - 1) / (grid.rows - 1), other.rows)
+    column, columns = span(window.column, window.columns, (other.columns - 1) / (grid.columns - 1), other.columns)
+    return Window(other, row, column, rows, columns)
+
+
+def sea_level(land: Land) -> float | None:
+    """The scene's, or that of a file which holds its sea as flat ground."""
+    return 0.0 if land.scene.sea_level is None and land.has("sea") else land.scene.sea_level
+
+
+def surface_of(land: Land, window: Window, found: Cover) -> Samples:
+    """The picture's heights of the land and its fresh water."""
+    heights = found.heights + np.maximum(found.lake, 0)
+    if (sea := land.by_product("sea", window)) is not None:
+        heights = np.where(sea > 0, np.minimum(heights, 0) - sea, heights)
+    return heights * np.float32(land.scene.render.exaggeration)
+
+
+def open_sky(land: Land, window: Window) -> Sky:
+    coarse = land.at(sampled(window, min(max(window.shape) // 2 + 1, _SKY_SAMPLES)))
+    sky = Raster(occlusion(coarse).read(coarse.window), "linear")
+    own = replace(window.grid, columns=window.columns, rows=window.rows)
+    return lambda part: sky.heights(Window(own, part[0].start, part[1].start, *(cut.stop - cut.start for cut in part)))
+
+
+def images_of(land: Land, window: Window, sky: Sky) -> tuple[Samples, Images]:
+    """The surface's heights, and its images."""
+    stretch = np.float32(land.scene.render.exaggeration)
+    heights = np.empty(window.shape, np.float32)
+    images = Images(*(np.zeros((*window.shape, 4), np.uint8) for _ in Images._fields))
+
+    def fill(block: Window) -> int:
+        around, part = block.padded(1), block.within(window)
+        found = cover(land, block)
+        east, north = (stretch * rise for rise in gradient(land.heights(around), around, block))
+        lean = -0.5 / np.sqrt(1 + east * east + north * north)
+        road = land.by_product("road", block)
+        depth = np.sqrt(np.maximum(found.lake, 0) / 64)
+        heights[part] = surface_of(land, block, found)
+        images.relief[part] = as_bytes(0.5 + east * lean, 0.5 + north * lean, sky(part), found.dryness)
+        images.coats[part] = as_bytes(found.snow, found.forest, found.rock, found.scree)
+        images.waters[part] = as_bytes(found.sand, found.river, depth, np.zeros_like(depth) if road is None else road)
+        if found.paints:
+            *colour, opacity = np.moveaxis(painted(found.paints, block.shape), -1, 0)
+            images.paints[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
+        return block.count
+
+    rows, columns = (-(-count // -(-count // (BLOCK + 1))) for count in window.shape)
+    with Task("Painting the land", window.count) as task:
+        for count in in_order(fill, window.blocks(rows, columns)):
+            task.advance(count)
+    return heights, images

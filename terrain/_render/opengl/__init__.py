@@ -1,0 +1,1 @@
+"""The passes, textures and uniforms that draw a scenery."""

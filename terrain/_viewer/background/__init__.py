@@ -1,0 +1,1 @@
+"""Building the land away from the window's thread."""

@@ -1,0 +1,63 @@
+"""The lands after the steps of recent versions of a scene, so that a change is computed only from its step on."""
+
+import threading
+from dataclasses import replace
+
+import psutil
+
+from terrain._core.errors import InputError
+from terrain._core.surface import Surface
+from terrain._scene.scene import Scene, Stages
+
+_DRAFT_SAMPLES = {"erode": 257, "detail": 257, "rivers": 129}
+_VERSIONS = 4
+"""The true land and its draft, before and after a change."""
+_SPARE_MEMORY = 0.2
+"""With less than this share of the memory free, only the latest version is kept."""
+
+
+class StageCache:
+    def __init__(self) -> None:
+        self._kept: Stages = {}
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._kept)
+
+    def stages(self, scene: Scene, count: int | None = None) -> list[Surface]:
+        """As `Scene.stages`. Several threads may ask at once."""
+        with self._lock:
+            own = dict(self._kept)
+        keys = scene.stage_keys()
+        try:
+            if count is None:
+                scene.surface(own)
+            return scene.stages(own, count)
+        finally:
+            self._keep({key: own[key] for key in keys if key in own}, len(keys))
+
+    def draft(self, scene: Scene, count: int | None = None) -> list[Surface]:
+        """Nearly the same lands, in a moment: the steps that are still to be computed work on coarser grids."""
+        with self._lock:
+            known = [key in self._kept or not key for key in scene.stage_keys()]
+        done, changes = [*known, False].index(False), {}
+        for number, entry in enumerate(scene.entries[done:], done + 1):
+            if most := _DRAFT_SAMPLES.get(entry.kind):
+                changes[f"step.{number}.resolution"] = min(dict(entry.step)["resolution"] or most, most)
+        scene = scene.changed(changes) if changes else scene
+        try:
+            return self.stages(replace(scene, rough_from=done), count)
+        except InputError:
+            # A rough search can miss a road's only way.
+            return self.stages(scene, count)
+
+    def _keep(self, latest: Stages, steps: int) -> None:
+        memory = psutil.virtual_memory()
+        most = steps * (_VERSIONS if memory.available > _SPARE_MEMORY * memory.total else 1)
+        with self._lock:
+            # A step is of no use without those before it, so the first is the last to go.
+            for key in reversed(latest):
+                self._kept.pop(key, None)
+                self._kept[key] = latest[key]
+            for key in list(self._kept)[:-most]:
+                del self._kept[key]

@@ -1,0 +1,1 @@
+"""The scene being edited, its history and its file."""

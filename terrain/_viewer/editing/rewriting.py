@@ -1,0 +1,112 @@
+"""Changing a scene's text to hold other values, and nothing else of it."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from terrain._core.declarations.parameters import plain_keys
+from terrain._scene.sources import plain_typography
+from terrain._viewer.editing.merging import Tables, successors
+
+_STEP = re.compile(
+    r"""^(?P<above>(?:[ \t]*\#.*\n)*+)[ \t]*\[\[[ \t]*step[ \t]*\]\].*\n
+    (?:(?:[ \t]*(?:\#.*)?\n)*+                      # Blank lines and comments belong to it if they are followed
+       (?![ \t]*\[\[?[ \t]*+(?!step\.)[a-z"'])      # not by another table's header
+       [ \t]*[^\s\#].*\n)*                          # but by more of its keys.
+    """,
+    re.MULTILINE | re.IGNORECASE | re.VERBOSE,
+)
+
+
+def rewritten(text: str, data: Tables) -> str | None:
+    """None if the text is laid out in a way that cannot be kept."""
+    text = text.rstrip("\n") + "\n"
+    try:
+        tomllib.loads(text)
+    except ValueError:
+        text = plain_typography(text)
+    for rewrite in (_step_by_step, _as_a_whole):
+        try:
+            result = rewrite(text, data)
+            if plain_keys(tomllib.loads(result)) == data:
+                return result
+        except (ValueError, LookupError, TOMLKitError):
+            continue
+    return None
+
+
+def _step_by_step(text: str, data: Tables) -> str:
+    """tomlkit takes a comment above a step for the end of the one before, so steps are cut out as text."""
+    blocks, steps = list(_STEP.finditer(text)), data["step"]
+    old = [plain_keys(tomllib.loads(block[0]))["step"][0] for block in blocks]
+    now = successors(old, steps)
+    added = [index for index in range(len(steps)) if index not in now.values()]
+    pieces = [text[: blocks[0].start()]]
+    for was, block in enumerate(blocks):
+        while added and was in now and added[0] < now[was]:
+            pieces += [_as_a_whole("[[step]]\n", {"step": [steps[added.pop(0)]]}), "\n"]
+        gap = text[block.end() : blocks[was + 1].start() if was + 1 < len(blocks) else None]
+        if was in now:
+            pieces.append(_as_a_whole(block[0], {"step": [steps[now[was]]]}))
+        else:
+            pieces.append(block["above"])
+            gap = gap.removeprefix("\n")
+        if was + 1 == len(blocks):
+            pieces += ["\n" + _as_a_whole("[[step]]\n", {"step": [steps[index]]}) for index in added]
+        pieces.append(gap)
+    return _as_a_whole("".join(pieces), data)
+
+
+def _as_a_whole(text: str, data: Tables) -> str:
+    document = tomlkit.parse(text)
+    _update(document, data, top=True)
+    return tomlkit.dumps(document)
+
+
+def _update(table: Any, values: Mapping[str, Any], top: bool = False) -> None:
+    """Make a table of the document hold these values, touching only what differs."""
+    spelt = plain_keys({key: key for key in table}) if top else {key: key for key in table}
+    for key in spelt.keys() - values.keys():
+        del table[spelt[key]]
+    for name, value in values.items():
+        key = spelt.get(name, name)
+        old = table.get(key)
+        if old == value:
+            continue
+        if isinstance(old, Mapping) and isinstance(value, Mapping):
+            _update(old, value)
+        elif isinstance(old, list) and isinstance(value, list) and value:
+            _update_list(old, value)
+        else:
+            table[key] = value if top else _inline(value)
+
+
+def _update_list(old: Any, values: list[Any]) -> None:
+    """Item by item, because a long path may have a comment on each line."""
+    while len(old) > len(values):
+        del old[_first_difference(old, values)]
+    while len(old) < len(values):
+        index = _first_difference(old, values)
+        old.insert(index, values[index])
+    for index, value in enumerate(values):
+        if isinstance(old[index], Mapping) and isinstance(value, Mapping):
+            _update(old[index], value)
+        elif old[index] != value:
+            old[index] = value
+
+
+def _first_difference(old: Any, values: list[Any]) -> int:
+    shorter = min(len(old), len(values))
+    return next((index for index in range(shorter) if old[index] != values[index]), shorter)
+
+
+def _inline(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    table = tomlkit.inline_table()
+    table.update(value)
+    return table

@@ -1,0 +1,1 @@
+"""The camera: in orbit, on foot and in flight."""

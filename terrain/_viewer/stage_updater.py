@@ -1,0 +1,176 @@
+"""Keeping the stage abreast of the scene: its land, light and overlay, and the detail near the camera."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from terrain._core.grid import Doubles
+from terrain._render.draw_data import Scenery
+from terrain._scene.scene import Scene
+from terrain._viewer import controls
+from terrain._viewer.background.scene_builder import BuildRequest, Built, SceneBuilder, Sun
+from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
+from terrain._viewer.editing.document import stamp
+from terrain._viewer.events import StatusMessages, explained
+from terrain._viewer.overlays import CHANGE, Overlay, overlay_names, overlay_of
+from terrain._viewer.progressive_render import ProgressiveRender, camera_of
+from terrain._viewer.steering import ORBIT, Steering
+from terrain._viewer.widgets.knobs import Changes
+
+if TYPE_CHECKING:
+    from terrain._render.opengl.stage import Stage
+
+_CAMERA = ("view", "azimuth", "pitch", "zoom", "field_of_view", "eye", "camera", "look_at", "exaggeration")
+_NEAR = 0.12
+"""In software, an orbit gets trees and finer ground below this share of the map's width."""
+_STRIDE = 10.0
+"""Metres after which the detail is made again; in the air, a quarter of the height."""
+
+
+class StageUpdater:
+    def __init__(self, stage: "Stage", film: ProgressiveRender, workshop: SceneBuilder, voice: StatusMessages) -> None:
+        self.built: Built
+        self.steering = Steering()
+        self.mistake = ""
+        """Why the scene's land could not be built."""
+        self.overlay: Overlay | None = None
+        self.overlay_name: str | None = None
+        self._stage, self._film, self._workshop, self._voice = stage, film, workshop, voice
+        self._builder = BackgroundWorker(workshop.build)
+        self._overlays: BackgroundJob[Overlay] = BackgroundJob()
+        self._sharpener: BackgroundJob[Scenery] = BackgroundJob()
+        self._scene: Scene
+        self._asked: tuple[object, object] = None, None
+        """The count of steps last asked for, and all that their land depends on."""
+        self._framing = True
+        """Whether the next land sets the camera and the sun. Otherwise they stay, so that changes can be compared."""
+        self._automatic_sun: Sun
+        self._lighting: tuple[Sun, float | None]
+        self._draped: object = None
+        self._sharp_at: Doubles | None = None
+
+    @property
+    def sun(self) -> Sun:
+        return controls.sun_of(self._scene, self._automatic_sun)
+
+    @property
+    def heights(self) -> tuple[float, float]:
+        scenery = self.built.scenery
+        return scenery.ground.low / scenery.exaggeration, scenery.ground.high / scenery.exaggeration
+
+    @property
+    def activity(self) -> str:
+        """Empty when there is nothing left to compute."""
+        if self._builder.busy:
+            return "Preview; adding detail…" if self._builder.previewed else "Building a preview…"
+        return "Drawing the overlay…" if self._overlays.busy else "Sharpening…" if self._sharpener.busy else ""
+
+    def ask_for(self, scene: Scene, count: int | None, in_view: bool = False) -> None:
+        """Start a build, unless this is the land of the last one. `in_view` says that the camera is already its own."""
+        if scene is getattr(self, "_scene", None) and count == self._asked[0]:
+            return
+        subject, before, self._scene = _subject(scene, count), getattr(self, "_scene", scene), scene
+        if subject != self._asked[1]:
+            reseeded = scene.seed != before.seed and not self.steering.moved
+            self._framing = not in_view and (self._framing or reseeded or _lens(scene) != _lens(before))
+            self._builder.request(BuildRequest(scene, count, None if self._framing else self.sun))
+            self._sharpener.cancel()
+            self.mistake = ""
+        self._asked = count, subject
+
+    def receive(self) -> Exception | bool:
+        """Whether a land has arrived, or why none will."""
+        built = self._builder.poll()
+        if isinstance(built, Exception):
+            self.mistake = explained(built)
+            return built
+        if built:
+            self.built, self._sharp_at = built, None
+            if self._framing:
+                self._automatic_sun = built.scenery.sun
+            self._put(built.scenery, self._framing)
+            self._framing = False
+        return built is not None
+
+    def refresh(self, trial: Changes, step: int | None, dragging: bool) -> None:
+        """Call for every frame. `trial` is a slider's value before it is let go, and `step` the selected one."""
+        self._drape(step)
+        self._sharpen(dragging)
+        self._relight(trial)
+
+    def close(self) -> None:
+        for worker in (self._builder, self._overlays, self._sharpener):
+            worker.close()
+
+    def _put(self, scenery: Scenery, framing: bool = False) -> None:
+        self._stage.show(scenery)
+        self._lighting = scenery.sun, scenery.sea_level
+        self.steering.stand_on(self.built, scenery, framing)
+        if self.built.final:
+            self._film.retake(self.steering.orbit)
+        else:
+            self._film.spoil()
+
+    def _relight(self, trial: Changes) -> None:
+        sun = trial.get(controls.SUN_AZIMUTH, self.sun[0]), trial.get(controls.SUN_ELEVATION, self.sun[1])
+        sea = trial.get(controls.WATER, self._scene.sea_level)
+        if sea == self.built.order.scene.sea_level:
+            sea = self.built.scenery.sea_level
+        if sun != self._lighting[0]:
+            self._stage.set_sun(*sun)
+        if sea != self._lighting[1]:
+            self._stage.set_sea_level(sea)
+        if (sun, sea) != self._lighting:
+            self._lighting = sun, sea
+            self._film.spoil()
+
+    def _drape(self, step: int | None) -> None:
+        name = self.overlay_name
+        wanted = name and (name, self.built, step if name == CHANGE else None)
+        if wanted != self._draped:
+            self._draped = wanted
+            if name in overlay_names(self.built.order.scene):
+                self._overlays.start(partial(overlay_of, self.built, name, step))
+            else:
+                self._overlays.cancel()
+                self._lay(None)
+        overlay = self._overlays.poll()
+        if isinstance(overlay, Exception):
+            self._voice.tell(explained(overlay), alarming=True)
+            self.overlay_name = None
+        elif overlay:
+            self._lay(overlay)
+
+    def _lay(self, overlay: Overlay | None) -> None:
+        self.overlay = overlay
+        self._stage.drape(overlay.image if overlay else None)
+        self._film.retake(self.steering.orbit)
+
+    def _sharpen(self, dragging: bool) -> None:
+        scenery = self._sharpener.poll()
+        if isinstance(scenery, Exception):
+            self._voice.tell(explained(scenery), alarming=True)
+        elif scenery:
+            self._put(scenery)
+        orbit, circling = self.steering.orbit, self.steering.mode == ORBIT
+        if self._builder.busy or self._sharpener.busy or not self.built.final or (circling and dragging):
+            return
+        height = self.steering.clearance
+        if circling and self._workshop.in_software and height > _NEAR * max(self.built.ground.span):
+            if self._sharp_at is not None:
+                self._sharp_at = None
+                self._put(self.built.scenery)
+        elif self._sharp_at is None or np.linalg.norm(orbit.eye - self._sharp_at) > max(_STRIDE, height / 4):
+            self._sharp_at = orbit.eye
+            self._sharpener.start(partial(self._workshop.sharpened, self.built, camera_of(orbit), self.sun))
+
+
+def _subject(scene: Scene, count: int | None) -> object:
+    tables = {key: table for key, table in scene.data.items() if key not in ("render", "export")}
+    files = [(file, stamp(file)) for file in scene.input_files() if file != scene.source.file]
+    return tables, files, count, {**dict(scene.render), "sun_azimuth": None, "sun_elevation": None}
+
+
+def _lens(scene: Scene) -> object:
+    return scene.grid.extent, scene.grid.extent_north, [getattr(scene.render, key) for key in _CAMERA]

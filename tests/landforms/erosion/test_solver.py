@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from terrain._core.grid import Grid
+from terrain._core.kernels.jit import kernel
+from terrain._landforms.filters import blurred, slope_of
+from terrain._landforms.flooding import drained_area, flood
+from terrain._landforms.stream_power.implicit_step import Outlets, march
+from terrain._landforms.stream_power.upwind_solver import Settled, settle
+
+
+def outlet_at(grid, row, column):
+    return Outlets(np.array([row * grid.columns + column]), np.zeros(1, np.float32))
+
+
+def rough(grid, seed=0):
+    white = np.random.default_rng(seed).normal(size=grid.shape)
+    return (1000 + 400 * ndimage.gaussian_filter(white, 2)).astype(np.float32)
+
+
+@pytest.mark.parametrize("m", [0.4, 0.7])
+def test_uplift_against_stream_power_reaches_the_analytic_profile(m):
+    """With area A = w (L - x), the steady slope U / (K A^m) integrates in closed form."""
+    grid = Grid.of(401, 3, 10000.0)
+    uplift, years, cell = 1e-3, 2e5, grid.cell_size
+    erodibility = 0.02 / (cell * grid.extent) ** m
+    x = np.arange(grid.columns) * cell
+    walls = np.array([[1e4], [0], [1e4]])
+    heights = (walls + 0.01 * x).astype(np.float32)
+    reach = np.zeros(grid.shape, np.float32)
+    for _ in range(100):
+        start = (heights + uplift * years).astype(np.float32)
+        heights, drainage = march(grid, start, outlet_at(grid, 1, 0), reach, 0.0)
+        reach[1] = erodibility * years * drainage.area(grid)[1] ** m
+
+    # The last column is an edge, so the catchment ends half a cell short of it.
+    divide = grid.extent - cell / 2
+    exact = uplift / (erodibility * cell**m) * (divide ** (1 - m) - np.abs(divide - x) ** (1 - m)) / (1 - m)
+    river = x < 0.95 * divide
+    assert np.abs(heights[1] - exact)[river].max() < 0.001 * exact[river].max()
+
+
+def test_one_step_matches_the_exact_relaxation():
+    grid = Grid.of(1001, 9, 5000.0)
+    west = Outlets(np.arange(grid.rows) * grid.columns, np.zeros(grid.rows, np.float32))
+    heights, _ = march(grid, np.full(grid.shape, 800, np.float32), west, 1000.0, 0.0)
+    exact = 800 * (1 - np.exp(-np.arange(grid.columns) * grid.cell_size / 1000))
+    assert np.abs(heights - exact).max() < 1
+
+
+@pytest.mark.parametrize("grid", [Grid.of(201, 201, 2000.0), Grid(201, 141, 2000.0, 2000.0)])
+def test_a_talus_cone_is_round_not_octagonal(grid):
+    row, column = grid.rows // 2, grid.columns // 2
+    heights, _ = march(grid, np.full(grid.shape, 2000, np.float32), outlet_at(grid, row, column), 0.0, 0.0, 0.7)
+    rows, columns = np.indices(grid.shape)
+    distance = np.hypot((rows - row) * grid.cell_north, (columns - column) * grid.cell_size)
+    far = distance > 500
+    # Eight fixed directions would be 8% out.
+    assert np.abs(heights[far] / (0.7 * distance[far]) - 1).max() < 0.02
+
+
+def test_hollows_fill_to_their_lowest_pass():
+    grid = Grid.of(70, 50, 3000.0)
+    heights = rough(grid)
+    expected = heights.copy()
+    expected[1:-1, 1:-1] = np.inf
+    for _ in range(300):
+        expected = np.maximum(heights, ndimage.minimum_filter(expected, 3))
+    assert (expected - heights).max() > 20
+    assert np.abs(flood(heights, grid, None)[0] - expected).max() < 0.002 * np.ptp(heights)
+
+
+def test_every_cell_drains_once_to_a_neighbour_that_comes_before_it():
+    grid = Grid.of(70, 50, 3000.0)
+    drainage = flood(rough(grid), grid, None)[1]
+    assert np.array_equal(np.sort(drainage.order), np.arange(70 * 50))
+    rank = np.argsort(drainage.order)
+    for receivers in (drainage.receivers, drainage.others):
+        assert (rank[receivers] <= np.arange(len(rank))).all()
+        assert np.abs(np.subtract(np.divmod(receivers, 70), np.divmod(drainage.order, 70))).max() == 1
+
+
+def test_all_rain_leaves_by_the_edges_or_the_sea():
+    grid = Grid.of(70, 50, 3000.0)
+    heights = rough(grid)
+    leaving = heights <= 930
+    assert leaving[1:-1, 1:-1].any()
+    leaving[[0, -1]] = leaving[:, [0, -1]] = True
+    assert drained_area(heights, grid, 930)[leaving].sum() == pytest.approx(70 * 50 * grid.cell_size**2, rel=1e-4)
+
+
+@pytest.mark.parametrize("degrees", [10, 22.5, 35, 110, 200, 305])
+def test_water_keeps_the_bearing_of_a_plane(degrees):
+    grid = Grid.of(101, 101, 1000.0)
+    rows, columns = np.indices(grid.shape)
+    plane = 500 - columns * np.cos(np.radians(degrees)) - rows * np.sin(np.radians(degrees))
+    drainage = flood(plane.astype(np.float32), grid, None)[1]
+    south, east = np.subtract(np.divmod(drainage.receivers, 101), np.divmod(drainage.order, 101)).sum(axis=1)
+    assert np.degrees(np.arctan2(south, east)) % 360 == pytest.approx(degrees, abs=2)
+
+
+@pytest.mark.parametrize("metres", [3.0, 17.0, 60.0])
+def test_a_blur_keeps_mass_and_has_the_deviation_asked_for(metres):
+    grid = Grid(81, 61, 800.0, 900.0)
+    spike = np.zeros(grid.shape)
+    spike[30, 40] = 1
+    spread = blurred(spike, grid, metres)
+    assert spread.sum() == pytest.approx(1, rel=1e-5)
+    assert spread.sum(0) @ (10.0 * np.arange(-40, 41)) ** 2 == pytest.approx(metres**2, rel=1e-3)
+    assert spread.sum(1) @ (15.0 * np.arange(-30, 31)) ** 2 == pytest.approx(metres**2, rel=1e-3)
+
+
+@kernel
+def settled_one_by_one(heights, rock, width, runs, order, is_exit, out):
+    for cell in order:
+        out.cells[0] = cell
+        settle(heights, rock, width, runs, out, 0, 1)
+        heights[cell] = 0 if is_exit[cell] else out.heights[0]
+
+
+@pytest.mark.parametrize("reach", [0.0, 300.0])
+def test_working_ahead_gives_the_heights_of_one_cell_at_a_time(reach):
+    grid = Grid(90, 70, 890.0, 1380.0)
+    # Terraces make neighbours come up together, so that results worked out beforehand go stale.
+    start = np.where(np.arange(90) < 45, rough(grid), np.round(rough(grid) / 60) * 60)
+    heights, drainage = march(grid, start, outlet_at(grid, 30, 40), reach, 1e-5, 2.0)
+
+    rock = np.pad(
+        np.stack(np.broadcast_arrays(start, reach, 2.0, 1e-5), -1, dtype=np.float32), [(1, 1), (1, 1), (0, 0)]
+    )
+    order = drainage.order + 2 * (drainage.order // 90) + 93
+    expected, is_exit = np.full(72 * 92 + 1, 1e30, np.float32), np.arange(72 * 92) == order[0]
+    settled_one_by_one(expected, rock, 92, (10.0, 20.0, np.hypot(10, 20)), order, is_exit, Settled.empty(1, 0))
+    assert np.array_equal(heights, expected[:-1].reshape(72, 92)[1:-1, 1:-1])
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (2, 40), (15, 17), (16, 32), (50, 3)])
+def test_blur_and_slope_hold_on_any_shape(shape):
+    grid = Grid(shape[1], shape[0], 10.0 * (shape[1] - 1), 10.0 * (shape[0] - 1))
+    expected = values = np.random.default_rng(0).random(shape, np.float32)
+    # A box of three samples has a variance of two thirds, and the blur is three boxes.
+    for _ in range(3):
+        expected = ndimage.uniform_filter(expected, 3, mode="nearest")
+    assert np.allclose(blurred(values, grid, 10 * 2**0.5), expected, atol=1e-6)
+    assert np.allclose(slope_of(values, grid), np.hypot(*np.gradient(values, 10)))
