@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from terrain._catalogue.climates import PALETTES, Palette
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
-from terrain._maps.palettes import PALETTES, Palette
 from terrain._maps.shape import gradient_on
 from terrain._maths.periodic_noise import fractal_noise
 from terrain._scene.land import Land

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from terrain._catalogue.climates import BED_METRES, BEDS, Palette, linear, strata
 from terrain._core.grid import Samples, Window
 from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
@@ -16,7 +17,6 @@ from terrain._core.surface import BLOCK, evaluate
 from terrain._landforms.filters import ramp
 from terrain._maps.climate import climate
 from terrain._maps.masks import masked
-from terrain._maps.palettes import BED_METRES, BEDS, Palette, linear, strata
 from terrain._maps.rules import SiteFactors, coats_of
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from terrain._catalogue.climates import PALETTES, Palette, linear
 from terrain._core.grid import Doubles, Samples
 from terrain._core.randomness import generator
 from terrain._maps.habitat import Scatter
-from terrain._maps.palettes import PALETTES, Palette, linear
 from terrain._scene.scene import Scene
 
 _BARK = "51422f"

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from terrain._catalogue.climates import BED_METRES, BEDS, strata
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import generator
 from terrain._maps.materials import Cover, albedo, climate, cover
-from terrain._maps.palettes import BED_METRES, BEDS, strata
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
 from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes

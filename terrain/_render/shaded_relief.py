@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image
 
+from terrain._catalogue.climates import PALETTES
 from terrain._maps.materials import Cover, albedo
-from terrain._maps.palettes import PALETTES
 from terrain._render.draw_data import Bytes, Scenery, as_bytes, towards
 from terrain._render.ground.shadows import lit
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import terrain
+from terrain._catalogue.climates import PALETTES
 from terrain._core.parallel import using_threads
 from terrain._maps.materials import MATERIALS, climate, colour_layer, weights_layer
-from terrain._maps.palettes import PALETTES
 from terrain._scene.tables.render import PaletteName
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from terrain._catalogue.climates import PALETTES
 from terrain._core.errors import warn
 from terrain._core.grid import Samples
 from terrain._export.meshes.water import water_surface
 from terrain._maps.habitat import scatters
-from terrain._maps.palettes import PALETTES
 from terrain._maps.props import prop_of
 from terrain._maps.scatter import find_scatter, points
 from terrain._scene.land import Land

@@ -90,9 +90,11 @@ def root(coefficients: np.ndarray, first: int, powers: int, equation: Equation) 
             # A lane that has converged stays put, so its bits do not depend on slower neighbours.
             converged = step < _LAST_STEP
             s, step = where(converged, s, moved), where(converged, step, magnitude(moved - s))
+            # One way out lets Numba drop its reference counts, which would double the time.
             if everywhere(step < _LAST_STEP):
-                return multiply_add(s, equation.radius, equation.centre)
-    s = where(step < _LAST_STEP, s, _lowest_root(coefficients, first, powers, equation.table, gain, shift))
+                break
+    if not everywhere(step < _LAST_STEP):
+        s = where(step < _LAST_STEP, s, _lowest_root(coefficients, first, powers, equation.table, gain, shift))
     return multiply_add(s, equation.radius, equation.centre)
 
 

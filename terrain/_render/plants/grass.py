@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from terrain._catalogue.climates import PALETTES
 from terrain._core.grid import Doubles
 from terrain._maps.habitat import scatters
-from terrain._maps.palettes import PALETTES
 from terrain._maps.props import prop_of
 from terrain._render.draw_data import Batch, Extent, Scenery
 from terrain._render.level_of_detail import LevelOfDetail

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from terrain._catalogue.climates import PALETTES, linear
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._maps.habitat import Scatter, scatters
-from terrain._maps.palettes import PALETTES, linear
 from terrain._maps.props import Prop, prop_of, shape_of
 from terrain._maps.scatter import points
 from terrain._render.draw_data import Extent, GroundSurface, Scenery

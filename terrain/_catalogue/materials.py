@@ -1,0 +1,35 @@
+"""What the ground can be made of. A new material is one row of `MATERIALS`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+TexturePattern = Literal["turf", "litter", "stones", "rock", "snow", "ripples", "mud", "cracks", "shrubs", "ice"]
+
+
+@dataclass(frozen=True)
+class Material:
+    description: str
+    pattern: TexturePattern
+    """How its repeating texture is made."""
+    tile: float
+    """Metres across that texture."""
+    roughness: float
+    colour: str | None = None
+    """sRGB albedo; None where each climate has its own."""
+    variant_of: str | None = None
+    """The basic material whose place it takes, where the climate or the ground calls for it."""
+
+
+MATERIALS: dict[str, Material] = {
+    "grass": Material("Grass and herbs.", "turf", 3, 0.9),
+    "forest": Material("The floor of woods.", "litter", 4, 0.9),
+    "scree": Material("Loose stones below cliffs.", "stones", 5, 0.85),
+    "rock": Material("Bare rock.", "rock", 12, 0.8),
+    "snow": Material("Snow.", "snow", 8, 0.45),
+    "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
+    "steppe": Material("Dry, tufted grass.", "turf", 3, 0.9, "8f8252", "grass"),
+    "heath": Material("Heather, moss and dwarf shrubs.", "shrubs", 4, 0.9, "58503a", "grass"),
+    "bog": Material("Wet peat and sedge.", "mud", 4, 0.5, "434a2c", "grass"),
+    "hardpan": Material("Baked, cracked desert soil.", "cracks", 4, 0.9, "a88860", "sand"),
+    "shingle": Material("Rounded gravel of dry washes.", "stones", 2, 0.8, "a09482", "sand"),
+}
