@@ -14,8 +14,8 @@ BED_METRES = 2.5
 """The strata repeat every `BEDS` × `BED_METRES` metres of height."""
 
 
-@dataclass(frozen=True)
-class Palette:
+@dataclass(frozen=True, kw_only=True)
+class Climate:
     """Colours are sRGB albedos. Lines are heights in metres."""
 
     grass: str
@@ -27,6 +27,12 @@ class Palette:
     sand: str
     shallows: str
     deeps: str
+    temperature: float
+    """The year's mean at sea level, in °C."""
+    rain: float
+    """Millimetres a year."""
+    zonal: bool = False
+    """Whether temperature and rain alone make it, so that `[climate]` may use its colours."""
     snow: str = "e4e7ee"
     lowest_snow_line: float = NEVER
     snow_share: float = 0.19
@@ -59,40 +65,48 @@ def linear(colour: str) -> NDArray[np.float32]:
 
 
 # fmt: off
-PALETTES = {
-    "alpine": Palette(
+CLIMATES = {
+    "alpine": Climate(
+        temperature=9, rain=1200, zonal=True,
         grass="4a5d33", dry_grass="6b6441", forest="2e3f2a", scree="797874", rock="3a3b3d", pale_rock="716e68",
         sand="8f897b", shallows="3a7a76", deeps="0f3446", lowest_snow_line=2000, woods=0.52,
     ),
-    "temperate": Palette(
+    "temperate": Climate(
+        temperature=13, rain=950, zonal=True,
         grass="526c36", dry_grass="7c7a48", forest="364b29", scree="857c6c", rock="645e56", pale_rock="958c7c",
         sand="bcae8c", shallows="47857a", deeps="123244", lowest_snow_line=2700, snow_share=0.05, woods=0.3,
         cliff=1.15, conifers=0.2,
     ),
-    "desert": Palette(
+    "desert": Climate(
+        temperature=25, rain=230, zonal=True,
         grass="77744a", dry_grass="a48d62", forest="4a5232", scree="825e45", rock="683a29", pale_rock="ad8b69",
         sand="9f815f", shallows="5f8c78", deeps="1c4650", woods=0.04, barren=0.74, haze=0.5, cliff=0.7, strata=0.9,
         conifers=0,
     ),
-    "sand": Palette(
+    "sand": Climate(
+        temperature=27, rain=40,
         grass="a98a5c", dry_grass="b99464", forest="4a5232", scree="bb9160", rock="8a6a4a", pale_rock="b89672",
         sand="c29b68", shallows="4f948a", deeps="1c4650", woods=-1, barren=2, haze=0.6, cliff=3, strata=0.7, conifers=0,
     ),
-    "tropical": Palette(
+    "tropical": Climate(
+        temperature=26, rain=2600, zonal=True,
         grass="4e722f", dry_grass="707c3c", forest="314d27", scree="75634c", rock="4f4a42", pale_rock="857a68",
         sand="c4b694", shallows="3cb0a8", deeps="123352", lowest_snow_line=4900, woods=0.62, cliff=1.15, conifers=0,
     ),
-    "volcanic": Palette(
+    "volcanic": Climate(
+        temperature=14, rain=1000,
         grass="4b5d30", dry_grass="665f3e", forest="2e4426", scree="464341", rock="333335", pale_rock="584b43",
         sand="45413f", shallows="2f6f72", deeps="0c2838", lowest_snow_line=2800, snow_share=0.02, woods=0.4,
         highest_tree_line=1100, barren=0.3, strata=0.45, conifers=0.4,
     ),
-    "arctic": Palette(
+    "arctic": Climate(
+        temperature=2.5, rain=500, zonal=True,
         grass="525a3c", dry_grass="6c634b", forest="2e3e2c", scree="767472", rock="47484c", pale_rock="7a7672",
         sand="77736c", shallows="3f8088", deeps="0b2736", lowest_snow_line=350, snow_share=0.55, woods=0.25,
         treeless_belt=300, highest_tree_line=350, barren=0.2,
     ),
-    "moon": Palette(
+    "moon": Climate(
+        temperature=-20, rain=0,
         grass="6d6b68", dry_grass="787570", forest="6d6b68", scree="8a8884", rock="62615f", pale_rock="a09e99",
         sand="6f6d6a", shallows="3c3c3e", deeps="2a2a2c", woods=-1, barren=2, haze=0, cliff=1.1, strata=0.1, conifers=0,
         airless=True,

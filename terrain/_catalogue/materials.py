@@ -1,7 +1,9 @@
 """What the ground can be made of. A new material is one row of `MATERIALS`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from terrain._catalogue.niches import ANY, Niche
 
 TexturePattern = Literal["turf", "litter", "stones", "rock", "snow", "ripples", "mud", "cracks", "shrubs", "ice"]
 
@@ -18,8 +20,11 @@ class Material:
     """sRGB albedo; None where each climate has its own."""
     variant_of: str | None = None
     """The basic material whose place it takes, where the climate or the ground calls for it."""
+    where: Niche = field(default_factory=dict, hash=False)
+    """Where a variant does so. Of two that suit a place, the earlier row wins."""
 
 
+# fmt: off
 MATERIALS: dict[str, Material] = {
     "grass": Material("Grass and herbs.", "turf", 3, 0.9),
     "forest": Material("The floor of woods.", "litter", 4, 0.9),
@@ -27,9 +32,26 @@ MATERIALS: dict[str, Material] = {
     "rock": Material("Bare rock.", "rock", 12, 0.8),
     "snow": Material("Snow.", "snow", 8, 0.45),
     "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
-    "steppe": Material("Dry, tufted grass.", "turf", 3, 0.9, "8f8252", "grass"),
-    "heath": Material("Heather, moss and dwarf shrubs.", "shrubs", 4, 0.9, "58503a", "grass"),
-    "bog": Material("Wet peat and sedge.", "mud", 4, 0.5, "434a2c", "grass"),
-    "hardpan": Material("Baked, cracked desert soil.", "cracks", 4, 0.9, "a88860", "sand"),
-    "shingle": Material("Rounded gravel of dry washes.", "stones", 2, 0.8, "a09482", "sand"),
+    "bog": Material(
+        "Wet peat and sedge.", "mud", 4, 0.5, "434a2c", "grass",
+        {"wetness": (0.55, ANY), "slope": (-ANY, 0.06), "humidity": (0.9, ANY)},
+    ),
+    "steppe": Material("Dry, tufted grass.", "turf", 3, 0.9, "8f8252", "grass", {"humidity": (-ANY, 0.62)}),
+    "heath": Material(
+        "Heather, moss and dwarf shrubs.", "shrubs", 4, 0.9, "58503a", "grass",
+        {"temperature": (-ANY, 4.5), "exposure": (0.5, ANY)},
+    ),
+    "shingle": Material(
+        "Rounded gravel of dry washes.", "stones", 2, 0.8, "a09482", "sand",
+        {"wash": (0.4, ANY), "shore": (-ANY, 0.7)},
+    ),
+    "hardpan": Material(
+        "Baked, cracked desert soil.", "cracks", 4, 0.9, "a88860", "sand",
+        {"humidity": (0.1, 0.6), "shore": (-ANY, 0.3)},
+    ),
 }
+# fmt: on
+
+BASIC_MATERIALS = tuple(name for name, material in MATERIALS.items() if material.variant_of is None)
+"""Every land has these, in this order. Their variants come with a climate that varies."""
+VARIANTS = tuple(name for name in MATERIALS if name not in BASIC_MATERIALS)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS
 from terrain._core.errors import unknown
 from terrain._core.layer import Layer
 from terrain._core.registry import load
@@ -39,19 +40,17 @@ MAPS: dict[str, Map] = {
         "terrain._maps.water:flow_direction", "The rivers' current (east, north, speed), for water shaders.", 3
     ),
     "holder": Map("terrain._maps.holder:holder", "The Hölder exponent: low is rough, high is smooth."),
-    "colour": Map("terrain._maps.materials:colour_layer", "A colour texture without lighting.", 3),
+    "colour": Map("terrain._maps.cover.materials:colour_layer", "A colour texture without lighting.", 3),
     "materials": Map(
-        "terrain._maps.materials:weights_layer",
+        "terrain._maps.cover.materials:weights_layer",
         "The six weights below and the scene's layers together (in a PNG: red bare ground, green plants, blue snow).",
         6,
-        Map("terrain._maps.weights:splat", "", 3),
+        Map("terrain._maps.cover.weights:splat", "", 3),
     ),
-    "grass": Map("terrain._maps.weights:grass", "Weight of grass; the materials sum to 1."),
-    "forest": Map("terrain._maps.weights:forest", "Weight of forest."),
-    "scree": Map("terrain._maps.weights:scree", "Weight of scree."),
-    "rock": Map("terrain._maps.weights:rock", "Weight of bare rock."),
-    "snow": Map("terrain._maps.weights:snow", "Weight of snow."),
-    "sand": Map("terrain._maps.weights:sand", "Weight of sand."),
+    **{
+        name: Map("terrain._maps.cover.weights:named", f"Weight, from 0 to 1, of {MATERIALS[name].description.lower()}")
+        for name in BASIC_MATERIALS
+    },
 }
 
 _SPELLINGS = {"color": "colour", "hölder": "holder", "normal": "normals"}
@@ -76,8 +75,8 @@ def map_layer(land: Land, name: str, coded: bool = False) -> Layer:
     if name == "height":
         return land.height_layer()
     name = map_name(name, land.scene)
-    if name not in MAPS:
-        return load("terrain._maps.weights:named")(name, land)
+    if name not in MAPS or name in MATERIALS:
+        return load("terrain._maps.cover.weights:named")(name, land)
     layer: Layer = load(_entry(name, coded).function)(land)
     # A measurement of filled-in ground is no data either, but a texture must have no holes.
     return replace(layer, voids=land.height_layer().voids) if layer.bits > 8 and land.has("void") else layer

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Samples, Window
-from terrain._maps.climate import climate
+from terrain._maps.cover.materials import Cover, cover, held_cover, material_names, shares
+from terrain._maps.cover.zonation import zonation
 from terrain._maps.masks import masked
-from terrain._maps.materials import Cover, cover, held_cover, material_names, shares
 from terrain._maps.shape import slope_on
 from terrain._maps.water import water_depth
 from terrain._scene.land import Land
@@ -71,35 +71,35 @@ def reads_cover(scene: Scene, scatter: Scatter) -> bool:
 def density(land: Land, scatter: Scatter, window: Window) -> tuple[Samples, NDArray[np.bool_]]:
     """The share of the candidates that is wanted at each sample, and whether each cell is free to hold any."""
     table = scatter.table
-    coats = cover(land, window) if reads_cover(land.scene, scatter) else held_cover(land, window)
-    if coats and table.mask is None and table.name in BUILT_IN_SCATTERS:
-        wanted = _natural(land, table.name, coats)
+    ground = cover(land, window) if reads_cover(land.scene, scatter) else held_cover(land, window)
+    if ground and table.mask is None and table.name in BUILT_IN_SCATTERS:
+        wanted = _natural(land, table.name, ground)
     else:
         wanted = masked(
-            land, table, lambda part: shares(coats if coats and part == window else cover(land, part)), window
+            land, table, lambda part: shares(ground if ground and part == window else cover(land, part)), window
         )
     if not wanted.any():
         return wanted, np.zeros((window.rows - 1, window.columns - 1), np.bool_)
 
     blocked = slope_on(land, window) > table.max_slope
     if "water" in scatter.avoid:
-        blocked |= (water_depth(land, window) if coats is None or coats.water is None else coats.water) > 0
+        blocked |= (water_depth(land, window) if ground is None or ground.water is None else ground.water) > 0
         if land.has("flow") and not land.has("bed"):
-            blocked |= (coats or cover(land, window)).river > 0.4
+            blocked |= (ground or cover(land, window)).river > 0.4
     for obstacle, name in (("roads", "road"), ("sites", "site")):
         if obstacle in scatter.avoid and land.has(name):
-            share: Any = getattr(coats, name) if coats else land.by_product(name, window)
+            share: Any = getattr(ground, name) if ground else land.by_product(name, window)
             blocked |= share > 0.05
     return wanted, ~(blocked[1:, 1:] | blocked[1:, :-1] | blocked[:-1, 1:] | blocked[:-1, :-1])
 
 
-def _natural(land: Land, name: str, coats: Cover) -> Samples:
-    share, zone = shares(coats), climate(land)
+def _natural(land: Land, name: str, ground: Cover) -> Samples:
+    share, zone = shares(ground), zonation(land)
     grass, woods = share["grass"], share["forest"]
     if name == "rocks":
-        return 0.22 * share["scree"] + 0.12 * share["rock"] + 0.012 * grass * coats.dryness + 0.004 * woods
+        return 0.22 * share["scree"] + 0.12 * share["rock"] + 0.012 * grass * ground.dryness + 0.004 * woods
     # A few trees stand out in the lusher meadows.
-    strays = 0.03 * max(zone.palette.woods, 0) * grass * (1 - coats.dryness) * (coats.heights < zone.tree_line)
+    strays = 0.03 * max(zone.climate.woods, 0) * grass * (1 - ground.dryness) * (ground.heights < zone.tree_line)
     return np.minimum(woods * (0.35 + 0.75 * woods) + strays, 1)
 
 

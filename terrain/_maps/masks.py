@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import located
 from terrain._core.grid import Samples, Window
@@ -14,7 +15,7 @@ from terrain._maps.water import drained_area, water_depth
 from terrain._scene.land import Land
 from terrain._scene.masks import weights_of
 from terrain._scene.step import StepContext
-from terrain._scene.tables.cover import MATERIALS, LayerSettings, ScatterSettings
+from terrain._scene.tables.cover import LayerSettings, ScatterSettings
 
 Shares = Callable[[Window], Mapping[str, Samples]]
 """Gives the visible share of each material and layer."""
@@ -49,7 +50,7 @@ def _readers(land: Land, shares: Shares) -> dict[str, Callable[[Window], Samples
         return found[window][name]
 
     return {
-        **{name: partial(share, name) for name in (*MATERIALS, *(layer.name for layer in land.scene.layers))},
+        **{name: partial(share, name) for name in (*BASIC_MATERIALS, *(layer.name for layer in land.scene.layers))},
         "height": land.heights,
         "slope": partial(slope_on, land),
         "curvature": partial(curvature_on, land),

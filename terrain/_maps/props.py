@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from terrain._catalogue.climates import PALETTES, Palette, linear
+from terrain._catalogue.climates import CLIMATES, Climate, linear
 from terrain._core.grid import Doubles, Samples
 from terrain._core.randomness import generator
 from terrain._maps.habitat import Scatter
@@ -29,20 +29,20 @@ class Prop(NamedTuple):
 
 def prop_of(scene: Scene, scatter: Scatter, detail: int = 1) -> Prop:
     """`detail` is 0 for the distance (tens of triangles), 1 for files (hundreds) or 2 for close by (thousands)."""
-    return _prop(shape_of(scene, scatter), PALETTES[scene.render.palette], scatter.table.colour, detail)
+    return _prop(shape_of(scene, scatter), CLIMATES[scene.render.palette], scatter.table.colour, detail)
 
 
 def shape_of(scene: Scene, scatter: Scatter) -> str:
-    """The scatter's own, with `tree` settled by the palette."""
+    """The scatter's own, with `tree` settled by the climate."""
     if scatter.shape != "tree":
         return scatter.shape
-    return "conifer" if PALETTES[scene.render.palette].conifers >= 0.4 else "broadleaf"
+    return "conifer" if CLIMATES[scene.render.palette].conifers >= 0.4 else "broadleaf"
 
 
 @lru_cache(maxsize=32)
-def _prop(shape: str, palette: Palette, colour: str | None, detail: int) -> Prop:
-    stone = (palette.albedo("pale_rock") + palette.albedo("rock")) / 2
-    usual = {"rock": stone, "post": linear(_TIMBER)}.get(shape, 1.3 * palette.albedo("forest"))
+def _prop(shape: str, climate: Climate, colour: str | None, detail: int) -> Prop:
+    stone = (climate.albedo("pale_rock") + climate.albedo("rock")) / 2
+    usual = {"rock": stone, "post": linear(_TIMBER)}.get(shape, 1.3 * climate.albedo("forest"))
     make = {"conifer": _conifer, "broadleaf": _broadleaf, "bush": _bush, "rock": _rock, "post": _post}[shape]
     parts = make(generator(0, "prop", shape), linear(colour) if colour else usual, detail)
     starts = np.cumsum([0, *(len(part.positions) for part in parts)])

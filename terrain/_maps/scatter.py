@@ -17,9 +17,9 @@ from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK
+from terrain._maps.cover.materials import hold_cover
 from terrain._maps.habitat import Scatter, density, reads_cover, scatters
 from terrain._maps.masks import seed_of
-from terrain._maps.materials import hold_cover
 from terrain._maths.geometry.blue_noise import blue_noise
 from terrain._scene.land import Land
 from terrain._scene.names import variable

@@ -9,7 +9,7 @@ import numpy as np
 from terrain._catalogue.climates import BED_METRES, BEDS, strata
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import generator
-from terrain._maps.materials import Cover, albedo, climate, cover
+from terrain._maps.cover.materials import Cover, albedo, cover, zonation
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
 from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes
@@ -40,7 +40,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     overview = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
     rough, sky = cover(land, overview), open_sky(land, window)
-    outline, palette = _ground(land, overview, surface_of(land, overview, rough)), climate(land).palette
+    outline, palette = _ground(land, overview, surface_of(land, overview, rough)), zonation(land).climate
 
     heights, images = images_of(land, window, sky)
     ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)
@@ -111,7 +111,7 @@ def _edges(heights: Samples, share: float) -> Samples:
 
 
 def _materials(land: Land) -> Materials:
-    settings, palette = land.scene.render, climate(land).palette
+    settings, palette = land.scene.render, zonation(land).climate
     uniforms: dict[str, float | Samples] = {f"{name}_colour": palette.albedo(name) for name in _COLOURS}
     uniforms["strata_period"] = BEDS * BED_METRES * settings.exaggeration
     uniforms |= {"strata": palette.strata, "conifers": palette.conifers, "air": float(not palette.airless)}
@@ -121,7 +121,7 @@ def _materials(land: Land) -> Materials:
 
 def _brightness(land: Land, coats: Cover) -> float:
     """Less for a bright land of snow or sand, and more for a dark one."""
-    green = albedo(coats, climate(land).palette, land.scene.sea_level)[..., 1]
+    green = albedo(coats, zonation(land).climate, land.scene.sea_level)[..., 1]
     return float(2 ** np.clip(0.5 * np.log2(0.09 / green).mean(), -0.55, 0.2))
 
 

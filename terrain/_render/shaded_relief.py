@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image
 
-from terrain._catalogue.climates import PALETTES
-from terrain._maps.materials import Cover, albedo
+from terrain._catalogue.climates import CLIMATES
+from terrain._maps.cover.materials import Cover, albedo
 from terrain._render.draw_data import Bytes, Scenery, as_bytes, towards
 from terrain._render.ground.shadows import lit
 
@@ -39,7 +39,7 @@ def shaded_relief(scenery: Scenery, size: tuple[int, int]) -> Bytes:
     direct, ambient = np.maximum(facing, 0) * (0.3 + 0.7 * shadow), np.where(dry, sky, 1)
     paint = np.stack(channels(scenery.images.paints), axis=-1) * dry[..., None]
     light = direct[..., None] * _SUNLIGHT + ambient[..., None] * _SKYLIGHT
-    bare = albedo(coats, PALETTES[scenery.materials.palette], sea) * (1 - paint[..., 3:])
+    bare = albedo(coats, CLIMATES[scenery.materials.palette], sea) * (1 - paint[..., 3:])
     light *= (bare + paint[..., :3] ** 2 / np.maximum(paint[..., 3:], 0.004)) * 2**scenery.exposure
 
     picture = Image.new("RGB", size, _BACKDROP)

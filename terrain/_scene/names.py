@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.declarations.formula import CONSTANTS, FUNCTIONS
 from terrain._core.errors import InputError
 
@@ -17,12 +18,9 @@ RELEASED_VARIABLES = ("x", "y", "z", "height", "slope")
 VARIABLES = (*RELEASED_VARIABLES, "east", "north", "flow", "sediment", "curvature", "water")
 """What a mask's formula may use, besides the names of earlier steps."""
 
-_MAPS = (
-    "normals normal hillshade occlusion holder hölder colour color materials grass forest scree rock snow sand "
-    "water_level flow_direction wear"
-)
+_MAPS = "normals normal hillshade occlusion holder hölder colour color materials water_level flow_direction wear"
 _FILES = "heightmap view terrain import control trees rocks rivers lakes roads"
-BUILT_IN = frozenset([*VARIABLES, *FUNCTIONS, *CONSTANTS, *_MAPS.split(), *_FILES.split()])
+BUILT_IN = frozenset([*VARIABLES, *FUNCTIONS, *CONSTANTS, *BASIC_MATERIALS, *_MAPS.split(), *_FILES.split()])
 
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 

@@ -6,8 +6,8 @@ from PIL import Image
 from shaped_land import shaped
 
 import terrain
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.raster import Raster
-from terrain._maps.materials import MATERIALS
 
 HILLS = {"kind": "fbm", "wavelength": 500, "elevation": [20, 90]}
 MOUND = {"kind": "fbm", "elevation": [0, 1], "name": "Old Village", "mask": {"centre": [400, 300], "radius": 90}}
@@ -108,7 +108,7 @@ def test_wear_is_what_erosion_took():
 def test_maps_of_land_that_repeats_repeat(size):
     step = {"kind": "fbm", "wavelength": 600, "elevation": [0, 400], "wrap": True}
     land = terrain.build({"grid": {"size": size, "extent": 2000}, "step": [step]})
-    for name in ("slope", "curvature", "normals", "occlusion", "holder", "colour", *MATERIALS):
+    for name in ("slope", "curvature", "normals", "occlusion", "holder", "colour", *BASIC_MATERIALS):
         values = land.map(name)
         np.testing.assert_allclose(values[0], values[-1], atol=1e-3, err_msg=name)
         np.testing.assert_allclose(values[:, 0], values[:, -1], atol=1e-3, err_msg=name)

@@ -10,10 +10,10 @@ from PIL import Image
 from shaped_land import shaped
 
 import terrain
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.grid import Window
 from terrain._core.parallel import using_threads
 from terrain._maps import MAPS, map_channels, map_layer
-from terrain._maps.materials import MATERIALS
 from terrain._scene.land import Land
 from terrain._scene.sources import open_scene
 
@@ -53,7 +53,7 @@ def test_tiny_flat_land_has_a_finite_map_and_a_usable_scale(name):
 def test_single_weights_are_the_channels_of_materials_and_sum_to_one():
     land = terrain.build(ERODED, size=65)
     together = land.map("materials")
-    assert np.array_equal(np.stack([land.map(name) for name in MATERIALS], axis=-1), together)
+    assert np.array_equal(np.stack([land.map(name) for name in BASIC_MATERIALS], axis=-1), together)
     assert together.sum(axis=-1) == pytest.approx(1, abs=1e-6)
 
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import terrain
-from terrain._catalogue.climates import PALETTES
+from terrain._catalogue.climates import CLIMATES
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.parallel import using_threads
-from terrain._maps.materials import MATERIALS, climate, colour_layer, weights_layer
+from terrain._maps.cover.materials import colour_layer, weights_layer, zonation
 from terrain._scene.tables.render import PaletteName
 
 
@@ -15,14 +16,14 @@ def land_of(elevation=(200, 3800), size=(97, 65), erode=False, **tables):
 
 
 def shares(land):
-    return dict(zip(MATERIALS, np.moveaxis(weights_layer(land).read(land.window), -1, 0), strict=True))
+    return dict(zip(BASIC_MATERIALS, np.moveaxis(weights_layer(land).read(land.window), -1, 0), strict=True))
 
 
 def test_every_named_palette_exists():
-    assert set(PaletteName.__args__) == set(PALETTES)
+    assert set(PaletteName.__args__) == set(CLIMATES)
 
 
-@pytest.mark.parametrize("palette", PALETTES)
+@pytest.mark.parametrize("palette", CLIMATES)
 def test_weights_sum_to_one_and_colours_are_in_range(palette):
     land = land_of(render={"palette": palette}, water={"level": 900})
     weights, colours = weights_layer(land).read(land.window), colour_layer(land).read(land.window)
@@ -44,7 +45,7 @@ def test_tiles_have_the_bits_of_the_whole(make, size):
 
 def test_snow_and_trees_keep_to_their_lines():
     land = land_of(render={"snow_line": 2600, "tree_line": 1500})
-    heights, share, belt = land.heights(), shares(land), climate(land).belt
+    heights, share, belt = land.heights(), shares(land), zonation(land).belt
     assert share["snow"][heights > 2600 + belt].mean() > 0.3
     assert share["snow"][heights < 2600 - 3 * belt].max() == 0
     assert share["forest"][heights < 1500 - belt].mean() > 0.3

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import terrain
-from terrain._maps.materials import colour_layer
+from terrain._maps.cover.materials import colour_layer
 from terrain._render.client import Painter
 from terrain._render.foreground import for_picture
 

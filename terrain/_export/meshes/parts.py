@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrain._catalogue.climates import PALETTES
+from terrain._catalogue.climates import CLIMATES
 from terrain._core.errors import warn
 from terrain._core.grid import Samples
 from terrain._export.meshes.water import water_surface
@@ -55,7 +55,7 @@ def parts_of(land: Land, names: Sequence[str]) -> list[Part]:
 
 
 def _water(land: Land) -> Part:
-    palette, (positions, texture, triangles) = PALETTES[land.scene.render.palette], water_surface(land)
+    palette, (positions, texture, triangles) = CLIMATES[land.scene.render.palette], water_surface(land)
     colour = (0.3 * palette.albedo("shallows") + 0.7 * palette.albedo("deeps")).astype(float).round(4)
     normals = np.broadcast_to(np.array([0, 0, 1], np.float32), positions.shape)
     return Part("water", positions, normals, triangles, (*colour.tolist(), _WATER_OPACITY), 0.12, texture=texture)

@@ -8,8 +8,8 @@ from terrain._export.targets import contents
 from terrain._export.targets.base import Target, each_tile, number, setting
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
+from terrain._maps.cover.materials import material_names
 from terrain._maps.habitat import scatters
-from terrain._maps.materials import material_names
 from terrain._scene.land import Land
 
 _LAYERS = ("height", "hillshade", "slope", "colour", "materials", "normals")

@@ -11,7 +11,7 @@ from terrain._export.targets import contents, rasters
 from terrain._export.targets.base import Target, each_tile, named_tiles, number, setting
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
-from terrain._maps.materials import material_names
+from terrain._maps.cover.materials import material_names
 from terrain._scene.land import Land
 
 _REGIONS = (256, 512)

@@ -18,7 +18,7 @@ from terrain._export.output import Output
 from terrain._formats import check_raster, write_raster
 from terrain._formats.settings import RasterSettings
 from terrain._maps import map_layer
-from terrain._maps.materials import material_names
+from terrain._maps.cover.materials import material_names
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 

@@ -8,7 +8,7 @@ from terrain._export.targets import contents, rasters
 from terrain._export.targets.base import Target, coded_range, each_tile, named_tiles, setting
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
-from terrain._maps.materials import material_names
+from terrain._maps.cover.materials import material_names
 from terrain._scene.land import Land
 
 _WIDEST, _TALLEST = 100_000, 10_000

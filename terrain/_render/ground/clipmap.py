@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrain._core.grid import Doubles, Window
-from terrain._maps.materials import cover
+from terrain._maps.cover.materials import cover
 from terrain._render.draw_data import MOST_RINGS, Extent, GroundSurface, Images, Ring, Scenery
 from terrain._render.ground.images import images_of, surface_of
 from terrain._render.ground.upsampling import doubled

@@ -10,7 +10,7 @@ from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK
-from terrain._maps.materials import Cover, cover, painted
+from terrain._maps.cover.materials import Cover, cover, merged_layers
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
 from terrain._render.draw_data import Images, as_bytes
@@ -73,8 +73,8 @@ def images_of(land: Land, window: Window, sky: Sky) -> tuple[Samples, Images]:
         images.relief[part] = as_bytes(0.5 + east * lean, 0.5 + north * lean, sky(part), found.dryness)
         images.coats[part] = as_bytes(found.snow, found.forest, found.rock, found.scree)
         images.waters[part] = as_bytes(found.sand, found.river, depth, np.zeros_like(depth) if road is None else road)
-        if found.paints:
-            *colour, opacity = np.moveaxis(painted(found.paints, block.shape), -1, 0)
+        if found.layers:
+            *colour, opacity = np.moveaxis(merged_layers(found.layers, block.shape), -1, 0)
             images.paints[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
         return block.count
 

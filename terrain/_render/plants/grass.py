@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from terrain._catalogue.climates import PALETTES
+from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles
 from terrain._maps.habitat import scatters
 from terrain._maps.props import prop_of
@@ -53,7 +53,7 @@ def stones(land: Land, scenery: Scenery, outlook: LevelOfDetail) -> list[Stand]:
     if rocks.shape != "rock" or not scenery.materials.uniforms["stoniness"]:
         return []
     props, stands = tuple(prop_of(land.scene, rocks, detail) for detail in (0, 1, 1)), []
-    palette = PALETTES[scenery.materials.palette]
+    palette = CLIMATES[scenery.materials.palette]
     tint = 0.3 + 1.4 * palette.albedo("scree") / (palette.albedo("rock") + palette.albedo("pale_rock"))
     for level, places, (rank, lot, size), fade in _around(scenery, outlook, 0.15, _STONE_BLUR, 4):
         x, y, _ = places.T

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrain._catalogue.climates import PALETTES, linear
+from terrain._catalogue.climates import CLIMATES, linear
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._maps.habitat import Scatter, scatters
 from terrain._maps.props import Prop, prop_of, shape_of
@@ -171,4 +171,4 @@ def _colours(scenery: Scenery, scatter: Scatter, places: Doubles, lots: Doubles,
     pale = np.clip(0.15 + 0.25 * scenery.read("relief", x, y)[:, 3] + 0.2 * drifts + 0.6 * (lots * 11 % 1) ** 4, 0, 1)[
         :, None
     ]
-    return shade * PALETTES[scenery.materials.palette].albedo("forest") * ((0.8, 0.85, 0.8) + pale * (1.9, 1.15, 0.1))
+    return shade * CLIMATES[scenery.materials.palette].albedo("forest") * ((0.8, 0.85, 0.8) + pale * (1.9, 1.15, 0.1))

@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
+from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.declarations.parameters import MAX_METRES, Interval, Parameters, Seed, plain_keys
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._scene.masks import Mask, check_mask, knowing
 from terrain._scene.names import Name, require_free, variable
 
-MATERIALS = ("grass", "forest", "scree", "rock", "snow", "sand")
 BUILT_IN_SCATTERS = ("trees", "rocks")
 MAX_LAYERS = 24
 """With the six materials that is 30 textures. The last two that Terrain3D takes would make its control bits a NaN."""
@@ -119,7 +119,7 @@ def parse_cover(
     grid: Grid,
 ) -> tuple[tuple[LayerSettings, ...], tuple[ScatterSettings, ...]]:
     """Each mask may name the materials, the `steps` and the layers before it."""
-    known, taken = [*MATERIALS, *steps], [*steps]
+    known, taken = [*BASIC_MATERIALS, *steps], [*steps]
 
     def parsed(kind: Any, word: str, tables: Sequence[Mapping[str, Any]]) -> Iterator[Any]:
         for number, table in enumerate(tables, 1):

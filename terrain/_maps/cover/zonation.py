@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrain._catalogue.climates import PALETTES, Palette
+from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
@@ -22,10 +22,10 @@ _LEAST_PATCH = 500.0
 
 
 @dataclass(frozen=True)
-class Climate:
+class Zonation:
     """What the whole land decides for every window of it."""
 
-    palette: Palette
+    climate: Climate
     snow_line: float
     tree_line: float
     belt: float
@@ -63,31 +63,31 @@ class Climate:
         return 0.9 * mottle + 0.3 * visible * grain.T
 
 
-def climate(land: Land) -> Climate:
+def zonation(land: Land) -> Zonation:
     settings = land.scene.render
     key = ("climate", settings.palette, settings.snow_line, settings.tree_line, land.scene.sea_level)
     return land.once(key, lambda: _survey(land))
 
 
-def _survey(land: Land) -> Climate:
+def _survey(land: Land) -> Zonation:
     settings, sea = land.scene.render, land.scene.sea_level
-    palette, grid = PALETTES[settings.palette], land.grid.resized(_OVERVIEW)
+    climate, grid = CLIMATES[settings.palette], land.grid.resized(_OVERVIEW)
     heights, (east, north) = land.heights(grid.whole), gradient_on(land, grid.whole)
     dry = heights > sea if sea is not None and heights.max() > sea else np.full(grid.shape, True)
 
-    natural = max(palette.lowest_snow_line, float(np.quantile(heights[dry], 1 - palette.snow_share)))
+    natural = max(climate.lowest_snow_line, float(np.quantile(heights[dry], 1 - climate.snow_share)))
     snow_line = natural if settings.snow_line is None else settings.snow_line
-    tree_line = min(snow_line - palette.treeless_belt, palette.highest_tree_line)
+    tree_line = min(snow_line - climate.treeless_belt, climate.highest_tree_line)
     surroundings, slopes = _blurred(heights, 6, land.scene.wraps), np.hypot(east, north)
     reach = min(max(round(_HILLSIDE / grid.cell_size), 1), 8)
     patch = _MOTTLE * float(np.clip(_LEAST_PATCH / max(grid.extent, grid.extent_north), 1 / 12, 1 / 3))
     random = generator(land.scene.seed, "materials")
-    return Climate(
-        palette,
+    return Zonation(
+        climate,
         snow_line,
         tree_line if settings.tree_line is None else settings.tree_line,
         belt=float(np.clip(0.09 * np.ptp(heights[dry]), 20, 320)),
-        cliff=palette.cliff * float(np.clip(1.15 * np.quantile(slopes[dry], 0.75), 0.7, 1.6)),
+        cliff=climate.cliff * float(np.clip(1.15 * np.quantile(slopes[dry], 0.75), 0.7, 1.6)),
         hillside=float(np.clip(np.quantile(slopes[dry], 0.65), 0.05, 0.4)),
         avalanche=float(np.clip(np.quantile(slopes[heights >= np.quantile(heights, 0.985)], 0.7), 0.8, 2.4)),
         river_area=max(grid.extent * grid.extent_north / 130, 2.5e6),

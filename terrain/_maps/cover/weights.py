@@ -8,7 +8,7 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.layer import Layer
 from terrain._core.surface import evaluate
-from terrain._maps.materials import material_names, weights_layer
+from terrain._maps.cover.materials import material_names, weights_layer
 from terrain._scene.land import Land
 from terrain._scene.result import footprint_of
 
@@ -33,14 +33,6 @@ def named(name: str, land: Land) -> Layer:
 
 def _single(material: str, land: Land) -> Layer:
     return _summed(material, land, [(material,)])
-
-
-grass = partial(_single, "grass")
-forest = partial(_single, "forest")
-scree = partial(_single, "scree")
-rock = partial(_single, "rock")
-snow = partial(_single, "snow")
-sand = partial(_single, "sand")
 
 
 def _summed(name: str, land: Land, groups: list[tuple[str, ...]]) -> Layer:

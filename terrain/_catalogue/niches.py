@@ -1,0 +1,32 @@
+"""Where a material lies or a plant grows, as a range of each factor that matters to it."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+Factor = Literal["temperature", "humidity", "wetness", "exposure", "slope", "shore", "wash"]
+"""
+- `temperature`: the year's mean in °C.
+- `humidity`: rain over potential evaporation. Deserts are below 0.2, steppes below 0.65 and rain forests above 1.5.
+- `wetness`: from 0 to 1 beside fresh water and on waterlogged flats.
+- `exposure`: from 0 in shady hollows to 1 on sunny or high ridges.
+- `slope`: the gradient.
+- `shore`: from 0 inland to 1 on beaches and under water.
+- `wash`: 1 in the bed of a stream.
+"""
+
+Niche = Mapping[Factor, tuple[float, float]]
+"""A factor that is left out does not matter. At either end of a range, the place is half as suitable."""
+
+ANY = math.inf
+
+MARGINS: dict[Factor, float] = {
+    "temperature": 1.2,
+    "humidity": 0.07,
+    "wetness": 0.15,
+    "exposure": 0.12,
+    "slope": 0.04,
+    "shore": 0.2,
+    "wash": 0.25,
+}
+"""Suitability falls from 1 to 0 between this far inside the end of a range and this far outside it."""
