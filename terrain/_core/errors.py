@@ -41,3 +41,8 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:
     nearest = [synonym] if synonym in choices else difflib.get_close_matches(name.lower(), choices, n=1)
     hint = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(choices)}"
     return InputError(f"unknown {what} {name!r}; {hint}")
+
+
+def listed(names: list[str], most: int = 12) -> str:
+    """For a message, which stays short however many there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

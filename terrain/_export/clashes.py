@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from terrain._core.errors import InputError
-from terrain._core.files.overwrite_policy import OverwritePolicy, landing, refusal
+from terrain._core.files.overwrite_policy import OverwritePolicy, real_path, refusal
 from terrain._export.meshes.texture import companions
 
 
-def check_clashes(paths: Iterable[Path], consent: OverwritePolicy, force: bool) -> None:
-    """`paths` are all the outputs, and each tile of them."""
+def check_clashes(paths: Iterable[Path], described_by: Iterable[Path], policy: OverwritePolicy, force: bool) -> None:
+    """`paths` are all the outputs, and each tile of them. They are `described_by` sidecars, mosaics and a manifest."""
     owners: dict[Path, Path] = {}
     models: dict[Path, dict[Path, list[Path]]] = {}
     for path in map(_direct, paths):
@@ -21,11 +21,11 @@ def check_clashes(paths: Iterable[Path], consent: OverwritePolicy, force: bool) 
         for file in (path, *beside):
             if (owner := owners.setdefault(file, path)) != path:
                 raise InputError(f"{file}: both {owner.name} and {path.name} would write it; rename one")
-            consent.check(file)
         if beside and not force:
             if path.parent not in models:
                 models[path.parent] = _models_by_material(path.parent)
             _check_unshared(path, *beside, models[path.parent])
+    policy.check_all(dict.fromkeys([*owners, *described_by]))
 
 
 def _check_unshared(path: Path, material: Path, texture: Path, models: dict[Path, list[Path]]) -> None:
@@ -46,5 +46,5 @@ def _models_by_material(folder: Path) -> dict[Path, list[Path]]:
 
 def _direct(path: Path) -> Path:
     """One spelling for each file, and a short one for messages."""
-    path, here = landing(path), Path.cwd()
+    path, here = real_path(path), Path.cwd()
     return path.relative_to(here) if path.is_relative_to(here) else path

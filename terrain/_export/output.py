@@ -48,6 +48,8 @@ class Output:
     """Whether each tile leaves its last row and column to its neighbours."""
     contents: Sequence[str] = ()
     """The names of the lines, water and scattered points that it holds."""
+    dispensable: bool = False
+    """Whether the other files are still put in place if this one fails, as a picture may for want of OpenGL."""
 
 
 def output_for(path: Path, land: Land, named: bool = True) -> Output:
@@ -61,7 +63,7 @@ def output_for(path: Path, land: Land, named: bool = True) -> Output:
     if suffix in PICTURE_SUFFIXES and (stem in ("height", "heightmap") or find_map(stem) in FIRST_MAPS):
         raise InputError(f"{path}: a JPEG is always the 3D picture; write {path.stem}.png, or choose another name")
     if suffix in PICTURE_SUFFIXES or (stem, suffix) == ("view", ".png"):
-        return Output(path, "picture", _write_picture, _check_picture, tiled=False)
+        return Output(path, "picture", _write_picture, _check_picture, tiled=False, dispensable=True)
     if suffix in VECTOR_FORMATS:
         with located(str(path)):
             return vector_output(path, vector_name(stem, scene))

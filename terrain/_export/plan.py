@@ -8,7 +8,7 @@ from typing import Any
 
 from terrain._core.cropping import window_in_metres
 from terrain._core.errors import InputError, located, warn
-from terrain._core.files.overwrite_policy import OverwritePolicy, landing, refuse_overwriting
+from terrain._core.files.overwrite_policy import OverwritePolicy, real_path, refuse_overwriting
 from terrain._core.files.staging import check_name, check_writable
 from terrain._core.memory import describe_bytes
 from terrain._export.clashes import check_clashes
@@ -38,7 +38,7 @@ class ExportPlan:
     force: bool = False
 
     @cached_property
-    def consent(self) -> OverwritePolicy:
+    def policy(self) -> OverwritePolicy:
         return OverwritePolicy(self.named, self.force, self.land.scene.input_files())
 
     @property
@@ -91,7 +91,7 @@ def plan(
     outputs += [raster_output(folder / f"{name}.png", name) for name in (map_name(given, scene) for given in maps)]
     result = checked(ExportPlan(land, outputs, tiling, folder, target, named, force))
     if not files and (title := exported_title(folder)) and title != (tool and tool.title):
-        warn(f"{folder}: holds an export for {title}, whose files this one may replace; give each its own --dir")
+        warn(f"{folder}: holds an export for {title}, which this one replaces; give each its own --dir")
     return result
 
 
@@ -126,9 +126,8 @@ def checked(draft: ExportPlan) -> ExportPlan:
             _check_companions(draft, output)
         check_writable(output.path, total)
     result = replace(draft, outputs=list(outputs.values()))
-    check_clashes([path for output in result.outputs for path in result.paths(output)], result.consent, result.force)
-    for path in _descriptions(result):
-        result.consent.check(path)
+    paths = [path for output in result.outputs for path in result.paths(output)]
+    check_clashes(paths, _descriptions(result), result.policy, result.force)
     contents = {name for output in result.outputs for name in output.contents}
     check_counts(draft.land, contents, [tile.window for tile in tiles])
     return result
@@ -138,8 +137,10 @@ def _descriptions(draft: ExportPlan) -> Iterator[Path]:
     """The sidecars, mosaics and manifest that will describe the outputs."""
     for output in draft.outputs:
         suffix, is_tiled = output.path.suffix.lower(), output.tiled and draft.tiling.tiled
-        if output.layer and suffix in FORMATS and not FORMATS[suffix].holds_scale:
-            yield from (path.with_name(f"{path.name}.json") for path in draft.paths(output))
+        if suffix in FORMATS and not FORMATS[suffix].holds_scale:
+            sidecars = (path.with_name(f"{path.name}.json") for path in draft.paths(output))
+            # Only some of a target's images have one.
+            yield from (file for file in sidecars if output.layer or draft.policy.record(file.parent).lists(file))
         if is_tiled and (suffix in (".tif", ".tiff", ".asc") or (suffix, output.layer) == (".png", "height")):
             yield output.path.with_suffix(".vrt")
     if draft.tiling.tiled and any(output.tiled for output in draft.outputs):
@@ -150,15 +151,15 @@ def _check_companions(draft: ExportPlan, output: Output) -> None:
     """The files beside a raster may be an input's, or another dataset's."""
 
     def direct(path: Path) -> Path:
-        return landing(path) if ".." in path.parts else path
+        return real_path(path) if ".." in path.parts else path
 
     scene, window, paths = draft.land.scene, draft.land.window, [*map(direct, draft.paths(output))]
     with located(str(output.path)):
         refuse_overwriting(scene.input_files(), (file for path in paths for file in changed_beside(path, window)))
         # A sidecar is found in any letter case, so the input would be read by the output's.
-        inputs = {(file.parent, file.name.lower()): file for file in map(landing, scene.input_files())}
+        inputs = {(file.parent, file.name.lower()): file for file in map(real_path, scene.input_files())}
         for path in () if FORMATS[output.path.suffix.lower()].holds_scale else paths:
-            if twin := inputs.get((landing(path).parent, path.name.lower())):
+            if twin := inputs.get((real_path(path).parent, path.name.lower())):
                 raise InputError(f"would share its sidecar with the input {twin.name}; choose another name")
     if window.grid.place and output.layer:
         from terrain._formats.georeferencing.world_file import check_shared_prj, replaced_prj

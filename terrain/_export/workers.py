@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from terrain._core.files.export_staging import TileStaging
 from terrain._core.files.overwrite_policy import OverwritePolicy
-from terrain._core.files.signatures import digest
-from terrain._core.files.staging import Staging
 from terrain._core.parallel import in_order
 from terrain._export.output import Output
 from terrain._export.rounding import arithmetic
@@ -26,12 +25,14 @@ class Job:
 
     tile: Tile
     outputs: tuple[Output, ...]
+    pending: bool
+    """Whether its files wait under other names until the whole set is done."""
 
 
 class Workers:
-    def __init__(self, land: Land, consent: OverwritePolicy) -> None:
+    def __init__(self, land: Land, policy: OverwritePolicy) -> None:
         self.land = land
-        self._consent = consent
+        self._policy = policy
 
     @property
     def arithmetic(self) -> str:
@@ -60,7 +61,7 @@ class Workers:
         part = self.land.at(job.tile.window)
         results = []
         for output in job.outputs:
-            with Staging(self._consent) as staging:
+            with TileStaging(self._policy, job.pending) as staging:
                 output.write(staging, part, job.tile.path(output.path))
-            results.append({file: digest(file) for file in staging.files})
+            results.append(staging.digests)
         return results

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError, TerrainWarning, located, warn
-from terrain._core.files.overwrite_policy import landing, refusal, refuse_overwriting
-from terrain._core.files.signatures import is_ours, unsealed
+from terrain._core.files.checksum_comment import is_unedited, unsealed
+from terrain._core.files.overwrite_policy import real_path, refusal, refuse_overwriting
 from terrain._core.files.staging import check_writable, staged
 from terrain._core.files.text import read_text
 from terrain._core.progress import Task
@@ -68,7 +68,7 @@ def check_scene_file(path: Path, source: Scene | None, force: bool, new_text: st
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: a scene file's name ends in .toml")
     check_writable(path)
-    if not force and landing(path).exists() and not _is_replaceable(landing(path), new_text):
+    if not force and real_path(path).exists() and not _is_replaceable(real_path(path), new_text):
         raise refusal(path, "would be replaced, and is not as `terrain fit` wrote it")
 
 
@@ -80,7 +80,7 @@ def _is_replaceable(path: Path, new_text: str | None) -> bool:
     if "Checksum: " not in text and text.partition("\n")[0].endswith("fitted by `terrain fit`."):
         # From a release that wrote no checksum, so only the same fit can vouch for it.
         return new_text is None or text.strip() == unsealed(new_text)
-    return not text.strip() or is_ours(path)
+    return not text.strip() or is_unedited(text)
 
 
 def _warn_of_misses(comparison: dict[str, tuple[float, float]]) -> None:

@@ -5,7 +5,7 @@ import math
 import textwrap
 from typing import Any
 
-from terrain._core.files.signatures import sealed
+from terrain._core.files.checksum_comment import sealed
 from terrain._fit.traits import Traits
 
 Comparison = dict[str, tuple[float, float]]

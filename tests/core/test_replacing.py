@@ -1,6 +1,7 @@
 """A file that the user did not name and Terrain did not write is never lost."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +12,8 @@ from PIL import Image
 
 import terrain
 from terrain import InputError
+from terrain._core.files.checksum_comment import unsealed
 from terrain._core.files.overwrite_policy import OverwritePolicy
-from terrain._core.files.signatures import is_ours, sealed, unsealed
 from terrain._core.files.staging import Staging
 from terrain._fit.fitting import Fit
 from terrain._fit.scene_text import as_toml
@@ -58,31 +59,40 @@ def test_a_named_file_is_replaced(run):
 
 
 @pytest.mark.parametrize("tiles", [(), ("--tiles", "2x1")])
-def test_every_format_is_known_again_without_a_record(run, tiles):
+def test_every_format_is_replaced_while_it_is_unedited(run, tiles):
     files = "h.png,h.r16,h.exr,a.tif,g.asc,h.npy,slope.tif,materials.tif,normal.tif,colour.png,"
     files += "t.obj,t.glb,t.ply,t.vtk,t.stl,trees.csv,lakes.csv,lakes.geojson"
-    assert run(*BUILD, *ON_EARTH, *tiles, "--dir", ".", "--set", f"export.files={files}").status == 0
-    assert [name for name in contents() if not is_ours(Path(name)) and not name.endswith(".journal")] == []
-    assert not Path(".terrain-written").exists()
+    build = *BUILD, *ON_EARTH, *tiles, "--dir", ".", "--set", f"export.files={files}"
+    assert run(*build).status == 0
+    before = contents()
+    assert run(*build, "--seed", 9).status == 0
+    assert contents().keys() == before.keys()
+    assert contents() != before
 
 
-def test_pictures_are_known_and_other_images_are_not(tmp_path):
-    image = Image.fromarray(np.arange(192, dtype=np.uint8).reshape(8, 8, 3))
-    for name, ours in (("view.png", {"compress_level": 2}), ("view.jpg", {"quality": 90, "optimize": True})):
-        image.save(tmp_path / name, **ours)
-        assert is_ours(tmp_path / name)
-        image.save(tmp_path / name)
-        assert not is_ours(tmp_path / name)
+def test_nothing_is_guessed_from_content(run):
+    """These are the very bytes that Terrain would write, but it did not write them here."""
+    build = *BUILD, "--set", "export.files=rocks.csv,height.tif"
+    run(*build, "--dir", "ours")
+    shutil.copytree("ours", "theirs", ignore=shutil.ignore_patterns(".*"))
+    Image.new("RGB", (8, 8)).save("theirs/view.jpg", quality=90)
+    assert "no record of writing it (likewise height.tif)" in run(*build, "--dir", "theirs").err
+    assert "view.jpg: would be replaced" in run(*BUILD, "--set", "export.files=view.jpg", "--dir", "theirs").err
 
 
-@pytest.mark.parametrize(("name", "driver"), [("height.tif", "COG"), ("h.asc", "AAIGrid"), ("h.png", "PNG")])
-def test_gdals_files_are_not_ours(tmp_path, name, driver):
-    import rasterio
+def test_files_of_release_1_1_are_known_by_their_sidecars_until_they_change(run):
+    for name in ("knoll.png", "knoll.png.json"):
+        shutil.copyfile(Path(__file__).parent.parent / "saved" / "release-1.1" / name, name)
+    build, written = (*BUILD, "--dir", ".", "--set", "export.files=knoll.png"), Path("knoll.png.json").stat().st_mtime
+    os.utime("knoll.png", (written + 60, written + 60))
+    assert run(*build).status == 2
+    os.utime("knoll.png", (written - 1, written - 1))
+    assert run(*build).status == 0
 
-    shape = {"width": 4, "height": 4, "count": 1, "dtype": "uint16", "transform": rasterio.Affine(2, 0, 10, 0, -2, 90)}
-    with rasterio.open(tmp_path / name, "w", driver=driver, **shape) as dataset:
-        dataset.write(np.ones((1, 4, 4), np.uint16))
-    assert not any(is_ours(file) for file in tmp_path.iterdir())
+
+def test_a_lone_named_file_gets_no_record(run):
+    run(*BUILD, "-o", "h.tif")
+    assert list(contents()) == ["h.tif"]
 
 
 def test_a_new_kind_of_file_is_covered_until_it_is_edited(tmp_path):
@@ -106,13 +116,6 @@ def test_a_model_takes_no_other_outputs_files(run, first, second):
     before = contents()
     assert run(*BUILD, "-o", second, "--seed", 9).status == 2
     assert contents() == before
-
-
-def test_a_sealed_script_is_ours_until_it_is_edited(tmp_path):
-    script, text = tmp_path / "a.cs", sealed("int a = 1;\n", "//")
-    for saved, ours in ((text, True), (text.replace("\n", "\r\n"), True), (text.replace("= 1", "= 2"), False)):
-        script.write_bytes(saved.encode())
-        assert is_ours(script) == ours
 
 
 def test_a_world_file_added_to_our_image_is_not_ours(run):

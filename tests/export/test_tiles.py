@@ -127,7 +127,8 @@ def test_only_missing_damaged_and_foreign_tiles_are_redone(run):
         file.write(b"\1\2\3\4")
     Path("other/h_x2_y2.npy").replace("t/h_x2_y2.npy")
     before = inodes("t")
-    assert "(6 already there)" in run(*build).out
+    assert "h_x1_y0.npy: would be replaced, and has changed" in run(*build).err
+    assert "(6 already there)" in run(*build, "--force").out
     redone = {name for name, inode in inodes("t").items() if before.get(name) != inode}
     assert redone == {"h_x0_y0.npy", "h_x1_y0.npy", "h_x2_y2.npy"}
     np.testing.assert_array_equal(stitched("t/h.manifest.json"), terrain.build("srmbm", size=65).heights)

@@ -48,7 +48,7 @@ def command(
     with Painter() as painter:
         from terrain._core.cropping import window_in_metres
         from terrain._core.files.overwrite_policy import OverwritePolicy
-        from terrain._core.files.signatures import remember
+        from terrain._core.files.record import remember
         from terrain._core.memory import describe_bytes
         from terrain._render.picture import render_to
         from terrain._scene.overrides import parse_value

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError, warn
+from terrain._core.files.export_staging import TileStaging
 from terrain._core.files.overwrite_policy import OverwritePolicy
-from terrain._core.files.signatures import digest
 from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import MAX_THREADS, thread_count, using_threads
@@ -32,8 +32,8 @@ class _RoundsDifferently(Exception):
 class Cluster(Workers):
     """Every sample of a build comes from workers that round alike, so there are no seams."""
 
-    def __init__(self, land: Land, consent: OverwritePolicy, client: Any) -> None:
-        super().__init__(land, consent)
+    def __init__(self, land: Land, policy: OverwritePolicy, client: Any) -> None:
+        super().__init__(land, policy)
         self._client = client
         self._shared: tuple[int, Any] = (0, None)
         self._allowed: list[str] | None = None
@@ -80,13 +80,13 @@ class Cluster(Workers):
         for job, results in zip(jobs, self._in_order(_tile_contents, jobs), strict=True):
             written = []
             for output, contents in zip(job.outputs, results, strict=True):
-                with Staging(self._consent) as staging:
+                with TileStaging(self._policy, job.pending) as staging:
                     for name, data in contents.items():
                         staging.path(output.path.parent / name).write_bytes(data)
                     # A cluster's workers cannot see what lies in this folder.
                     for file in derived_files(job.tile.path(output.path)):
                         staging.discard(file)
-                written.append({file: digest(file) for file in staging.files})
+                written.append(staging.digests)
             yield written
 
     def _share(self) -> Any:

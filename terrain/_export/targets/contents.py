@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from terrain._core.files.signatures import sealed
 from terrain._core.files.staging import Staging
 from terrain._export.output import Output, part_output, vector_output
 from terrain._export.targets import rasters
@@ -52,7 +51,7 @@ def script(name: str) -> Output:
 
 def _copy(name: str, staging: Staging, land: Land, path: Path) -> None:
     text = Path(__file__).with_name("scripts").joinpath(f"{name}.txt").read_text("utf-8")
-    staging.path(path).write_bytes(sealed(text, "//" if name.endswith(".cs") else "#").encode())
+    staging.path(path).write_bytes(text.encode())
 
 
 def describe_maps(land: Land, green: str) -> Iterator[str]:

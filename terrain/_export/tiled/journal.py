@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from terrain._core.files.signatures import digest
-from terrain._core.files.staging import staged
+from terrain._core.files.record import digest
+from terrain._core.files.renaming import exchange, pending_name, temporary_name
 from terrain._core.version import __version__
 from terrain._export.workers import Digests
 from terrain._scene.scene import Scene
@@ -42,21 +42,24 @@ class Journal:
             # The line end comes first, to close a line that a kill cut short.
             file.write("\n" + json.dumps([key, value]))
 
-    def intact_files(self, *subject: object) -> list[Path]:
-        """The files recorded for this subject, if all are as they were written."""
-        recorded = self.value(*subject)
-        if not isinstance(recorded, dict):
-            return []
-        files = {Path(os.path.normpath(self._path.parent / name)): known for name, known in recorded.items()}
-        return list(files) if all(file.is_file() and digest(file) == known for file, known in files.items()) else []
+    def intact_files(self, *subject: object) -> list[tuple[Path, Path, str]]:
+        """Each file recorded for this subject, where it is now, and its digest, if all are as they were written."""
+        recorded, found = self.value(*subject), []
+        for name, known in recorded.items() if isinstance(recorded, dict) else ():
+            file = self._path.parent / name if ".." not in name else Path(os.path.normpath(self._path.parent / name))
+            copies = (copy for copy in (pending_name(file), file) if copy.is_file() and digest(copy) == known)
+            if (source := next(copies, None)) is None:
+                return []
+            found.append((file, source, known))
+        return found
 
     def record_files(self, files: Digests, *subject: object) -> None:
         self.record({os.path.relpath(file, self._path.parent): known for file, known in files.items()}, *subject)
 
     def compact(self) -> None:
         """Forget other scenes and outdated lines."""
-        with staged(self._path) as temporary:
-            temporary.write_text("\n".join(map(json.dumps, self._current.items())), encoding="ascii")
+        temporary_name(self._path).write_text("\n".join(map(json.dumps, self._current.items())), encoding="ascii")
+        exchange({self._path: temporary_name(self._path)}, ())
 
     def _key(self, subject: object) -> str:
         return _hash([self._scene, repr(subject)])

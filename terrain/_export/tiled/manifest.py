@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from terrain._core.files.staging import staged
+from terrain._core.files.staging import Staging
 from terrain._core.grid import Window
 from terrain._export.output import Output
 from terrain._export.plan import ExportPlan
@@ -16,7 +16,7 @@ from terrain._export.tiles import Tile
 FORMAT = 1
 
 
-def write_manifest(path: Path, plan: ExportPlan, outputs: Sequence[Output]) -> None:
+def write_manifest(staging: Staging, path: Path, plan: ExportPlan, outputs: Sequence[Output]) -> None:
     abutting = outputs[0].abutting
 
     def as_written(window: Window) -> Window:
@@ -53,5 +53,4 @@ def write_manifest(path: Path, plan: ExportPlan, outputs: Sequence[Output]) -> N
         "crs": window.place.crs,
         "tiles": [describe(tile) for tile in plan.tiling.tiles()],
     }
-    with staged(path, plan.consent) as temporary:
-        temporary.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    staging.path(path).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")

@@ -3,12 +3,12 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from terrain._core.files.staging import staged
+from terrain._core.files.export_staging import ExportStaging
 from terrain._export.output import Output
 from terrain._export.plan import ExportPlan
 
 
-def write_vrt(path: Path, plan: ExportPlan, output: Output) -> bool:
+def write_vrt(staging: ExportStaging, path: Path, plan: ExportPlan, output: Output) -> bool:
     """Returns False, writing nothing, for an output that a GIS cannot read as measurements."""
     suffix, land, tiles = output.path.suffix.lower(), plan.land, plan.tiling.tiles()
     scaling = {}
@@ -17,7 +17,7 @@ def write_vrt(path: Path, plan: ExportPlan, output: Output) -> bool:
         bands, kind, nodata = [output.layer], "Float32", None
         scaling = {"ScaleOffset": repr(low), "ScaleRatio": repr((high - low) / 65535)}
     elif suffix in (".tif", ".tiff", ".asc"):
-        bands, kind, nodata = _layout([tile.path(output.path) for tile in tiles])
+        bands, kind, nodata = _layout([staging.source(tile.path(output.path)) for tile in tiles])
     else:
         return False
 
@@ -46,8 +46,7 @@ def write_vrt(path: Path, plan: ExportPlan, output: Output) -> bool:
             for tag, text in scaling.items():
                 SubElement(source, tag).text = text
     indent(root)
-    with staged(path, plan.consent) as temporary:
-        ElementTree(root).write(temporary, encoding="utf-8")
+    ElementTree(root).write(staging.path(path), encoding="utf-8")
     return True
 
 

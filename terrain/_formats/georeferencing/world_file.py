@@ -13,7 +13,6 @@ from terrain._core.files.staging import Staging
 from terrain._core.files.text import read_text
 from terrain._core.grid import Window
 from terrain._core.layer import Layer
-from terrain._formats.gis_caches import derived_files
 from terrain._formats.metadata import GeoTransform, RasterMetadata, beside
 from terrain._formats.sidecar import read_sidecar
 from terrain._formats.storage import Storage
@@ -36,13 +35,15 @@ def write_position(staging: Staging, path: Path, layer: Layer, storage: Storage)
         from terrain._formats.georeferencing.crs import esri_text
 
         texts |= dict.fromkeys(replaced_prj(path, layer.window), esri_text(place.crs))
+        if path.with_suffix(".prj").is_file() and not _wants_new_prj(path, layer.window):
+            staging.keep(path.with_suffix(".prj"))
         if is_png:
             texts[path.with_name(f"{path.name}.aux.xml")] = _auxiliary_text(place.crs, layer, storage)
     else:
         others = [_prj(path)]
         if is_png:
             others = [_auxiliary(path), None if place else _world_file(path), own_prj(path)]
-        if stale := [file.name for file in others if file and file not in derived_files(path)]:
+        if stale := [file.name for file in others if file and not staging.supersedes(file)]:
             them = "them" if len(stale) > 1 else "that"
             warn(f"{path}: GIS tools will misplace it by the older {', '.join(stale)}; remove {them}")
     for file, text in texts.items():
