@@ -43,7 +43,7 @@ def main(folder: Path) -> None:
 
     peer = peer_seconds()
     runs = seconds_to_draw("alps", "--resolution", "640x360", "-o", picture) / peer
-    report("terrain render alps, 640x360", f"{runs * peer:.1f} s, {runs:.1f} runs of the peer", "14 runs", runs <= 14)
+    report("terrain render alps, 640x360", f"{runs * peer:.1f} s, {runs:.1f} runs of the peer", "35 runs", runs <= 35)
     first = seconds_to_draw(Path(__file__).parents[1] / "tests/saved/format-1/alps.toml", "-o", picture)
     report("alps without detail and rivers, 1920x1080", f"{first:.1f} s")
     for scene in ("valley", "alps"):

@@ -30,8 +30,8 @@ def run_until(viewer: Viewer, done: Callable[[], bool]) -> tuple[float, float]:
     start = time.perf_counter(), time.process_time()
     while not done():
         viewer.step()
-        if mistake := viewer.desk.document.mistake or viewer.desk.showing.mistake:
-            raise SystemExit(mistake)
+        if error := viewer.actions.document.error or viewer.actions.updater.error:
+            raise SystemExit(error)
         time.sleep(0 if done() else 1 / 60)
     return time.perf_counter() - start[0], time.process_time() - start[1]
 
@@ -41,11 +41,11 @@ def main(file: Path) -> None:
 
     write_new_scene(file, "valley")
     viewer = Viewer(Document(open_scene(file)), Screen("Terrain", (1280, 720)), file.parent, in_software=True)
-    showing = viewer.desk.showing
+    updater = viewer.actions.updater
 
     def settle() -> None:
         viewer.step()
-        run_until(viewer, lambda: showing.built.final and not showing.activity)
+        run_until(viewer, lambda: updater.built.final and not updater.activity)
 
     try:
         viewer.start()
@@ -54,9 +54,9 @@ def main(file: Path) -> None:
             head, _, tail = file.read_text().partition(anchor)
             times = []
             for line in lines:
-                before = showing.built
+                before = updater.built
                 file.write_text(f"{head}{line}\n{anchor}{tail}")
-                times.append(run_until(viewer, lambda before=before: showing.built is not before))
+                times.append(run_until(viewer, lambda before=before: updater.built is not before))
                 settle()
             clock, processors = map(statistics.median, zip(*times, strict=True))
             figure = f"{clock:.2f} s ({processors:.2f} core-seconds)"

@@ -2,8 +2,8 @@
 #include "project.glsl"
 in vec2 corner;
 in vec3 tint;
-in vec4 look;  // half the picture's side, the share of it used across (negative to mirror), its column, the columns
-out vec3 colour, spot, back;
+in vec4 params;  // half the picture's side, the share of it used across (negative to mirror), its column, the columns
+out vec3 colour, offset, back;
 out vec2 place;
 out float thickness;
 
@@ -15,9 +15,9 @@ void main() {
     vec3 away = vec3(-across.y, across.x, 0.0);
     vec3 upward = vec3(0.0, 0.0, cos(row * STEP)) + away * sin(row * STEP);
     back = cross(across, upward);
-    spot = across * corner.x * abs(look.y) + upward * corner.y;
-    place = vec2((look.z + 0.5 + 0.5 * corner.x * look.y) / look.w, (row + 0.5 + 0.5 * corner.y) / ROWS);
+    offset = across * corner.x * abs(params.y) + upward * corner.y;
+    place = vec2((params.z + 0.5 + 0.5 * corner.x * params.y) / params.w, (row + 0.5 + 0.5 * corner.y) / ROWS);
     colour = tint;
-    thickness = -look.x * dot(way, ahead);
-    project(vertexMC.xyz + look.x * spot);
+    thickness = -params.x * dot(way, ahead);
+    project(vertexMC.xyz + params.x * offset);
 }

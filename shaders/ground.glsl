@@ -1,5 +1,5 @@
 // Reading the land's images, on the map and in its mirrored surroundings.
-uniform sampler2D heights, relief, coats, waters, paints, near_light, far_light, noises;
+uniform sampler2D heights, shape_map, splat_map, water_map, layer_map, near_light, far_light, noises;
 uniform vec2 extent;
 // The map and its rings: their west, south, east and north, and where they lie in the images.
 const int LEVELS = 13;
@@ -10,7 +10,7 @@ uniform float size, scope, reach, lowest, highest, base, surrounded, rim, sinkin
 // Metres of sea through which the bed may show, and of water in a river that has no bed of its own.
 const float CLEAR_DEPTH = 9.0, RIVER_DEPTH = 0.7;
 
-struct Spot {
+struct MapCoord {
     vec2 uv;      // in the land's images
     vec2 mirror;  // -1 along an axis that is reversed here
     float sunk, cell;
@@ -25,8 +25,8 @@ float beyond(vec2 p) {
     return length(p - clamp(p, vec2(0.0), extent));
 }
 
-// In the images of the whole map. The same mapping as Ground.read in shot.py.
-Spot roughly_locate(vec2 p) {
+// In the images of the whole map. The same mapping as GroundSurface.read in draw_data.py.
+MapCoord roughly_locate(vec2 p) {
     float outside = beyond(p) / size;
     p += 0.12 * size * outside / (outside + 0.25) * sin(p.yx * vec2(5.0, 4.0) / size + vec2(1.0, 2.0));
     vec2 nearest = clamp(p / extent, 0.0, 1.0), over = p / extent - nearest;
@@ -34,58 +34,58 @@ Spot roughly_locate(vec2 p) {
     vec2 place = nearest - sign(over) * (rim - abs(fold));
     vec2 mirror = 1.0 - 2.0 * abs(sign(over)) * step(fold, vec2(0.0));
     float sunk = sinking * min(outside * outside / 0.0064, 1.0);
-    return Spot(texels[0].xy + place * extent * texels[0].zw, mirror, sunk, cell_size());
+    return MapCoord(texels[0].xy + place * extent * texels[0].zw, mirror, sunk, cell_size());
 }
 
 // In the finest ring that holds the place.
-Spot locate(vec2 p) {
-    Spot spot = roughly_locate(p);
+MapCoord locate(vec2 p) {
+    MapCoord coord = roughly_locate(p);
     // A fixed count lets the loop be unrolled, which is several times faster in software.
     for (int i = 1; i < LEVELS; i++) {
         bool inside = all(greaterThan(vec4(p, boxes[i].zw), vec4(boxes[i].xy, p)));
-        spot.uv = inside ? texels[i].xy + (p - boxes[i].xy) * texels[i].zw : spot.uv;
-        spot.cell *= inside ? 0.5 : 1.0;
+        coord.uv = inside ? texels[i].xy + (p - boxes[i].xy) * texels[i].zw : coord.uv;
+        coord.cell *= inside ? 0.5 : 1.0;
     }
-    return spot;
+    return coord;
 }
 
-float height_at(Spot spot) {
-    return textureLod(heights, spot.uv, 0.0).r - spot.sunk;
+float height_at(MapCoord coord) {
+    return textureLod(heights, coord.uv, 0.0).r - coord.sunk;
 }
 
 float lake_depth(vec4 water) {
     return 64.0 * water.b * water.b;
 }
 
-vec3 normal_of(vec4 shape, Spot spot) {
-    vec2 lean = (2.0 * shape.xy - 1.0) * spot.mirror;
+vec3 normal_of(vec4 shape, MapCoord coord) {
+    vec2 lean = (2.0 * shape.xy - 1.0) * coord.mirror;
     return vec3(lean, sqrt(max(1.0 - dot(lean, lean), 0.004)));
 }
 
-// A 512-texel image laid every `period` metres, blurred to a pixel of `blur` metres.
-vec4 tiled(sampler2D image, vec2 p, float period, float blur) {
-    return textureLod(image, p / period, log2(blur * 400.0 / period));
+// A 512-texel image laid every `period` metres, blurred to a pixel of `footprint` metres.
+vec4 tiled(sampler2D image, vec2 p, float period, float footprint) {
+    return textureLod(image, p / period, log2(footprint * 400.0 / period));
 }
 
-vec4 eddies_at(vec2 p, float blur) {
-    return tiled(noises, p, 110.0 * cell_size(), blur);
+vec4 eddies_at(vec2 p, float footprint) {
+    return tiled(noises, p, 110.0 * cell_size(), footprint);
 }
 
 // A river without a bed. Its banks wander, and bars of gravel split the current.
-float river_at(vec2 p, vec4 water, float blur) {
-    return smoothstep(0.5, 0.62, water.g * (0.42 + 0.7 * eddies_at(p, blur).b));
+float river_at(vec2 p, vec4 water, float footprint) {
+    return smoothstep(0.5, 0.62, water.g * (0.42 + 0.7 * eddies_at(p, footprint).b));
 }
 
 // From afar such a river is only a colour of the ground.
-float painted_share(float blur) {
-    return smoothstep(0.3, 1.0, blur);
+float painted_share(float footprint) {
+    return smoothstep(0.3, 1.0, footprint);
 }
 
 // How much of the sun the land lets through.
-float unshadowed(vec2 p, Spot spot, float lod) {
+float land_shadow(vec2 p, MapCoord coord, float lod) {
     vec2 uv = (p + reach) / (extent + 2.0 * reach);
     float far = textureLod(far_light, vec2(uv.x, 1.0 - uv.y), 0.0).r;
-    return mix(textureLod(near_light, spot.uv, lod).r, far, surrounded * smoothstep(0.0, 0.004 * size, beyond(p)));
+    return mix(textureLod(near_light, coord.uv, lod).r, far, surrounded * smoothstep(0.0, 0.004 * size, beyond(p)));
 }
 
 // Metres along a ray to the sea, or FAR. A block's sea has sides.

@@ -1,16 +1,16 @@
 // The pixels that see no land: sky and clouds, or a plain backdrop.
 #include "camera.glsl"
 #include "ground.glsl"
-#include "air.glsl"
+#include "atmosphere.glsl"
 
 const int CLOUD_STEPS = 22;
 
 // Thin streaks, far overhead.
 vec3 with_cirrus(vec3 behind, Ray ray) {
     vec2 p = ray.direction.xy / (max(ray.direction.z, 0.0) + 0.06);
-    vec4 drift = textureLod(noises, 0.02 * p + weather.yx, 0.0);
+    vec4 drift = textureLod(noises, 0.02 * p + cloud_offset.yx, 0.0);
     float curl = drift.a * (1.0 - 0.65 * grounded);
-    float streaks = textureLod(noises, p * vec2(0.035, 0.09) + 0.12 * curl + weather, 0.0).a;
+    float streaks = textureLod(noises, p * vec2(0.035, 0.09) + 0.12 * curl + cloud_offset, 0.0).a;
     float wisps = textureLod(noises, p * vec2(0.13, 0.45) + 0.7 * curl, 0.0).a;
     float veil = smoothstep(0.5, 0.95, 0.6 * drift.a + 0.45 * streaks + 0.2 * wisps - 0.23 + 0.25 * cloudiness);
     return mix(behind, 0.3 * sun_colour + 0.4 * behind,
@@ -25,7 +25,7 @@ vec3 with_cumulus(vec3 behind, Ray ray) {
     float jitter = fract(43758.5 * sin(dot(gl_FragCoord.xy, vec2(0.129898, 0.78233)))), clear = 1.0;
     // Seen from so low, billows must vary with height and across the view, but little along it.
     // They grow towards the zenith, where clouds are nearer.
-    vec2 facing = 0.7 * ray.direction.xy / (rise + 0.55) + weather;
+    vec2 facing = 0.7 * ray.direction.xy / (rise + 0.55) + cloud_offset;
     vec4 tufts = textureLod(noises, 3.0 * facing, 0.0);
     vec3 glow = vec3(0.0);
     for (int i = 0; i < CLOUD_STEPS && clear > 0.02; i++) {

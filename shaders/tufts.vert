@@ -1,23 +1,24 @@
 // Grass, on upright cards that face the camera.
 #include "project.glsl"
-#include "things.glsl"
+#include "surface_ids.glsl"
 in vec2 corner;
-in vec4 look;  // width, height, a lot number, and a value that drifts across the meadow
+in vec4 params;  // width, height, a random number, and a value that drifts across the meadow
 out vec3 normal, colour, offset;
 out vec4 card;
 
 void main() {
-    float rise = 0.5 + 0.5 * corner.y, lot = look.z, chance = fract(lot * 61.0);
+    float rise = 0.5 + 0.5 * corner.y, variation = params.z, chance = fract(variation * 61.0);
     vec3 back = normalize(vec3(eye.xy - vertexMC.xy, 0.0) + 1e-4), across = vec3(-back.y, back.x, 0.0);
     // From above they lean away, or only their edges would show.
-    vec3 lean = across * (fract(lot * 17.0) - 0.5) * 0.7 - back * 0.9 * max(normalize(eye - vertexMC.xyz).z, 0.0);
-    float cell = chance < 0.03 * look.w ? 5.0 : chance > 0.93 + 0.07 * look.w ? 4.0 : floor(lot * 3.99);
-    float height = look.y * (cell > 3.5 ? 1.35 : 1.0);
-    normal = vec3(0.0, 0.0, 0.75) + 0.5 * vec3(cos(40.0 * lot), sin(40.0 * lot), 0.0) + 0.3 * across * corner.x;
-    colour = mix(vec3(0.75, 0.93, 0.75), vec3(1.3, 1.12, 0.95), pow(fract(lot * 7.0), 3.0));
-    card = vec4(0.5 + 0.5 * corner.x * sign(fract(lot * 29.0) - 0.4999), rise, FIRST_TUFT + cell,
-        (0.18 + 1.1 * rise) * (0.72 + 0.5 * fract(lot * 43.0)));
+    vec3 lean = across * (fract(variation * 17.0) - 0.5) * 0.7 - back * 0.9 * max(normalize(eye - vertexMC.xyz).z, 0.0);
+    float cell = chance < 0.03 * params.w ? 5.0 : chance > 0.93 + 0.07 * params.w ? 4.0 : floor(variation * 3.99);
+    float height = params.y * (cell > 3.5 ? 1.35 : 1.0);
+    normal = vec3(0.0, 0.0, 0.75) + 0.5 * vec3(cos(40.0 * variation), sin(40.0 * variation), 0.0)
+        + 0.3 * across * corner.x;
+    colour = mix(vec3(0.75, 0.93, 0.75), vec3(1.3, 1.12, 0.95), pow(fract(variation * 7.0), 3.0));
+    card = vec4(0.5 + 0.5 * corner.x * sign(fract(variation * 29.0) - 0.4999), rise, FIRST_TUFT + cell,
+        (0.18 + 1.1 * rise) * (0.72 + 0.5 * fract(variation * 43.0)));
     offset = vec3(0.0);
-    project(vertexMC.xyz + 0.5 * look.x * corner.x * across
+    project(vertexMC.xyz + 0.5 * params.x * corner.x * across
         + height * rise * (vec3(0.0, 0.0, 1.0) + lean) - vec3(0.0, 0.0, 0.03));
 }

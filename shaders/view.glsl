@@ -10,11 +10,11 @@ vec2 on_screen(vec3 p, float along) {
 }
 
 // Across and up the sun's view, from the camera's place.
-vec2 under_sun(vec3 p) {
+vec2 light_space(vec3 p) {
     return vec2(dot(p - shadow_origin, shadow_right), dot(p - shadow_origin, shadow_up));
 }
 
-// The shadows' map is finest around the camera.
+// The shadow map is finest around the camera.
 vec2 shadow_place(vec2 q) {
     return (sign(q) * log(abs(q) + sqrt(q * q + 1.0)) - shadow_frame.xy) * shadow_frame.zw;
 }

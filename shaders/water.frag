@@ -1,9 +1,9 @@
 // The pixels that see the sea, a lake or a river.
 #include "camera.glsl"
 #include "ground.glsl"
-#include "air.glsl"
+#include "atmosphere.glsl"
 #include "materials.glsl"
-#include "shade.glsl"
+#include "shadow_map.glsl"
 uniform sampler2D lit;
 
 const int MIRROR_STEPS = 26;
@@ -15,34 +15,38 @@ vec3 reflected(vec3 p, vec3 direction) {
     if (parallel > 0.5 || rate < 0.05) return sky(direction);
     vec2 from = on_screen(p, start), to = on_screen(eye + direction, rate);
     // Steps across the picture to where the ray vanishes; once past a surface, halves the last step.
-    float before = 0.0, after = 1.0, stride = 1.0 / 14.0, share = stride * (0.2 + 0.8 * grain());
+    float before = 0.0, after = 1.0, stride = 1.0 / 14.0, share = stride * (0.2 + 0.8 * dither());
     for (int i = 0; i < MIRROR_STEPS && after - before > 0.01; i++) {
-        float met = abs(textureLod(distances, 0.5 + 0.5 * mix(from, to, share), 0.0).r);
+        float met = abs(textureLod(g_depth, 0.5 + 0.5 * mix(from, to, share), 0.0).r);
         if (met > start && met * (1.0 - share) < start) after = share;
         else before = share;
         share = min(before + stride, 0.5 * (before + after));
     }
     vec2 place = mix(from, to, after);
     vec4 light = textureLod(lit, 0.5 + 0.5 * place, 0.0);
-    float met = abs(textureLod(distances, 0.5 + 0.5 * place, 0.0).r);
-    return mix(sky(direction), light.rgb, light.a * falling(1.0, 1.25, place.y) * float(met == 0.0 || met > start));
+    float met = abs(textureLod(g_depth, 0.5 + 0.5 * place, 0.0).r);
+    return mix(sky(direction), light.rgb, light.a * fade_out(1.0, 1.25, place.y) * float(met == 0.0 || met > start));
+}
+
+float level_at(vec2 uv) {
+    return textureLod(heights, uv, 0.0).r;
 }
 
 // The fall of the water's surface, taken a little way down the bed and on the side with less of a step, to miss the
 // bank.
-vec2 fall_at(Spot spot) {
+vec2 fall_at(MapCoord coord) {
     vec2 texel = 1.0 / vec2(textureSize(heights, 0)), east = vec2(texel.x, 0.0), north = vec2(0.0, -texel.y);
-    vec2 lean = 2.0 * textureLod(relief, spot.uv, 0.0).xy - 1.0;
-    spot.uv += 1.5 * (lean.x * east + lean.y * north) / (length(lean) + 0.03);
-    float level = textureLod(heights, spot.uv, 0.0).r;
-    vec2 before = vec2(textureLod(heights, spot.uv - east, 0.0).r, textureLod(heights, spot.uv - north, 0.0).r) - level;
-    vec2 after = level - vec2(textureLod(heights, spot.uv + east, 0.0).r, textureLod(heights, spot.uv + north, 0.0).r);
-    return max(min(before, after), min(max(before, after), 0.0)) * spot.mirror / spot.cell;
+    vec2 lean = 2.0 * textureLod(shape_map, coord.uv, 0.0).xy - 1.0;
+    coord.uv += 1.5 * (lean.x * east + lean.y * north) / (length(lean) + 0.03);
+    float level = level_at(coord.uv);
+    vec2 before = vec2(level_at(coord.uv - east), level_at(coord.uv - north)) - level;
+    vec2 after = level - vec2(level_at(coord.uv + east), level_at(coord.uv + north));
+    return max(min(before, after), min(max(before, after), 0.0)) * coord.mirror / coord.cell;
 }
 #else
 // What a ray that leaves the water meets: the land in its plain colours, or else the sky.
 vec3 reflected(vec3 p, vec3 direction) {
-    float away = 0.0012 * scope * (1.0 + 0.26 * grain());
+    float away = 0.0012 * scope * (1.0 + 0.26 * dither());
     vec3 q = p;
     bool hit = false;
     for (int i = 0; i < MIRROR_STEPS && !hit && q.z < highest; i++) {
@@ -50,13 +54,13 @@ vec3 reflected(vec3 p, vec3 direction) {
         q = p + away * direction;
         hit = q.z < height_at(roughly_locate(q.xy)) && (surrounded > 0.5 || beyond(q.xy) == 0.0);
     }
-    Spot spot = roughly_locate(q.xy);
-    vec4 coat = textureLod(coats, spot.uv, 2.0);
-    vec3 normal = normal_of(textureLod(relief, spot.uv, 2.0), spot);
-    vec3 albedo = mix(mix(grass_colour, scree_colour, coat.w), 0.5 * (rock_colour + pale_rock_colour), coat.z);
-    albedo = mix(mix(albedo, forest_colour, coat.y), snow_colour, coat.x);
-    vec3 light = sun_colour * unshadowed(q.xy, spot, 2.0) * max(dot(normal, sun), 0.0) + sky_light(normal);
-    return hit ? through_air(albedo * light, Ray(p, direction, away, false), away) : sky(direction);
+    MapCoord coord = roughly_locate(q.xy);
+    vec4 splat = textureLod(splat_map, coord.uv, 2.0);
+    vec3 normal = normal_of(textureLod(shape_map, coord.uv, 2.0), coord);
+    vec3 albedo = mix(mix(grass_colour, scree_colour, splat.w), 0.5 * (rock_colour + pale_rock_colour), splat.z);
+    albedo = mix(mix(albedo, forest_colour, splat.y), snow_colour, splat.x);
+    vec3 light = sun_colour * land_shadow(q.xy, coord, 2.0) * max(dot(normal, sun), 0.0) + sky_light(normal);
+    return hit ? with_haze(albedo * light, Ray(p, direction, away, false), away) : sky(direction);
 }
 #endif
 
@@ -65,22 +69,22 @@ void main() {
     float to_water = to_sea(ray), away = min(to_water, ray.land);
     bool at_sea = to_water < ray.land;
     vec3 p = ray.origin + away * ray.direction;
-    Spot spot = locate(p.xy);
-    vec4 wet = textureLod(waters, spot.uv, 0.0);
-    float blur = footprint(away), bed = height_at(spot);
+    MapCoord coord = locate(p.xy);
+    vec4 wet = textureLod(water_map, coord.uv, 0.0);
+    float footprint = footprint_at(away), bed = height_at(coord);
     float depth = at_sea ? max(sea - bed, 0.0) / exaggeration : lake_depth(wet);
-    float covered = at_sea ? 1.0 : smoothstep(0.003, 0.02 + 0.03 * min(blur, 6.0), depth);
+    float covered = at_sea ? 1.0 : smoothstep(0.003, 0.02 + 0.03 * min(footprint, 6.0), depth);
 #ifdef CLOSE
-    float river = at_sea ? 0.0 : river_at(p.xy, wet, blur);
-    covered = max(covered, smoothstep(0.0, 0.08, river) * (1.0 - painted_share(blur)));
+    float river = at_sea ? 0.0 : river_at(p.xy, wet, footprint);
+    covered = max(covered, smoothstep(0.0, 0.08, river) * (1.0 - painted_share(footprint)));
     depth = max(depth, RIVER_DEPTH * river);
 #endif
     vec2 inset = min(p.xy, extent - p.xy);
-    bool on_side = surrounded + parallel < 0.5 && min(inset.x, inset.y) < 0.3 * blur;
+    bool on_side = surrounded + parallel < 0.5 && min(inset.x, inset.y) < 0.3 * footprint;
     if (covered == 0.0 || on_side && !at_sea) discard;
 
     // Wind roughens the water in patches. Waves too small to see still tilt it towards the eye.
-    float stretched = blur / sqrt(max(-ray.direction.z, 0.02));
+    float stretched = footprint / sqrt(max(-ray.direction.z, 0.02));
     vec4 swell = tiled(noises, p.xy * vec2(1.0, 0.45), 900.0 * detail_scale(), stretched);
     vec4 gusts = tiled(noises, p.xy * vec2(0.6, 1.0), 0.8 * size, stretched);
     float wind = (at_sea ? 0.45 : 0.03) + (at_sea ? 0.7 : 0.2) * smoothstep(0.35, 0.65, gusts.a);
@@ -90,7 +94,7 @@ void main() {
     vec2 behind = 0.5 + 0.5 * screen;
 #ifdef CLOSE
     // Ripples and foam are drawn out along the current.
-    vec2 fall = at_sea ? vec2(0.0) : fall_at(spot);
+    vec2 fall = at_sea ? vec2(0.0) : fall_at(coord);
     float steep = length(fall), pace = min(7.0 * sqrt(steep), 1.0);
     vec2 flow = pace * fall / (steep + 1e-6);
     float broad = max(stretched, 0.17), narrow = max(stretched, 0.02);
@@ -99,32 +103,32 @@ void main() {
     streaks = (streaks + tiled(noises, p.yx + 0.18 * flow.yx, 9.0, narrow)) / 3.0;
     vec2 wavelets = tiled(noises, p.yx, 6.1, max(stretched, 0.06)).xy - 0.5;
     vec2 ripple = (0.03 + 0.3 * wind + 0.36 * pace) * (waves.xy - 0.5 + 0.6 * wavelets.yx);
-    tilt = mix(0.45, 1.0, smoothstep(0.02, 0.5, blur)) * tilt + ripple - 0.03 * pace * ray.direction.xy;
+    tilt = mix(0.45, 1.0, smoothstep(0.02, 0.5, footprint)) * tilt + ripple - 0.03 * pace * ray.direction.xy;
     float froth = 0.5 + 0.9 * (streaks.b - 0.5) + 0.5 * (waves.b - 0.5);
     float breakers = exp(-depth / 0.7) * (0.22 + 0.3 * sin(9.0 * sqrt(depth) + 14.0 * swell.a))
         + 0.2 * exp(-depth / 0.04);
     float white = at_sea ? breakers
         : 0.75 * sqrt(smoothstep(0.005, 0.25, steep)) * smoothstep(0.0, 0.15, depth) * (0.3 + 1.4 * waves.a);
-    foam = mix(0.8 * patches(white, froth, 0.2), max(foam, 0.5 * white), smoothstep(0.15, 0.8, blur));
+    foam = mix(0.8 * patches(white, froth, 0.2), max(foam, 0.5 * white), smoothstep(0.15, 0.8, footprint));
 
     float under = at_sea ? max(depth, (sea - ray.origin.z - ray.land * ray.direction.z) / exaggeration) : depth;
-    clear = exp(-under * vec3(1.0, 0.55, 0.62) * (at_sea ? 0.6 : 1.2) * (1.0 + 2.0 * smoothstep(0.1, 1.5, blur)));
-    clear *= falling(0.6 * CLEAR_DEPTH, CLEAR_DEPTH, under) * float(ray.land < FAR && !on_side);
+    clear = exp(-under * vec3(1.0, 0.55, 0.62) * (at_sea ? 0.6 : 1.2) * (1.0 + 2.0 * smoothstep(0.1, 1.5, footprint)));
+    clear *= fade_out(0.6 * CLEAR_DEPTH, CLEAR_DEPTH, under) * float(ray.land < FAR && !on_side);
     vec2 bent = behind + ripple * min(under, 0.5) * 0.7 / (1.0 + away);
-    if (textureLod(distances, bent, 0.0).r > 0.9 * dot(p - eye, ahead)) behind = bent;
+    if (textureLod(g_depth, bent, 0.0).r > 0.9 * dot(p - eye, ahead)) behind = bent;
 #endif
     vec3 normal = normalize(vec3(tilt, 1.0)), mirrored = reflect(ray.direction, normal);
     mirrored.z = max(mirrored.z, 0.01);
     float fresnel = 0.02 + 0.98 * pow(1.0 - clamp(dot(-ray.direction, normal), 0.0, 1.0), 5.0);
 
-    float sunlit = unshadowed(p.xy, spot, 1.0) * unclouded(p);
+    float sunlit = land_shadow(p.xy, coord, 1.0) * cloud_shadow(p);
 #ifdef CLOSE
-    sunlit *= unshaded(p, 0.0);
+    sunlit *= instance_shadow(p, 0.0);
 #endif
     vec3 light = sun_colour * sun.z * (0.25 + 0.75 * sunlit) + sky_light(normal);
     vec3 body = mix(deeps_colour, shallows_colour, exp(-depth / 14.0) * 0.75 + 0.1 * exp(-depth / 70.0));
     body *= 0.62 + 0.25 * wind * (swell.b + 2.0 * dot(swell.xy - 0.5, sun.xy));
-    if (!at_sea) body = mix(body, 0.45 * shallows_colour, 0.4) * mix(0.4, 0.75, smoothstep(0.05, 2.0, blur));
+    if (!at_sea) body = mix(body, 0.45 * shallows_colour, 0.4) * mix(0.4, 0.75, smoothstep(0.05, 2.0, footprint));
 #ifndef CLOSE
     body = mix(body, at_sea ? 0.45 * sand_colour : 0.5 * shallows_colour + 0.06,
         exp(-depth / (at_sea ? 1.2 : 3.0)) * wet.r);
@@ -137,6 +141,6 @@ void main() {
     // The bed's light has been through the air already.
     clear *= (1.0 - fresnel) * (1.0 - foam);
     vec3 ground = textureLod(lit, behind, 0.0).rgb;
-    colour = through_air(colour / (1.001 - clear.g), ray, away) * (1.001 - clear.g) + clear * ground;
-    gl_FragData[0] = developed(mix(ground, colour, covered));
+    colour = with_haze(colour / (1.001 - clear.g), ray, away) * (1.001 - clear.g) + clear * ground;
+    gl_FragData[0] = tonemapped(mix(ground, colour, covered));
 }

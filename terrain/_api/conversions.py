@@ -1,6 +1,5 @@
 """A land as the objects of other libraries, and as a picture that notebooks show."""
 
-import io
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,25 +16,19 @@ class Picture(np.ndarray):
     def _repr_png_(self) -> bytes | None:
         if self.dtype != np.uint8 or self.ndim != 3 or self.shape[2] != 3 or not self.size:
             return None
-        from PIL import Image
+        import imageio.v3 as iio
 
-        file = io.BytesIO()
-        Image.fromarray(np.asarray(self)).save(file, "png", compress_level=2)
-        return file.getvalue()
+        return iio.imwrite("<bytes>", np.asarray(self), extension=".png", compress_level=2)
 
 
 def picture_of(land: Land, **settings: Any) -> Picture:
-    from PIL import Image
-
+    from terrain._core.files.images import read_image
     from terrain._render.picture import render_to
 
     if settings.get("frames") is not None:
         raise InputError("frames: an orbit needs the path of a .gif or .mp4")
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Image.open(render_to(land, Path(folder, "a.png"), **settings)) as image,
-    ):
-        return np.array(image.convert("RGB")).view(Picture)
+    with tempfile.TemporaryDirectory() as folder:
+        return read_image(render_to(land, Path(folder, "a.png"), **settings))[..., :3].copy().view(Picture)
 
 
 def as_pyvista(land: Land) -> Any:

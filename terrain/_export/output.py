@@ -113,8 +113,8 @@ def _check_picture(land: Land, path: Path) -> float:
 
 
 def _write_picture(staging: Staging, land: Land, path: Path) -> None:
-    from terrain._render.client import Painter
+    from terrain._render.client import RenderProcess
     from terrain._render.picture import write_picture
 
-    with Painter() as painter:
-        write_picture(staging, painter, land, path)
+    with RenderProcess() as renderer:
+        write_picture(staging, renderer, land, path)

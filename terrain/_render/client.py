@@ -1,7 +1,4 @@
-"""Drawing through a child process, and what is drawn instead when it cannot.
-
-This imports nothing heavy, so that a command can start the child before it loads the engine.
-"""
+"""Drawing through a child process, and what is drawn instead when it cannot."""
 
 import os
 import pickle
@@ -10,22 +7,22 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from terrain._core.errors import warn
 from terrain._core.parallel import thread_count
+from terrain._render.draw_data import Bytes, Camera, Scenery
+from terrain._render.shaded_relief import shaded_relief
+from terrain._scene.tables.render import LARGEST_SIDE
 
-if TYPE_CHECKING:
-    from terrain._render.draw_data import Bytes, Camera, Scenery
-
-_OVERSAMPLING, _FILM_OVERSAMPLING = 1.5, 2
+_OVERSAMPLING, _ANIMATION_OVERSAMPLING = 1.5, 2
 """Pictures are drawn this much larger and reduced. Edges that move show their steps sooner."""
 _MOST_DRAWN = 5e6
-"""Pixels, past which a film is oversampled less."""
+"""Pixels, past which an animation is oversampled less."""
 
 
-class Painter:
-    """`with Painter() as painter:` starts the child, which gets ready while the caller prepares its scenery."""
+class RenderProcess:
+    """`with RenderProcess() as renderer:` starts the child, which lives to the end of the block."""
 
     def __enter__(self) -> Self:
         self.working = True
@@ -39,26 +36,16 @@ class Painter:
             stderr=self._log,
             env={"LP_NUM_THREADS": str(thread_count()), **os.environ, "PYTHONPATH": paths},
         )
-        if sys.platform == "linux":
-            import fcntl
-
-            # Scenery is tens of megabytes, and each time the pipe fills, the other process must be woken.
-            with suppress(OSError):
-                fcntl.fcntl(self._child.stdin or -1, fcntl.F_SETPIPE_SZ, 1 << 20)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.dismiss()
+        self._child.kill()
         with suppress(OSError):
-            self._child.__exit__(None, None, None)
+            self._child.communicate()
         self._child.wait()
         self._log.close()
 
-    def dismiss(self) -> None:
-        """No more is to be drawn, so the child can end while the caller saves its picture."""
-        self._child.kill()
-
-    def paint(self, scenery: "Scenery", cameras: Sequence["Camera"], size: tuple[int, int]) -> Iterator["Bytes"]:
+    def render(self, scenery: Scenery, cameras: Sequence[Camera], size: tuple[int, int]) -> Iterator[Bytes]:
         """An RGB image of (width, height) pixels for each camera; without OpenGL, one of shaded relief."""
         assert self._child.stdin and self._child.stdout
         if self.working:
@@ -71,8 +58,6 @@ class Painter:
                 return
             except (OSError, EOFError, pickle.UnpicklingError):
                 self._give_up()
-        from terrain._render.shaded_relief import shaded_relief
-
         yield shaded_relief(scenery, size)
 
     def _give_up(self) -> None:
@@ -92,8 +77,6 @@ def opengl_advice() -> str:
 
 
 def _drawn_size(size: tuple[int, int], moving: bool) -> tuple[int, int]:
-    from terrain._scene.tables.render import LARGEST_SIDE
-
-    affordable = min((_MOST_DRAWN / (size[0] * size[1])) ** 0.5, _FILM_OVERSAMPLING)
+    affordable = min((_MOST_DRAWN / (size[0] * size[1])) ** 0.5, _ANIMATION_OVERSAMPLING)
     factor = min(max(affordable * moving, _OVERSAMPLING), LARGEST_SIDE / max(size))
     return round(size[0] * factor), round(size[1] * factor)

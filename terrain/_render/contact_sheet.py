@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from terrain._core.errors import InputError
 from terrain._core.progress import Task
-from terrain._render.client import Painter
+from terrain._render.client import RenderProcess
 from terrain._render.foreground import for_picture
 from terrain._scene.land import Land
 
@@ -35,7 +35,7 @@ def seed_list(seeds: Iterable[int] | str) -> list[int]:
     return found
 
 
-def contact_sheet(painter: Painter, land: Land, seeds: list[int]) -> Image.Image:
+def contact_sheet(renderer: RenderProcess, land: Land, seeds: list[int]) -> Image.Image:
     """`resolution` is the size of the whole sheet."""
     settings = land.scene.render
     across = math.ceil(math.sqrt(len(seeds)))
@@ -52,7 +52,7 @@ def contact_sheet(painter: Painter, land: Land, seeds: list[int]) -> Image.Image
         for index, seed in enumerate(seeds):
             other = Land(replace(land.scene, seed=seed), land.window)
             scenery = for_picture(other, size)
-            (pixels,) = painter.paint(scenery, [scenery.camera], size)
+            (pixels,) = renderer.render(scenery, [scenery.camera], size)
             corner = gap + index % across * (size[0] + gap), gap + index // across * (size[1] + gap)
             sheet.paste(_labelled(pixels, f"seed {seed}"), corner)
             task.advance()

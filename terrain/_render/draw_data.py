@@ -1,4 +1,4 @@
-"""What is to be drawn, as plain data that is cheap to import and to send to another process.
+"""What is to be drawn, as plain data that can be sent to another process.
 
 World coordinates are metres east and north of the south-west sample, and exaggerated metres up.
 """
@@ -17,6 +17,8 @@ Bytes = NDArray[np.uint8]
 REACH = 2.5
 """How far the surroundings go on beyond the map, in lengths of its longer side."""
 EYE_HEIGHT = 1.7
+DEEPEST_WATER = 64
+"""Metres of fresh water that `GroundMaps.water_map` can hold; as in ground.glsl."""
 MOST_RINGS = 12
 """As in ground.glsl."""
 
@@ -73,21 +75,21 @@ class Extent(NamedTuple):
         return upper + down * (lower - upper)
 
 
-class Images(NamedTuple):
+class GroundMaps(NamedTuple):
     """What the shaders know of each sample: [row, column, channel], with row 0 in the north."""
 
-    relief: Bytes
+    shape_map: Bytes
     """The normal's east and north parts, the open share of the sky, and dryness."""
-    coats: Bytes
+    splat_map: Bytes
     """Snow, forest, rock and scree."""
-    waters: Bytes
-    """Sand, river, the square root of fresh water's depth over 64 m, and trodden ground."""
-    paints: Bytes
+    water_map: Bytes
+    """Sand, river, the square root of fresh water's depth over `DEEPEST_WATER`, and trodden ground."""
+    layer_map: Bytes
     """The scene's own layers: the square root of their colour, times their opacity, and their opacity."""
 
     @property
     def has_water(self) -> bool:
-        columns = self.waters.max(axis=0)
+        columns = self.water_map.max(axis=0)
         return bool(columns[:, 1:3].any())
 
 
@@ -97,7 +99,7 @@ class Ring:
 
     box: Extent
     heights: Samples
-    images: Images
+    maps: GroundMaps
 
     @property
     def cell(self) -> float:
@@ -191,7 +193,7 @@ class GroundSurface:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Mesh:
     """Triangles, and what their vertex shader is told of each point."""
 
     points: Samples
@@ -201,13 +203,13 @@ class Batch:
 
 @dataclass(frozen=True)
 class Foreground:
-    """What is made for one place of the camera. Each batch is named after its vertex shader."""
+    """What is made for one place of the camera. `Stage` knows each mesh's shaders by its name."""
 
-    batches: dict[str, Batch]
+    meshes: dict[str, Mesh]
     centre: Vector
     nearest: float
-    """Metres from there to the nearest thing that casts a shadow."""
-    wood: float
+    """Metres from there to the nearest instance that casts a shadow."""
+    tree_distance: float
     """Metres from there to where single trees have given way to the shader's canopy."""
     close: bool
     """Whether anything is near enough for the shaders' finest detail."""
@@ -230,9 +232,9 @@ class Scenery:
     window: Window
     """The samples of the land that the ground and its images hold."""
     ground: GroundSurface
-    distance: Samples
+    far_heights: Samples
     """Coarse heights of the map with its surroundings, for their shadows."""
-    images: Images
+    maps: GroundMaps
     sunlight: tuple[Bytes, ...]
     """Where the sun reaches: in the distance, on the map, and on each ring."""
     view: str
@@ -246,16 +248,24 @@ class Scenery:
     exposure: float
     brightness: float
     """Scales the land's light but not the sky's, as a graduated filter does."""
-    weather: tuple[float, float]
+    cloud_offset: tuple[float, float]
     """Where in the pattern of clouds this land lies."""
     mesh_samples: int
     """Across the map, while there is no foreground."""
     foreground: Foreground | None = None
 
-    def read(self, image: str, x: Doubles, y: Doubles) -> Doubles:
-        """The channels of one of `Images` anywhere, from 0 to 1."""
-        levels = [self.images, *(ring.images for ring in self.ground.rings)]
-        return self.ground.read([getattr(level, image) for level in levels], x, y) / 255
+    @property
+    def map_levels(self) -> list[GroundMaps]:
+        """The whole map's, and then each ring's."""
+        return [self.maps, *(ring.maps for ring in self.ground.rings)]
+
+    @property
+    def close_up(self) -> bool:
+        return bool(self.foreground and self.foreground.close)
+
+    def read(self, name: str, x: Doubles, y: Doubles) -> Doubles:
+        """The channels of one of `GroundMaps` anywhere, from 0 to 1."""
+        return self.ground.read([getattr(level, name) for level in self.map_levels], x, y) / 255
 
     @property
     def sea_level(self) -> float | None:

@@ -11,8 +11,8 @@ from terrain._render.ground.mesh import land_mesh
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.plants.grass import stones, tufts
-from terrain._render.plants.instances import batches_of
-from terrain._render.plants.stands import stands_of, wood_reach
+from terrain._render.plants.instances import instance_meshes
+from terrain._render.plants.placement import scattered_instances, tree_range
 from terrain._render.scenery import prepare
 from terrain._scene.land import Land
 
@@ -26,25 +26,25 @@ def for_picture(land: Land, size: tuple[int, int]) -> Scenery:
     # At eye level the rings hold most of what is seen.
     samples = max(size) * (1.6 if settings.eye is None else 0.55) * max(settings.zoom, 1)
     scenery = prepare(land, round(samples), aspect)
-    return approach(land, scenery, LevelOfDetail((scenery.camera,), size[1], aspect))
+    return with_foreground(land, scenery, LevelOfDetail((scenery.camera,), size[1], aspect))
 
 
-def approach(land: Land, scenery: Scenery, outlook: LevelOfDetail) -> Scenery:
-    """This land's scenery with the finer ground, trees, rocks and grass that this outlook needs."""
-    ground = with_rings(land, scenery, outlook)
+def with_foreground(land: Land, scenery: Scenery, lod: LevelOfDetail) -> Scenery:
+    """This land's scenery with the finer ground, trees, rocks and grass that its cameras need."""
+    ground = with_rings(land, scenery, lod)
     scenery = replace(
-        scenery, ground=ground, sunlight=sunlight(ground, scenery.distance, scenery.sun, scenery.sunlight)
+        scenery, ground=ground, sunlight=sunlight(ground, scenery.far_heights, scenery.sun, scenery.sunlight)
     )
-    wood = wood_reach(ground, outlook)
-    stands = stands_of(land, scenery, outlook, wood)
-    places = np.concatenate([np.empty((0, 3)), *(stand.places for stand in stands)])
-    nearest = float(np.linalg.norm(places - outlook.centre, axis=1).min(initial=1e9))
-    batches = {"land": land_mesh(ground, outlook)}
-    batches |= batches_of([*stands, *stones(land, scenery, outlook)], outlook) | tufts(scenery, outlook)
+    tree_distance = tree_range(ground, lod)
+    groups = scattered_instances(land, scenery, lod, tree_distance)
+    places = np.concatenate([np.empty((0, 3)), *(group.places for group in groups)])
+    nearest = float(np.linalg.norm(places - lod.centre, axis=1).min(initial=1e9))
+    meshes = {"land": land_mesh(ground, lod)}
+    meshes |= instance_meshes([*groups, *stones(land, scenery, lod)], lod) | tufts(scenery, lod)
     magnified = box_where(
         ground,
         ground.box,
-        lambda points, radius: (outlook.blur(points, radius) < _CLOSE) & outlook.sees(points, radius),
+        lambda points, radius: (lod.footprint(points, radius) < _CLOSE) & lod.sees(points, radius),
     )
-    close = bool(stands or magnified)
-    return replace(scenery, foreground=Foreground(batches, vector(outlook.centre), nearest, wood, close))
+    close = bool(groups or magnified)
+    return replace(scenery, foreground=Foreground(meshes, vector(lod.centre), nearest, tree_distance, close))

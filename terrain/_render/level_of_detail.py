@@ -42,7 +42,7 @@ class LevelOfDetail:
         ways = (points - camera.position for camera in self.cameras)
         return np.sqrt(np.minimum.reduce([np.einsum("...i,...i", way, way) for way in ways]))
 
-    def blur(self, points: Doubles, radius: float | Doubles = 0.0) -> Doubles:
+    def footprint(self, points: Doubles, radius: float | Doubles = 0.0) -> Doubles:
         """The least metres that a pixel spans, within `radius` of each point."""
         if self.cameras[0].map_height:
             return np.full(points.shape[:-1], self.pixel)

@@ -14,7 +14,7 @@ from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
 from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes
 from terrain._render.ground.clipmap import ground_around, ground_at
-from terrain._render.ground.images import images_of, open_sky, sampled, sea_level, surface_of
+from terrain._render.ground.images import ground_maps, open_sky, sampled, sea_level, surface_of
 from terrain._render.ground.shadows import sunlight
 from terrain._scene.land import Land
 
@@ -27,6 +27,8 @@ _LEAST_SAMPLES = 129
 _OVERVIEW_SAMPLES = 257
 _DISTANCE_SAMPLES = 900
 _RIM = 0.16
+_DARKEST = 0.002
+"""The least albedo that counts towards the exposure. A layer may have no green at all."""
 _COLOURS = ("grass", "dry_grass", "forest", "scree", "rock", "pale_rock", "sand", "snow", "shallows", "deeps")
 
 
@@ -37,32 +39,35 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     # The land is made on this thread, which has the cores and can be interrupted.
     _ = land.surface
     # One fixed, coarse look decides the camera and the light, so that a preview shows the final picture.
-    overview = sampled(land.window, _OVERVIEW_SAMPLES)
+    coarse = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
-    rough, sky = cover(land, overview), open_sky(land, window)
-    outline, palette = _ground(land, overview, surface_of(land, overview, rough)), zonation(land).climate
+    coarse_cover, sky = cover(land, coarse), open_sky(land, window)
+    coarse_ground, palette = _ground(land, coarse, surface_of(land, coarse, coarse_cover)), zonation(land).climate
 
-    heights, images = images_of(land, window, sky)
-    ground = replace(_ground(land, window, heights), rim=outline.rim, sinking=outline.sinking)
-    distance = _distance(ground)
-    exact, lakes = partial(ground_at, land, window, ground), (rough.lake > 0).astype(np.float32)
+    heights, images = ground_maps(land, window, sky)
+    ground = replace(_ground(land, window, heights), rim=coarse_ground.rim, sinking=coarse_ground.sinking)
+    far_heights = _far_heights(ground)
+    exact, lakes = partial(ground_at, land, window, ground), (coarse_cover.lake > 0).astype(np.float32)
     if settings.eye is not None:
-        survey = Overview(
-            outline, rough.forest, np.maximum(lakes, rough.river > 0.5), partial(ground_around, land, overview, outline)
+        overview = Overview(
+            coarse_ground,
+            coarse_cover.forest,
+            np.maximum(lakes, coarse_cover.river > 0.5),
+            partial(ground_around, land, coarse, coarse_ground),
         )
-        camera = eye_camera(survey, exact, settings, aspect)
-        sun = eye_sun(survey, camera, settings)
+        camera = eye_camera(overview, exact, settings, aspect)
+        sun = eye_sun(overview, camera, settings)
     else:
         automatic = ground.surrounded and settings.camera is None
-        camera = choose_camera(outline if automatic else ground, exact, lakes, settings, aspect)
-        sun = choose_sun(outline, camera, settings, aspect)
+        camera = choose_camera(coarse_ground if automatic else ground, exact, lakes, settings, aspect)
+        sun = choose_sun(coarse_ground, camera, settings, aspect)
     east, north = generator(land.scene.seed, "weather").random(2)
     return Scenery(
         window,
         ground,
-        distance,
+        far_heights,
         images,
-        sunlight(ground, distance, sun),
+        sunlight(ground, far_heights, sun),
         view=settings.view,
         camera=camera,
         sun=sun,
@@ -71,8 +76,8 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
         haze=settings.haze * palette.haze,
         clouds=0 if palette.airless else settings.clouds,
         exposure=settings.exposure,
-        brightness=_brightness(land, rough),
-        weather=(east, north),
+        brightness=_brightness(land, coarse_cover),
+        cloud_offset=(east, north),
         mesh_samples=min((max(window.shape) + 1) // 2, MOST_MESH_SAMPLES),
     )
 
@@ -122,10 +127,10 @@ def _materials(land: Land) -> Materials:
 def _brightness(land: Land, coats: Cover) -> float:
     """Less for a bright land of snow or sand, and more for a dark one."""
     green = albedo(coats, zonation(land).climate, land.scene.sea_level)[..., 1]
-    return float(2 ** np.clip(0.5 * np.log2(0.09 / green).mean(), -0.55, 0.2))
+    return float(2 ** np.clip(0.5 * np.log2(0.09 / np.maximum(green, _DARKEST)).mean(), -0.55, 0.2))
 
 
-def _distance(ground: GroundSurface) -> Samples:
+def _far_heights(ground: GroundSurface) -> Samples:
     if not ground.surrounded:
         return np.zeros((2, 2), np.float32)
     reach, count = REACH * ground.size, min(max(ground.heights.shape) // 2 + 1, _DISTANCE_SAMPLES)

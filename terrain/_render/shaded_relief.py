@@ -5,7 +5,7 @@ from PIL import Image
 
 from terrain._catalogue.climates import CLIMATES
 from terrain._maps.cover.materials import Cover, albedo
-from terrain._render.draw_data import Bytes, Scenery, as_bytes, towards
+from terrain._render.draw_data import DEEPEST_WATER, Bytes, Scenery, as_bytes, towards
 from terrain._render.ground.shadows import lit
 
 _SUN = (315.0, 35.0)
@@ -24,12 +24,12 @@ def shaded_relief(scenery: Scenery, size: tuple[int, int]) -> Bytes:
         resized = [np.array(Image.fromarray(plane).resize(fitted, Image.Resampling.BILINEAR)) for plane in planes]
         return [plane / np.float32(255) if plane.dtype == np.uint8 else plane for plane in resized]
 
-    east, north, sky, dryness = channels(scenery.images.relief)
-    snow, forest, rock, scree = channels(scenery.images.coats)
-    sand, river, lake, _ = channels(scenery.images.waters)
+    east, north, sky, dryness = channels(scenery.maps.shape_map)
+    snow, forest, rock, scree = channels(scenery.maps.splat_map)
+    sand, river, lake, _ = channels(scenery.maps.water_map)
     heights: np.ndarray = channels(ground.heights)[0] / scenery.exaggeration
     sea = scenery.sea_level
-    coats = Cover(snow, forest, rock, scree, sand, dryness, river, 64 * lake**2, heights)
+    coats = Cover(snow, forest, rock, scree, sand, dryness, river, DEEPEST_WATER * lake**2, heights)
     dry = (coats.lake < 0.5) & (heights > (-np.inf if sea is None else sea))
 
     sun = towards(*_SUN).tolist()
@@ -37,7 +37,7 @@ def shaded_relief(scenery: Scenery, size: tuple[int, int]) -> Bytes:
     facing = east * sun[0] + north * sun[1] + np.sqrt(np.maximum(1 - east**2 - north**2, 0)) * sun[2]
     shadow = np.where(dry, channels(lit(ground.heights, ground.width, ground.depth, _SUN))[0], 1)
     direct, ambient = np.maximum(facing, 0) * (0.3 + 0.7 * shadow), np.where(dry, sky, 1)
-    paint = np.stack(channels(scenery.images.paints), axis=-1) * dry[..., None]
+    paint = np.stack(channels(scenery.maps.layer_map), axis=-1) * dry[..., None]
     light = direct[..., None] * _SUNLIGHT + ambient[..., None] * _SKYLIGHT
     bare = albedo(coats, CLIMATES[scenery.materials.palette], sea) * (1 - paint[..., 3:])
     light *= (bare + paint[..., :3] ** 2 / np.maximum(paint[..., 3:], 0.004)) * 2**scenery.exposure

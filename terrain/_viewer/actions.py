@@ -41,17 +41,17 @@ class Actions:
     """The parts of the viewer, and the commands that work them."""
 
     def __init__(self, document: Document, screen: "Screen", folder: Path, in_software: bool) -> None:
-        workshop = SceneBuilder(screen.pixels[0] / screen.pixels[1], in_software)
+        builder = SceneBuilder(screen.pixels[0] / screen.pixels[1], in_software)
         self.document, self.screen = document, screen
-        self.voice, self.film, self.cutter = StatusMessages(), ProgressiveRender(screen), SectionTool()
-        self.showing = StageUpdater(screen.stage, self.film, workshop, self.voice)
-        self.steering = self.showing.steering
+        self.messages, self.progressive, self.section_tool = StatusMessages(), ProgressiveRender(screen), SectionTool()
+        self.updater = StageUpdater(screen.stage, self.progressive, builder, self.messages)
+        self.steering = self.updater.steering
         self.sidebar = Sidebar(document)
-        self.drawing = FeatureEditor(document, self.sidebar)
-        self.outputs = Outputs(folder, workshop, self.voice)
+        self.feature_editor = FeatureEditor(document, self.sidebar)
+        self.outputs = Outputs(folder, builder, self.messages)
         self.menu: str | None = None
         """`overlay`, `export` or `help`."""
-        self.standing = False
+        self.placing_walker = False
         """Whether the next click says where to walk from."""
         self.bare = False
         self.open = True
@@ -59,23 +59,23 @@ class Actions:
 
     @property
     def view(self) -> View:
-        return View(self.showing.built.ground, self.steering.orbit, self.screen.size)
+        return View(self.updater.built.ground, self.steering.orbit, self.screen.size)
 
     def push(self, button: str) -> None:
         if button in TOOLS:
-            self.drawing.choose(None if self.drawing.tool == button else button)
-            self.menu, self.standing = None, False
+            self.feature_editor.choose(None if self.feature_editor.tool == button else button)
+            self.menu, self.placing_walker = None, False
         elif button in ("overlay", "export", "help"):
             self.menu = None if self.menu == button else button
         elif button == self.steering.mode:
             self.steering.circle()
         elif button == WALK:
-            self.drawing.finish()
-            self.standing = not self.standing
+            self.feature_editor.finish()
+            self.placing_walker = not self.placing_walker
         elif button == FLY:
             self.steering.fly()
         elif button == "save":
-            self.voice.report(f"Saved {self.document.save(self.outputs.folder)}")
+            self.messages.report(f"Saved {self.document.save(self.outputs.folder)}")
         else:
             {"undo": self.document.undo, "redo": self.document.redo}[button]()
 
@@ -88,7 +88,7 @@ class Actions:
         if menu == "export":
             self.outputs.export(self.document.scene, choice)
         else:
-            self.showing.overlay_name = None if choice == NO_OVERLAY else choice
+            self.updater.overlay_name = None if choice == NO_OVERLAY else choice
 
     def press_key(self, event: Event) -> None:
         key, scene, sidebar = event.key, self.document.scene, self.sidebar
@@ -113,7 +113,7 @@ class Actions:
     def walk_from(self, point: Point) -> None:
         if (spot := self.view.spot(point)) is None:
             raise InputError("Point at the map, where you want to stand")
-        self.standing = False
+        self.placing_walker = False
         self.steering.walk(spot)
 
     def quit(self) -> None:
@@ -122,7 +122,7 @@ class Actions:
         state = risk, self.document.scene.data
         if (self.outputs.busy or self.document.steps_at_risk) and self._warned != state:
             self._warned = state
-            self.voice.tell(f"{risk}. Quit again to leave anyway", alarming=True)
+            self.messages.show(f"{risk}. Quit again to leave anyway", alarming=True)
         else:
             self.open = False
 
@@ -130,31 +130,31 @@ class Actions:
         """When the viewer is interrupted or fails."""
         if self.document.steps_at_risk:
             with suppress(InputError, OSError):
-                self.voice.report(f"Saved the unsaved edits as {self.document.save_copy(self.outputs.folder, {})}")
+                self.messages.report(f"Saved the unsaved edits as {self.document.save_copy(self.outputs.folder, {})}")
 
     def _commands(self, pointer: Point) -> dict[str, Callable[[], object]]:
         scene = self.document.scene
         return {
             "escape": self._back,
-            "return": self.drawing.finish,
-            "kp_enter": self.drawing.finish,
-            "delete": self.drawing.delete,
-            "backspace": self.drawing.delete,
+            "return": self.feature_editor.finish,
+            "kp_enter": self.feature_editor.finish,
+            "delete": self.feature_editor.delete,
+            "backspace": self.feature_editor.delete,
             "g": self.steering.circle if self.steering.mode == WALK else partial(self.walk_from, pointer),
             "r": self.steering.reset,
             "k": self._keep_camera,
             "v": self._switch_view,
             "c": self._switch_section,
-            "e": partial(self.outputs.section, scene, self.sidebar.count, self.cutter.ends),
-            "s": lambda: self.voice.report(f"Saved {self.document.save_copy(self.outputs.folder, self._camera())}"),
-            "p": partial(self.outputs.screenshot, scene, self._photograph),
+            "e": partial(self.outputs.section, scene, self.sidebar.count, self.section_tool.ends),
+            "s": lambda: self.messages.report(f"Saved {self.document.save_copy(self.outputs.folder, self._camera())}"),
+            "p": partial(self.outputs.screenshot, scene, self._screenshot),
             "q": self.quit,
         }
 
     def _back(self) -> None:
-        if self.menu or self.drawing.tool or self.standing:
-            self.menu, self.standing = None, False
-            self.drawing.finish()
+        if self.menu or self.feature_editor.tool or self.placing_walker:
+            self.menu, self.placing_walker = None, False
+            self.feature_editor.finish()
         elif self.steering.mode != ORBIT:
             self.steering.circle()
         else:
@@ -165,21 +165,21 @@ class Actions:
         self.document.change({"render.view": view})
 
     def _switch_section(self) -> None:
-        if self.cutter.ends is None:
-            self.cutter.place(*self.view)
+        if self.section_tool.ends is None:
+            self.section_tool.place(*self.view)
         else:
-            self.cutter.ends = None
+            self.section_tool.ends = None
 
     def _keep_camera(self) -> None:
         self.document.change(self._camera())
-        self.showing.ask_for(self.document.scene, self.sidebar.count, in_view=True)
+        self.updater.ask_for(self.document.scene, self.sidebar.count, in_view=True)
 
     def _camera(self) -> Changes:
         steering, scene = self.steering, self.document.scene
         orbit = (steering.mode == FLY and steering.aimed()) or steering.orbit
-        return controls.camera_changes(scene, orbit, controls.sun_of(scene, self.showing.sun), steering.mode == WALK)
+        return controls.camera_changes(scene, orbit, controls.sun_of(scene, self.updater.sun), steering.mode == WALK)
 
-    def _photograph(self) -> Image.Image:
-        self.showing.ask_for(self.document.scene, self.sidebar.count)
-        self.showing.refresh({}, self.sidebar.selected, dragging=True)
-        return self.film.finished(self.steering.orbit)
+    def _screenshot(self) -> Image.Image:
+        self.updater.ask_for(self.document.scene, self.sidebar.count)
+        self.updater.refresh({}, self.sidebar.selected, dragging=True)
+        return self.progressive.finished(self.steering.orbit)

@@ -32,21 +32,21 @@ class Gesture(NamedTuple):
 
 
 class StatusMessages:
-    """The latest message, for a few seconds. Any thread may speak."""
+    """The latest message, for a few seconds. Any thread may set it."""
 
     def __init__(self) -> None:
-        self._said = "", False, 0.0
+        self._latest = "", False, 0.0
 
-    def tell(self, words: str, alarming: bool = False) -> None:
-        self._said = words, alarming, time.monotonic() + _NOTICE_SECONDS * (1 + alarming)
+    def show(self, words: str, alarming: bool = False) -> None:
+        self._latest = words, alarming, time.monotonic() + _NOTICE_SECONDS * (1 + alarming)
 
     def report(self, words: str) -> None:
         """On the terminal too, where the names of files can be copied."""
-        self.tell(words)
+        self.show(words)
         print(words, flush=True)
 
-    def heard(self) -> tuple[str, bool] | None:
-        words, alarming, until = self._said
+    def current(self) -> tuple[str, bool] | None:
+        words, alarming, until = self._latest
         return (words, alarming) if time.monotonic() < until else None
 
 

@@ -14,7 +14,7 @@ from terrain._viewer.editing.document import Document
 
 _INSTEAD = "`terrain render SOURCE -o picture.png` draws the land without a window"
 _SOFTWARE = re.compile(r"llvmpipe|softpipe|software|swiftshader|basic render", re.IGNORECASE)
-_PATIENCE = 60
+_TIMEOUT = 60
 _NEEDS_X = sys.platform not in ("win32", "darwin")
 
 
@@ -50,7 +50,7 @@ def _start_probe() -> subprocess.Popen[bytes]:
 
 def _report(probe: subprocess.Popen[bytes]) -> str:
     """The line that names the OpenGL renderer."""
-    deadline = threading.Timer(_PATIENCE, probe.kill)
+    deadline = threading.Timer(_TIMEOUT, probe.kill)
     deadline.start()
     try:
         for line in probe.stdout or ():

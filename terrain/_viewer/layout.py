@@ -32,62 +32,69 @@ _MENU_WIDTH = 520
 
 
 class PanelLayout:
-    def __init__(self, desk: Actions) -> None:
+    def __init__(self, actions: Actions) -> None:
         self.pointer: Point = (0, 0)
         self.over_window = False
-        self._desk = desk
+        self._actions = actions
         self._facts: tuple[object, tuple[tuple[str, str], ...]] = None, ()
 
     @property
     def marking(self) -> bool:
-        return not self._desk.bare and (self._desk.steering.mode != WALK or self._desk.drawing.tool is not None)
+        return not self._actions.bare and (
+            self._actions.steering.mode != WALK or self._actions.feature_editor.tool is not None
+        )
 
     def over_sidebar(self) -> bool:
         """It is laid out afresh, because an earlier event of this frame may have changed it. A walker has none."""
         self.side_cards()
-        return not self._desk.bare and self._desk.steering.mode != WALK and self._desk.sidebar.holds(self.pointer)
+        return (
+            not self._actions.bare and self._actions.steering.mode != WALK and self._actions.sidebar.holds(self.pointer)
+        )
 
     def side_cards(self) -> tuple[StepList, Inspector]:
-        desk, showing = self._desk, self._desk.showing
-        activity = "Exporting…" if desk.outputs.busy else showing.activity
-        if desk.document.mistake or showing.mistake:
+        actions, updater = self._actions, self._actions.updater
+        activity = "Exporting…" if actions.outputs.busy else updater.activity
+        if actions.document.error or updater.error:
             status, lamp = "A mistake; this is the last good land", ALARM
         elif activity:
             status, lamp = activity, ACCENT
         else:
-            status, lamp = "Full detail" + (f", after step {desk.sidebar.count}" if desk.sidebar.count else ""), READY
-        return desk.sidebar.cards(self._desk.screen.size[1], status, lamp, showing.heights, showing.sun)
+            status, lamp = (
+                "Full detail" + (f", after step {actions.sidebar.count}" if actions.sidebar.count else ""),
+                READY,
+            )
+        return actions.sidebar.cards(self._actions.screen.size[1], status, lamp, updater.heights, updater.sun)
 
     def bars(self) -> list[Buttons]:
         """The toolbar, and its open menu."""
-        desk, room = self._desk, self._desk.screen.size[0] - BESIDE - MARGIN
-        on = {desk.drawing.tool, desk.menu, WALK if desk.standing else desk.steering.mode}
-        bars = [Buttons(toolbar.buttons(on, desk.document.history, desk.document.unsaved), MARGIN, room)]
-        if desk.menu in ("overlay", "export"):
-            chosen = (desk.showing.overlay_name or NO_OVERLAY) if desk.menu == "overlay" else None
-            choices = tuple(Button(name, toolbar.about(name), name == chosen) for name in desk.choices())
+        actions, room = self._actions, self._actions.screen.size[0] - BESIDE - MARGIN
+        on = {actions.feature_editor.tool, actions.menu, WALK if actions.placing_walker else actions.steering.mode}
+        bars = [Buttons(toolbar.buttons(on, actions.document.history, actions.document.unsaved), MARGIN, room)]
+        if actions.menu in ("overlay", "export"):
+            chosen = (actions.updater.overlay_name or NO_OVERLAY) if actions.menu == "overlay" else None
+            choices = tuple(Button(name, toolbar.about(name), name == chosen) for name in actions.choices())
             bars.append(Buttons(choices, bars[0].box((0, 0)).bottom + _GAP, min(room, _MENU_WIDTH)))
         return bars
 
     def cards(self) -> list[Card]:
-        desk, view, window = self._desk, self._desk.view, self._desk.screen.size
-        cut = desk.cutter.cards(desk.showing.built.land, *view)
-        marks = desk.drawing.marks(view) if self.marking else None
+        actions, view, window = self._actions, self._actions.view, self._actions.screen.size
+        cut = actions.section_tool.cards(actions.updater.built.land, *view)
+        marks = actions.feature_editor.marks(view) if self.marking else None
         cards: list[Card] = [*([marks] if marks else []), *cut]
         bottom, about = window[1] - MARGIN - (SectionProfile.HEIGHT + _GAP if cut else 0), ""
-        if not desk.bare:
+        if not actions.bare:
             bars = self.bars()
             steps, keys = self.side_cards()
-            cards += [*([replace(steps, fitting=0)] if desk.steering.mode == WALK else [steps, keys]), *bars]
+            cards += [*([replace(steps, fitting=0)] if actions.steering.mode == WALK else [steps, keys]), *bars]
             top = bars[-1].box(window).bottom + _GAP
-            if desk.menu == "help":
+            if actions.menu == "help":
                 cards.append(Help(toolbar.HELP, top))
-            elif overlay := desk.showing.overlay:
+            elif overlay := actions.updater.overlay:
                 labels = tuple(figure(float(f"{tick:.4g}")) for tick in overlay.ticks) or overlay.channels
                 title = overlay.name + (f" ({overlay.unit.strip()})" if overlay.unit else "")
                 cards.append(Legend(title, overlay.colours, labels, top))
             buttons = [bar.button_at(self.pointer, window) for bar in bars]
-            about = desk.sidebar.about(self.pointer) if self.over_sidebar() else ""
+            about = actions.sidebar.about(self.pointer) if self.over_sidebar() else ""
             about = next((button.about for button in buttons if button), about)
             if facts := self._pointed():
                 cards.append(Readout(facts, bottom))
@@ -98,28 +105,28 @@ class PanelLayout:
         return cards
 
     def _messages(self, about: str) -> list[tuple[str, str]]:
-        desk, messages = self._desk, []
-        doing = desk.drawing.tool or ("stand" if desk.standing else desk.steering.mode)
-        if typing := desk.sidebar.typing:
+        actions, messages = self._actions, []
+        doing = actions.feature_editor.tool or ("stand" if actions.placing_walker else actions.steering.mode)
+        if typing := actions.sidebar.typing:
             messages.append((f"{typing[0].label} = {typing[1]}▏", ACCENT))
-        if hint := about or ("" if desk.bare else toolbar.ADVICE.get(doing)):
+        if hint := about or ("" if actions.bare else toolbar.ADVICE.get(doing)):
             messages.append((hint, FAINT if about else TEXT))
-        if heard := desk.voice.heard():
-            messages.append((heard[0], ALARM if heard[1] else TEXT))
-        return messages + [(words, ALARM) for words in (desk.showing.mistake, desk.document.mistake) if words]
+        if current := actions.messages.current():
+            messages.append((current[0], ALARM if current[1] else TEXT))
+        return messages + [(words, ALARM) for words in (actions.updater.error, actions.document.error) if words]
 
     def _pointed(self) -> tuple[tuple[str, str], ...]:
         """The ground under the pointer."""
-        view, showing = self._desk.view, self._desk.showing
+        view, updater = self._actions.view, self._actions.updater
         if not self.over_window or self.over_sidebar():
             return ()
-        if self._facts[0] != (wanted := (self.pointer, view, showing.overlay)):
+        if self._facts[0] != (wanted := (self.pointer, view, updater.overlay)):
             facts = []
             if (spot := view.spot(self.pointer)) is not None:
-                height, slope = showing.built.measure(spot)
+                height, slope = updater.built.measure(spot)
                 lengths = {"east": spot[0], "north": spot[1], "height": height}
                 facts = [*((name, f"{figure(value)} m") for name, value in lengths.items()), ("slope", f"{slope:.0f}°")]
-                overlay = showing.overlay
+                overlay = updater.overlay
                 value = overlay.value_at(np.clip(spot / view.ground.span, 0, 1)) if overlay else None
                 if overlay and value is not None and overlay.name not in dict(facts):
                     facts.append(("value", figure(value) + overlay.unit))

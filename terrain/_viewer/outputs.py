@@ -4,9 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from terrain._core.errors import InputError
+from terrain._core.files.images import write_image
 from terrain._core.files.staging import staged
 from terrain._core.grid import Doubles
 from terrain._export.plan import plan
@@ -26,20 +28,20 @@ EXPORTS = (OWN_FILES, *TARGETS)
 class Outputs:
     """Exports are of the true land, whatever the window shows meanwhile."""
 
-    def __init__(self, folder: Path, workshop: SceneBuilder, voice: StatusMessages) -> None:
+    def __init__(self, folder: Path, builder: SceneBuilder, messages: StatusMessages) -> None:
         self.folder = folder
-        self._workshop, self._voice = workshop, voice
-        self._errand: BackgroundJob[str] = BackgroundJob()
+        self._builder, self._messages = builder, messages
+        self._job: BackgroundJob[str] = BackgroundJob()
 
     @property
     def busy(self) -> bool:
-        return self._errand.busy
+        return self._job.busy
 
     def screenshot(self, scene: Scene, take: Callable[[], Image.Image]) -> None:
         path = unused_path(self.folder, scene.source.name, ".png")
         with staged(path) as temporary:
-            take().save(temporary, "PNG")
-        self._voice.report(f"Saved {path}")
+            write_image(temporary, np.asarray(take()), ".png")
+        self._messages.report(f"Saved {path}")
 
     def section(self, scene: Scene, count: int | None, ends: Doubles | None) -> None:
         if ends is None:
@@ -50,29 +52,29 @@ class Outputs:
         self._start(partial(self._export, scene, None if choice == OWN_FILES else choice))
 
     def receive(self) -> None:
-        result = self._errand.poll()
+        result = self._job.poll()
         if isinstance(result, Exception):
-            self._voice.tell(explained(result), alarming=True)
+            self._messages.show(explained(result), alarming=True)
         elif result:
-            self._voice.report(result)
+            self._messages.report(result)
 
     def close(self) -> None:
-        self._errand.close()
+        self._job.close()
 
     def _start(self, job: Callable[[], str]) -> None:
         self.receive()
         if self.busy:
             raise InputError("The last export is still being written")
-        self._errand.start(job)
+        self._job.start(job)
 
     def _section(self, scene: Scene, count: int | None, ends: Doubles) -> str:
         table = unused_path(self.folder, f"{scene.source.name}-section", ".csv", ".png")
-        cut = section(self._workshop.land(scene, count).at(scene.grid.whole), ends)
+        cut = section(self._builder.land(scene, count).at(scene.grid.whole), ends)
         for path in (table.with_suffix(".png"), table):
             cut.save(path)
         return f"Saved {table} and {table.with_suffix('.png')}"
 
     def _export(self, scene: Scene, target: str | None) -> str:
         folder = self.folder / "-".join(filter(None, (scene.source.name, target)))
-        written = carry_out(plan(self._workshop.land(scene), folder, target=target))
+        written = carry_out(plan(self._builder.land(scene), folder, target=target))
         return f"Exported {sum(len(entry.files) for entry in written)} files to {folder}"

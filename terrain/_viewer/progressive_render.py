@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _FRAME_SECONDS = 0.06
 _LEAST_DETAIL = 0.25
 _STILL_SECONDS = 0.25
-# Where in a pixel each exposure looks: a rotated grid, after one at the centre.
+# Where in a pixel each sample looks: a rotated grid, after one at the centre.
 _OFFSETS = ((0, 0), (-0.125, -0.375), (0.375, -0.125), (0.125, 0.375), (-0.375, 0.125))
 
 
@@ -23,51 +23,49 @@ class ProgressiveRender:
         self.image: Image.Image | None = None
         self._screen = screen
         self._subject: object = None
-        self._exposures = 0
+        self._samples = 0
         self._changed = 0.0
         self._seconds = 1.0
         """What a frame in full detail takes."""
 
-    def spoil(self) -> None:
+    def invalidate(self) -> None:
         """Say that the stage is changing."""
         self._subject = None
 
-    def retake(self, orbit: Orbit) -> None:
+    def restart(self, orbit: Orbit) -> None:
         """Say that the stage has changed once: the old picture stays until a sharp one can replace it."""
-        self._subject, self._exposures = (orbit, self._screen.pixels), 0
+        self._subject, self._samples = (orbit, self._screen.pixels), 0
 
-    def develop(self, orbit: Orbit, dragging: bool) -> None:
+    def refine(self, orbit: Orbit, dragging: bool) -> None:
         """Draw at most one frame, if the picture can still get better."""
         quick = self._seconds < 2 * _FRAME_SECONDS
         still = time.monotonic() - self._changed > _STILL_SECONDS and (quick or not dragging)
         if self._subject != (orbit, self._screen.pixels):
-            self._subject, self._exposures = (orbit, self._screen.pixels), 0
+            self._subject, self._samples = (orbit, self._screen.pixels), 0
             detail = max((_FRAME_SECONDS / self._seconds) ** 0.5, _LEAST_DETAIL)
             if detail < 1:
-                self.image = self._screen.photograph(camera_of(orbit), detail)
+                self.image = self._screen.render_frame(camera_of(orbit), detail)
             else:
-                self._expose(orbit)
+                self._accumulate(orbit)
             self._changed = time.monotonic()
-        elif still and self._exposures < (len(_OFFSETS) if quick else 1):
-            self._expose(orbit)
+        elif still and self._samples < (len(_OFFSETS) if quick else 1):
+            self._accumulate(orbit)
 
     def finished(self, orbit: Orbit) -> Image.Image:
         """The best picture, however long it takes."""
-        self.develop(orbit, dragging=False)
-        while self._exposures < len(_OFFSETS):
-            self._expose(orbit)
+        self.refine(orbit, dragging=False)
+        while self._samples < len(_OFFSETS):
+            self._accumulate(orbit)
         assert self.image is not None
         return self.image
 
-    def _expose(self, orbit: Orbit) -> None:
+    def _accumulate(self, orbit: Orbit) -> None:
         started = time.perf_counter()
-        image = self._screen.photograph(camera_of(orbit, _OFFSETS[self._exposures], self._screen.pixels))
+        image = self._screen.render_frame(camera_of(orbit, _OFFSETS[self._samples], self._screen.pixels))
         self._seconds = time.perf_counter() - started
-        # The window can be resized at any moment, even between two exposures.
-        self._exposures = self._exposures + 1 if self.image and self.image.size == image.size else 1
-        self.image = (
-            Image.blend(self.image, image, 1 / self._exposures) if self.image and self._exposures > 1 else image
-        )
+        # The window can be resized at any moment, even between two samples.
+        self._samples = self._samples + 1 if self.image and self.image.size == image.size else 1
+        self.image = Image.blend(self.image, image, 1 / self._samples) if self.image and self._samples > 1 else image
 
 
 def camera_of(orbit: Orbit, offset: tuple[float, float] = (0, 0), pixels: tuple[int, int] = (2, 2)) -> Camera:

@@ -50,7 +50,7 @@ class Screen:
     def __init__(self, title: str, pixels: tuple[int, int] | None) -> None:
         self._plotter = pv.Plotter(off_screen=False, notebook=False, lighting="none", title=title)
         self._window, self._interactor = self._plotter.render_window, self._plotter.iren.interactor
-        self.stage = Stage(self._plotter.renderer)
+        self.stage = Stage(self._plotter)
         self._plotter.renderer.DrawOff()
         self._mapper = self._add_picture()
         self._painted: list[tuple[Card, tuple[int, int], Image.Image]] = []
@@ -63,7 +63,7 @@ class Screen:
         self._interactor.SetInteractorStyle(None)
         for name in (*_EVENTS, *_SCROLLS):
             self._interactor.RemoveObservers(name)
-            self._interactor.AddObserver(name, self._note)
+            self._interactor.AddObserver(name, self._queue_event)
 
     @property
     def pixels(self) -> tuple[int, int]:
@@ -85,11 +85,11 @@ class Screen:
             self._events.append(Event("close", (0, 0)))
         return [self._events.popleft() for _ in range(len(self._events))]
 
-    def photograph(self, camera: Camera, detail: float = 1) -> Image.Image:
+    def render_frame(self, camera: Camera, detail: float = 1) -> Image.Image:
         """The land at the window's size, drawn with `detail` times as many pixels a side."""
         renderer, values = self._plotter.renderer, vtkUnsignedCharArray()
         renderer.SetViewport(0, 0, detail, detail)
-        self.stage.aim(camera)
+        self.stage.set_camera(camera)
         self._draw_land(True)
         self._window.Render()
         width, height = renderer.GetSize()
@@ -117,7 +117,7 @@ class Screen:
         self._mapper.SetInputData(data)
         self._window.Render()
 
-    def entitle(self, title: str) -> None:
+    def set_title(self, title: str) -> None:
         if title != self._window.GetWindowName():
             self._window.SetWindowName(title)
 
@@ -153,7 +153,7 @@ class Screen:
         self._front.SetDraw(not wanted)
         self._window.SetSwapBuffers(not wanted)
 
-    def _note(self, interactor: Any, name: str) -> None:
+    def _queue_event(self, interactor: Any, name: str) -> None:
         """Events are only queued here, because VTK would swallow an exception."""
         if name in _SCROLLS:
             self._scrolls += _SCROLLS[name]

@@ -29,17 +29,19 @@ _STRIDE = 10.0
 
 
 class StageUpdater:
-    def __init__(self, stage: "Stage", film: ProgressiveRender, workshop: SceneBuilder, voice: StatusMessages) -> None:
+    def __init__(
+        self, stage: "Stage", progressive: ProgressiveRender, builder: SceneBuilder, messages: StatusMessages
+    ) -> None:
         self.built: Built
         self.steering = Steering()
-        self.mistake = ""
+        self.error = ""
         """Why the scene's land could not be built."""
         self.overlay: Overlay | None = None
         self.overlay_name: str | None = None
-        self._stage, self._film, self._workshop, self._voice = stage, film, workshop, voice
-        self._builder = BackgroundWorker(workshop.build)
+        self._stage, self._progressive, self._builder, self._messages = stage, progressive, builder, messages
+        self._worker = BackgroundWorker(builder.build)
         self._overlays: BackgroundJob[Overlay] = BackgroundJob()
-        self._sharpener: BackgroundJob[Scenery] = BackgroundJob()
+        self._detail_job: BackgroundJob[Scenery] = BackgroundJob()
         self._scene: Scene
         self._asked: tuple[object, object] = None, None
         """The count of steps last asked for, and all that their land depends on."""
@@ -47,8 +49,8 @@ class StageUpdater:
         """Whether the next land sets the camera and the sun. Otherwise they stay, so that changes can be compared."""
         self._automatic_sun: Sun
         self._lighting: tuple[Sun, float | None]
-        self._draped: object = None
-        self._sharp_at: Doubles | None = None
+        self._overlay_key: object = None
+        self._detailed_at: Doubles | None = None
 
     @property
     def sun(self) -> Sun:
@@ -62,9 +64,9 @@ class StageUpdater:
     @property
     def activity(self) -> str:
         """Empty when there is nothing left to compute."""
-        if self._builder.busy:
-            return "Preview; adding detail…" if self._builder.previewed else "Building a preview…"
-        return "Drawing the overlay…" if self._overlays.busy else "Sharpening…" if self._sharpener.busy else ""
+        if self._worker.busy:
+            return "Preview; adding detail…" if self._worker.previewed else "Building a preview…"
+        return "Drawing the overlay…" if self._overlays.busy else "Sharpening…" if self._detail_job.busy else ""
 
     def ask_for(self, scene: Scene, count: int | None, in_view: bool = False) -> None:
         """Start a build, unless this is the land of the last one. `in_view` says that the camera is already its own."""
@@ -74,19 +76,19 @@ class StageUpdater:
         if subject != self._asked[1]:
             reseeded = scene.seed != before.seed and not self.steering.moved
             self._framing = not in_view and (self._framing or reseeded or _lens(scene) != _lens(before))
-            self._builder.request(BuildRequest(scene, count, None if self._framing else self.sun))
-            self._sharpener.cancel()
-            self.mistake = ""
+            self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun))
+            self._detail_job.cancel()
+            self.error = ""
         self._asked = count, subject
 
     def receive(self) -> Exception | bool:
         """Whether a land has arrived, or why none will."""
-        built = self._builder.poll()
+        built = self._worker.poll()
         if isinstance(built, Exception):
-            self.mistake = explained(built)
+            self.error = explained(built)
             return built
         if built:
-            self.built, self._sharp_at = built, None
+            self.built, self._detailed_at = built, None
             if self._framing:
                 self._automatic_sun = built.scenery.sun
             self._put(built.scenery, self._framing)
@@ -95,27 +97,27 @@ class StageUpdater:
 
     def refresh(self, trial: Changes, step: int | None, dragging: bool) -> None:
         """Call for every frame. `trial` is a slider's value before it is let go, and `step` the selected one."""
-        self._drape(step)
-        self._sharpen(dragging)
+        self._update_overlay(step)
+        self._update_detail(dragging)
         self._relight(trial)
 
     def close(self) -> None:
-        for worker in (self._builder, self._overlays, self._sharpener):
+        for worker in (self._worker, self._overlays, self._detail_job):
             worker.close()
 
     def _put(self, scenery: Scenery, framing: bool = False) -> None:
-        self._stage.show(scenery)
+        self._stage.set_scenery(scenery)
         self._lighting = scenery.sun, scenery.sea_level
         self.steering.stand_on(self.built, scenery, framing)
         if self.built.final:
-            self._film.retake(self.steering.orbit)
+            self._progressive.restart(self.steering.orbit)
         else:
-            self._film.spoil()
+            self._progressive.invalidate()
 
     def _relight(self, trial: Changes) -> None:
         sun = trial.get(controls.SUN_AZIMUTH, self.sun[0]), trial.get(controls.SUN_ELEVATION, self.sun[1])
         sea = trial.get(controls.WATER, self._scene.sea_level)
-        if sea == self.built.order.scene.sea_level:
+        if sea == self.built.request.scene.sea_level:
             sea = self.built.scenery.sea_level
         if sun != self._lighting[0]:
             self._stage.set_sun(*sun)
@@ -123,47 +125,47 @@ class StageUpdater:
             self._stage.set_sea_level(sea)
         if (sun, sea) != self._lighting:
             self._lighting = sun, sea
-            self._film.spoil()
+            self._progressive.invalidate()
 
-    def _drape(self, step: int | None) -> None:
+    def _update_overlay(self, step: int | None) -> None:
         name = self.overlay_name
         wanted = name and (name, self.built, step if name == CHANGE else None)
-        if wanted != self._draped:
-            self._draped = wanted
-            if name in overlay_names(self.built.order.scene):
+        if wanted != self._overlay_key:
+            self._overlay_key = wanted
+            if name in overlay_names(self.built.request.scene):
                 self._overlays.start(partial(overlay_of, self.built, name, step))
             else:
                 self._overlays.cancel()
-                self._lay(None)
+                self._set_overlay(None)
         overlay = self._overlays.poll()
         if isinstance(overlay, Exception):
-            self._voice.tell(explained(overlay), alarming=True)
+            self._messages.show(explained(overlay), alarming=True)
             self.overlay_name = None
         elif overlay:
-            self._lay(overlay)
+            self._set_overlay(overlay)
 
-    def _lay(self, overlay: Overlay | None) -> None:
+    def _set_overlay(self, overlay: Overlay | None) -> None:
         self.overlay = overlay
-        self._stage.drape(overlay.image if overlay else None)
-        self._film.retake(self.steering.orbit)
+        self._stage.set_overlay(overlay.image if overlay else None)
+        self._progressive.restart(self.steering.orbit)
 
-    def _sharpen(self, dragging: bool) -> None:
-        scenery = self._sharpener.poll()
+    def _update_detail(self, dragging: bool) -> None:
+        scenery = self._detail_job.poll()
         if isinstance(scenery, Exception):
-            self._voice.tell(explained(scenery), alarming=True)
+            self._messages.show(explained(scenery), alarming=True)
         elif scenery:
             self._put(scenery)
         orbit, circling = self.steering.orbit, self.steering.mode == ORBIT
-        if self._builder.busy or self._sharpener.busy or not self.built.final or (circling and dragging):
+        if self._worker.busy or self._detail_job.busy or not self.built.final or (circling and dragging):
             return
         height = self.steering.clearance
-        if circling and self._workshop.in_software and height > _NEAR * max(self.built.ground.span):
-            if self._sharp_at is not None:
-                self._sharp_at = None
+        if circling and self._builder.in_software and height > _NEAR * max(self.built.ground.span):
+            if self._detailed_at is not None:
+                self._detailed_at = None
                 self._put(self.built.scenery)
-        elif self._sharp_at is None or np.linalg.norm(orbit.eye - self._sharp_at) > max(_STRIDE, height / 4):
-            self._sharp_at = orbit.eye
-            self._sharpener.start(partial(self._workshop.sharpened, self.built, camera_of(orbit), self.sun))
+        elif self._detailed_at is None or np.linalg.norm(orbit.eye - self._detailed_at) > max(_STRIDE, height / 4):
+            self._detailed_at = orbit.eye
+            self._detail_job.start(partial(self._builder.with_detail, self.built, camera_of(orbit), self.sun))
 
 
 def _subject(scene: Scene, count: int | None) -> object:

@@ -58,7 +58,7 @@ class Steering:
 
     def reset(self) -> None:
         self.orbit, self.mode, self.moved, self._left = self._built.orbit, ORBIT, False, None
-        if self._built.order.scene.render.eye is not None:
+        if self._built.request.scene.render.eye is not None:
             self.orbit, self.mode = first_person.aloft(self.orbit), WALK
 
     def walk(self, spot: Doubles) -> None:

@@ -1,9 +1,5 @@
 """Refusals, and all that can be shown with no OpenGL."""
 
-import errno
-import io
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -11,7 +7,6 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from terrain._render.animation import _write_mp4
 from terrain._render.contact_sheet import seed_list
 
 
@@ -50,41 +45,6 @@ def test_seed_lists():
     assert seed_list(range(2)) == [0, 1]
 
 
-@pytest.mark.skipif(not shutil.which("ffprobe"), reason="needs ffmpeg")
-def test_an_mp4_of_odd_size_is_playable(tmp_path):
-    _write_mp4(tmp_path / "a.part", (np.full((37, 65, 3), 40 * n, np.uint8) for n in range(5)), (65, 37), 24)
-    query = "-v error -show_entries stream=width,height,pix_fmt,nb_frames -of csv=p=0"
-    assert (
-        subprocess.check_output(["ffprobe", *query.split(), tmp_path / "a.part"], text=True).strip()
-        == "64,36,yuv420p,5"
-    )
-
-
-@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL])
-def test_what_ffmpeg_said_is_shown_however_its_pipe_fails(tmp_path, monkeypatch, number):
-    class ClosedPipe(io.RawIOBase):
-        def writable(self):
-            return True
-
-        def write(self, data):
-            raise OSError(number, "the pipe is closed")
-
-    class Failing(subprocess.Popen):
-        def __init__(self, command, **pipes):
-            super().__init__([sys.executable, "-c", "import sys; sys.exit('Unknown encoder')"], **pipes)
-            self.stdin.close()
-            self.stdin = io.BufferedWriter(ClosedPipe())
-
-    monkeypatch.setattr(subprocess, "Popen", Failing)
-    with pytest.raises(OSError, match="ffmpeg could not write the film: Unknown encoder"):
-        _write_mp4(tmp_path / "a.part", [np.zeros((36, 64, 3), np.uint8)] * 3, (64, 36), 24)
-
-
-def test_the_drawing_process_imports_no_heavy_library():
-    probe = "import sys, terrain._render.server; print(*{'numba', 'pyvista', 'pydantic'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
-
-
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -107,11 +67,9 @@ def test_the_drawing_process_imports_no_heavy_library():
         ("--frames 9 -o a.png", "an orbit is"),
         ("--frames 1 -o a.gif", "from 2"),
         ("--view top -o a.gif", "not top"),
-        ("-o a.mp4", "needs the program ffmpeg"),
     ],
 )
-def test_bad_input_is_named(run, monkeypatch, flags, cause):
-    monkeypatch.setenv("PATH", "")
+def test_bad_input_is_named(run, flags, cause):
     outcome = run("render", "srmbm", *flags.split())
     assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
     assert not list(Path().iterdir())

@@ -7,9 +7,9 @@ import terrain
 from terrain._core.grid import Window
 from terrain._render.camera.framing import orbit
 from terrain._render.draw_data import Camera, towards
-from terrain._render.foreground import approach, for_picture
+from terrain._render.foreground import for_picture, with_foreground
 from terrain._render.level_of_detail import LevelOfDetail
-from terrain._render.plants.stands import stands_of
+from terrain._render.plants.placement import scattered_instances
 from terrain._render.scenery import prepare
 
 EYE = (412.0, 630.0)
@@ -91,7 +91,7 @@ def test_rings_join_without_a_step(scenery):
 
 
 def test_the_mesh_covers_the_land_once_and_grows_finer_towards_the_camera(land, scenery):
-    mesh = approach(land, scenery, LevelOfDetail.around([scenery.camera], 90)).foreground.batches["land"]
+    mesh = with_foreground(land, scenery, LevelOfDetail.around([scenery.camera], 90)).foreground.meshes["land"]
     a, b, c = np.moveaxis(mesh.points[mesh.triangles, :2].astype(float), 1, 0)
     areas = ((b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]) / 2
     assert areas.sum() == pytest.approx((6 * 1024) ** 2)
@@ -101,14 +101,14 @@ def test_the_mesh_covers_the_land_once_and_grows_finer_towards_the_camera(land, 
 
 
 @pytest.mark.parametrize("name", ["trees", "rocks"])
-def test_things_near_the_camera_are_the_exported_points(name):
+def test_instances_near_the_camera_are_the_exported_points(name):
     landscape = level(513, eye=EYE, tree_line=110)
     coarse = prepare(landscape._land, 65)
-    stands = stands_of(landscape._land, coarse, LevelOfDetail.around([coarse.camera], 720), 900)
-    (stand,) = [stand for stand in stands if (stand.shape == "rock") == (name == "rocks")]
+    groups = scattered_instances(landscape._land, coarse, LevelOfDetail.around([coarse.camera], 720), 900)
+    (group,) = [group for group in groups if (group.shape == "rock") == (name == "rocks")]
     points = landscape.points(name)
     exported = np.column_stack([points["x"], points["y"], np.radians(points["rotation"]), points["scale"]])
-    drawn = np.column_stack([stand.places[:, :2], stand.turns, stand.scales])
+    drawn = np.column_stack([group.places[:, :2], group.turns, group.scales])
     exported, drawn = (
         {tuple(row) for row in rows[np.hypot(*(rows[:, :2] - EYE).T) < 300]} for rows in (exported, drawn)
     )
@@ -119,7 +119,7 @@ def test_things_near_the_camera_are_the_exported_points(name):
 def test_grass_keeps_its_places_as_the_camera_moves(land, scenery):
     def tufts(step):
         camera = Camera(tuple(np.add(scenery.camera.position, (step, 0, 0))), scenery.camera.target, 45)
-        points = approach(land, scenery, LevelOfDetail((camera,), 180, 16 / 9)).foreground.batches["tufts"].points
+        points = with_foreground(land, scenery, LevelOfDetail((camera,), 180, 16 / 9)).foreground.meshes["tufts"].points
         return set(map(tuple, points[:, :2]))
 
     before, after = tufts(0), tufts(0.2)

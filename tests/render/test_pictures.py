@@ -9,7 +9,7 @@ from PIL import Image
 
 import terrain
 from terrain._maps.cover.materials import colour_layer
-from terrain._render.client import Painter
+from terrain._render.client import RenderProcess
 from terrain._render.foreground import for_picture
 
 pytestmark = pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)")
@@ -25,11 +25,11 @@ def _needs_opengl():
 
 @pytest.fixture(scope="module")
 def draw():
-    with Painter() as painter:
+    with RenderProcess() as renderer:
 
         def picture(land, size=(128, 72)):
             scenery = for_picture(land, size)
-            (pixels,) = painter.paint(scenery, [scenery.camera], size)
+            (pixels,) = renderer.render(scenery, [scenery.camera], size)
             return pixels.astype(float)
 
         yield picture
@@ -150,47 +150,28 @@ def test_the_command_writes_a_quiet_still_of_the_size_asked(run):
 
 def test_an_orbit_has_its_frames_and_they_differ(run):
     assert run("render", "srmbm", "--size", 33, "--resolution", "64x36", "--frames", 4, "-o", "a.gif").status == 0
-    with Image.open("a.gif") as film:
-        assert (film.n_frames, film.size, film.info["loop"]) == (4, (64, 36), 0)
+    with Image.open("a.gif") as gif:
+        assert (gif.n_frames, gif.size, gif.info["loop"]) == (4, (64, 36), 0)
 
 
 def test_an_overlay_is_draped_with_north_up_and_can_be_taken_off():
     script = """
-import numpy as np, os, terrain
-from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
-from terrain._render.server import _pixels
+import numpy as np, pyvista, terrain
 from terrain._render.scenery import prepare
 from terrain._render.opengl.stage import Stage
-window, renderer = vtkRenderWindow(), vtkRenderer()
-window.SetOffScreenRendering(True); window.AddRenderer(renderer); window.SetSize(64, 64)
+plotter = pyvista.Plotter(off_screen=True, window_size=[64, 64])
 land = terrain.build("srmbm", size=33, overrides={"render.view": "top"})._land
-stage, scenery = Stage(renderer), prepare(land, 33, 1)
-stage.show(scenery); stage.aim(scenery.camera)
+stage, scenery = Stage(plotter), prepare(land, 33, 1)
+plotter.show(auto_close=False)
+stage.set_scenery(scenery); stage.set_camera(scenery.camera)
 overlay = np.zeros((64, 64, 4), np.uint8)
 overlay[:32, :32] = 255, 0, 0, 255
 pictures = []
 for image in (None, overlay, None):
-    stage.drape(image); window.Render(); pictures.append(_pixels(window))
+    stage.set_overlay(image); plotter.render(); pictures.append(plotter.image.copy())
 plain, draped, again = pictures
 assert (plain == again).all() and (plain == draped)[34:].all() and (plain == draped)[:, 34:].all()
 assert draped[1:30, 1:30, 0].min() > 50 and draped[1:30, 1:30, 1:].max() == 0
-os._exit(0)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-@pytest.mark.parametrize("view", [{"pitch": 0}, {"pitch": 2, "azimuth": 250, "zoom": 2}, {"eye": "auto"}])
-def test_leaving_out_hidden_ground_changes_no_pixel(draw, monkeypatch, view):
-    land = land_of(size=257, **view)
-
-    def drawn():
-        return draw(land, (320, 180)), len(for_picture(land, (320, 180)).foreground.batches["land"].triangles)
-
-    picture, triangles = drawn()
-    monkeypatch.setattr(
-        "terrain._render.ground.mesh.in_sight", lambda _, __, points, ___: np.ones(points.shape[:-1], bool)
-    )
-    whole, all_triangles = drawn()
-    assert triangles < 0.9 * all_triangles
-    assert np.array_equal(picture, whole)

@@ -14,7 +14,7 @@ from terrain._viewer.viewer import Viewer
 from terrain._viewer.widgets.canvas import Canvas
 
 
-class PaperScreen:
+class FakeScreen:
     size = pixels = (1280, 720)
 
     def __init__(self):
@@ -24,7 +24,7 @@ class PaperScreen:
         events, self.pending = self.pending, []
         return events
 
-    def photograph(self, camera, detail=1):
+    def render_frame(self, camera, detail=1):
         return Image.new("RGB", (16, 9))
 
     def show(self, land, cards):
@@ -33,7 +33,7 @@ class PaperScreen:
                 card.paint(Canvas(*card.box(self.size)[2:], 0.25))
         self.cards = cards
 
-    def entitle(self, title):
+    def set_title(self, title):
         self.title = title
 
     def close(self):
@@ -42,15 +42,15 @@ class PaperScreen:
 
 class Designer:
     def __init__(self, file):
-        self.file, self.screen = file, PaperScreen()
+        self.file, self.screen = file, FakeScreen()
         self.viewer = Viewer(Document(open_scene(file)), self.screen, file.parent, in_software=True)
-        self.desk = self.viewer.desk
+        self.actions = self.viewer.actions
         self.viewer.start()
         self.do()
 
     @property
     def steps(self):
-        return self.desk.document.scene.data["step"]
+        return self.actions.document.scene.data["step"]
 
     def do(self, *events):
         self.screen.pending += events
@@ -63,7 +63,7 @@ class Designer:
             time.sleep(0.01)
 
     def settle(self):
-        self.until(lambda: not self.desk.showing.activity and not self.desk.outputs.busy)
+        self.until(lambda: not self.actions.updater.activity and not self.actions.outputs.busy)
 
     def key(self, *keys, point=(0, 0), control=False):
         for key in keys:
@@ -77,7 +77,7 @@ class Designer:
         self.drag(point, point, button)
 
     def over(self, east, north):
-        return tuple(self.desk.view.seen(np.array([(east, north)], float))[0])
+        return tuple(self.actions.view.seen(np.array([(east, north)], float))[0])
 
     def card(self, kind):
         return next(card for card in self.screen.cards if isinstance(card, kind))
@@ -88,7 +88,7 @@ class Designer:
 
 @pytest.fixture
 def open_viewer(tmp_path, monkeypatch):
-    monkeypatch.setattr("terrain._viewer.background.worker._SETTLING", 0)
+    monkeypatch.setattr("terrain._viewer.background.worker._FINAL_DELAY", 0)
     monkeypatch.setattr("terrain._viewer.background.scene_builder._PREVIEW_SAMPLES", 65)
     designers = []
 

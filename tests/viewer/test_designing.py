@@ -50,7 +50,7 @@ def control(designer, label, share):
 
 def shown(designer):
     designer.settle()
-    return designer.desk.showing.built.land.heights()
+    return designer.actions.updater.built.land.heights()
 
 
 def test_features_are_clicked_dragged_and_undone(open_viewer):
@@ -72,7 +72,7 @@ def test_features_are_clicked_dragged_and_undone(open_viewer):
     designer.key("1")
     for place in ((700, 200), (800, 500), (800, 500)):
         designer.click(designer.over(*place))
-    assert designer.desk.drawing.tool is None
+    assert designer.actions.feature_editor.tool is None
     designer.drag(designer.over(*np.mean(designer.steps[3]["path"], axis=0)), designer.over(650, 400))
     assert len(designer.steps[3]["path"]) == 3
     designer.click(control(designer, "point height", 1.4))
@@ -84,7 +84,7 @@ def test_features_are_clicked_dragged_and_undone(open_viewer):
     assert len(designer.steps) == 3
 
     designer.key("q")
-    assert designer.desk.open
+    assert designer.actions.open
     assert designer.says("unsaved")
     designer.key(*"z" * 9, control=True)
     assert (len(designer.steps), designer.screen.title) == (2, "Terrain: level")
@@ -98,7 +98,7 @@ def test_steps_are_shown_switched_and_adjusted(open_viewer):
     assert np.array_equal(whole, terrain.build(designer.file).heights)
     designer.click((steps.EYE, steps.level_of(0)))
     first = shown(designer)
-    assert not designer.desk.document.unsaved
+    assert not designer.actions.document.unsaved
     designer.click((steps.EYE, steps.level_of(1)))
     designer.click((steps.SWITCH, steps.level_of(1)))
     assert designer.steps[1]["enabled"] is False
@@ -130,9 +130,9 @@ def test_a_saved_file_is_shown_and_a_mistake_leaves_the_last_good_land(open_view
         assert np.array_equal(shown(designer), before)
 
     def follows(save):
-        built = designer.desk.showing.built
+        built = designer.actions.updater.built
         save()
-        designer.until(lambda: designer.desk.showing.built is not built)
+        designer.until(lambda: designer.actions.updater.built is not built)
         assert np.array_equal(shown(designer), terrain.build(designer.file).heights)
 
     follows(lambda: designer.file.write_text(LEVEL.replace("x > 0.5", "where.png").replace("50]", "80]")))
@@ -166,8 +166,8 @@ def test_every_map_and_mask_can_be_laid_over_the_land(open_viewer):
     cover = '[[layer]]\nname = "mud"\nmask = "grass * (y > 0.5)"\ncolour = "#554433"\n'
     cover += '[[scatter]]\nname = "huts"\nmask = "mud"\nspacing = 50\n'
     designer = open_viewer(LEVEL.replace("count", 'name = "fields"\ncount') + cover)
-    heights, built = shown(designer), designer.desk.showing.built
-    overlays = {name: overlay_of(built, name) for name in overlay_names(built.order.scene)}
+    heights, built = shown(designer), designer.actions.updater.built
+    overlays = {name: overlay_of(built, name) for name in overlay_names(built.request.scene)}
     assert {"fields", "mud", "mud: mask", "huts: mask", "flow", "colour"} <= overlays.keys()
     assert all(overlay.image.shape == (65, 65, 4) for overlay in overlays.values())
     assert overlays["height"].ticks[::2] == (heights.min(), heights.max())
@@ -180,7 +180,7 @@ def test_a_walker_follows_the_road_and_a_flier_stays_above_the_ground(open_viewe
         LEVEL.replace("[render]", '[[step]]\nkind = "road"\npath = [[200, 200], [400, 300]]\n[render]')
     )
     designer.settle()
-    steering, road = designer.desk.steering, designer.desk.showing.built.stages[-1].found(Road)[0].points
+    steering, road = designer.actions.steering, designer.actions.updater.built.stages[-1].found(Road)[0].points
     start = steering.orbit
     designer.key("g", point=designer.over(*road[len(road) // 2, :2]))
     designer.settle()
@@ -197,7 +197,7 @@ def test_a_walker_follows_the_road_and_a_flier_stays_above_the_ground(open_viewe
     designer.key(*["next"] * 5)
     assert steering.clearance == pytest.approx(EYE_HEIGHT)
     designer.key("r")
-    assert steering.orbit == designer.desk.showing.built.orbit
+    assert steering.orbit == designer.actions.updater.built.orbit
     assert steering.orbit.eye == pytest.approx(start.eye, abs=20)
 
 
@@ -216,7 +216,7 @@ def test_a_target_is_exported_from_the_whole_scene(open_viewer, tmp_path):
 
 def test_an_interrupt_saves_unsaved_steps_as_a_copy(open_viewer, tmp_path, monkeypatch):
     designer = open_viewer(LEVEL)
-    designer.desk.document.change({"step.2.count": 9})
+    designer.actions.document.change({"step.2.count": 9})
     monkeypatch.setattr(designer.screen, "events", Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):
         designer.viewer.run()

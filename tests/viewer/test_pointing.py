@@ -45,19 +45,19 @@ def test_panning_takes_the_land_along_with_the_pointer():
 
 
 def test_a_line_dragged_to_the_edge_keeps_its_length():
-    cutter = SectionTool()
-    cutter.ends = np.array([(100.0, 50), (400, 100)])
-    trace, _ = cutter.cards(LAND, GROUND, ORBIT, WINDOW)
-    assert not cutter.grab((5, 5), None)
-    assert cutter.grab(trace.points[300], np.array([250.0, 75]))
-    cutter.drag(np.array([1000.0, 0]), GROUND)
-    assert cutter.ends.tolist() == [[700, 0], [1000, 50]]
+    section_tool = SectionTool()
+    section_tool.ends = np.array([(100.0, 50), (400, 100)])
+    trace, _ = section_tool.cards(LAND, GROUND, ORBIT, WINDOW)
+    assert not section_tool.grab((5, 5), None)
+    assert section_tool.grab(trace.points[300], np.array([250.0, 75]))
+    section_tool.drag(np.array([1000.0, 0]), GROUND)
+    assert section_tool.ends.tolist() == [[700, 0], [1000, 50]]
 
 
 def test_a_section_goes_when_the_map_shrinks_from_under_it():
-    cutter = SectionTool()
-    cutter.ends = np.array([(100.0, 50), (1400, 100)])
-    assert cutter.cards(LAND, GROUND, ORBIT, WINDOW) == []
+    section_tool = SectionTool()
+    section_tool.ends = np.array([(100.0, 50), (1400, 100)])
+    assert section_tool.cards(LAND, GROUND, ORBIT, WINDOW) == []
 
 
 @pytest.mark.parametrize("events_a_frame", [1, 2])

@@ -42,27 +42,23 @@ def command(
 ) -> None:
     """Draw a 3D picture, an orbit or a contact sheet of seeds. No display is needed."""
     flags = dict(locals())
-    from terrain._render.client import Painter
+    from terrain._core.cropping import window_in_metres
+    from terrain._core.files.overwrite_policy import OverwritePolicy
+    from terrain._core.files.record import remember
+    from terrain._core.memory import describe_bytes
+    from terrain._render.picture import render_to
+    from terrain._scene.overrides import parse_value
+    from terrain._scene.tables.render import RenderSettings
 
-    # The drawing process gets ready on another core while this one loads the engine.
-    with Painter() as painter:
-        from terrain._core.cropping import window_in_metres
-        from terrain._core.files.overwrite_policy import OverwritePolicy
-        from terrain._core.files.record import remember
-        from terrain._core.memory import describe_bytes
-        from terrain._render.picture import render_to
-        from terrain._scene.overrides import parse_value
-        from terrain._scene.tables.render import RenderSettings
-
-        # Values stay text until here, so that flags and scenes give the same messages.
-        settings = {key: parse_value(flags[key]) for key in RenderSettings.model_fields if flags[key] is not None}
-        land = source.open()
-        if window is not None:
-            land = land.at(window_in_metres(land.window, window))
-        path = output or Path(f"{land.scene.source.name}-view.png")
-        if not output:
-            OverwritePolicy(force=force).check(path)
-        render_to(land, path, painter, frames=frames, seeds=seeds, **settings)
-        if not output:
-            remember(path)
+    # Values stay text until here, so that flags and scenes give the same messages.
+    settings = {key: parse_value(flags[key]) for key in RenderSettings.model_fields if flags[key] is not None}
+    land = source.open()
+    if window is not None:
+        land = land.at(window_in_metres(land.window, window))
+    path = output or Path(f"{land.scene.source.name}-view.png")
+    if not output:
+        OverwritePolicy(force=force).check(path)
+    render_to(land, path, frames=frames, seeds=seeds, **settings)
+    if not output:
+        remember(path)
     print(f"{path}  {describe_bytes(path.stat().st_size)}")

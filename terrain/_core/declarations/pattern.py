@@ -64,25 +64,21 @@ def parse_pattern(value: Any, *variables: str) -> Pattern:
 
 def _read_grey(path: Path) -> tuple[np.ndarray, float]:
     """Brightness in [0, 1], with transparency as black, and the step between two codes."""
-    from PIL import Image, ImageOps
+    from PIL import Image
+
+    from terrain._core.files.images import read_image
 
     try:
-        with Image.open(path) as opened:
-            image = ImageOps.exif_transpose(opened)
-            if image.mode.startswith("I") or image.mode == "F":
-                step = 0.0 if image.mode == "F" else 1 / 65535
-                grey = np.nan_to_num(np.asarray(image, np.float32)) * (step or 1)
-            else:
-                grey, alpha = (
-                    np.asarray(band, np.float32) / 255 for band in image.convert("RGBA").convert("LA").split()
-                )
-                # Black strokes on a clear canvas would vanish, so there the strokes are what counts.
-                grey, step = (
-                    (alpha if alpha.min() < 1 and not (grey * alpha).any() else grey * alpha),
-                    1 / 255,
-                )
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        pixels = read_image(path)
+    except OSError as error:
         raise InputError(f"{path}: cannot be read as an image ({error})") from None
+    if pixels.ndim == 2:
+        step = 0.0 if pixels.dtype.kind == "f" else 1 / 65535
+        grey = np.nan_to_num(pixels.astype(np.float32, order="C")) * (step or 1)
+    else:
+        grey, alpha = (np.asarray(band, np.float32) / 255 for band in Image.fromarray(pixels).convert("LA").split())
+        # Black strokes on a clear canvas would vanish, so there the strokes are what counts.
+        grey, step = alpha if alpha.min() < 1 and not (grey * alpha).any() else grey * alpha, 1 / 255
     if (factor := -(-max(grey.shape) // _LONGEST)) > 1:
         grey = np.asarray(Image.fromarray(grey).reduce(factor))
     return np.clip(grey, 0, 1), step

@@ -14,7 +14,7 @@ _STEPS = np.geomspace(0.03, 3, 72, dtype=np.float32)
 
 
 @dataclass(frozen=True)
-class Sight:
+class SightLines:
     """Points along the lines of sight. Axes are camera, column of the picture, and distance."""
 
     ground: GroundSurface
@@ -27,7 +27,7 @@ class Sight:
     """The share of the visible land that each point stands for."""
 
     @classmethod
-    def of(cls, ground: GroundSurface, cameras: list[Camera], aspect: float) -> "Sight":
+    def of(cls, ground: GroundSurface, cameras: list[Camera], aspect: float) -> "SightLines":
         eye = np.array([camera.position for camera in cameras])
         east, north, up = (np.array([camera.target for camera in cameras]) - eye).T
         heading, pitch = np.arctan2(east, north), np.arctan2(up, np.hypot(east, north))
@@ -45,7 +45,7 @@ class Sight:
     def share(self, where: np.ndarray) -> Doubles:
         return (self.area * where).sum((1, 2))
 
-    def merit(self, lakes: Samples) -> Doubles:
+    def score(self, lakes: Samples) -> Doubles:
         """A good view has depth, every zone from valley to summit, some water, and a peak against the sky."""
         ground, share, skyline = self.ground, self.share, self.skyline
         at_sea = self.z <= (-np.inf if ground.sea is None else ground.sea)

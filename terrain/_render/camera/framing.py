@@ -8,7 +8,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Samples
 from terrain._core.parallel import for_each
-from terrain._render.camera.composition import Sight
+from terrain._render.camera.composition import SightLines
 from terrain._render.draw_data import EYE_HEIGHT, Camera, GroundSurface, Scenery, Vector, towards
 from terrain._scene.tables.render import RenderSettings
 
@@ -70,7 +70,7 @@ def choose_sun(ground: GroundSurface, camera: Camera, settings: RenderSettings, 
         slope = np.degrees(np.arctan(np.quantile(rises[rises > 0], 0.75) / step)) if rises.any() else 0
         elevation = float(np.clip(9 + 0.35 * slope, 12, 17)) * (1 if ground.surrounded else 2)
     if azimuth is None and ground.surrounded:
-        sight, sides = Sight.of(ground, [camera], aspect), camera.azimuth + np.array([84, -84, 68, -68, 100, -100])
+        sight, sides = SightLines.of(ground, [camera], aspect), camera.azimuth + np.array([84, -84, 68, -68, 100, -100])
         azimuth = float(min(sides, key=lambda side: abs(sight.sunlit(side, elevation) - _SUNLIT)) % 360)
     if azimuth is None:
         azimuth = 315.0 if settings.view == "top" else (camera.azimuth + 75) % 360
@@ -156,9 +156,9 @@ def _best_viewpoint(
     centres = positions - (distances * towards(turns, np.degrees(pitches))).T if target is None else points
     cameras = [Camera(vector(a), vector(b), settings.lens) for a, b in zip(positions, centres, strict=True)]
     groups = (cameras[first : first + _TRIED_AT_ONCE] for first in range(0, len(cameras), _TRIED_AT_ONCE))
-    merits = np.concatenate(for_each(lambda group: Sight.of(ground, group, aspect).merit(lakes), groups))
-    merits += (points[:, 2] - ground.low) / ground.relief
-    return cameras[int(np.argmax(merits))]
+    scores = np.concatenate(for_each(lambda group: SightLines.of(ground, group, aspect).score(lakes), groups))
+    scores += (points[:, 2] - ground.low) / ground.relief
+    return cameras[int(np.argmax(scores))]
 
 
 def _extremes(ground: GroundSurface, sign: int) -> list[Doubles]:
@@ -166,11 +166,11 @@ def _extremes(ground: GroundSurface, sign: int) -> list[Doubles]:
     u, v = np.meshgrid(*[np.linspace(0.06, 0.94, 128)] * 2)
     x, y = u * ground.width, v * ground.depth
     z = ground.surface(x, y)
-    merit, found = sign * z / ground.relief - (0.15 if sign > 0 else 0.8) * np.hypot(u - 0.5, v - 0.5), []
+    score, found = sign * z / ground.relief - (0.15 if sign > 0 else 0.8) * np.hypot(u - 0.5, v - 0.5), []
     for _ in range(_SUBJECTS):
-        best = np.unravel_index(merit.argmax(), merit.shape)
+        best = np.unravel_index(score.argmax(), score.shape)
         found.append(np.array([x[best], y[best], z[best] if sign > 0 else np.median(z)]))
-        merit[np.hypot(u - u[best], v - v[best]) < 0.18] = -np.inf
+        score[np.hypot(u - u[best], v - v[best]) < 0.18] = -np.inf
     return found
 
 

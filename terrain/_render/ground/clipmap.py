@@ -7,8 +7,8 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Window
 from terrain._maps.cover.materials import cover
-from terrain._render.draw_data import MOST_RINGS, Extent, GroundSurface, Images, Ring, Scenery
-from terrain._render.ground.images import images_of, surface_of
+from terrain._render.draw_data import MOST_RINGS, Extent, GroundMaps, GroundSurface, Ring, Scenery
+from terrain._render.ground.images import ground_maps, surface_of
 from terrain._render.ground.upsampling import doubled
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._scene.land import Land
@@ -24,11 +24,11 @@ _PROBES = 65
 _AROUND = 160
 
 
-def with_rings(land: Land, scenery: Scenery, outlook: LevelOfDetail) -> GroundSurface:
+def with_rings(land: Land, scenery: Scenery, lod: LevelOfDetail) -> GroundSurface:
     ground = replace(scenery.ground, rings=())
-    outer, window = Ring(ground.box, ground.heights, scenery.images), scenery.window
+    outer, window = Ring(ground.box, ground.heights, scenery.maps), scenery.window
     for _ in range(MOST_RINGS):
-        if outer.cell < 2 * FINEST_CELL or not (found := _next_window(ground, outlook, window, outer)):
+        if outer.cell < 2 * FINEST_CELL or not (found := _next_window(ground, lod, window, outer)):
             break
         window, box = found
         outer = _ring(land, window, box, outer)
@@ -91,12 +91,12 @@ def box_where(ground: GroundSurface, within: Extent, wanted: Callable[[Doubles, 
 
 
 def _next_window(
-    ground: GroundSurface, outlook: LevelOfDetail, window: Window, outer: Ring
+    ground: GroundSurface, lod: LevelOfDetail, window: Window, outer: Ring
 ) -> tuple[Window, Extent] | None:
-    blur, margin = outer.cell / _PIXELS, _SEAM * outer.cell / 2
+    footprint, margin = outer.cell / _PIXELS, _SEAM * outer.cell / 2
 
     def magnified(points: Doubles, radius: float) -> np.ndarray:
-        return (outlook.blur(points, radius) < blur) & outlook.sees(points, radius + outer.cell)
+        return (lod.footprint(points, radius) < footprint) & lod.sees(points, radius + outer.cell)
 
     for _ in range(12):
         if not (box := box_where(ground, outer.box, magnified)):
@@ -104,7 +104,7 @@ def _next_window(
         part, box = cut(window, outer.box, Extent(*np.add(box, (-margin, -margin, margin, margin))))
         if 4 * part.count <= _MOST_SAMPLES:
             return _refined(part, 2), box
-        blur *= min(0.9, np.sqrt(_MOST_SAMPLES / (4 * part.count)))
+        footprint *= min(0.9, np.sqrt(_MOST_SAMPLES / (4 * part.count)))
     return None
 
 
@@ -114,9 +114,9 @@ def _refined(window: Window, factor: int) -> Window:
 
 
 def _ring(land: Land, window: Window, box: Extent, outer: Ring) -> Ring:
-    coarse = [doubled(image, outer.box, box) for image in (outer.heights, *outer.images)]
+    coarse = [doubled(image, outer.box, box) for image in (outer.heights, *outer.maps)]
     sky = coarse[1][..., 2] / np.float32(255)
-    heights, images = images_of(land, window, lambda part: sky[part])
+    heights, images = ground_maps(land, window, lambda part: sky[part])
     rows, columns = (np.minimum(np.arange(count), np.arange(count)[::-1]) / _SEAM for count in window.shape)
     weight = np.minimum(rows[:, None], columns).astype(np.float32)
     seam = weight < 1
@@ -124,4 +124,4 @@ def _ring(land: Land, window: Window, box: Extent, outer: Ring) -> Ring:
     heights[seam] = coarse[0][seam] + share * (heights[seam] - coarse[0][seam])
     for image, around in zip(images, coarse[1:], strict=True):
         image[seam] = around[seam] * (1 - share[:, None]) + image[seam] * share[:, None] + 0.5
-    return Ring(box, heights, Images(*images))
+    return Ring(box, heights, GroundMaps(*images))

@@ -13,7 +13,7 @@ from terrain._core.surface import BLOCK
 from terrain._maps.cover.materials import Cover, cover, merged_layers
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
-from terrain._render.draw_data import Images, as_bytes
+from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, as_bytes
 from terrain._scene.land import Land
 
 Sky = Callable[[tuple[slice, slice]], np.ndarray]
@@ -56,11 +56,11 @@ def open_sky(land: Land, window: Window) -> Sky:
     return lambda part: sky.heights(Window(own, part[0].start, part[1].start, *(cut.stop - cut.start for cut in part)))
 
 
-def images_of(land: Land, window: Window, sky: Sky) -> tuple[Samples, Images]:
+def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMaps]:
     """The surface's heights, and its images."""
     stretch = np.float32(land.scene.render.exaggeration)
     heights = np.empty(window.shape, np.float32)
-    images = Images(*(np.zeros((*window.shape, 4), np.uint8) for _ in Images._fields))
+    images = GroundMaps(*(np.zeros((*window.shape, 4), np.uint8) for _ in GroundMaps._fields))
 
     def fill(block: Window) -> int:
         around, part = block.padded(1), block.within(window)
@@ -68,14 +68,16 @@ def images_of(land: Land, window: Window, sky: Sky) -> tuple[Samples, Images]:
         east, north = (stretch * rise for rise in gradient(land.heights(around), around, block))
         lean = -0.5 / np.sqrt(1 + east * east + north * north)
         road = land.by_product("road", block)
-        depth = np.sqrt(np.maximum(found.lake, 0) / 64)
+        depth = np.sqrt(np.maximum(found.lake, 0) / DEEPEST_WATER)
         heights[part] = surface_of(land, block, found)
-        images.relief[part] = as_bytes(0.5 + east * lean, 0.5 + north * lean, sky(part), found.dryness)
-        images.coats[part] = as_bytes(found.snow, found.forest, found.rock, found.scree)
-        images.waters[part] = as_bytes(found.sand, found.river, depth, np.zeros_like(depth) if road is None else road)
+        images.shape_map[part] = as_bytes(0.5 + east * lean, 0.5 + north * lean, sky(part), found.dryness)
+        images.splat_map[part] = as_bytes(found.snow, found.forest, found.rock, found.scree)
+        images.water_map[part] = as_bytes(
+            found.sand, found.river, depth, np.zeros_like(depth) if road is None else road
+        )
         if found.layers:
             *colour, opacity = np.moveaxis(merged_layers(found.layers, block.shape), -1, 0)
-            images.paints[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
+            images.layer_map[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
         return block.count
 
     rows, columns = (-(-count // -(-count // (BLOCK + 1))) for count in window.shape)

@@ -7,8 +7,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._core.parallel import for_each
-from terrain._render.draw_data import REACH, Batch, GroundSurface
-from terrain._render.ground.horizon import in_sight
+from terrain._render.draw_data import REACH, GroundSurface, Mesh
 from terrain._render.level_of_detail import LevelOfDetail
 
 _CELLS = 32
@@ -22,8 +21,8 @@ _STEPS = np.clip(np.arange(-1, _CELLS + 2), 0, _CELLS) / _CELLS
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
-def land_mesh(ground: GroundSurface, detail: int | LevelOfDetail) -> Batch:
-    """The map with its surroundings or with walls: about this many samples across, or as this outlook needs."""
+def land_mesh(ground: GroundSurface, detail: int | LevelOfDetail) -> Mesh:
+    """The map with its surroundings or with walls: about this many samples across, or as its cameras need."""
     corners, sides = _tiles(ground, detail)
     x, y = _lattice(ground, corners, sides, _STEPS)
     groups = (np.s_[first : first + _TILES_AT_ONCE, 1:-1, 1:-1] for first in range(0, len(x) or 1, _TILES_AT_ONCE))
@@ -36,23 +35,17 @@ def land_mesh(ground: GroundSurface, detail: int | LevelOfDetail) -> Batch:
         np.maximum(z, ground.base, out=z)
 
     points, cells = np.stack([x, y, z], axis=-1, dtype=np.float32), np.ones(z.shape, bool)
-    if isinstance(detail, LevelOfDetail):
-        seen = in_sight(ground, detail, points, _pixels_a_cell(detail) * detail.pixel)
-        seen = seen[:, :-1] | seen[:, 1:]
-        cells[:, :-1, :-1] = seen[..., :-1] | seen[..., 1:]
     cells[:, -1] = cells[..., -1] = False
-    shown = cells.any(axis=(1, 2))
-    points, z, cells = points[shown], z[shown], cells[shown]
     a = np.flatnonzero(cells).astype(np.int32)
     b, c, d = a + 1, a + len(_STEPS) + 1, a + len(_STEPS)
     # Each cell is split along its more level diagonal, which keeps crests and valleys unbroken.
     rising = np.abs(z.take(a) - z.take(c)) < np.abs(z.take(b) - z.take(d))
     triangles = np.stack([a, b, np.where(rising, c, d), np.where(rising, a, b), c, d], axis=-1)
-    return Batch(points.reshape(-1, 3), triangles.reshape(-1, 3))
+    return Mesh(points.reshape(-1, 3), triangles.reshape(-1, 3))
 
 
-def _pixels_a_cell(outlook: LevelOfDetail) -> float:
-    return float(_PIXELS * min(outlook.rows / 1080, 1) ** 0.45)
+def _pixels_a_cell(lod: LevelOfDetail) -> float:
+    return float(_PIXELS * min(lod.rows / 1080, 1) ** 0.45)
 
 
 def _tiles(ground: GroundSurface, detail: int | LevelOfDetail) -> tuple[Doubles, Doubles]:
@@ -77,14 +70,14 @@ def _tiles(ground: GroundSurface, detail: int | LevelOfDetail) -> tuple[Doubles,
             seen = detail.sees(points, 2 * radius + rough).any(axis=(1, 2)) | (
                 not ground.surrounded and not detail.cameras[0].map_height
             )
-            blur = detail.blur(points, radius).min(axis=(1, 2))
-            wanted = np.maximum(_pixels_a_cell(detail) * blur, np.where(beyond > 0, cell.max(), finest))
+            footprint = detail.footprint(points, radius).min(axis=(1, 2))
+            wanted = np.maximum(_pixels_a_cell(detail) * footprint, np.where(beyond > 0, cell.max(), finest))
         else:
-            seen, blur = np.ones(len(corners), bool), beyond
+            seen, footprint = np.ones(len(corners), bool), beyond
             wanted = np.maximum(1.4 * ground.size / (detail - 1) * (1 + 10 * beyond), cell.max())
         split = side.max() / _CELLS > 1.001 * wanted
         done = seen & ~split
-        kept.append(np.column_stack([corners[done], np.tile(side, (done.sum(), 1)), blur[done]]))
+        kept.append(np.column_stack([corners[done], np.tile(side, (done.sum(), 1)), footprint[done]]))
         side = side / 2
         corners = (corners[seen & split, None] + _QUARTERS * side).reshape(-1, 2)
     tiles = np.concatenate(kept)

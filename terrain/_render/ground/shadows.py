@@ -12,12 +12,12 @@ _PENUMBRA = 0.02
 
 
 def sunlight(
-    ground: GroundSurface, distance: Samples, sun: tuple[float, float], known: tuple[Bytes, ...] = ()
+    ground: GroundSurface, far_heights: Samples, sun: tuple[float, float], known: tuple[Bytes, ...] = ()
 ) -> tuple[Bytes, ...]:
-    """How much of the sun is seen from `distance`, the map and each ring. The first two may be `known`."""
+    """How much of the sun is seen from `far_heights`, the map and each ring. The first two may be `known`."""
     margin = 2 * REACH * ground.size
     light = list(known[:2]) or [
-        lit(distance, ground.width + margin, ground.depth + margin, sun, ground.sea),
+        lit(far_heights, ground.width + margin, ground.depth + margin, sun, ground.sea),
         lit(ground.heights, ground.width, ground.depth, sun, ground.sea),
     ]
     around = ground.box

@@ -65,12 +65,12 @@ def _crags(random: np.random.Generator) -> Bytes:
 
 
 def _canopy(random: np.random.Generator) -> Bytes:
-    """The tallest tree over each texel: the way from its trunk, the crown's height there, and a lot number."""
+    """The tallest tree over each texel: the way from its trunk, the crown's height there, and a random number."""
     best = np.zeros((4, _TREES, SIZE // _TREES, SIZE), np.float32)
-    for x, y, (tall, lot) in _neighbours(random, _TREES):
+    for x, y, (tall, variation) in _neighbours(random, _TREES):
         crown = (0.55 + 0.45 * tall) * (1 - np.sqrt(x * x + y * y) / 0.72)
         taller = crown > best[2]
-        for image, values in zip(best, (0.5 + 0.65 * x, 0.5 + 0.65 * y, crown, lot), strict=True):
+        for image, values in zip(best, (0.5 + 0.65 * x, 0.5 + 0.65 * y, crown, variation), strict=True):
             np.copyto(image, values, where=taller)
     best[:2] = np.where(best[2] > 0, best[:2], 0.5)
     return as_bytes(*best.reshape(4, SIZE, SIZE))

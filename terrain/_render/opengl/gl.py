@@ -1,4 +1,4 @@
-"""The few pieces of OpenGL that the stage needs, through VTK."""
+"""Actors with our own shaders, and what PyVista lacks for them: float textures and framebuffers."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,22 +7,19 @@ from importlib import resources
 from typing import Any
 
 import numpy as np
+import pyvista as pv
 from vtkmodules.util.misc import calldata_type
-from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.util.vtkConstants import VTK_FLOAT, VTK_OBJECT, VTK_UNSIGNED_CHAR
-from vtkmodules.vtkCommonCore import vtkPoints
-from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
-from vtkmodules.vtkRenderingCore import vtkActor, vtkTexture
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLFramebufferObject, vtkOpenGLPolyDataMapper, vtkTextureObject
 
-from terrain._render.draw_data import Batch, Bytes
+from terrain._render.draw_data import Bytes, Mesh
 
 BLEND, DEPTH_TEST, SCISSOR_TEST = 0x0BE2, 0x0B71, 0x0C11
 EQUAL, LESS_OR_EQUAL, ALWAYS = 0x0202, 0x0203, 0x0207
 _COLOUR_AND_DEPTH = 0x4100
 _R32F = 0x822E
 # OpenGL's internal format, the channels, and their type.
-_FORMATS = {"metres": (_R32F, 1, VTK_FLOAT), "bytes": (0x8058, 4, VTK_UNSIGNED_CHAR), "light": (0x881A, 4, VTK_FLOAT)}
+_FORMATS = {"r32f": (_R32F, 1, VTK_FLOAT), "rgba8": (0x8058, 4, VTK_UNSIGNED_CHAR), "rgba16f": (0x881A, 4, VTK_FLOAT)}
 
 
 def shader_source(name: str) -> str:
@@ -31,8 +28,8 @@ def shader_source(name: str) -> str:
     return re.sub(r'^#include "(.+)"$', lambda line: shader_source(line[1]), text, flags=re.MULTILINE)
 
 
-def texture_of(window: Any, image: np.ndarray, repeating: bool = False) -> vtkTexture | vtkTextureObject:
-    """Of bytes, which get mipmaps, or of float32, which a `vtkTexture` would clip to [0, 1]."""
+def texture_of(window: Any, image: np.ndarray, repeating: bool = False) -> pv.Texture | vtkTextureObject:
+    """Of bytes, which get mipmaps, or of float32, which a `pyvista.Texture` would clip to [0, 1]."""
     image = np.ascontiguousarray(image)
     rows, columns = image.shape[:2]
     if image.dtype != np.uint8:
@@ -40,15 +37,12 @@ def texture_of(window: Any, image: np.ndarray, repeating: bool = False) -> vtkTe
         raw.SetInternalFormat(_R32F)
         raw.Create2DFromRaw(columns, rows, 1, VTK_FLOAT, image)
         return raw
-    data, texture = vtkImageData(), vtkTexture()
-    data.SetDimensions(columns, rows, 1)
-    data.GetPointData().SetScalars(numpy_to_vtk(image.reshape(rows * columns, -1)))
-    texture.SetInputData(data)
-    texture.SetColorModeToDirectScalars()
-    texture.InterpolateOn()
-    texture.MipmapOn()
+    data = pv.ImageData(dimensions=(columns, rows, 1))
+    data.point_data["texels"] = image.reshape(rows * columns, -1)
+    texture = pv.Texture(data)
+    texture.color_mode, texture.interpolate, texture.mipmap = "direct", True, True
+    texture.wrap = pv.Texture.WrapType.REPEAT if repeating else pv.Texture.WrapType.CLAMP_TO_EDGE
     texture.SetMaximumAnisotropicFiltering(1)
-    texture.SetWrap(vtkTexture.Repeat if repeating else vtkTexture.ClampToEdge)
     return texture
 
 
@@ -63,17 +57,17 @@ def _texture(window: Any, filtering: int) -> vtkTextureObject:
 
 
 class Framebuffer:
-    """Images to draw into, each of a kind in `_FORMATS`."""
+    """GroundMaps to draw into, each in one of `_FORMATS`."""
 
-    def __init__(self, window: Any, size: tuple[int, int], kinds: Sequence[str]) -> None:
+    def __init__(self, window: Any, size: tuple[int, int], formats: Sequence[str]) -> None:
         self.size, self._window = size, window
-        self.textures = [_texture(window, vtkTextureObject.Nearest) for _ in kinds]
+        self.textures = [_texture(window, vtkTextureObject.Nearest) for _ in formats]
         self._buffer = vtkOpenGLFramebufferObject()
         self._buffer.SetContext(window)
         window.GetState().PushFramebufferBindings()
         self._buffer.Bind()
-        for index, (texture, kind) in enumerate(zip(self.textures, kinds, strict=True)):
-            internal, channels, number = _FORMATS[kind]
+        for index, (texture, name) in enumerate(zip(self.textures, formats, strict=True)):
+            internal, channels, number = _FORMATS[name]
             texture.SetInternalFormat(internal)
             texture.Allocate2D(*size, channels, number)
             self._buffer.AddColorAttachment(index, texture)
@@ -112,34 +106,34 @@ class Framebuffer:
             texture.ReleaseGraphicsResources(self._window)
 
 
-class DrawCall:
-    """Triangles with their two shaders."""
+class ShaderActor:
+    """A mesh with its two shaders.
 
-    def __init__(self, renderer: Any, batch: Batch, vertex: str, fragment: str, defined: Sequence[str] = ()) -> None:
-        self._renderer, self._actor, self._mapper = renderer, vtkActor(), vtkOpenGLPolyDataMapper()
+    It is drawn on request, and not in the plotter's own pass, which has one target and a fixed order.
+    """
+
+    def __init__(self, renderer: Any, mesh: Mesh, vertex: str, fragment: str, defines: Sequence[str] = ()) -> None:
+        data = pv.PolyData.from_regular_faces(np.ascontiguousarray(mesh.points), mesh.triangles)
+        # PyVista's own mappers take no vertex attributes.
+        self._renderer, self._mapper = renderer, vtkOpenGLPolyDataMapper()
         self._values: dict[str, Any] = {}
-        mesh, points, cells = vtkPolyData(), vtkPoints(), vtkCellArray()
-        points.SetData(numpy_to_vtk(np.ascontiguousarray(batch.points)))
-        cells.SetData(3, numpy_to_vtk(batch.triangles.ravel(), deep=True))
-        mesh.SetPoints(points)
-        mesh.SetPolys(cells)
-        for name, values in batch.attributes.items():
-            array = numpy_to_vtk(np.ascontiguousarray(values))
-            array.SetName(name)
-            mesh.GetPointData().AddArray(array)
+        for name, values in mesh.attributes.items():
+            data.point_data.set_array(values, name)
             self._mapper.MapDataArrayToVertexAttribute(name, name, 0, -1)
-        self._mapper.SetInputData(mesh)
+        self._mapper.SetInputData(data)
         self._mapper.SetVBOShiftScaleMethod(0)
-        self._actor.SetMapper(self._mapper)
-        self._actor.GetProperty().LightingOff()
-        head = "//VTK::System::Dec\n" + "".join(f"#define {name}\n" for name in defined)
-        self._actor.GetShaderProperty().SetVertexShaderCode(head + shader_source(vertex))
-        self._actor.GetShaderProperty().SetFragmentShaderCode(f"{head}//VTK::Output::Dec\n{shader_source(fragment)}")
+        self._actor = pv.Actor(self._mapper, pv.Property(pv.themes.Theme(), lighting=False))
+        head, shaders = (
+            "//VTK::System::Dec\n" + "".join(f"#define {name}\n" for name in defines),
+            self._actor.GetShaderProperty(),
+        )
+        shaders.SetVertexShaderCode(head + shader_source(vertex))
+        shaders.SetFragmentShaderCode(f"{head}//VTK::Output::Dec\n{shader_source(fragment)}")
         uniforms = self._values
 
         @calldata_type(VTK_OBJECT)
         def before_drawing(mapper: Any, event: str, program: Any) -> None:
-            _feed(program, uniforms, renderer)
+            _set_uniforms(program, uniforms, renderer)
 
         self._mapper.AddObserver("UpdateShaderEvent", before_drawing)
 
@@ -150,7 +144,7 @@ class DrawCall:
         for value in values.values():
             if isinstance(value, vtkTextureObject):
                 value.Deactivate()
-            elif isinstance(value, vtkTexture):
+            elif isinstance(value, pv.Texture):
                 value.PostRender(self._renderer)
         self._values.clear()
 
@@ -158,14 +152,14 @@ class DrawCall:
         self._mapper.ReleaseGraphicsResources(self._renderer.GetRenderWindow())
 
 
-def _feed(program: Any, values: Mapping[str, Any], renderer: Any) -> None:
+def _set_uniforms(program: Any, values: Mapping[str, Any], renderer: Any) -> None:
     for name, value in values.items():
         if not program.IsUniformUsed(name):
             continue
         if isinstance(value, vtkTextureObject):
             value.Activate()
             program.SetUniformi(name, value.GetTextureUnit())
-        elif isinstance(value, vtkTexture):
+        elif isinstance(value, pv.Texture):
             value.Render(renderer)
             program.SetUniformi(name, value.GetTextureUnit())
         elif len(numbers := np.ravel(value).astype(float).tolist()) == 1:

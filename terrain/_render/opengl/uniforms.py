@@ -44,11 +44,11 @@ def scenery_uniforms(scenery: Scenery) -> dict[str, Any]:
         * min(ground.scope / 7000, 1) ** 0.5
         * ground.surrounded,
         "cloudiness": scenery.clouds * ground.surrounded,
-        "weather": scenery.weather,
+        "cloud_offset": scenery.cloud_offset,
         "focus": (x, y) if grounded else scenery.camera.target[:2],
         # As a photographer would, open up under a low sun.
         "exposure": 2**scenery.exposure * 0.76 / (0.45 + 0.8 * direction[2]) ** 0.8,
-        "wood": (*foreground.centre[:2], foreground.wood) if foreground else (0, 0, 0),
+        "tree_distance": (*foreground.centre[:2], foreground.tree_distance) if foreground else (0, 0, 0),
         **scenery.materials.uniforms,
     }
 
@@ -72,12 +72,12 @@ def view_uniforms(camera: Camera, width: int, height: int, clipping: tuple[float
         "clipping": clipping,
         "parallel": float(camera.map_height is not None),
         "pixel": 2 * camera.half_height / height,
-        "casting": 0.0,
+        "shadow_pass": 0.0,
     }
 
 
 def shadow_uniforms(scenery: Scenery, points: Samples, side: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """How the map of the things' shadows is read, and the view that draws it.
+    """How the map of the instances' shadows is read, and the view that draws it.
 
     One map serves all distances, because its texels grow with the distance from the camera.
     """
@@ -96,4 +96,4 @@ def shadow_uniforms(scenery: Scenery, points: Samples, side: int) -> tuple[dict[
         "shadow_texel": core * (end - start) / side,
     }
     camera = Camera(tuple(origin), tuple(origin + ahead), 0, 2.0)
-    return lookup, view_uniforms(camera, side, side, (0, high[2] - low[2])) | {"casting": 1.0}
+    return lookup, view_uniforms(camera, side, side, (0, high[2] - low[2])) | {"shadow_pass": 1.0}

@@ -11,9 +11,9 @@ from PIL import Image, ImageDraw
 from terrain._core.randomness import generator
 from terrain._render.draw_data import Bytes
 
-# What a vertex is part of, as in things.glsl. The first two are cells of the image.
+# What a vertex is part of, as in surface_ids.glsl. The first two are cells of the image.
 FROND, LEAVES, BARK, SOLID, STONE = 0, 1, -1, -2, -3
-PORTRAIT = 192
+IMPOSTOR_SIZE = 192
 """Pixels along the picture of a tree that a billboard shows."""
 
 _TUFTS = 6

@@ -8,83 +8,91 @@ from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles
 from terrain._maps.habitat import scatters
 from terrain._maps.props import prop_of
-from terrain._render.draw_data import Batch, Extent, Scenery
+from terrain._render.draw_data import DEEPEST_WATER, Extent, Mesh, Scenery
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.plants.instances import quads
-from terrain._render.plants.jittered_points import sown
-from terrain._render.plants.stands import Stand
+from terrain._render.plants.jittered_points import jittered_points
+from terrain._render.plants.placement import Instances
 from terrain._scene.land import Land
 
 _SHARPEST = 7e-4
 """Radians to a pixel. Sharper pictures get no more."""
-_TUFT_BLUR = 0.018
-_STONE_BLUR = 0.01
-"""Metres to a pixel, as far as which the finest of each are sown."""
+_TUFT_FOOTPRINT = 0.018
+_STONE_FOOTPRINT = 0.01
+"""Metres to a pixel, as far as which the finest of each are placed."""
 
 
-def tufts(scenery: Scenery, outlook: LevelOfDetail) -> dict[str, Batch]:
+def tufts(scenery: Scenery, lod: LevelOfDetail) -> dict[str, Mesh]:
     """Farther off they are fewer and wider."""
     found = []
-    for level, places, (rank, lot, size), fade in _around(scenery, outlook, 0.17, _TUFT_BLUR, 4):
+    for level, places, (rank, variation, size), fade in _around(scenery, lod, 0.17, _TUFT_FOOTPRINT, 4):
         x, y, z = places.T
         (snow, forest, rock, scree), (sand, river, depth, road) = (
-            scenery.read(name, x, y).T for name in ("coats", "waters")
+            scenery.read(name, x, y).T for name in ("splat_map", "water_map")
         )
-        bare = np.maximum.reduce([snow, rock, scree, sand, river, road, 40 * depth, scenery.read("paints", x, y)[:, 3]])
+        bare = np.maximum.reduce(
+            [snow, rock, scree, sand, river, road, 40 * depth, scenery.read("layer_map", x, y)[:, 3]]
+        )
         lush = np.clip(1.4 - 2.1 * bare, 0, 1) * (1 - 0.6 * forest)
         drifts = np.sin(x / 2.3 + 2 * np.sin(y / 3.1)) * np.sin(y / 1.9 + 2 * np.sin(x / 3.7))
         height = (0.16 + 0.2 * size**2 + 0.3 * size**12) * (1 + 0.35 * drifts) * (0.35 + 0.65 * lush) * fade
         kept = (rank < lush) & (z > (-np.inf if scenery.ground.sea is None else scenery.ground.sea + 0.5))
         # Coarse levels keep away from the camera, where their width would show.
-        kept &= outlook.distance(places) * max(outlook.pixel, _SHARPEST) > (
-            level and _TUFT_BLUR * 2**level * (0.15 + 0.3 * lot)
+        kept &= lod.distance(places) * max(lod.pixel, _SHARPEST) > (
+            level and _TUFT_FOOTPRINT * 2**level * (0.15 + 0.3 * variation)
         )
         width = np.full(len(x), 0.42 * 1.45**level)
-        found.append(np.column_stack([places, width, height, lot, drifts])[kept])
+        found.append(np.column_stack([places, width, height, variation, drifts])[kept])
     if not sum(map(len, found)):
         return {}
     rows = np.concatenate(found)
-    rows = rows[np.argsort(outlook.distance(rows[:, :3]))]
-    return {"tufts": quads(rows[:, :3], look=rows[:, 3:])}
+    rows = rows[np.argsort(lod.distance(rows[:, :3]))]
+    return {"tufts": quads(rows[:, :3], params=rows[:, 3:])}
 
 
-def stones(land: Land, scenery: Scenery, outlook: LevelOfDetail) -> list[Stand]:
+def stones(land: Land, scenery: Scenery, lod: LevelOfDetail) -> list[Instances]:
     rocks = next(scatter for scatter in scatters(land.scene) if scatter.name == "rocks")
     if rocks.shape != "rock" or not scenery.materials.uniforms["stoniness"]:
         return []
-    props, stands = tuple(prop_of(land.scene, rocks, detail) for detail in (0, 1, 1)), []
+    props, groups = tuple(prop_of(land.scene, rocks, detail) for detail in (0, 1, 1)), []
     palette = CLIMATES[scenery.materials.palette]
     tint = 0.3 + 1.4 * palette.albedo("scree") / (palette.albedo("rock") + palette.albedo("pale_rock"))
-    for level, places, (rank, lot, size), fade in _around(scenery, outlook, 0.15, _STONE_BLUR, 4):
+    for level, places, (rank, variation, size), fade in _around(scenery, lod, 0.15, _STONE_FOOTPRINT, 4):
         x, y, _ = places.T
-        (snow, _, rock, scree), (sand, _, depth, road) = (scenery.read(name, x, y).T for name in ("coats", "waters"))
+        (snow, _, rock, scree), (sand, _, depth, road) = (
+            scenery.read(name, x, y).T for name in ("splat_map", "water_map")
+        )
         scales = (0.022 + 0.06 * size**3) * 1.6**level * fade
         stony = (
             (0.9 * scree**2 + 0.06 * rock + 0.02 * sand * scree) * (1 - snow) * (1 - road * (0.9 if level == 0 else 1))
         )
-        kept = (rank < stony * (1 - scenery.read("paints", x, y)[:, 3]) * 0.75**level) & (64 * depth**2 < scales)
-        places[:, 2] -= 64 * depth**2
+        kept = (rank < stony * (1 - scenery.read("layer_map", x, y)[:, 3]) * 0.75**level) & (
+            DEEPEST_WATER * depth**2 < scales
+        )
+        places[:, 2] -= DEEPEST_WATER * depth**2
         if kept.any():
-            shade = (0.7 + 1.1 * (lot[kept] * 13 % 1) ** 2)[:, None] * tint
-            stands.append(Stand("rock", props, places[kept], 40 * lot[kept], scales[kept], lot[kept], shade))
-    return stands
+            shade = (0.7 + 1.1 * (variation[kept] * 13 % 1) ** 2)[:, None] * tint
+            groups.append(
+                Instances("rock", props, places[kept], 40 * variation[kept], scales[kept], variation[kept], shade)
+            )
+    return groups
 
 
 def _around(
-    scenery: Scenery, outlook: LevelOfDetail, spacing: float, blur: float, levels: int
+    scenery: Scenery, lod: LevelOfDetail, spacing: float, footprint: float, levels: int
 ) -> Iterator[tuple[int, Doubles, Doubles, Doubles]]:
-    """Points in view, as far as a pixel spans `blur`; each level doubles both. The last array fades them out."""
-    ground, centre = scenery.ground, outlook.centre
-    if outlook.cameras[0].map_height or len(outlook.cameras) > 1:
+    """Points in view, as far as a pixel spans `footprint`; each level doubles both. The last array fades them out."""
+    ground, centre = scenery.ground, lod.centre
+    if lod.cameras[0].map_height or len(lod.cameras) > 1:
         return
     for level in range(levels):
-        reach = blur * 2**level / max(outlook.pixel, _SHARPEST)
+        reach = footprint * 2**level / max(lod.pixel, _SHARPEST)
         if centre[2] - ground.surface(centre[:1], centre[1:2])[0] > reach:
             continue
-        x, y, lots = sown(
+        x, y, variations = jittered_points(
             Extent(*(centre[:2] - reach), *(centre[:2] + reach)), spacing * 2**level, level + round(1e3 * spacing)
         )
         places = np.column_stack([x, y, ground.at(x, y)])
-        away = outlook.distance(places) / reach
-        kept = (away < 1) & outlook.sees(places, 1.0) & (ground.surrounded | ground.box.holds(x, y))
-        yield level, places[kept], lots[:, kept], np.minimum(4 * (1 - away[kept]), 1)
+        away = lod.distance(places) / reach
+        kept = (away < 1) & lod.sees(places, 1.0) & (ground.surrounded | ground.box.holds(x, y))
+        yield level, places[kept], variations[:, kept], np.minimum(4 * (1 - away[kept]), 1)

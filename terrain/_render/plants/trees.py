@@ -9,7 +9,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
-from terrain._render.draw_data import Batch
+from terrain._render.draw_data import Mesh
 from terrain._render.plants.foliage import BARK, FROND, LEAVES
 
 SPECIES = {"conifer": (15.0, 2.9), "broadleaf": (12.0, 4.0), "bush": (1.5, 1.1)}
@@ -22,7 +22,7 @@ Sheet = Doubles
 
 
 @cache
-def tree(shape: str, variant: int) -> Batch:
+def tree(shape: str, variant: int) -> Mesh:
     random = generator(variant, "tree", shape)
     sheets = _conifer(random) if shape == "conifer" else _broadleaf(random, *SPECIES[shape], shape == "bush")
     start, triangles = 0, []
@@ -32,8 +32,8 @@ def tree(shape: str, variant: int) -> Batch:
         triangles.append(np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3))
         start += index.size
     values = np.concatenate([sheet.reshape(-1, 10) for sheet in sheets]).astype(np.float32)
-    attributes = {"facing": values[:, 3:6], "look": values[:, 6:], "tint": np.ones((start, 3), np.float32)}
-    return Batch(values[:, :3], np.concatenate(triangles), attributes)
+    attributes = {"model_normal": values[:, 3:6], "params": values[:, 6:], "tint": np.ones((start, 3), np.float32)}
+    return Mesh(values[:, :3], np.concatenate(triangles), attributes)
 
 
 def _conifer(random: np.random.Generator) -> list[Sheet]:

@@ -11,7 +11,7 @@ from terrain._core.surface import Surface
 from terrain._maps.local import overview
 from terrain._measure.section.line import span
 from terrain._render.draw_data import Camera, Scenery
-from terrain._render.foreground import approach
+from terrain._render.foreground import with_foreground
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.scenery import prepare
@@ -44,7 +44,7 @@ class BuildRequest:
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    order: BuildRequest
+    request: BuildRequest
     final: bool
     land: Land
     """On the grid that profiles, overlays and the pointer read."""
@@ -72,14 +72,14 @@ class SceneBuilder:
     def __init__(self, aspect: float, in_software: bool) -> None:
         """`in_software` says that OpenGL runs on the processor, and needs lighter land."""
         self._aspect, self.in_software = aspect, in_software
-        self._stock = StageCache()
+        self._cache = StageCache()
         self._true_work = threading.Lock()
 
-    def build(self, order: BuildRequest, final: bool) -> Built:
-        scene = order.scene.changed(_FROM_ABOVE) if order.scene.render.view == "top" else order.scene
-        stages = (self._true_stages if final else self._stock.draft)(scene, order.count)
-        if order.sun:
-            light = {"sun_azimuth": order.sun[0], "sun_elevation": order.sun[1]}
+    def build(self, request: BuildRequest, final: bool) -> Built:
+        scene = request.scene.changed(_FROM_ABOVE) if request.scene.render.view == "top" else request.scene
+        stages = (self._true_stages if final else self._cache.draft)(scene, request.count)
+        if request.sun:
+            light = {"sun_azimuth": request.sun[0], "sun_elevation": request.sun[1]}
             scene = replace(scene, render=scene.render.model_copy(update=light))
         land = _holding(Land(scene, scene.grid.whole), stages[-1])
         samples = _PREVIEW_SAMPLES if not final else _SOFTWARE_SAMPLES if self.in_software else None
@@ -91,24 +91,24 @@ class SceneBuilder:
         surface = scenery.ground.heights
         if scenery.ground.sea is not None:
             surface = np.maximum(surface, np.float32(scenery.ground.sea))
-        return Built(order, final, measured, stages, scenery, Ground(Raster(surface, "linear"), span(land.window)))
+        return Built(request, final, measured, stages, scenery, Ground(Raster(surface, "linear"), span(land.window)))
 
     def land(self, scene: Scene, count: int | None = None) -> Land:
         """What `terrain build` would write."""
         return _holding(Land.of(scene), self._true_stages(scene, count)[-1])
 
-    def sharpened(self, built: Built, camera: Camera, sun: Sun) -> Scenery:
+    def with_detail(self, built: Built, camera: Camera, sun: Sun) -> Scenery:
         """With finer ground, trees and grass all around the camera."""
         scenery = built.scenery
         if sun != scenery.sun:
-            scenery = replace(scenery, sun=sun, sunlight=sunlight(scenery.ground, scenery.distance, sun))
-        outlook = LevelOfDetail.around([camera], _SOFTWARE_ROWS if self.in_software else _ROWS)
-        return approach(built.land.at(built.land.scene.grid.whole), scenery, outlook)
+            scenery = replace(scenery, sun=sun, sunlight=sunlight(scenery.ground, scenery.far_heights, sun))
+        lod = LevelOfDetail.around([camera], _SOFTWARE_ROWS if self.in_software else _ROWS)
+        return with_foreground(built.land.at(built.land.scene.grid.whole), scenery, lod)
 
     def _true_stages(self, scene: Scene, count: int | None) -> list[Surface]:
         # An export waits for the build under way, and then finds its steps done.
         with self._true_work:
-            return self._stock.stages(scene, count)
+            return self._cache.stages(scene, count)
 
 
 def _holding(land: Land, surface: Surface) -> Land:

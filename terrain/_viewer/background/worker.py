@@ -9,10 +9,10 @@ from typing import Generic, TypeVar
 from terrain._core.parallel import thread_count, using_threads
 from terrain._core.progress import Abandoned, abandoning
 
-Order = TypeVar("Order")
+Request = TypeVar("Request")
 Result = TypeVar("Result")
 
-_SETTLING = 0.3
+_FINAL_DELAY = 0.3
 """Seconds that the full result leaves the processor to the preview's first frames."""
 
 
@@ -66,15 +66,15 @@ class BackgroundJob(Generic[Result]):
                 self._results.put((error, unwanted))
 
 
-class BackgroundWorker(Generic[Order, Result]):
+class BackgroundWorker(Generic[Request, Result]):
     """A quick preview, then the full result. Each has a thread, so a stale full build never holds up a preview."""
 
-    def __init__(self, build: Callable[[Order, bool], Result]) -> None:
-        """`build(order, final)` runs on the builder's threads."""
+    def __init__(self, build: Callable[[Request, bool], Result]) -> None:
+        """`build(request, final)` runs on the builder's threads."""
         self._build = build
         self._preview: BackgroundJob[Result] = BackgroundJob()
         self._final: BackgroundJob[Result] = BackgroundJob()
-        self._order: Order
+        self._request: Request
 
     @property
     def busy(self) -> bool:
@@ -84,17 +84,17 @@ class BackgroundWorker(Generic[Order, Result]):
     def previewed(self) -> bool:
         return not self._preview.busy
 
-    def request(self, order: Order) -> None:
-        self._order = order
+    def request(self, request: Request) -> None:
+        self._request = request
         self._final.cancel()
-        self._preview.start(partial(self._build, order, False))
+        self._preview.start(partial(self._build, request, False))
 
     def poll(self) -> Result | Exception | None:
         """The next result of the latest request, once."""
         if (preview := self._preview.poll()) is None:
             return self._final.poll()
         if not isinstance(preview, Exception):
-            self._final.start(partial(self._build, self._order, True), _SETTLING)
+            self._final.start(partial(self._build, self._request, True), _FINAL_DELAY)
         return preview
 
     def close(self) -> None:

@@ -20,7 +20,7 @@ from terrain._viewer.editing.saving import repointed, save_scene
 Stamp = tuple[int, int, int] | None
 
 MOST_UNDOS = 200
-_SETTLING = 0.03
+_FINAL_DELAY = 0.03
 """Seconds for which a changed file must stay as it is, because editors save in several moves."""
 _RETRY = 1.0
 
@@ -39,7 +39,7 @@ class Document:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         """Always one that passed its checks."""
-        self.mistake = ""
+        self.error = ""
         """Why the file as it is now could not be taken."""
         self._past: list[Tables] = []
         self._future: list[Tables] = []
@@ -85,13 +85,13 @@ class Document:
         """Call often. If a saved file was taken in, gives the keys at which it overruled unsaved edits."""
         now = time.monotonic() if now is None else now
         if (stamps := self._stamps()) != self._seen:
-            self._seen, self._due = stamps, now + _SETTLING
+            self._seen, self._due = stamps, now + _FINAL_DELAY
         if now < self._due:
             return None
         clashes = self._reload()
-        # The mistake may be a file that is still to be made, or a clash with an edit that gets undone.
-        self._due = now + _RETRY if self.mistake else float("inf")
-        return None if self.mistake else clashes
+        # The error may be a file that is still to be made, or a clash with an edit that gets undone.
+        self._due = now + _RETRY if self.error else float("inf")
+        return None if self.error else clashes
 
     def save(self, folder: Path) -> Path:
         """To the scene's own file. A scene without one gets a new file in `folder`, which is then its own."""
@@ -100,9 +100,9 @@ class Document:
         file = self.file.resolve()
         if (before := stamp(file)) and self._seen[self.file] != before:
             self._due = 0
-        if before and (self.mistake or self._due != float("inf")):
+        if before and (self.error or self._due != float("inf")):
             self._reload()
-        if before and self.mistake:
+        if before and self.error:
             raise InputError(f"Not saved: mend {self.file} first, or press S for a copy")
         if (text := rewritten(self._text, self.scene.data)) is None:
             raise InputError(f"Not saved: the comments of {self.file} cannot be kept in place; press S for a copy")
@@ -114,7 +114,7 @@ class Document:
             written = stamp(temporary)
             if stamp(file) != before:
                 raise InputError(f"Not saved: {self.file} changed just now; save again")
-        self._stored, self._text, self.mistake = self.scene.data, text, ""
+        self._stored, self._text, self.error = self.scene.data, text, ""
         self._seen, self._due = {**self._seen, self.file: written}, float("inf")
         return self.file
 
@@ -166,12 +166,12 @@ class Document:
                 Scene.parse(theirs, self.scene.source)
                 raise InputError(f"With the unsaved edits, {error}") from None
         except (InputError, OSError) as error:
-            self.mistake = str(error)
+            self.error = str(error)
             return []
         if theirs != self._stored:
             for states in (self._past, self._future):
                 states[:] = [merged(self._stored, state, theirs)[0] for state in states]
-        self._stored, self._text, self.mistake = theirs, text, ""
+        self._stored, self._text, self.error = theirs, text, ""
         return clashes
 
     def _adopt(self, path: Path) -> Path:

@@ -9,14 +9,14 @@ class ShrinkingScreen:
 
     pixels, frames = (64, 40), 0
 
-    def photograph(self, camera, detail=1):
+    def render_frame(self, camera, detail=1):
         self.frames += 1
         if self.frames == 3:
             self.pixels = 30, 20
         return Image.new("RGB", self.pixels, (90, 90, 90))
 
 
-def test_a_resize_between_exposures_starts_the_picture_again():
+def test_a_resize_between_samples_starts_the_picture_again():
     picture = ProgressiveRender(ShrinkingScreen()).finished(Orbit.between((0, -900, 500), (0, 0, 0), 32))
     assert picture.size == (30, 20)
     assert picture.getpixel((5, 5)) == (90, 90, 90)

@@ -56,7 +56,7 @@ def test_a_failure_is_handed_over_and_the_builder_goes_on():
 
 
 def test_a_new_job_stops_the_one_under_way():
-    started, errand = threading.Event(), BackgroundJob()
+    started, job = threading.Event(), BackgroundJob()
 
     def endless():
         with Task("Eroding") as task:
@@ -65,11 +65,11 @@ def test_a_new_job_stops_the_one_under_way():
                 task.advance()
                 time.sleep(0.001)
 
-    errand.start(endless)
+    job.start(endless)
     assert started.wait(60)
-    errand.start(lambda: "next")
-    assert next_result(errand) == "next"
-    errand.close()
+    job.start(lambda: "next")
+    assert next_result(job) == "next"
+    job.close()
 
 
 @pytest.fixture
@@ -81,18 +81,18 @@ def applied(monkeypatch):
 
 @pytest.mark.parametrize("compute", [StageCache.stages, StageCache.draft])
 def test_a_change_is_computed_from_its_step_on(applied, compute):
-    stock, scene = StageCache(), open_scene({"step": STEPS})
-    stock.stages(scene)
+    cache, scene = StageCache(), open_scene({"step": STEPS})
+    cache.stages(scene)
     applied.clear()
-    compute(stock, scene.changed({"step.4.centre": [6000, 5000]}))
-    compute(stock, scene.changed({"step.3.count": 3}), 3)
-    compute(stock, scene.changed({"render.palette": "desert"}))
+    compute(cache, scene.changed({"step.4.centre": [6000, 5000]}))
+    compute(cache, scene.changed({"step.3.count": 3}), 3)
+    compute(cache, scene.changed({"render.palette": "desert"}))
     assert applied == ["flatten", "terraces"]
 
 
 def test_what_is_kept_is_bounded_and_holds_the_first_steps(applied):
-    stock, scene = StageCache(), open_scene({"step": STEPS[:3]})
+    cache, scene = StageCache(), open_scene({"step": STEPS[:3]})
     for count in range(1, 30):
-        stock.stages(scene.changed({"step.3.count": count}))
-    assert len(stock) <= 12
+        cache.stages(scene.changed({"step.3.count": count}))
+    assert len(cache) <= 12
     assert applied.count("erode") == 1

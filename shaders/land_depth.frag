@@ -1,4 +1,4 @@
-// Notes how far ahead the land is.
+// Writes the land's depth to the G-buffer.
 in float along;
 
 void main() {

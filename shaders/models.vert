@@ -1,14 +1,14 @@
 // Whole models of trees and rocks.
 #include "project.glsl"
-in vec3 facing, tint;
-in vec4 look;  // the place in a cell of the foliage image, the cell, and shade
+in vec3 model_normal, tint;
+in vec4 params;  // the place in a cell of the foliage image, the cell, and shade
 out vec3 normal, colour, offset;
 out vec4 card;
 
 void main() {
-    normal = facing;
+    normal = model_normal;
     colour = tint;
-    card = look;
+    card = params;
     offset = vertexMC.xyz - eye;
     project(vertexMC.xyz);
 }

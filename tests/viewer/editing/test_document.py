@@ -122,10 +122,10 @@ def test_a_file_with_a_mistake_is_never_saved_over(file, broken):
     with pytest.raises(InputError, match="Not saved"):
         document.save(file.parent)
     assert file.read_text() == broken
-    assert "level.toml" in document.mistake
+    assert "level.toml" in document.error
     file.write_text(TEXT.replace("0.8", "0.55"))
     assert noticed(document) == []
-    assert (document.mistake, document.scene.data["step"][0]["hurst"], kinds(document)[2]) == ("", 0.55, "lake")
+    assert (document.error, document.scene.data["step"][0]["hurst"], kinds(document)[2]) == ("", 0.55, "lake")
 
 
 def test_an_edit_that_the_new_file_rules_out_can_be_undone(file):
@@ -133,10 +133,10 @@ def test_an_edit_that_the_new_file_rules_out_can_be_undone(file):
     add(document, "lake", (1500, 600))
     file.write_text(TEXT.replace("2000", "1000"))
     assert noticed(document) is None
-    assert document.mistake.startswith("With the unsaved edits")
+    assert document.error.startswith("With the unsaved edits")
     document.undo()
     noticed(document)
-    assert (document.mistake, document.scene.grid.extent) == ("", 1000)
+    assert (document.error, document.scene.grid.extent) == ("", 1000)
 
 
 def test_an_editor_that_saves_at_the_same_moment_wins(file, monkeypatch):
@@ -163,9 +163,9 @@ def test_a_deleted_file_is_written_again(file):
     document = Document(open_scene(file))
     file.unlink()
     noticed(document)
-    assert "cannot be read" in document.mistake
+    assert "cannot be read" in document.error
     document.save(file.parent)
-    assert (file.read_text(), document.mistake) == (TEXT, "")
+    assert (file.read_text(), document.error) == (TEXT, "")
 
 
 def test_a_built_in_scene_gets_a_file_of_its_own(tmp_path):

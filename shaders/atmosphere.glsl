@@ -1,8 +1,8 @@
 // Sky, haze and the clouds' shadows. Distances scale with the map, so any scope of land has depth.
 uniform vec3 sun, sun_colour;
-uniform vec2 weather, focus;
+uniform vec2 cloud_offset, focus;
 uniform float daylight, brightness, haze, cloudiness, air;
-uniform float grounded;  // 1 for a camera near the ground, which looks higher into the sky
+uniform float grounded;  // 1 for a camera near the ground, which g_albedo higher into the sky
 
 vec3 sky(vec3 direction) {
     float rise = max(direction.z, 0.0) * (1.0 - 0.45 * grounded);
@@ -22,7 +22,7 @@ vec3 sky_light(vec3 normal) {
 }
 
 // What is left of `light` from the point `away` metres along the ray, with the glow of the air between.
-vec3 through_air(vec3 light, Ray ray, float away) {
+vec3 with_haze(vec3 light, Ray ray, float away) {
     vec3 p = ray.origin + away * ray.direction;
     // Haze thins exponentially with height, so that it pools in the valleys.
     float scale = max(0.4 * (highest - lowest), 0.03 * scope);
@@ -45,12 +45,12 @@ float cloud_base() {
 
 // Above zero under a cloud, and the more the taller it is.
 float cloud_at(vec2 p, float lod) {
-    float front = sin(0.9 * p.x / scope + 40.0 * weather.x) * sin(0.7 * p.y / scope + 40.0 * weather.y);
-    return textureLod(noises, p / (4.2 * scope) + weather, lod).a + 0.09 * front - 0.83 + 0.45 * cloudiness;
+    float front = sin(0.9 * p.x / scope + 40.0 * cloud_offset.x) * sin(0.7 * p.y / scope + 40.0 * cloud_offset.y);
+    return textureLod(noises, p / (4.2 * scope) + cloud_offset, lod).a + 0.09 * front - 0.83 + 0.45 * cloudiness;
 }
 
 // How much of the sun the clouds let through. They keep clear of the picture's subject.
-float unclouded(vec3 p) {
+float cloud_shadow(vec3 p) {
     float cloud = cloud_at(p.xy + sun.xy / max(sun.z, 0.1) * (cloud_base() - p.z), 0.5);
     cloud -= 0.25 * (1.0 - smoothstep(0.12, 0.3, distance(p.xy, focus) / scope));
     return 1.0 - 0.85 * smoothstep(-0.02, 0.06, cloud) * min(10.0 * cloudiness, 1.0);

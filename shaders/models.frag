@@ -1,11 +1,11 @@
-// Notes what a pixel sees of a model or a tuft. The distance is negative, to tell it from the land's.
-#include "things.glsl"
+// Writes the G-buffer for a model or a tuft. The distance is negative, to tell it from the land's.
+#include "surface_ids.glsl"
 in float along;
 in vec3 normal, colour, offset;
 in vec4 card;
 uniform sampler2D foliage;
 
-#ifdef PORTRAIT
+#ifdef IMPOSTOR
 const float NEAREST = 0.0;
 #else
 const float NEAREST = 3.0;
@@ -19,7 +19,7 @@ void main() {
     if (texel.a < 0.45
         || card.z > -0.5 && card.z < FIRST_TUFT - 0.5 && dot(offset, offset) < NEAREST * NEAREST) discard;
     texel /= texel.a;
-#ifdef PORTRAIT
+#ifdef IMPOSTOR
     gl_FragData[0] = vec4(texel.r * card.w, 1.5 - 0.5 * along, texel.b, 1.0);
 #else
     bool stone = card.z < STONE + 0.5, tuft = card.z > FIRST_TUFT - 0.5, flower = texel.g > 0.5;

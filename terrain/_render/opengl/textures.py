@@ -1,0 +1,43 @@
+"""The images that the shaders sample, by the names of their samplers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from terrain._render.draw_data import GroundMaps, Scenery
+from terrain._render.opengl.atlas import Atlas
+from terrain._render.opengl.detail_textures import close_images, detail_images
+from terrain._render.opengl.gl import texture_of
+from terrain._render.plants.foliage import foliage
+
+
+class Textures:
+    """A texture that is put in `by_name` reaches every shader that declares a sampler of that name."""
+
+    def __init__(self, window: Any) -> None:
+        self.by_name: dict[str, Any] = {}
+        self._window = window
+
+    def upload(self, images: Mapping[str, np.ndarray], repeating: bool = False) -> None:
+        for name, image in images.items():
+            if name in self.by_name:
+                self.by_name[name].ReleaseGraphicsResources(self._window)
+            self.by_name[name] = texture_of(self._window, image, repeating)
+
+    def upload_land(self, scenery: Scenery, atlas: Atlas) -> None:
+        """All that does not change with the sun."""
+        if "noises" not in self.by_name:
+            self.upload(detail_images(), repeating=True)
+        if scenery.close_up and "foliage" not in self.by_name:
+            self.upload(close_images(), repeating=True)
+            self.upload({"foliage": foliage(), "shadows": np.zeros((1, 1), np.float32)})
+        self.upload({"beds": scenery.materials.beds}, repeating=True)
+        ground = scenery.ground
+        self.upload({"heights": atlas.packed([ground.heights, *(ring.heights for ring in ground.rings)])})
+        for name, *levels in zip(GroundMaps._fields, *scenery.map_levels, strict=True):
+            # One texel serves for a map that is empty.
+            self.upload({name: atlas.packed(levels) if any(image.max() for image in levels) else levels[0][:1, :1]})
+
+    def upload_sunlight(self, scenery: Scenery, atlas: Atlas) -> None:
+        self.upload({"far_light": scenery.sunlight[0], "near_light": atlas.packed(scenery.sunlight[1:])})
