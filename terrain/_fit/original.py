@@ -117,7 +117,7 @@ def _trend(heights: Doubles) -> tuple[Doubles, float]:
 
 def _hollow_share(heights: Doubles) -> float:
     """How much of the land lies in closed hollows deeper than its bumps. Rivers leave next to none."""
-    from terrain._landforms.flooding import flood
+    from terrain._landforms.hydrology.flooding import flood
 
     known = np.isfinite(heights)
     ground = np.where(known, heights - np.nanmin(heights) + 1, 0).astype(np.float32)

@@ -34,7 +34,7 @@ def closed(values: np.ndarray, grid: Grid) -> np.ndarray:
     return surrounded(values, 0, 0) if isinstance(grid, PeriodicGrid) else values
 
 
-def mended(heights: Samples, grid: Grid) -> Samples:
+def made_periodic(heights: Samples, grid: Grid) -> Samples:
     """On a tile, any land made to repeat: the step between its opposite edges is shared out over both margins."""
     if not isinstance(grid, PeriodicGrid):
         return heights

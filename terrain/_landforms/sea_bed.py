@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
@@ -36,8 +37,6 @@ def may_have_sea(glimpse: Samples, sea: Sea) -> bool:
 
 def with_sea(land: Surface, grid: Grid, sea: Sea) -> Surface:
     """The land with a shelving bed where its file, whose samples `grid` counts, has sea. Else the land itself."""
-    from scipy import ndimage
-
     probe = grid if max(grid.shape) <= _LONGEST else grid.resized(_LONGEST)
     heights, marked = evaluate(land, probe.whole), land.by_product("void", probe.whole)
     voids: Flags = np.zeros(probe.shape, bool) if marked is None else marked > 0
@@ -53,8 +52,6 @@ def with_sea(land: Surface, grid: Grid, sea: Sea) -> Surface:
 
 def _flat_sea(flat: Flags, anywhere: bool) -> Flags:
     """Not the thin line where a slope in whole metres passes the level."""
-    from scipy import ndimage
-
     labels, count = ndimage.label(flat)
     is_sea = np.zeros(count + 1, bool)
     is_sea[labels[ndimage.minimum_filter(flat, 3)]] = True
@@ -65,8 +62,6 @@ def _flat_sea(flat: Flags, anywhere: bool) -> Flags:
 
 def _void_sea(above: Samples, voids: Flags) -> Flags:
     """The voids that reach the edge and somewhere come down towards the sea, or that lie at its level all round."""
-    from scipy import ndimage
-
     labels, count = ndimage.label(voids)
     beside = ndimage.maximum_filter(labels, 3)
     rim = (beside > 0) & ~voids

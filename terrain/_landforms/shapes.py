@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.smoothstep import smoothstep
 from terrain._maths.geometry.polylines import enclosed, nearest
 
 
@@ -29,8 +30,7 @@ class Shape(ABC):
     def cover(self, window: Window, softness: float = 0.0) -> Samples:
         """1 inside and 0 outside, changing over `softness` metres or else over one cell."""
         width = max(softness, window.grid.cell_size, window.grid.cell_north)
-        t = np.clip(0.5 - self.distance(window, width) / np.float32(width), 0, 1)
-        return t * t * (3 - 2 * t)
+        return smoothstep(0.5 - self.distance(window, width) / np.float32(width))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from terrain._core.memory import require_memory
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Reader, evaluate
-from terrain._landforms import flooding
+from terrain._landforms.hydrology import flooding
 from terrain._landforms.water.hydraulics import FASTEST
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.standing import holds_fresh_water, with_sea, with_water

@@ -14,9 +14,8 @@ from terrain._core.declarations.pattern import Pattern, parse_pattern
 from terrain._core.errors import InputError, located, unknown
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import derive
-from terrain._core.raster import Raster
-from terrain._core.surface import Surface, evaluate
-from terrain._landforms.blurring import Blurred
+from terrain._core.surface import Surface
+from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
 from terrain._scene.names import RELEASED_VARIABLES, VARIABLES, variable
@@ -110,7 +109,8 @@ def weights_of(
         return weights
     if isinstance(mask, Pattern) and (readers or _used(mask) - set(RELEASED_VARIABLES)):
         return _Clipped(Blurred(weights, feather / 3, context.wraps))
-    return _Clipped(_feathered_on_fixed_grid(weights, context.grid, feather))
+    # Saved scenes keep their land, so the masks that format 1 began with keep this grid.
+    return _Clipped(blurred_on_grid(weights, context.grid.resized(FIXED_SAMPLES), feather / 3))
 
 
 def reads_heights(mask: AnyMask | None, feather: float) -> bool:
@@ -120,15 +120,6 @@ def reads_heights(mask: AnyMask | None, feather: float) -> bool:
 
 def _used(pattern: Pattern) -> set[str]:
     return pattern.formula.used if pattern.formula else set()
-
-
-def _feathered_on_fixed_grid(weights: Surface, grid: Grid, width: float) -> Surface:
-    """Saved scenes keep their land, so the masks that format 1 began with keep this grid."""
-    from scipy import ndimage
-
-    grid = grid.resized(FIXED_SAMPLES)
-    deviations = [min(width / 3 / cell, FIXED_SAMPLES) for cell in (grid.cell_north, grid.cell_size)]
-    return Raster(ndimage.gaussian_filter(evaluate(weights, grid.whole), deviations), "smooth")
 
 
 class _Computed(Surface):

@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 
 from terrain._core.errors import InputError, unknown
 from terrain._core.grid import Doubles
+from terrain._core.smoothstep import smoothstep
 
 MAX_LENGTH = 1000
 _MAX_DEPTH = 150
 
 
 def _smoothstep(low: Any, high: Any, value: Any) -> Any:
-    t = np.clip(np.divide(value - low, high - low), 0, 1)
-    return t * t * (3 - 2 * t)
+    return smoothstep(value, low, high)
 
 
 _UNARY_FUNCTIONS = "abs sqrt cbrt exp log log2 log10 sin cos tan sinh cosh tanh floor ceil round sign"

@@ -2,6 +2,7 @@
 
 Each octave is a sum of short wave packets on a jittered lattice, whose crests point downhill (Gabor noise; Lagae
 and others, 2009). Folding the sum's two phases turns the waves into sharp ribs and V-shaped gullies.
+Unlike `erosion/rills.py` it never repeats, and unlike `detail/gullies.py` it routes no water.
 """
 
 import math

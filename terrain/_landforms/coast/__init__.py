@@ -1,1 +1,1 @@
-"""Coasts: a plan made once for the whole map, and cliffs, beaches and river mouths as functions of position."""
+"""Coasts: a layout made once for the whole map, and cliffs, beaches and river mouths as functions of position."""

@@ -17,16 +17,25 @@ HIGHEST_DUNE = 7.0
 _CUSP = 22.0
 """Metres between the horns of a beach's cusps."""
 _BANK = 0.22
+"""The gradient of a channel's banks."""
+
+# The profile of a beach, in metres from its waterline and above the sea. Wider bays stretch it.
+_SHOREFACE_DEPTH, _SHOREFACE_WIDTH, _SHOREFACE_SLOPE = 2.6, 40, 0.012
+_BAR_DISTANCE, _BAR_HALF_WIDTH, _BAR_HEIGHT = 36, 16, 0.7
+_TOE_DISTANCE = 45
+_FACE_WIDTH, _BERM_HEIGHT = 15, 1.25
+_STORM_BERM, _STORM_BERM_HEIGHT = (24, 31), 0.75
+_DUNE_FRONT, _DUNE_BACK, _DUNE_HEIGHT, _DUNE_LENGTH = (33, 46), (85, 52), 0.8, 13
 
 
-class Laid(NamedTuple):
+class Beaches(NamedTuple):
     heights: Samples
     buried: Samples
     """The share of the ground that is new, whether bare sand or grown over."""
     beach: Samples
 
 
-def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: CoastParameters) -> Laid:
+def with_beaches(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: CoastParameters) -> Beaches:
     """The ground with its beaches, in metres above the sea. `waterline` is metres inland of theirs."""
     metre = coast.metre
     unit = metre * max(coast.scale / 50, 1) ** 0.6
@@ -36,15 +45,17 @@ def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: C
     out = np.maximum(-up, 0)
 
     # Below the water the profile is concave, with a bar, until the sand's toe falls away to the old floor.
-    bar = ramp(np.abs(out - 36 - 7 * slow), 16, 0) * ramp(slow, -1.2, 0.8)
-    toe = np.maximum(out - 45, 0)
-    profile = -2.6 * out / (out + 40) - 0.012 * out - 0.0012 * (unit / metre) * toe * toe + 0.7 * bar
-    face = np.clip((up + 1.1 * cusps * ramp(up, 0, 9)) / (15 + 1.5 * slow), 0, 1)
-    profile += 1.25 * face * (0.7 + 0.3 * face) - 0.2 * ramp(up, 15, 23) + 0.75 * ramp(up + 2 * slow, 24, 31)
+    bar = ramp(np.abs(out - _BAR_DISTANCE - 7 * slow), _BAR_HALF_WIDTH, 0) * ramp(slow, -1.2, 0.8)
+    toe = np.maximum(out - _TOE_DISTANCE, 0)
+    shoreface = -_SHOREFACE_DEPTH * out / (out + _SHOREFACE_WIDTH) - _SHOREFACE_SLOPE * out
+    profile = shoreface - 0.0012 * (unit / metre) * toe * toe + _BAR_HEIGHT * bar
+    face = np.clip((up + 1.1 * cusps * ramp(up, 0, 9)) / (_FACE_WIDTH + 1.5 * slow), 0, 1)
+    berm = _BERM_HEIGHT * face * (0.7 + 0.3 * face) - 0.2 * ramp(up, _FACE_WIDTH, _FACE_WIDTH + 8)
+    profile += berm + _STORM_BERM_HEIGHT * ramp(up + 2 * slow, *_STORM_BERM)
     back = up + 4 * slow + 1.5 * cusps
-    hummocks = at.noise("dunes", 13 * metre, 1.1)
-    dunes = ramp(back, 33, 46) * ramp(back, 85, 52)
-    profile += dunes * np.maximum(0.8 + 0.45 * slow + 0.45 * hummocks, 0) - 1.1 * ramp(back, 55, 100)
+    hummocks = at.noise("dunes", _DUNE_LENGTH * metre, 1.1)
+    dunes = ramp(back, *_DUNE_FRONT) * ramp(back, *_DUNE_BACK)
+    profile += dunes * np.maximum(_DUNE_HEIGHT + 0.45 * slow + 0.45 * hummocks, 0) - 1.1 * ramp(back, 55, 100)
     profile = metre * (profile + (0.015 + 0.07 * ramp(back, 30, 60)) * hummocks)
 
     # The swash also planes off low ground that stands in the beach's way.
@@ -55,10 +66,10 @@ def lay(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: C
     share *= 1 - ramp(out, 20, 80) * (4 * metre / (thickness + 4 * metre))
     buried = ramp(sand, 0.15, 0.6) * np.maximum(ramp((ground - profile) / metre, 0.15, -0.05), ramp(planed, 0.5, 0.9))
     buried *= ramp(out, 130, 60)
-    return Laid(ground + share * (profile - ground), buried, buried * ramp(back - 5 * hummocks, 50, 38))
+    return Beaches(ground + share * (profile - ground), buried, buried * ramp(back - 5 * hummocks, 50, 38))
 
 
-def opened(
+def with_channels(
     ground: Samples, channels: tuple[Channel, ...], at: Points, coast: CoastParameters
 ) -> tuple[Samples, Samples]:
     """The ground with the channels cut into it, and the share of it that is their bed and banks."""

@@ -13,9 +13,19 @@ from terrain._landforms.coast.points import Points
 from terrain._landforms.filters import ramp
 
 _TALUS = 0.68
+"""The gradient of fallen blocks: 34°."""
 _GENTLEST = 0.45
+"""Of a cliff, as a share of the steepness that is asked for."""
 _DEEPEST_REEF = 16.0
-UPPER = 1.5
+_JOINT_SPACINGS = 30, 10.5, 3.6
+_BED_THICKNESS = 19
+_GULLY_SPACING, _GULLY_DEPTH = 45, 12
+"""All in metres."""
+_DIP_EAST, _DIP_NORTH = 0.22, -0.15
+"""The beds' fall for each metre."""
+_PLATFORM_HEIGHT, _PLATFORM_FALL, _PLATFORM_WIDTH = 1.3, 4, 55
+"""Metres: its height at the cliff, its whole fall, and how far out it has fallen halfway."""
+UPPER_GRADIENT = 1.5
 """The gradient that a tall cliff leans back to."""
 _WALL = 22.0
 """Metres behind its foot at which it has leant halfway."""
@@ -41,7 +51,7 @@ class CliffProfile(NamedTuple):
 def within_reach(above: Samples, foot: Samples, cutting: Samples, margin: float, coast: CoastParameters) -> np.ndarray:
     """False where the ground is too deep, or too far behind the cliff, for `cut` to change it."""
     height = np.maximum(above, 0) + 6 * coast.metre
-    width = 1.3 * height / min(UPPER, _GENTLEST * coast.steepness)
+    width = 1.3 * height / min(UPPER_GRADIENT, _GENTLEST * coast.steepness)
     cliff = (cutting > 0) & (foot < width + 28 * coast.metre + 1.5 * margin)
     return np.asarray((above > -_DEEPEST_REEF * coast.metre) & (cliff | (above < 14 * coast.metre)))
 
@@ -51,7 +61,7 @@ def cut(above: Samples, shore: Shore, at: Points, coast: CoastParameters) -> Cli
     foot, stacks, cutting, rocky, offshore = shore
     metre, patches = coast.metre, at.noise("patches", 1.6 * coast.scale, 0.9)
     grit = at.noise("grit", 7 * metre, 0.55)
-    large, middle, small = (_joints(at, size * metre, coast, grit, patches) for size in (30, 10.5, 3.6))
+    large, middle, small = (_joints(at, size * metre, coast, grit, patches) for size in _JOINT_SPACINGS)
 
     # Master joints open into narrow inlets, but only here and there.
     inlets = ramp(large.gap, 4 * metre, 0) * ramp(patches, 0.2, 1.2)
@@ -70,11 +80,8 @@ def cut(above: Samples, shore: Shore, at: Points, coast: CoastParameters) -> Cli
     envelope = np.maximum(solid, rubble)
 
     # The same beds go on as reefs below the water, and as bare rock just above it.
-    reefs = (
-        rocky
-        * ramp(above / metre - 1.2 * patches.clip(-2, 2) - large.offset, 4.5, 1.5)
-        * ramp(above / metre + 3 * np.minimum(patches, 0), -_DEEPEST_REEF, -4)
-    )
+    reefs = rocky * ramp(above / metre - 1.2 * patches.clip(-2, 2) - large.offset, 4.5, 1.5)
+    reefs = reefs * ramp(above / metre + 3 * np.minimum(patches, 0), -_DEEPEST_REEF, -4)
     reefs *= ramp(foot + 0.4 * coast.scale * patches, -2 * coast.scale - coast.retreat, -coast.retreat)
     ground = above + reefs * metre * (1.5 * ribs + 0.4 * middle.offset + 0.2 * small.offset)
     # Later steps leave this ground alone, so the brow of a cliff and the water's edge need knolls of their own.
@@ -106,14 +113,14 @@ def _face(inside: Samples, steepness: Samples, at: Points, joints: Blocks, coast
     """Metres above the foot. A tall cliff leans back, and dipping beds break it into walls and ledges."""
     behind, wall = np.maximum(inside, 0), _WALL * coast.metre
     # Gullies and buttresses grow with the height of the face.
-    gullies = at.noise("gullies", 45 * coast.metre, 0.9).clip(-1.7, 2.5)
-    behind += 12 * coast.metre * gullies * ramp(behind, 0, wall) * behind / (behind + 3 * wall)
-    upper = min(UPPER, coast.steepness)
+    gullies = at.noise("gullies", _GULLY_SPACING * coast.metre, 0.9).clip(-1.7, 2.5)
+    behind += _GULLY_DEPTH * coast.metre * gullies * ramp(behind, 0, wall) * behind / (behind + 3 * wall)
+    upper = min(UPPER_GRADIENT, coast.steepness)
     rise = behind * (upper + (steepness - upper) * wall / (wall + behind))
     # The waves undercut a mountainside; they do not plane all of it.
     rise += upper * np.maximum(behind - (1.5 * coast.retreat + 3 * wall), 0)
-    thickness = 19 * coast.metre
-    beds = (rise + (0.22 * at.east - 0.15 * at.north)) / thickness + 0.25 * joints.offset
+    thickness = _BED_THICKNESS * coast.metre
+    beds = (rise + (_DIP_EAST * at.east + _DIP_NORTH * at.north)) / thickness + 0.25 * joints.offset
     beds += 0.6 * at.noise("folds", 2 * coast.scale, 1.3)
     beds += 1.1 * _zigzag(beds / 2.37)
     ledges = (ramp(beds - np.floor(beds), 0.05, 0.95) - (beds - np.floor(beds))) * ramp(joints.offset, -0.9, 0.5)
@@ -145,7 +152,7 @@ def _zigzag(phase: np.ndarray) -> np.ndarray:
 def _platform(foot: Samples, joints: Blocks, patches: Samples, metre: float) -> Samples:
     """Just above the sea at the cliff and awash further out, with a runnel along some of the joints."""
     out = np.maximum(-foot, 0) / metre
-    level = 1.3 + 0.4 * patches - 4 * out / (out + 55) + 0.35 * joints.offset
+    level = _PLATFORM_HEIGHT + 0.4 * patches - _PLATFORM_FALL * out / (out + _PLATFORM_WIDTH) + 0.35 * joints.offset
     level -= ramp(out - 14 * patches - 9 * joints.offset, 35, 130) * (4 - joints.offset - patches)
     level -= 1.3 * ramp(joints.gap, 2 * metre, 0) * ramp(patches, 0.4, 1.5) * ramp(out, 45, 10)
     return np.asarray(metre * level, np.float32)

@@ -9,13 +9,13 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.coast.cliffs import UPPER
+from terrain._landforms.coast.cliffs import UPPER_GRADIENT
 from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
 from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.constraints import Basin, Course, Road, Summits
 from terrain._landforms.filters import blurred, noise, ramp
-from terrain._landforms.flooding import drained_area
+from terrain._landforms.hydrology.flooding import drained_area
 from terrain._landforms.shapes import Several, Shape, Strip
 from terrain._maths.geometry.polylines import lengths_along, nearest
 
@@ -24,6 +24,18 @@ _ROUGH_SAMPLES = 193
 _MOST_STACKS = 400
 _DELTA = 2.4
 """The size of the smallest delta, in units of the coast's scale."""
+_SMALLEST_SEA = 3
+"""The side of a square of water that gets a shore, likewise."""
+_HEADLAND_FOCUS = 0.55
+"""What a headland adds to the waves' strength, which is about 1 on an open shore."""
+_CUTTING_WAVES = 0.15, 0.95
+"""The strengths at which waves begin to cut rock, and cut it in full."""
+_CLIFFED_HEIGHTS = 1.5, 7
+"""Likewise, the metres of land behind the shore."""
+_SAND_FROM_RIVERS, _SAND_ON_LOW_SHORES, _SAND_FROM_DRIFT, _SAND_LOST_TO_WAVES = 0.25, 0.5, 0.16, 0.2
+"""Weights in the supply of sand, where a deep bay counts 1."""
+_STACK_RADIUS = 6.5
+"""Metres, in bays up to 50 m across."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +61,7 @@ class CoastLayout:
     channels: tuple[Channel, ...]
 
 
-def survey(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = False) -> CoastLayout | None:
+def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = False) -> CoastLayout | None:
     """None if the land has no shore."""
     grid = grid.resized(_ROUGH_SAMPLES if rough else SAMPLES)
     above = _above_the_sea(land, grid, coast)
@@ -64,8 +76,8 @@ def survey(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fals
     # Waves bend towards headlands and spread out in bays.
     headland = np.clip((inland - blurred(inland, grid, 2 * scale)) / scale, -1, 1)
     backing = spread_from(above, ramp(inland, 0, scale) * ramp(inland, 2 * scale, scale), grid, 0.7 * scale)
-    attack = ramp(waves + 0.55 * headland, 0.15, 0.95)
-    attack *= 0.2 + 0.8 * ramp(blurred(backing, grid, scale) / coast.metre, 1.5, 7)
+    attack = ramp(waves + _HEADLAND_FOCUS * headland, *_CUTTING_WAVES)
+    attack *= 0.2 + 0.8 * ramp(blurred(backing, grid, scale) / coast.metre, *_CLIFFED_HEIGHTS)
     # Cliffs leave a small stream hanging, but a large river or a drawn valley holds its bay.
     attack *= 1 - _near_mouths([mouth for mouth in mouths if mouth.drawn or mouth.size > _DELTA * scale], grid, coast)
     lost = _retreat(attack, inland, grid, coast) * ramp(clearance, 0.3 * scale, scale + 1.5 * coast.retreat)
@@ -81,7 +93,7 @@ def survey(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fals
 
     free = ramp(clearance, grid.cell_size, grid.cell_size + 0.3 * scale)
     tallest = float(above[foot < 2 * scale].max(initial=0))
-    behind = 2 * scale + tallest / min(coast.steepness, UPPER)
+    behind = 2 * scale + tallest / min(coast.steepness, UPPER_GRADIENT)
     reach = ramp(foot, 1.5 * behind, behind) * ramp(np.maximum(inland, waterline), -4 * scale, -2.5 * scale)
     for channel in channels:
         reach = np.maximum(reach, ramp(nearest(channel.points, grid.whole, 2 * scale)[0], 2 * scale, scale))
@@ -106,7 +118,9 @@ def _above_the_sea(land: Surface, grid: Grid, coast: CoastParameters) -> Samples
     bodies = ndimage.label((above <= 0) & ~lakes)[0]
     areas = np.bincount(bodies.ravel()) * grid.cell_size * grid.cell_north
     areas[0] = 0
-    return np.where((above <= 0) & (areas < (3 * coast.scale) ** 2)[bodies], np.float32(0.1 * coast.metre), above)
+    return np.where(
+        (above <= 0) & (areas < (_SMALLEST_SEA * coast.scale) ** 2)[bodies], np.float32(0.1 * coast.metre), above
+    )
 
 
 def _clearance(land: Surface, grid: Grid, coast: CoastParameters) -> Samples:
@@ -163,7 +177,8 @@ def _supply(
     broad = 0.5 * (blurred(shore, grid, 1.5 * scale) + blurred(shore, grid, 4 * scale))
     bay = blurred(np.clip((broad - shore) / scale, -1, 1), grid, 0.5 * scale)
     drift = noise(grid, coast.seed, "drift", 6 * scale, 1.5)
-    wanted = 1.0 * bay + 0.25 * rivers + 0.5 * ramp(backing / scale, 0.1, 0.01) + 0.16 * drift - 0.2 * waves
+    wanted = bay + _SAND_FROM_RIVERS * rivers + _SAND_ON_LOW_SHORES * ramp(backing / scale, 0.1, 0.01)
+    wanted = wanted + _SAND_FROM_DRIFT * drift - _SAND_LOST_TO_WAVES * waves
     wanted += 0.35 * (coast.beaches - 1)
     possible = ramp(waves, 0.02, 0.12) * ramp(depth / scale, 0.7, 0.3) * min(2 * coast.beaches, 1)
     return blurred(ramp(wanted, -0.15, 0.55) * possible, grid, 0.5 * scale)
@@ -235,7 +250,7 @@ def _stacks(above: Samples, foot: Samples, attack: Samples, grid: Grid, coast: C
     random, metre = generator(coast.seed, "stacks"), coast.metre
     groups = ramp(noise(grid, coast.seed, "groups", 2.5 * coast.scale, 1.5), -0.2, 1)
     odds = attack**2 * groups * ramp(above / metre, 2, 12) * ramp(foot / metre, -8, -20)
-    radius = 6.5 * metre * max(coast.scale / 50, 1) ** 0.6
+    radius = _STACK_RADIUS * metre * max(coast.scale / 50, 1) ** 0.6
     expected = coast.stacks * odds * (grid.cell_size * grid.cell_north / (6.5 * radius) ** 2)
     rows, columns = np.nonzero(random.random(grid.shape) < expected)
     east = (columns + random.uniform(-0.5, 0.5, len(rows))) * grid.cell_size

@@ -16,6 +16,10 @@ _SMALLEST_BASIN = 6.5
 """The side of a square that drains to the smallest mouth, in units of the coast's scale."""
 _TIDAL = 3.0
 """Metres above the sea of the highest valley floor that an estuary floods."""
+_DELTA_REACH, _MOUTH_WIDTH = 0.17, 0.009
+"""As shares of the side of a square that drains to the mouth."""
+_NARROWEST_MOUTH = 4
+"""Metres."""
 _TURNS = np.linspace(-0.9, 0.9, 9)
 
 
@@ -41,11 +45,11 @@ class Mouth:
     @property
     def size(self) -> float:
         """Metres that a delta would reach."""
-        return 0.17 * self.area**0.5
+        return _DELTA_REACH * self.area**0.5
 
     @property
     def width(self) -> float:
-        return 4 + 0.009 * self.area**0.5
+        return _NARROWEST_MOUTH + _MOUTH_WIDTH * self.area**0.5
 
 
 def find_mouths(

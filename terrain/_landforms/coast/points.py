@@ -5,9 +5,9 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
+from terrain._landforms.filters import unit_gain
 from terrain._maths.octaves.field import OctaveField
 
-_OCTAVE_DEVIATION = 0.48
 _COARSEST_READER = 1024
 """Cells across the grid on which later steps read the land. They blur a cliff over one of them."""
 
@@ -34,7 +34,5 @@ class Points:
         """A fractal field of about unit deviation, or none where the samples are too far apart to show it."""
         if wavelength < self.cell / 2 or not len(self.east):
             return np.zeros(len(self.east), np.float32)
-        gain = (1 - 4**-hurst) ** 0.5 / _OCTAVE_DEVIATION
-        return np.asarray(
-            OctaveField(derive(self._seed, name), wavelength).at(self.window, hurst, gain=gain)[self.chosen]
-        )
+        field = OctaveField(derive(self._seed, name), wavelength)
+        return np.asarray(field.at(self.window, hurst, gain=unit_gain(hurst))[self.chosen])

@@ -9,7 +9,7 @@ from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
 from terrain._core.window_cache import cached
-from terrain._landforms.coast.beaches import HIGHEST_DUNE, lay, opened
+from terrain._landforms.coast.beaches import HIGHEST_DUNE, with_beaches, with_channels
 from terrain._landforms.coast.cliffs import Shore, cut, within_reach
 from terrain._landforms.coast.layout import CoastLayout
 from terrain._landforms.coast.parameters import CoastParameters
@@ -22,26 +22,26 @@ _STACK_SKIRT = 8.0
 
 
 class Coastal(Surface):
-    """Without a plan there is no shore, and the land is as it was."""
+    """Without a layout there is no shore, and the land is as it was."""
 
     below: Surface
 
-    def __init__(self, below: Surface, plan: CoastLayout | None, coast: CoastParameters) -> None:
+    def __init__(self, below: Surface, layout: CoastLayout | None, coast: CoastParameters) -> None:
         self.below = below
-        self._plan = plan
+        self._layout = layout
         self._coast = coast
         self._token = object()
 
     def heights(self, window: Window) -> Samples:
         heights = self.below.heights(window)
-        if self._plan is None:
+        if self._layout is None:
             return heights
-        shaped = heights + self._layer("change", window) if _touches(self._plan.reach, window) else heights
-        if _touches(self._plan.deepening, window):
+        shaped = heights + self._layer("change", window) if _touches(self._layout.reach, window) else heights
+        if _touches(self._layout.deepening, window):
             # The shallows belong to the platforms and beaches.
             depth = np.maximum(np.float32(self._coast.level - 3 * self._coast.metre) - shaped, 0)
             most = np.float32(0.6 * self._coast.scale)
-            shaped = shaped - depth * most / (depth + most) * self._plan.deepening.heights(window)
+            shaped = shaped - depth * most / (depth + most) * self._layout.deepening.heights(window)
         return shaped
 
     def footprint(self, window: Window) -> Samples:
@@ -59,33 +59,35 @@ class Coastal(Surface):
         return earlier
 
     def _layer(self, name: str, window: Window) -> Samples:
-        if self._plan is None or not _touches(self._plan.reach, window):
+        if self._layout is None or not _touches(self._layout.reach, window):
             return np.zeros(window.shape, np.float32)
         layers: Any = cached(self._token, window, self._layers)
         return np.ascontiguousarray(layers[..., _LAYERS.index(name)])
 
     def _layers(self, window: Window) -> Samples:
-        plan, coast = self._plan, self._coast
-        assert plan is not None
+        layout, coast = self._layout, self._coast
+        assert layout is not None
         layers = np.zeros((len(_LAYERS), *window.shape), np.float32)
-        reach = plan.reach.heights(window)
+        reach = layout.reach.heights(window)
         at = Points(window, reach > 0, coast.seed)
         before = at.of(self.below) - np.float32(coast.level)
 
         heights = before.copy()
         rock, scree, kept, buried, beach = np.zeros((5, len(before)), np.float32)
 
-        foot, cutting, rocky = at.of(plan.foot), at.of(plan.cutting), at.of(plan.rocky)
+        foot, cutting, rocky = at.of(layout.foot), at.of(layout.cutting), at.of(layout.rocky)
         if (on := (rocky > 0) & within_reach(before, foot, cutting, at.margin, coast)).any():
             part = at.where(on)
-            stacks = self._inside_stacks(plan, window)[part.chosen]
-            shore = Shore(foot[on], stacks, cutting[on], rocky[on], part.of(plan.offshore))
+            stacks = self._inside_stacks(layout, window)[part.chosen]
+            shore = Shore(foot[on], stacks, cutting[on], rocky[on], part.of(layout.offshore))
             heights[on], rock[on], scree[on], kept[on] = cut(before[on], shore, part, coast)
-        sand = at.of(plan.sand)
+        sand = at.of(layout.sand)
         if (on := (sand > 0) & (heights < HIGHEST_DUNE * coast.metre)).any():
             sandy = at.where(on)
-            heights[on], buried[on], beach[on] = lay(heights[on], sandy.of(plan.waterline), sand[on], sandy, coast)
-        heights, bed = opened(heights, plan.channels, at, coast)
+            heights[on], buried[on], beach[on] = with_beaches(
+                heights[on], sandy.of(layout.waterline), sand[on], sandy, coast
+            )
+        heights, bed = with_channels(heights, layout.channels, at, coast)
 
         covered = np.maximum(buried, bed)
         beach = np.maximum(beach, bed * ramp(heights / coast.metre, 0.9, 0.4))
@@ -98,11 +100,11 @@ class Coastal(Surface):
         layers[-1] *= ramp(reach, 0, 0.5)
         return np.moveaxis(layers, 0, -1)
 
-    def _inside_stacks(self, plan: CoastLayout, window: Window) -> Samples:
+    def _inside_stacks(self, layout: CoastLayout, window: Window) -> Samples:
         skirt = _STACK_SKIRT * self._coast.metre
         inside = np.full(window.shape, -skirt, np.float32)
         east, south = window.east[0], -window.north[:, 0]
-        x, y, radii, lengths, strikes = plan.stacks.T
+        x, y, radii, lengths, strikes = layout.stacks.T
         reach = (radii + skirt) * lengths
         left, right = np.searchsorted(east, (x - reach, x + reach))
         top, bottom = np.searchsorted(south, (-y - reach, -y + reach))

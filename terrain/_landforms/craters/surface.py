@@ -15,6 +15,7 @@ from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._core.window_cache import cached
 from terrain._landforms.craters.population import BAND, EAST, LOOK, NORTH, ORDER, RADIUS, REACH, Population
+from terrain._landforms.filters import ramp_at
 from terrain._maths.periodic_noise import fractal_noise
 
 _LAYERS = ("relief", "footprint", "rock", "scree")
@@ -89,12 +90,6 @@ class Cratered(Surface):
 
 
 @inlined
-def _ramp(value: float, zero: float, one: float) -> float:
-    t = min(max((value - zero) / (one - zero), 0.0), 1.0)
-    return t * t * (3 - 2 * t)
-
-
-@inlined
 def _look_up(texture: np.ndarray, x: float, y: float, channel: int) -> float:
     i, j, last = int(x), int(y), _TEXTURE - 1
     u, v = x - i, y - j
@@ -119,9 +114,9 @@ def _strike(
         band, inverse = int(craters[k, BAND]), 1 / craters[k, RADIUS]
         left, top = _TEXTURE * (1 + craters[k, LOOK]), _TEXTURE * (1 + 613 * craters[k, LOOK])
         rounding, floor = 0.05 + 0.3 * (1 - fresh) ** 2, 0.12 * (1 - fresh) + 0.3 * complexity
-        young = _ramp(fresh, 0.35, 0.95)
+        young = ramp_at(fresh, 0.35, 0.95)
         # Only young craters still show ejecta far out, and leaving it off the others halves the work.
-        reach = 1.7 + (REACH - 1.7) * _ramp(fresh, 0.15, 0.6)
+        reach = 1.7 + (REACH - 1.7) * ramp_at(fresh, 0.15, 0.6)
         for row in range(max(boxes[k, 0], 0), min(boxes[k, 1], len(south))):
             y = (south[row] + craters[k, NORTH]) * inverse
             for column in range(boxes[k, 2], boxes[k, 3]):
@@ -131,7 +126,7 @@ def _strike(
                 plain = math.sqrt(x * x + y * y)
                 u, v = left + _TEXELS_PER_RADIUS * x, top + _TEXELS_PER_RADIUS * y
                 r = plain * (1 + (0.05 - 0.02 * fresh) * _look_up(texture, u, v, 0))
-                fade = shown * _ramp(plain, reach, 0.5 * (1 + reach))
+                fade = shown * ramp_at(plain, reach, 0.5 * (1 + reach))
 
                 # A parabolic bowl meets ejecta that thin as r⁻³ in a rounded crest.
                 lift = math.sqrt((r * r - floor) ** 2 + 0.3 * floor * floor)
@@ -142,21 +137,21 @@ def _strike(
                 if fresh > 0.2 or complexity > 0:
                     hummock, out = _look_up(texture, u, v, 1), _TEXELS_PER_RADIUS * (0.12 + 0.88 / (plain + 0.05))
                     ray = _look_up(texture, top + out * x, left + out * y, 1)
-                    rough = _ramp(fresh, 0.2, 0.8) * rim / (1 + r * r)
-                    height += rough * (0.07 * hummock * _ramp(r, 0.2, 1.2) + 0.05 * ray * _ramp(r, 0.3, 0.8))
-                    height += complexity * depth * _ramp(r, 0.28, 0) * (0.45 + 0.08 * hummock)
-                    bright = young * fade * _ramp(r - 0.3 * ray - 0.15 * hummock, 2.2, 0.9)
-                    blocks = young * fade * _ramp(abs(r - 0.92) - 0.07 * hummock, 0.18, 0.04)
+                    rough = ramp_at(fresh, 0.2, 0.8) * rim / (1 + r * r)
+                    height += rough * (0.07 * hummock * ramp_at(r, 0.2, 1.2) + 0.05 * ray * ramp_at(r, 0.3, 0.8))
+                    height += complexity * depth * ramp_at(r, 0.28, 0) * (0.45 + 0.08 * hummock)
+                    bright = young * fade * ramp_at(r - 0.3 * ray - 0.15 * hummock, 2.2, 0.9)
+                    blocks = young * fade * ramp_at(abs(r - 0.92) - 0.07 * hummock, 0.18, 0.04)
                 else:
                     bright = blocks = 0.0
 
                 if r < 1.5:
-                    wiped = fade * _ramp(r, 1.5, 0.85)
+                    wiped = fade * ramp_at(r, 1.5, 0.85)
                     for other in range(band, reliefs.shape[2]):
                         reliefs[row, column, other] *= np.float32(1 - wiped)
                     for other in range(max(band - 2, 0), band):
                         reliefs[row, column, other] *= np.float32(1 - wiped * (0.9 - 0.35 * (band - other)))
-                    layers[row, column, 1] = max(layers[row, column, 1], min(3 * shown, 1.0) * _ramp(r, 1.3, 1.0))
+                    layers[row, column, 1] = max(layers[row, column, 1], min(3 * shown, 1.0) * ramp_at(r, 1.3, 1.0))
                     layers[row, column, 2] *= 1 - wiped
                     layers[row, column, 3] *= 1 - 0.5 * wiped
                 reliefs[row, column, band] += fade * height

@@ -12,13 +12,22 @@ from terrain._core.randomness import generator
 from terrain._landforms.detail.gullies import BORDER
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.texture import wave
-from terrain._landforms.drainage import Indices
 from terrain._landforms.filters import ramp
+from terrain._landforms.hydrology.drainage import Indices
 
 _BURIED = -1e4
 _REACH = 1.3
 """Of a cone's length: where it has surely gone under the ground."""
+_LENGTH, _CATCHMENT, _LENGTH_EXPONENT = 190, 2e4, 0.28
+"""A cone is this many metres long below this many square metres, and grows as this power of them, on 20 m cells."""
+_LONGEST = 320
+"""Metres, likewise."""
+_THICKNESS = 0.045
+"""As a share of its length, on a gradient of 1."""
+_GENTLEST, _STEEPEST = (0.08, 0.2), (0.95, 0.75)
+"""The gradients over which cones fade in, from below and from above."""
 _LEAST_FIT = 0.22
+"""The score, from 0 to about 1, that a site needs."""
 _APART = 6
 """Cells. The likeliest apex in each such square is taken, so that one gully builds one cone."""
 
@@ -41,31 +50,31 @@ class Cones:
     """A row for each: its apex's metres east and south, its direction east and south, its length and thickness."""
 
     @classmethod
-    def sited(cls, land: Slopes, following: Indices, grid: Grid, style: DetailParameters) -> "Cones":
-        cell, width, random = grid.cell_size, land.area.shape[1], generator(style.seed, "cones")
+    def sited(cls, land: Slopes, following: Indices, grid: Grid, detail: DetailParameters) -> "Cones":
+        cell, width, random = grid.cell_size, land.area.shape[1], generator(detail.seed, "cones")
         scale = (cell / 20) ** 0.6
         cells = np.flatnonzero((land.area > 8 * cell * cell) & (land.room > 3 * cell) & (land.cut > 0.01 * cell))
         area = land.area.take(cells)
-        lengths = scale * np.minimum(190 * (area / (2e4 * scale**2)) ** 0.28, 320)
+        lengths = scale * np.minimum(_LENGTH * (area / (_CATCHMENT * scale**2)) ** _LENGTH_EXPONENT, _LONGEST)
         lengths = np.minimum(lengths * random.uniform(0.7, 1.3, len(cells)), 1.1 * land.room.take(cells))
-        luck = (lengths > 3.5 * cell) * random.uniform(0.5, 1, len(cells))
+        chance = (lengths > 3.5 * cell) * random.uniform(0.5, 1, len(cells))
         toes = cells.copy()
         _go_downstream(toes, np.asarray(lengths / (1.15 * cell), np.float64), following)
         below = land.rocky.take(toes)
         fit = ramp(land.rocky.take(cells) - below, 0.15, 0.7) * ramp(below, 0.2, -0.3)
         fit *= ramp(land.cut.take(cells) - land.cut.take(toes), -0.05 * cell, 0.1 * cell)
-        fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * style.scree
+        fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * detail.scree
         # Its shape can only count against a cone, so most are ruled out before that is weighed.
-        likely = np.flatnonzero(fit * fed * luck > 0.99 * _LEAST_FIT)
+        likely = np.flatnonzero(fit * fed * chance > 0.99 * _LEAST_FIT)
         cells, toes, lengths, fit = cells[likely], toes[likely], lengths[likely], fit[likely]
 
         (rows, columns), (toe_rows, toe_columns) = np.divmod(cells, width), np.divmod(toes, width)
         east, south = (toe_columns - columns) * cell, (toe_rows - rows) * grid.cell_north
         run = np.maximum(np.hypot(east, south), cell)
         slopes = np.maximum(land.heights.take(cells) - land.heights.take(toes), 0) / run
-        fit *= ramp(run / lengths, 0.6, 0.8) * ramp(slopes, 0.08, 0.2) * ramp(slopes, 0.95, 0.75)
+        fit *= ramp(run / lengths, 0.6, 0.8) * ramp(slopes, *_GENTLEST) * ramp(slopes, *_STEEPEST)
         fit *= fed[likely]
-        fit *= luck[likely]
+        fit *= chance[likely]
 
         chosen = np.flatnonzero(fit > _LEAST_FIT)
         chosen = chosen[np.argsort(-fit[chosen], kind="stable")]
@@ -73,9 +82,9 @@ class Cones:
             squares = (rows[chosen] + shift) // _APART * width + (columns[chosen] + shift) // _APART
             chosen = chosen[np.sort(np.unique(squares, return_index=True)[1])]
         apexes = (columns - BORDER) * cell, (rows - BORDER) * grid.cell_north
-        parts = *apexes, east / run, south / run, lengths, 0.045 * lengths * np.sqrt(slopes)
+        parts = *apexes, east / run, south / run, lengths, _THICKNESS * lengths * np.sqrt(slopes)
         table = np.column_stack([part[chosen] for part in parts])
-        if style.wraps:
+        if detail.wraps:
             spare = _REACH * table[:, 4:5]
             inside = (table[:, :2] > spare) & (table[:, :2] + spare < (grid.extent, grid.extent_north))
             table = table[inside.all(axis=1)]
@@ -131,8 +140,7 @@ def _heap(table: np.ndarray, near: np.ndarray, row: int, column: int, dx: float,
                 if height > -2 * thickness:
                     # The tracks of debris flows fan out from the apex.
                     bearing = aside / distance
-                    tracks = wave(cone, 7 * bearing + 0.5 * wave(cone + 1, 5 * u)) + 0.5 * wave(
-                        cone + 2, 19 * bearing + u
-                    )
+                    broad = wave(cone, 7 * bearing + 0.5 * wave(cone + 1, 5 * u))
+                    tracks = broad + 0.5 * wave(cone + 2, 19 * bearing + u)
                     height += min(0.09 * thickness, 0.05 * (height + 2 * thickness)) * min(u, 1.0) * tracks
                 out[y - row, x - column] = max(out[y - row, x - column], np.float32(height))

@@ -3,17 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import generator
 from terrain._landforms.detail.texture import RepeatingProfile
 from terrain._landforms.filters import blurred, ramp
-from terrain._maths.geometry.regions import nearest_marked
 
 _FARTHEST = 40
 """Cells from a stream, past which it has no say."""
 _PLAIN = 45.0
 """Metres to either side that a gentle river of one square kilometre sweeps."""
+_SWEEPING_SLOPES = 0.24, 0.06
+"""The gradients at which a river sweeps no plain, and a full one."""
 
 
 class Floors(NamedTuple):
@@ -31,17 +33,17 @@ class Floors(NamedTuple):
         cell, fill = grid.cell_size, _fill(smooth, level | streams, grid)
         if not streams.any():
             return cls(fill, np.full_like(smooth, _FARTHEST * cell), smooth, np.zeros_like(smooth))
-        distances, nearest = nearest_marked(streams, grid.cell_north, cell)
+        distances, nearest = ndimage.distance_transform_edt(~streams, (grid.cell_north, cell), return_indices=True)
         return cls(
             fill,
             blurred(np.minimum(distances, _FARTHEST * cell), grid, cell),
-            blurred(smooth.take(nearest), grid, 2 * cell),
-            blurred(reach.take(nearest), grid, 2 * cell),
+            blurred(smooth[tuple(nearest)], grid, 2 * cell),
+            blurred(reach[tuple(nearest)], grid, 2 * cell),
         )
 
 
 def sweep_of(area: Samples, slope: Samples) -> Samples:
-    return _PLAIN * np.cbrt(area * np.float32(1e-6)) * ramp(slope, 0.24, 0.06)
+    return _PLAIN * np.cbrt(area * np.float32(1e-6)) * ramp(slope, *_SWEEPING_SLOPES)
 
 
 def old_channels(seed: int) -> RepeatingProfile:

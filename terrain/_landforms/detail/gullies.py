@@ -2,6 +2,7 @@
 
 Each level doubles the last, disturbs it a little, routes water a few cells further and cuts where it gathers. Its
 reach is exactly `MARGIN` cells, so any window has the bits of the whole map and nothing is blended at a seam.
+These gullies are simulated and join up. `erosion/rills.py` and `amplification/gullies.py` are cheaper textures.
 """
 
 import math
@@ -25,6 +26,13 @@ BORDER = 2 * MARGIN + 10
 _FINEST = 0.8
 """Metres. Finer cells are interpolated: real rills are no smaller."""
 _BUMPS = 0.3
+"""The height of the bumps that turn water aside, as a share of the fall over two cells."""
+_FIRST_INCISION, _INCISION, _RETREAT = 0.45, 0.6, 0.25
+"""Shares of its fall that a cell loses in a round: in a stream on the first level, on later ones, and on any slope."""
+_LEAST_STREAM = 12
+"""Cells that must drain through one before it is incised. Fine levels need more."""
+_HEALED = 0.45
+"""Metres across the gullies that soil creep heals."""
 _INHERITED = np.float32(2.2)
 """A sheet of water crosses twice the cells on the next level, and a stream drains four times as many."""
 _RESTORED = np.float32(0.8)
@@ -32,7 +40,7 @@ _RESTORED = np.float32(0.8)
 
 
 class Level(NamedTuple):
-    """A rectangle of one level's lattice, which goes on past the map's edges."""
+    """A rectangle of one level's grid, which goes on past the map's edges."""
 
     row: int
     column: int
@@ -45,13 +53,13 @@ class Level(NamedTuple):
     """How readily the ground is cut, about 1."""
 
     def at(self, values: Samples, rows: Doubles, columns: Doubles, smooth: bool = False) -> Samples:
-        """An array of this level, where these fractional rows cross these fractional columns of the lattice."""
+        """An array of this level, where these fractional rows cross these fractional columns of the level's grid."""
         return Raster(values, "smooth" if smooth else "cubic").on_lattice(rows - self.row, columns - self.column)
 
 
 class Gullies:
-    def __init__(self, uncut: Level, grid: Grid, style: DetailParameters) -> None:
-        self._grid, self._style = grid, style
+    def __init__(self, uncut: Level, grid: Grid, detail: DetailParameters) -> None:
+        self._grid, self._detail = grid, detail
         self.first = self._cut(uncut, 0)
 
     def depth_for(self, output: Grid) -> int:
@@ -60,7 +68,7 @@ class Gullies:
         return max(min(wanted, math.floor(math.log2(self._grid.cell_size / _FINEST))), 0)
 
     def covering(self, depth: int, rows: Doubles, columns: Doubles) -> Level:
-        """Enough of a level to interpolate it at these rising, fractional positions of its lattice."""
+        """Enough of a level to interpolate it at these rising, fractional positions of its grid."""
         if depth == 0:
             return self.first
         down, across = (np.arange(p[0] // 1 - 2 - MARGIN, p[-1] // 1 + 4 + MARGIN) for p in (rows, columns))
@@ -73,21 +81,21 @@ class Gullies:
         """Changes the level's arrays in place."""
         grid, (count, width) = self._grid.refined(2**depth), level.heights.shape
         rows, columns = level.row + np.arange(count), level.column + np.arange(width)
-        if self._style.wraps:
+        if self._detail.wraps:
             rows, columns = rows % (grid.rows - 1), columns % (grid.columns - 1)
         heights, flow, cut, gullying = (values.reshape(-1) for values in level[2:])
         cell = grid.cell_size
         inverse = 1 / np.array([cell, grid.cell_north, math.hypot(cell, grid.cell_north)], np.float32)
         # Soil creep heals the smallest gullies, unless the ground is so soft that it is all rills.
-        healing, threshold = np.float32(0.45 / cell), np.float32(12 + 50 / cell**1.5)
+        healing, threshold = np.float32(_HEALED / cell), np.float32(_LEAST_STREAM + 50 / cell**1.5)
         # A real place's coarse forms are all in its file already.
-        licence = min(12 / cell, 1) if self._style.measured else 1
-        bite = np.float32(licence * (0.6 * min(cell / 10, 1) ** 0.1 if depth else 0.45))
-        retreat = np.float32(licence * 0.25 * min(cell / 8, 1))
+        allowed = min(12 / cell, 1) if self._detail.measured else 1
+        incision = np.float32(allowed * (_INCISION * min(cell / 10, 1) ** 0.1 if depth else _FIRST_INCISION))
+        retreat = np.float32(allowed * _RETREAT * min(cell / 8, 1))
         spread, carried, spare = (np.zeros_like(heights) for _ in range(3))
 
-        stencils.draw(derive(self._style.seed, "gullies", depth) & 0x7FFFFFFF, rows, columns, spare)
-        stencils.disturb(heights, spare, gullying, width, np.float32(licence * _BUMPS), healing, carried)
+        stencils.draw(derive(self._detail.seed, "gullies", depth) & 0x7FFFFFFF, rows, columns, spare)
+        stencils.disturb(heights, spare, gullying, width, np.float32(allowed * _BUMPS), healing, carried)
         heights += carried
         flow *= _INHERITED
         before = heights.copy()
@@ -96,14 +104,14 @@ class Gullies:
             for _ in range(_PASSES):
                 stencils.pass_on(heights, carried, spread, width, inverse, flow, spare)
                 carried, spare = spare, carried
-            stencils.bite(heights, flow, gullying, width, bite, threshold, retreat, spare)
+            stencils.incise(heights, flow, gullying, width, incision, threshold, retreat, spare)
             stencils.slump(spare, width, heights)
 
         lost = np.subtract(before, heights, out=spread)
         for stride in _STRIDES:
             stencils.blur(lost, width, stride, spare)
             lost, spare = spare, lost
-        lost *= 1 if self._style.measured else _RESTORED
+        lost *= 1 if self._detail.measured else _RESTORED
         heights += lost
         before -= heights
         cut += before

@@ -1,4 +1,4 @@
-"""What every stage of the detail knows: the step's parameters, with their defaults settled."""
+"""What every stage of the detail knows: the step's parameters, with their defaults filled in."""
 
 from dataclasses import dataclass
 

@@ -15,8 +15,13 @@ from terrain._landforms.filters import ramp
 _BEDS = 64
 """After so many, the sequence repeats."""
 _LARGEST_BLOCK, _SMALLEST_BLOCK = 48.0, 0.15
+"""Metres between joints."""
 _RATIO = 2.3
-_EXPONENT = 0.85
+"""From one size of block to the next."""
+_BLOCK_RELIEF, _EXPONENT = 0.24, 0.85
+"""Metres by which a block of one metre stands out, and the power of the size by which that grows."""
+_FOLDING, _FRAYING = 8, 0.6
+"""Metres by which broad and fine noise move the beds up and down."""
 _RUN = 64
 """Samples in a row that are skipped together where all their rock is buried."""
 
@@ -32,15 +37,15 @@ class Bedding(NamedTuple):
 
 
 class Rock:
-    def __init__(self, style: DetailParameters) -> None:
-        self._style = style
-        self._ledges = _ledges(style)
-        self._strike = generator(style.seed, "joints").uniform(0, math.pi)
+    def __init__(self, detail: DetailParameters) -> None:
+        self._detail = detail
+        self._ledges = _ledges(detail)
+        self._strike = generator(detail.seed, "joints").uniform(0, math.pi)
 
     def relief(self, window: Window, bedding: Bedding) -> Samples:
         """Two planes of metres to add: the rock's own relief, and what its beds show of themselves through soil."""
         grid = window.grid
-        if not self._style.wraps:
+        if not self._detail.wraps:
             return self._at(window.east, window.north, bedding, grid.cell_size)
         # Tilted beds cannot repeat, so towards two edges they fade into those beyond the opposite ones.
         bedding = bedding._replace(depth=np.full_like(bedding.depth, -np.inf))
@@ -56,13 +61,13 @@ class Rock:
 
     def _at(self, east: Doubles, north: Doubles, bedding: Bedding, cell: float) -> Samples:
         ground, bend, grain, depth = bedding
-        x, y, dip = east.astype(np.float32), north.astype(np.float32), self._style.dip
-        layer = ground + dip[0] * x + dip[1] * y + 8 * bend + 0.6 * grain
+        x, y, dip = east.astype(np.float32), north.astype(np.float32), self._detail.dip
+        layer = ground + dip[0] * x + dip[1] * y + _FOLDING * bend + _FRAYING * grain
         planes = np.zeros((2, *ground.shape), np.float32)
         relief, depth = planes[0], depth - self._ledges.highest
         size, octave = _LARGEST_BLOCK, 0
         while size > max(1.5 * cell, _SMALLEST_BLOCK):
-            key = derive(self._style.seed, "blocks", octave) & 0x7FFFFFFF
+            key = derive(self._detail.seed, "blocks", octave) & 0x7FFFFFFF
             _add_blocks(key, x.ravel(), y.ravel(), layer, bend, grain, depth, self._frame(size, octave, cell), relief)
             size, octave = size / _RATIO, octave + 1
         # Each block carries its own beds a little up or down, so that no ledge runs on for ever.
@@ -74,15 +79,15 @@ class Rock:
         """The constants of `_add_blocks` for blocks of one size, which fade in as the samples can show them."""
         first, second = self._strike + 0.35 * math.sin(2.4 * octave), self._strike + 1.2 + 0.4 * math.cos(1.7 * octave)
         axes = np.array([math.cos(first), math.sin(first), math.cos(second) / 1.6, math.sin(second) / 1.6, 0.9]) / size
-        height, sharpness = 0.24 * size**_EXPONENT, min(size / (1.3 * cell), 2.5)
+        height, sharpness = _BLOCK_RELIEF * size**_EXPONENT, min(size / (1.3 * cell), 2.5)
         shown, with_finer = min(size / (1.5 * cell) - 1, 1), height / (1 - _RATIO**-_EXPONENT) + 0.01
         fraying = min(3.5 / size, 1.5 / size**0.5)
         return np.array([*axes, sharpness, height * shown, 2.5 / size**0.5, fraying, with_finer], np.float32)
 
 
-def _ledges(style: DetailParameters) -> RepeatingProfile:
+def _ledges(detail: DetailParameters) -> RepeatingProfile:
     """What the beds add to a slope, against depth in the sequence: a hard bed stands up, and a soft one lies back."""
-    random, period = generator(style.seed, "beds"), _BEDS * style.beds
+    random, period = generator(detail.seed, "beds"), _BEDS * detail.beds
     depths = np.linspace(0, period, 128 * _BEDS, endpoint=False)
     ledges = np.zeros_like(depths)
     for count, share in ((_BEDS, 0.22), (4 * _BEDS, 0.12), (14 * _BEDS, 0.066)):

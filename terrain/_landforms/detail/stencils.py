@@ -101,7 +101,7 @@ def pass_on(
 
 
 @kernel
-def bite(
+def incise(
     heights: np.ndarray,
     flow: np.ndarray,
     gullying: np.ndarray,
@@ -125,9 +125,9 @@ def bite(
 
 
 @kernel
-def slump(bites: np.ndarray, width: int, heights: np.ndarray) -> None:
+def slump(incised: np.ndarray, width: int, heights: np.ndarray) -> None:
     """The banks follow the bed down."""
-    north, level, south = _around(bites, width)
+    north, level, south = _around(incised, width)
     heights = heights[width + 1 :]
     for i in range(len(level) - 2):
         heights[i] -= _smoothed(north, level, south, i)
@@ -135,7 +135,10 @@ def slump(bites: np.ndarray, width: int, heights: np.ndarray) -> None:
 
 @kernel
 def blur(values: np.ndarray, width: int, stride: int, out: np.ndarray) -> None:
-    """This one reaches `stride` cells."""
+    """A binomial blur. Unlike the running sums of `filters.blurred`, it gives any window the same bits.
+
+    It reaches `stride` cells.
+    """
     north, level, south = _around(values, stride * width)
     a, b, c = north[stride:], level[stride:], south[stride:]
     d, e, f = a[stride:], b[stride:], c[stride:]

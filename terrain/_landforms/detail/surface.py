@@ -18,10 +18,10 @@ from terrain._core.raster import Raster
 from terrain._core.surface import BAND, Surface, evaluate
 from terrain._core.window_cache import cached
 from terrain._landforms.constraints import Basin
+from terrain._landforms.detail.classification import classify
 from terrain._landforms.detail.floors import old_channels
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.rock import Bedding, Rock
-from terrain._landforms.detail.survey import survey
 from terrain._landforms.filters import blurred, ramp
 from terrain._maths.octaves.field import OctaveField
 
@@ -31,6 +31,10 @@ _DEEPEST_LEDGE = 3.0
 """Metres by which buried beds may lower the soil."""
 _FULL_RELIEF = 60.0
 """Metres. Lower land gets lower crags and hummocks."""
+_BEND_LENGTH, _GRAIN_LENGTH, _RUBBLE_LENGTH = 110.0, 26.0, 3.5
+"""Metres across the folds of beds and bluffs, the hummocks of soil, and boulders."""
+_SOIL_STONES, _SCREE_STONES, _ROCK_STONES = 0.035, 0.13, 0.05
+"""Metres of rubble on all ground, and what scree and rock add."""
 _F = np.float32
 
 
@@ -39,22 +43,22 @@ class Detailed(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, grid: Grid, style: DetailParameters) -> None:
+    def __init__(self, below: Surface, grid: Grid, detail: DetailParameters) -> None:
         self.below = below
         self._grid, self._token = grid, object()
-        self._channels = old_channels(style.seed)
-        self._bend = OctaveField(derive(style.seed, "bend"), 110.0, style.wraps)
-        self._grain = OctaveField(derive(style.seed, "grain"), 26.0, style.wraps)
-        self._rubble = OctaveField(derive(style.seed, "rubble"), 3.5, style.wraps)
+        self._channels = old_channels(detail.seed)
+        self._bend = OctaveField(derive(detail.seed, "bend"), _BEND_LENGTH, detail.wraps)
+        self._grain = OctaveField(derive(detail.seed, "grain"), _GRAIN_LENGTH, detail.wraps)
+        self._rubble = OctaveField(derive(detail.seed, "rubble"), _RUBBLE_LENGTH, detail.wraps)
         with Task("Surveying the ground"):
             heights = evaluate(below, grid.whole)
-            self._style = replace(style, roughness=style.roughness * min(float(np.ptp(heights)) / _FULL_RELIEF, 1))
-            self._rock = Rock(self._style)
+            self._detail = replace(detail, roughness=detail.roughness * min(float(np.ptp(heights)) / _FULL_RELIEF, 1))
+            self._rock = Rock(self._detail)
             water = evaluate(partial(self._water, heights), grid.whole)
             self._silt = self._silt_of(heights)
-            self._survey = survey(heights, water, grid, self._style)
+            self._maps = classify(heights, water, grid, self._detail)
             self._shortfall: Raster | None = None
-            if style.measured:
+            if detail.measured:
                 self._shortfall = self._shortfall_from(heights, water)
             # Previews, probes and later steps all read the land this coarsely.
             planes = np.empty((len(_PLANES), *grid.shape), np.float32)
@@ -80,7 +84,7 @@ class Detailed(Surface):
         return before + own if name in ("sediment", "wear") else np.maximum(before, own)
 
     def _water(self, heights: Samples, window: Window) -> Samples:
-        lake, sea_level = self.below.by_product("lake", window), self._style.sea_level
+        lake, sea_level = self.below.by_product("lake", window), self._detail.sea_level
         wet = np.zeros(window.shape, bool) if lake is None else lake > 0
         if sea_level is not None:
             wet |= heights[window.within(self._grid.whole)] <= sea_level
@@ -110,25 +114,25 @@ class Detailed(Surface):
         return planes[..., index]
 
     def _planes(self, window: Window) -> Samples:
-        grid, found = window.grid, self._survey
+        grid, maps = window.grid, self._maps
         rows, columns = window.positions_in(*self._grid.shape)
-        depth = found.gullies.depth_for(grid)
+        depth = maps.gullies.depth_for(grid)
         fine = rows * 2**depth, columns * 2**depth
-        first, level = found.gullies.first, found.gullies.covering(depth, *fine)
+        first, level = maps.gullies.first, maps.gullies.covering(depth, *fine)
         mapped = partial(first.at, rows=rows, columns=columns, smooth=True)
 
-        outcrop, ruggedness, hummocks, scree, wet = map(mapped, found.character)
-        from_stream, stream_level, swept = map(mapped, found.floors[1:])
+        outcrop, ruggedness, hummocks, scree, wet = map(mapped, maps.properties)
+        from_stream, stream_level, swept = map(mapped, maps.floors[1:])
         ground, cut = level.at(level.heights, *fine), level.at(level.cut, *fine)
         bend, grain = self._bend.at(window, 1.1), self._grain.at(window, 1.05)
         from_stream += 30 * bend + 5 * grain
         swept *= 1 + 0.5 * bend
-        unevenness = _F(self._style.roughness)
+        unevenness = _F(self._detail.roughness)
         # Only short arcs of old channels survive, near their river.
         surviving = ramp(from_stream / (swept + 1), 3.0, 1.5) * ramp(bend, -0.35, 0.25)
         channels = unevenness * (self._channels(from_stream) * surviving + 0.62 * grain)
-        cone = mapped(found.under_cones) + found.cones.thickness(window) + 0.7 * unevenness * grain
-        fill = first.at(found.floors.fill, rows, columns) + channels
+        cone = mapped(maps.under_cones) + maps.cones.thickness(window) + 0.7 * unevenness * grain
+        fill = first.at(maps.floors.fill, rows, columns) + channels
 
         bedrock, cover = np.empty_like(ground), np.empty_like(ground)
         layers = ground, cone, fill, bedrock, cover
@@ -141,7 +145,7 @@ class Detailed(Surface):
         others = outcrop, ledges * unevenness, scree, from_stream - swept, stream_level, swept
         _top(*_flat(*layers[:4], *others, *planes[:_WEAR]))
         if grid.cell_size < self._rubble.wavelength / 2:
-            stoniness = 0.035 + 0.13 * planes[_SCREE] + 0.05 * planes[_ROCK]
+            stoniness = _SOIL_STONES + _SCREE_STONES * planes[_SCREE] + _ROCK_STONES * planes[_ROCK]
             planes[_HEIGHTS] += unevenness * stoniness * self._rubble.at(window, 0.7)
         np.maximum(cut, 0, out=planes[_WEAR])
         area = self._grid.cell_size * self._grid.cell_north / 4**depth

@@ -6,6 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Samples
 from terrain._core.kernels.jit import inlined, kernel
+from terrain._landforms.filters import ramp_at
 
 _ENTRIES = 8192
 
@@ -45,6 +46,6 @@ def uniform(key: int, i: Any, j: Any, k: Any) -> np.float32:
 def wave(key: int, position: float) -> float:
     """Smooth noise from -1 to 1 along a line, with a bump in each unit."""
     cell = np.floor(position)
-    t = position - cell
     before = uniform(key, np.int64(cell), np.int64(0), np.int64(0))
-    return before + t * t * (3 - 2 * t) * (uniform(key, np.int64(cell) + 1, np.int64(0), np.int64(0)) - before)
+    after = uniform(key, np.int64(cell) + 1, np.int64(0), np.int64(0))
+    return before + ramp_at(position - cell, 0.0, 1.0) * (after - before)

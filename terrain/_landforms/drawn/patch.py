@@ -9,8 +9,8 @@ from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.filters import blurred, ramp, slope_of
-from terrain._landforms.stream_power.implicit_step import Outlets, march
+from terrain._landforms.filters import blurred, noise_in, ramp, slope_of
+from terrain._landforms.hydrology.stream_power import Outlets, least_cost
 from terrain._maths.octaves.field import OctaveField
 
 _MOST_SAMPLES = 1024**2
@@ -40,9 +40,7 @@ class Patch:
 
     def noise(self, name: str, wavelength: float, hurst: float) -> Samples:
         """A fractal field of about unit deviation."""
-        span = max(self.window.grid.extent, self.window.grid.extent_north)
-        field = OctaveField(derive(self.seed, name), min(max(wavelength, self.cell), 4 * span))
-        return field.at(self.window, hurst, gain=math.sqrt(1 - 4**-hurst) / 0.48)
+        return noise_in(self.window, self.seed, name, wavelength, hurst)
 
     def blurred(self, values: np.ndarray, metres: float) -> Samples:
         return blurred(values, self.grid, metres)
@@ -60,7 +58,7 @@ class Patch:
         across = np.clip(np.floor(columns) + np.array([[0], [1], [0], [1]]), 0, self.grid.columns - 1).astype(np.intp)
         costs = first + pace[down, across] * self.cell * np.hypot(down - rows, across - columns)
         sources = Outlets((down * self.grid.columns + across).ravel(), costs.ravel().astype(np.float32))
-        return march(self.grid, np.full(self.grid.shape, 4, np.float32), sources, 0.0, pace, pace)[0]
+        return least_cost(self.grid, sources, pace, 4.0)
 
     def inside(self) -> Samples:
         """Falls to 0 at each side of the patch that is not the map's edge."""

@@ -6,8 +6,16 @@ from terrain._core.grid import Grid, Samples
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 
+_SMALLEST_RADIUS, _RADIUS_RANGE = 0.4, 1.2
+"""In valley spacings. The nth basin has the smallest radius plus 1/n of the range."""
+_FILL_REMOVED = 0.6
+"""The share of a valley's sediment that the ice also takes."""
+_LEAST_CATCHMENT = 2
+"""Of a basin's river, in squares of the valley spacing."""
+_STEEPEST_SITE = 0.012
+"""The fall of its floor over one valley spacing, as a share of the relief."""
 _DEPTH = 0.018
-"""As a share of the relief."""
+"""Of a basin, as a share of the relief."""
 
 
 def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
@@ -24,12 +32,12 @@ def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosi
         if not len(rows):
             break
         site = rows[0], columns[0]
-        radius = erosion.spacing * (0.4 + 1.2 / (1 + number))
+        radius = erosion.spacing * (_SMALLEST_RADIUS + _RADIUS_RANGE / (1 + number))
         down, across = (south - south[site[0]]) / radius, (east - east[site[1]]) / radius
         near = np.ix_(abs(down) < 1, abs(across) < 1)
         dug = ramp(np.hypot(down[near[0]], across[near[1]]), 1, 0.3) * ramp(ground[near] - ground[site], 3 * depth, 0)
         follows_valley = ramp(np.log(trough[near] / trough[site]), -4.5, 0) * np.exp(0.25 * ragged[near])
-        ground[near] -= dug * (depth * follows_valley + 0.6 * (ground[near] - rock[near]))
+        ground[near] -= dug * (depth * follows_valley + _FILL_REMOVED * (ground[near] - rock[near]))
         apart = np.hypot(down[rows], across[columns]) > 2 + erosion.spacing / radius
         rows, columns = rows[apart], columns[apart]
     return ground
@@ -37,12 +45,12 @@ def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosi
 
 def _sites(ground: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> tuple[np.ndarray, np.ndarray]:
     """Gentle reaches of fair-sized rivers, clear of the edges and the sea, the likeliest first."""
-    fit = (area > 2 * erosion.spacing**2) & (ground > erosion.base + 0.03 * erosion.relief)
-    fit &= slope_of(ground, grid) < 0.012 * erosion.relief / erosion.spacing
+    fit = (area > _LEAST_CATCHMENT * erosion.spacing**2) & (ground > erosion.base + 0.03 * erosion.relief)
+    fit &= slope_of(ground, grid) < _STEEPEST_SITE * erosion.relief / erosion.spacing
     rows, columns = (int(1.6 * erosion.spacing / cell) + 1 for cell in (grid.cell_north, grid.cell_size))
     fit[:rows] = fit[-rows:] = fit[:, :columns] = fit[:, -columns:] = False
     sites = np.flatnonzero(fit)
-    # Luck is a field, not a draw for each cell, so that every resolution picks much the same places.
-    luck = noise(grid, erosion.seed, "lakes", erosion.spacing, 2.0).flat[sites]
-    luck += 10 * erosion.altitude(ground.flat[sites])
-    return np.divmod(sites[np.argsort(-luck, kind="stable")], grid.columns)
+    # Chance is a field, not a draw for each cell, so that every resolution picks much the same places.
+    chance = noise(grid, erosion.seed, "lakes", erosion.spacing, 2.0).flat[sites]
+    chance += 10 * erosion.altitude(ground.flat[sites])
+    return np.divmod(sites[np.argsort(-chance, kind="stable")], grid.columns)

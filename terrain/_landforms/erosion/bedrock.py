@@ -1,7 +1,7 @@
 """Valleys and ridges: rivers and landslides against uplift, on ever finer grids.
 
 Each round solves for the heights given the drained areas, and then for the areas given the heights. A coarse
-grid settles the main valleys in many cheap rounds, and each finer one adds a tier of tributaries in a few.
+grid finds the main valleys in many cheap rounds, and each finer one adds a tier of tributaries in a few.
 """
 
 from dataclasses import dataclass
@@ -12,20 +12,26 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.design import Design, Limits
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.resistance import Resistance
 from terrain._landforms.filters import blurred, noise
-from terrain._landforms.flooding import exits
-from terrain._landforms.periodic_grid import PeriodicGrid, mended, plain
-from terrain._landforms.stream_power.implicit_step import Outlets, march
+from terrain._landforms.hydrology.drainage import Drainage
+from terrain._landforms.hydrology.flooding import exits
+from terrain._landforms.hydrology.stream_power import Outlets, implicit_step
+from terrain._landforms.periodic_grid import PeriodicGrid, made_periodic, plain
 
 _ROUNDS = {33: 10, 65: 10, 129: 10, 257: 6, 513: 4, 1025: 3}
+"""For each size of grid."""
 _FINE_ROUNDS = 2
-_UPLIFT_SETTLED = 257
+_FLOW_SPREAD = 0.3
+"""0 keeps each stream in single file, and 1 shares its water between two receivers in full."""
+_FINEST_UPLIFT = 257
 """Finer grids than this keep the uplift that they are handed."""
 _MOST_UPLIFT = 4.0
+"""As a factor on heights above the base level."""
+_UPLIFT_WIDTH = 0.6
+"""Valley spacings over which uplift is smoothed."""
 _GENTLEST = 0.018
 """The least fall of a river over the map's length, as a share of the relief."""
 _BEYOND = 6.0
@@ -33,8 +39,9 @@ _BEYOND = 6.0
 _BEYOND_DRAWN = 24.0
 """The same around a design, whose water would be taken by small rivers that left the map low down."""
 _TALLEST_PROP = 0.45
+"""The most uplift around drawn water, in valley spacings."""
 _BEND = 0.9
-"""Coarse cells by which a river is moved when it is handed down."""
+"""Coarse cells by which a river is moved on the next grid."""
 
 
 @dataclass(frozen=True)
@@ -62,38 +69,29 @@ def carve(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design
     gain, area = np.ones((2, 2), np.float32), np.zeros((2, 2), np.float32)
     gentlest = _GENTLEST * erosion.onset * erosion.relief / max(grid.extent, grid.extent_north)
     most_uplift = 1 + (_MOST_UPLIFT - 1) * erosion.maturity
-    solver = _Steered(design, erosion, gentlest) if design.has_limits else _Free(erosion, gentlest)
+    solver = _Constrained(design, erosion, gentlest) if design.has_limits else _Unconstrained(erosion, gentlest)
     for level, rounds in levels(grid):
-        before, bends, resistance = _made_ready(below, level, len(area), erosion, design)
-        area = _handed_down(area, bends, level)
+        before = made_periodic(evaluate(below, plain(level).whole), level)
+        hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(level.whole)
+        resistance = Resistance(before, level, erosion, hard)
+        area = _upsampled(area, level, erosion.seed)
         gain = Raster(gain, "linear").heights(level.whole)
         solver.move_to(level, before)
-        del bends
-        lifts = max(level.shape) <= _UPLIFT_SETTLED and erosion.maturity and erosion.uplift
+        lifts = max(level.shape) <= _FINEST_UPLIFT and erosion.maturity and erosion.uplift
         wanted = _summits(before, level, erosion) if lifts else None
         for _ in range(rounds):
             lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
-            area = drainage.area(level, spread=0.3)
+            area = drainage.area(level, spread=_FLOW_SPREAD)
             if wanted is not None:
                 # Each district's summits are brought back towards their first height.
                 gain = np.clip(gain * (wanted / _summits(heights, level, erosion)) ** 0.1, 1, most_uplift)
                 # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
-                gain = blurred(gain, level, 0.6 * erosion.spacing)
+                gain = blurred(gain, level, _UPLIFT_WIDTH * erosion.spacing)
             task.advance(level.whole.count)
     return Bedrock(before, lifted, heights, area, drainage, solver.limits)
 
 
-def _made_ready(
-    below: Surface, grid: Grid, coarser_rows: int, erosion: ErosionParameters, design: Design
-) -> tuple[Samples, list[Samples], Resistance]:
-    """What no earlier round changes: the land, the bends of the rivers that are handed down, and the rock."""
-    before = mended(evaluate(below, plain(grid).whole), grid)
-    bends = [_BEND * noise(grid, erosion.seed, f"bend {axis} {coarser_rows}", 4 * grid.cell_size, 1.5) for axis in "yx"]
-    hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(grid.whole)
-    return before, bends, Resistance(before, grid, erosion, hard)
-
-
-class _Free:
+class _Unconstrained:
     """Rounds that answer only to the rock and the base level."""
 
     limits: Limits | None = None
@@ -113,10 +111,10 @@ class _Free:
         outlets = Outlets(
             cells, _outlet_levels(before.flat[cells], lifted.flat[cells], reach.flat[cells], _BEYOND, erosion)
         )
-        return lifted, *march(self._grid, lifted, outlets, reach, self._gentlest, steepest)
+        return lifted, *implicit_step(self._grid, lifted, outlets, reach, self._gentlest, steepest)
 
 
-class _Steered:
+class _Constrained:
     """Rounds within a design's limits. Each adds uplift where the last one leant on them, so that they do not show."""
 
     limits: Limits
@@ -147,15 +145,17 @@ class _Steered:
         graded = _outlet_levels(edge, start.flat[cells], reach.flat[cells], _BEYOND_DRAWN, erosion)
         graded = np.maximum(graded, np.minimum(edge, limits.base.flat[cells]))
         graded = np.clip(graded, limits.lowest.flat[cells], np.maximum(limits.highest.flat[cells], erosion.base))
-        heights, drainage = march(grid, start, Outlets(cells, graded), reach, self._least_fall, steepest, limits.lowest)
+        heights, drainage = implicit_step(
+            grid, start, Outlets(cells, graded), reach, self._least_fall, steepest, limits.lowest
+        )
 
-        if self._has_cores and max(grid.shape) <= _UPLIFT_SETTLED:
+        if self._has_cores and max(grid.shape) <= _FINEST_UPLIFT:
             self._cores = np.clip(
                 self._cores + (0.25 - 0.18 * limits.free) * limits.weakness(heights), -0.3, 1.5 - 0.95 * limits.free
             )
-        if max(grid.shape) <= _UPLIFT_SETTLED and erosion.uplift and limits.alluvial.any():
+        if max(grid.shape) <= _FINEST_UPLIFT and erosion.uplift and limits.alluvial.any():
             self._props = np.minimum(
-                self._props + limits.wanting(heights), _TALLEST_PROP * erosion.spacing * erosion.onset
+                self._props + limits.needed_uplift(heights), _TALLEST_PROP * erosion.spacing * erosion.onset
             )
         return lifted, heights, drainage
 
@@ -169,11 +169,11 @@ def _outlet_levels(
     return np.maximum(np.minimum(graded, before), erosion.base)
 
 
-def _handed_down(area: Samples, bends: list[Samples], grid: Grid) -> Samples:
+def _upsampled(area: Samples, grid: Grid, seed: int) -> Samples:
     """A coarser grid's drained areas, bent at random so that its straight runs do not survive."""
     rows, columns = area.shape
     roots = Raster(np.sqrt(area), "linear")
-    down, across = bends
+    down, across = (_BEND * noise(grid, seed, f"bend {axis} {rows}", 4 * grid.cell_size, 1.5) for axis in "yx")
 
     def read(block: Window) -> Samples:
         part = block.within(grid.whole)

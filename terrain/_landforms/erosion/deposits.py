@@ -1,4 +1,4 @@
-"""Where the eroded rock settles: valley floors, fans at the mouths of streams, and scree."""
+"""Deposition of the eroded rock: valley floors, fans at the mouths of streams, and scree."""
 
 import math
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.kernels.jit import kernel
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.periodic_grid import PeriodicGrid, closed, surrounded
 
 _DEEPEST_FILL = 0.02
@@ -16,9 +16,23 @@ _TALLEST_FAN = 0.035
 """Both as shares of a valley's depth."""
 _CAMBER = 0.075
 """The rise of a floor away from its river over the map's length, as a share of the relief."""
+_FILLING_SIZES = 1.0, 7.0
+"""The sides of the catchments, in valley spacings, whose rivers begin to bury their beds and bury them in full."""
+_FAN_SIZES = 0.02, 6
+"""The least and greatest catchment that builds a fan, in squares of the valley spacing."""
+_FAN_SLOPE = 0.27
+"""Of the smallest fans, as a share of a valley's depth over the valley spacing."""
+_FAN_EXPONENT = -0.3
+"""A fan's slope falls as this power of its catchment."""
+_SCREE_WIDTH = 0.03
+"""Of the gullies that scree chokes, in valley spacings."""
+_SCREE_SLOPES = 1.15, 0.7
+"""The slopes on which no scree rests and on which all does, as multiples of the talus."""
+_SWALE_WIDTH, _SWALE_DEPTH = 0.12, 5e-4
+"""Of a floor's old channels, in valley spacings and as a share of the relief."""
 
 
-def settle(
+def deposit(
     rock: Samples, eroded: Samples, area: Samples, drainage: Drainage, grid: Grid, erosion: ErosionParameters
 ) -> Samples:
     """The ground's height with its sediment."""
@@ -26,14 +40,14 @@ def settle(
     supply = drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area
     size = area / erosion.spacing**2
     tall = _TALLEST_FAN * erosion.valley_depth * math.sqrt(erosion.sediment) * (size / (size + 0.15)) ** 0.5
-    uneven = noise(grid, erosion.seed, "swales", 0.12 * erosion.spacing, 1.0)
+    uneven = noise(grid, erosion.seed, "swales", _SWALE_WIDTH * erosion.spacing, 1.0)
     ground, floor = _floors(rock, size, supply, drainage, grid, erosion)
     ground = _fans(ground, floor, size, np.minimum(tall, supply), drainage, grid, erosion)
     ground = _scree(ground, grid, erosion)
     if erosion.rounding:
         ground = np.maximum(blurred(ground, grid, 0.5 * erosion.rounding * erosion.onset), rock)
     # Old channels and bars, without which rivers would cross the fill in straight lines.
-    swales = np.minimum(0.25 * (ground - rock), 5e-4 * erosion.relief)
+    swales = np.minimum(0.25 * (ground - rock), _SWALE_DEPTH * erosion.relief)
     return np.maximum(ground + swales * uneven, rock)
 
 
@@ -42,7 +56,7 @@ def _floors(
 ) -> tuple[Samples, np.ndarray]:
     """Large rivers bury their beds, and the fill spreads level from wall to wall."""
     deepest = _DEEPEST_FILL * erosion.valley_depth * erosion.sediment
-    depth = deepest * ramp(np.sqrt(size), 1.0, 7.0)
+    depth = deepest * ramp(np.sqrt(size), *_FILLING_SIZES)
     depth = np.minimum(depth, 0.5 * np.minimum(supply, np.maximum(rock - erosion.base, 0)))
     level = drainage.backed_up(rock + depth, _CAMBER * erosion.relief / (max(grid.shape) - 1))
     floor = level > rock + 1e-4 * erosion.relief
@@ -66,14 +80,15 @@ def _fans(
     erosion: ErosionParameters,
 ) -> Samples:
     """A stream drops its load where it meets a floor, as a cone: small and steep, or wide and gentle."""
-    natural = 0.27 * erosion.valley_depth / erosion.spacing
+    smallest, largest = _FAN_SIZES
+    natural = _FAN_SLOPE * erosion.valley_depth / erosion.spacing
     # Land that is too high to lie at a low talus stays steep, and flatter fans would bury it.
     steepest = min(natural, max(erosion.talus, 0.7 * natural))
     floor = floor & (slope_of(ground, grid) < 0.15 * steepest)
     above = ground - drainage.backed_up(np.where(floor, ground, np.float32(erosion.base - erosion.relief)), 0.0)
-    apexes = np.flatnonzero(~floor & (size > 0.02) & (size < 6) & (above < tall) & (above > 0.6 * tall))
+    apexes = np.flatnonzero(~floor & (size > smallest) & (size < largest) & (above < tall) & (above > 0.6 * tall))
     apexes = apexes[np.argsort(-ground.flat[apexes], kind="stable")]
-    slopes = steepest * (1 + size.flat[apexes] / 0.02) ** -0.3
+    slopes = steepest * (1 + size.flat[apexes] / smallest) ** _FAN_EXPONENT
     tops, radii = ground.flat[apexes] + 0.1 * above.flat[apexes], above.flat[apexes] / slopes
     if not isinstance(grid, PeriodicGrid):
         built = ground.copy()
@@ -123,6 +138,6 @@ def _heap_cones(
 
 def _scree(ground: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Debris chokes the gullies and banks up below cliffs, wherever the slope lets it rest."""
-    smooth = blurred(ground, grid, 0.03 * erosion.spacing)
-    rests = ramp(slope_of(smooth, grid), 1.15 * erosion.talus, 0.7 * erosion.talus)
+    smooth = blurred(ground, grid, _SCREE_WIDTH * erosion.spacing)
+    rests = ramp(slope_of(smooth, grid), *(share * erosion.talus for share in _SCREE_SLOPES))
     return ground + min(erosion.sediment, 1) * erosion.onset * rests * np.maximum(smooth - ground, 0)

@@ -13,10 +13,10 @@ from terrain._landforms.drawn.neighbours import FREEBOARD, bed_of, beside, depth
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.peaks import Peak
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.hydrology.stream_power import Outlets, least_cost
 from terrain._landforms.periodic_grid import closed, plain
-from terrain._landforms.stream_power.implicit_step import Outlets, march
 
-_FREE = np.float32(1e12)
+_UNLIMITED = np.float32(1e12)
 _PROP = 0.06
 """The most uplift that one round adds, as a share of the valley spacing."""
 _SIDES_KEPT = 0.25
@@ -56,7 +56,7 @@ class Water(NamedTuple):
     """One drawn lake on a grid."""
 
     level: float
-    ashore: Samples
+    inland: Samples
     """Metres from its shore, negative inside."""
 
 
@@ -65,7 +65,7 @@ class Limits:
 
     def __init__(self, design: Design, before: Samples, grid: Grid, erosion: ErosionParameters) -> None:
         self._before, self._grid, self._erosion = before, grid, erosion
-        self.lowest, self.highest = np.full(grid.shape, -_FREE), np.full(grid.shape, _FREE)
+        self.lowest, self.highest = np.full(grid.shape, -_UNLIMITED), np.full(grid.shape, _UNLIMITED)
         self.rising = np.ones(grid.shape, np.float32)
         """The share of the uplift that the ground takes."""
         self.free = np.ones(grid.shape, np.float32)
@@ -106,7 +106,7 @@ class Limits:
     def held(self, heights: Samples) -> Samples:
         return np.clip(heights, self.lowest, self.highest)
 
-    def wanting(self, heights: Samples) -> Samples:
+    def needed_uplift(self, heights: Samples) -> Samples:
         """Metres of uplift to add where only a limit holds the ground up, so that hills come to do it."""
         propped = (heights <= self._of_water + 1e-3 * self._erosion.spacing) * (1 - self.alluvial) * self.rising
         return (
@@ -124,7 +124,7 @@ class Limits:
         return self.alluvial * ramp(slope_of(heights, self._grid), 0.25, 0.1)
 
     def _wet(self) -> np.ndarray:
-        return np.any([np.zeros(self._grid.shape, bool), *(lake.ashore < 0 for lake in self.lakes)], axis=0)
+        return np.any([np.zeros(self._grid.shape, bool), *(lake.inland < 0 for lake in self.lakes)], axis=0)
 
     def _hold_valley(self, course: Course) -> tuple[np.ndarray, Samples]:
         grid, width = self._grid, course.width
@@ -136,10 +136,10 @@ class Limits:
         sides = bed + _SIDES_KEPT * np.maximum(self._smooth - bed, 0)
         sides -= ramp(away, 0.3, 0.5) * np.maximum(sides - self._smooth, 0)
         sides -= width * (2 * np.maximum(away - 0.6, 0) ** 2 + 10 * ramp(distance, 0.8 * reach, reach))
-        self.lowest = np.maximum(self.lowest, np.where(near, sides, -_FREE))
+        self.lowest = np.maximum(self.lowest, np.where(near, sides, -_UNLIMITED))
         # Fans may spread over the floor, but not so far as to dam it.
         walls = bed + ramp(away, 0.02, 0.1) * np.maximum(self._before - bed, 0) + distance * (0.03 + 3 * away)
-        self.highest = np.minimum(self.highest, np.where(near, walls, _FREE))
+        self.highest = np.minimum(self.highest, np.where(near, walls, _UNLIMITED))
         self.base += ramp(distance, reach, 0.3 * reach) * (floor - self.base)
         self.alluvial = np.maximum(self.alluvial, ramp(away, 0.45, 0.08))
         return distance < 0.71 * cell, floor
@@ -148,29 +148,29 @@ class Limits:
         grid, level, radius = self._grid, np.float32(basin.level), radius_of(basin)
         cell = max(grid.cell_size, grid.cell_north)
         reach = max(6 * radius, 5 * cell)
-        ashore = from_shore(basin, grid.whole, reach)
-        near, wet = ashore < 0.99 * reach, ashore < 0
-        outside = np.maximum(ashore, 0)
-        bank = level + FREEBOARD * radius * ramp(ashore, 0, 0.15 * radius)
-        bank += _SIDES_KEPT * ramp(ashore, 0, radius) * np.maximum(self._smooth - bank, 0)
-        bank -= ramp(ashore, 0.1 * radius + cell, 0.3 * radius + 2 * cell) * np.maximum(bank - self._smooth, 0)
+        inland = from_shore(basin, grid.whole, reach)
+        near, wet = inland < 0.99 * reach, inland < 0
+        outside = np.maximum(inland, 0)
+        bank = level + FREEBOARD * radius * ramp(inland, 0, 0.15 * radius)
+        bank += _SIDES_KEPT * ramp(inland, 0, radius) * np.maximum(self._smooth - bank, 0)
+        bank -= ramp(inland, 0.1 * radius + cell, 0.3 * radius + 2 * cell) * np.maximum(bank - self._smooth, 0)
         bank -= 0.12 * np.maximum(outside * self._uneven - max(0.8 * radius, 3 * cell), 0) ** 2 / radius
-        bank -= 10 * radius * ramp(ashore, 0.8 * reach, reach)
+        bank -= 10 * radius * ramp(inland, 0.8 * reach, reach)
         # A valley that passes lower down may cut into all but the bank itself.
-        bank -= ramp(ashore, 0.05 * radius + cell, 0.2 * radius + 2 * cell) * np.maximum(bank - self.highest, 0)
+        bank -= ramp(inland, 0.05 * radius + cell, 0.2 * radius + 2 * cell) * np.maximum(bank - self.highest, 0)
         self.lowest = np.where(near, np.maximum(self.lowest, bank), self.lowest)
         shore = np.maximum(self._before, level) + outside * (0.05 + 2 * outside / radius)
         self.highest = np.where(near, np.minimum(self.highest, shore), self.highest)
         # A valley's camber would otherwise stand around the lake as a bluff.
-        self.lowest -= ramp(ashore, 1.5 * radius, 0) * np.where(near, np.maximum(self.lowest - bank, 0), 0)
+        self.lowest -= ramp(inland, 1.5 * radius, 0) * np.where(near, np.maximum(self.lowest - bank, 0), 0)
         self.lowest[wet] = self.highest[wet] = level
-        self.base += ramp(ashore, reach, 0.4 * reach) * np.maximum(level - self.base, 0)
-        self.alluvial = np.maximum(self.alluvial, ramp(ashore, 0.4 * radius, 0))
+        self.base += ramp(inland, reach, 0.4 * reach) * np.maximum(level - self.base, 0)
+        self.alluvial = np.maximum(self.alluvial, ramp(inland, 0.4 * radius, 0))
         self.level |= wet
         crossings = (depth_within(basin, course.points)[0] > 0 for course in courses)
         if not any(inside.any() and not inside[-1] for inside in crossings):
             self.sinks |= wet
-        self.lakes.append(Water(basin.level, ashore))
+        self.lakes.append(Water(basin.level, inland))
 
     def _hold_kept(self, keep: Samples) -> None:
         """The change that is allowed grows with the distance from kept ground, so no step forms at its edge."""
@@ -180,8 +180,8 @@ class Limits:
         margin = 0.5 * erosion.spacing
         cells = np.flatnonzero(closed(keep, grid) > 0)
         first = (margin * 2 * (1 - keep.flat[cells])).astype(np.float32)
-        pace = 1 + 0.7 * np.tanh(noise(grid, erosion.seed, "kept edge", 0.35 * erosion.spacing, 0.4))
-        away = march(grid, np.full(grid.shape, 8 * margin, np.float32), Outlets(cells, first), 0.0, pace, pace)[0]
+        per_metre: np.ndarray = 1 + 0.7 * np.tanh(noise(grid, erosion.seed, "kept edge", 0.35 * erosion.spacing, 0.4))
+        away = least_cost(grid, Outlets(cells, first), per_metre, 8 * margin)
         allowed = erosion.talus * away * (0.1 + 0.8 * away / margin)
         self.lowest = np.maximum(np.minimum(self.lowest, self._before + allowed), self._before - allowed)
         self.highest = np.minimum(np.maximum(self.highest, self._before - allowed), self._before + allowed)

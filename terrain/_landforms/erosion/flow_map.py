@@ -6,8 +6,8 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.periodic_grid import PeriodicGrid, raster
 
 _STREAM_CELLS = 60

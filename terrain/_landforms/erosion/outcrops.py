@@ -9,31 +9,42 @@ from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid
 
 _ROUGHNESS_KEPT = 0.45
+"""The share of the old land's roughness that crags show."""
+_CRAG_WIDTH = 0.08
+"""In valley spacings."""
+_CRAG_SLOPES = 0.45, 1.3
+"""The slopes at which crags begin and are complete, as multiples of the talus."""
+_SOIL_SLOPES = 1.1, 0.6
+"""Likewise for soil."""
+_HOLLOWS_FILLED = 0.45
+"""The share of the soil that creeps into a hollow and is not washed out."""
+_FOLD_HEIGHT, _FOLD_LENGTH = 0.12, 4
+"""As a share of a bed's thickness, and in valley spacings."""
 _MOST_BEDS = 2000
 
 
 def with_crags(rock: Samples, before: Samples, eroded: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Steep ground, and crests above all, get back the roughness that the land had before."""
     slope = blurred(slope_of(rock, grid), grid, 0.03 * erosion.spacing)
-    roughness = before - blurred(before, grid, 0.08 * erosion.spacing)
-    crags = _ROUGHNESS_KEPT * roughness * ramp(slope, 0.45 * erosion.talus, 1.3 * erosion.talus)
+    roughness = before - blurred(before, grid, _CRAG_WIDTH * erosion.spacing)
+    crags = _ROUGHNESS_KEPT * roughness * ramp(slope, *(share * erosion.talus for share in _CRAG_SLOPES))
     standing = (rock - blurred(rock, grid, 0.3 * erosion.spacing)) / erosion.relief
     return rock + crags * ramp(eroded, 0, 0.1 * erosion.relief) * (0.35 + 0.65 * ramp(standing, -0.01, 0.03))
 
 
 def with_soil(rock: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Soil creeps off crests faster than streams let it gather, so hills grow convex between sharp valleys."""
-    soft = ramp(blurred(slope_of(rock, grid), grid, 0.25 * erosion.spacing), 1.1 * erosion.talus, 0.6 * erosion.talus)
+    slope = blurred(slope_of(rock, grid), grid, 0.25 * erosion.spacing)
+    soft = ramp(slope, *(share * erosion.talus for share in _SOIL_SLOPES))
     soft *= erosion.onset * ramp(noise(grid, erosion.seed, "soil", 2 * erosion.spacing, 1.0), -2.5, 0.5)
     if isinstance(grid, PeriodicGrid):
         change = blurred(rock, grid, erosion.creep) - rock
     else:
         # A blur would bend every slope that meets the map's edge, unless the slope goes on beyond it.
         rim = int(3 * erosion.creep / grid.cell_size) + 2
-        change = (
-            blurred(np.pad(rock, rim, "reflect", reflect_type="odd"), grid, erosion.creep)[rim:-rim, rim:-rim] - rock
-        )
-    return rock + soft * np.where(change < 0, change, 0.45 * change)
+        extended = np.pad(rock, rim, "reflect", reflect_type="odd")
+        change = blurred(extended, grid, erosion.creep)[rim:-rim, rim:-rim] - rock
+    return rock + soft * np.where(change < 0, change, _HOLLOWS_FILLED * change)
 
 
 def with_strata(rock: Samples, eroded: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
@@ -49,9 +60,8 @@ def with_strata(rock: Samples, eroded: Samples, grid: Grid, erosion: ErosionPara
     thickness, hard = thickness[::-1], hard[::-1]
     uniform = np.column_stack([tops, tops + thickness * (1 - 0.25 * hard)]).ravel()
     bedded = np.column_stack([tops, tops + thickness * (1 - hard)]).ravel()
-    folded = rock + 0.12 * period * erosion.rock_variation * noise(
-        grid, erosion.seed, "folds", 4 * erosion.spacing, 0.8
-    )
+    folds = noise(grid, erosion.seed, "folds", _FOLD_LENGTH * erosion.spacing, 0.8)
+    folded = rock + _FOLD_HEIGHT * period * erosion.rock_variation * folds
     shift = np.interp(folded, uniform, bedded - uniform + 0.2 * period).astype(np.float32)
     exposed = ramp(blurred(slope_of(rock, grid), grid, grid.cell_size), 0.05, 0.35) * ramp(eroded, 0, 0.4 * period)
     return np.maximum(rock + shift * exposed, np.minimum(rock, erosion.base))

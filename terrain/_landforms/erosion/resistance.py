@@ -1,10 +1,7 @@
 """How the land resists water, ice and its own weight: the coefficients that the solver is given.
 
-Drained areas are counted in squares of the valley spacing, and called sizes. The constants were chosen by setting
-the results beside real ranges.
+Drained areas are counted in squares of the valley spacing, and called sizes.
 """
-
-from functools import partial
 
 import numpy as np
 
@@ -22,6 +19,15 @@ _DEBRIS_EXPONENT = 0.24
 """Debris flows lower the steepest slope as this power of the size."""
 _GULLY_EXPONENT = 0.11
 _GULLY_SIZES = 0.02, 0.5
+"""Between these sizes gullies lower it further, by that power."""
+_ROCK_PATCHES = 2.5
+"""Valley spacings across a body of harder or softer rock."""
+_ROCK_CONTRAST = 0.65
+"""The deviation of the logarithm of its hardness, at a rock variation of 1."""
+_ICE_WIDTH = 0.075
+"""The deviation of a glacier about its river, in valley spacings. Cirques are three times as wide."""
+_TROUGH_POWER, _CIRQUE_POWER = 0.16, 0.11
+"""The shares of a river's size that ice lends to the ground beside it."""
 _SHEEREST = 3.0
 """The steepest face, as a multiple of the talus. Steeper ones make needles."""
 _HARD_REACH = 4.5
@@ -34,8 +40,8 @@ class Resistance:
     def __init__(self, before: Samples, grid: Grid, erosion: ErosionParameters, hard: Samples | None = None) -> None:
         self._grid, self._erosion = grid, erosion
         altitude = erosion.altitude(before)
-        hardness = noise(grid, erosion.seed, "rock", 2.5 * erosion.spacing, 0.3) * (0.6 + 0.8 * altitude)
-        hardness = np.exp(0.65 * erosion.rock_variation * hardness)
+        hardness = noise(grid, erosion.seed, "rock", _ROCK_PATCHES * erosion.spacing, 0.3) * (0.6 + 0.8 * altitude)
+        hardness = np.exp(_ROCK_CONTRAST * erosion.rock_variation * hardness)
         self._reach = _REACH * erosion.spacing * min(erosion.strength**1.5, erosion.strength) / hardness
         # In time summits are what resisted, so they stand steeper than scree; foothills, under soil, are gentler.
         standing = 1.2 + erosion.maturity * (2.3 * altitude - 1)
@@ -54,20 +60,20 @@ class Resistance:
         # Slope wash lowers ground that no stream drains. It comes late, so young land keeps its uplands.
         wash = self._erosion.maturity + 1e-12
         least, most = _GULLY_SIZES
+        ice = self._ice(own) if self._erosion.glaciers else None
 
-        def fill(band: Window, ice: list[Samples]) -> None:
+        def fill(band: Window) -> None:
             part = band.within(self._grid.whole)
-            size = own[part] + np.maximum(ice[0][part] + ice[1][part], 0) if ice else own[part]
+            size = own[part] if ice is None else own[part] + ice[part]
             gully = self._gullying[part] * np.log((least + np.minimum(own[part], most)) / (3 * least))
             reach[part] = self._reach[part] * np.exp(_AREA_EXPONENT * np.log(size + wash) + 0.5 * gully)
             steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size + 1) - gully)
 
         with using_threads(1 if own.size < _WORTH_THREADS else None):
-            ice = self._ice(own) if self._erosion.glaciers else []
-            for_each(partial(fill, ice=ice), self._grid.whole.bands(BAND))
+            for_each(fill, self._grid.whole.bands(BAND))
         return reach, steepest
 
-    def _ice(self, size: Samples) -> list[Samples]:
+    def _ice(self, size: Samples) -> Samples:
         """Ice fills a valley's width, so it lends a river's power to the ground on either side: troughs and cirques."""
         grid, glaciers = self._grid, self._erosion.glaciers
 
@@ -77,5 +83,6 @@ class Resistance:
             wide *= share * min(glaciers, 1) * max(2.5 * width / grid.cell_size, 1)
             return wide
 
-        width = 0.075 * self._erosion.spacing * glaciers
-        return [spread(size, width, 0.16), spread(np.minimum(size, 3), 3 * width, 0.11)]
+        width = _ICE_WIDTH * self._erosion.spacing * glaciers
+        troughs, cirques = spread(size, width, _TROUGH_POWER), spread(np.minimum(size, 3), 3 * width, _CIRQUE_POWER)
+        return np.maximum(troughs + cirques, 0)

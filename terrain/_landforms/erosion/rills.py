@@ -2,6 +2,7 @@
 
 One repeating texture of creased streaks is laid in eight bearings, and each sample blends the two that lie
 nearest to its fall line. Turning the texture itself from place to place would smear it.
+It is the cheapest of the gullies: `amplification/gullies.py` never repeats, and `detail/gullies.py` routes water.
 """
 
 import math
@@ -20,11 +21,13 @@ from terrain._maths.octaves.field import OctaveField
 _DEPTH = 0.16
 """As a share of the fall over one simulation cell."""
 _ELONGATION = 2.5
+"""A streak's length over its width."""
 _PERIOD = 64
 """Simulation cells after which the texture repeats."""
 _FINEST = 16
 """The most texels to a simulation cell."""
 _SEAM = 3
+"""Simulation cells over which one tile's texture fades into the next one's."""
 _BEARINGS = 8
 _ANGLES = np.pi * np.arange(_BEARINGS + 1) / _BEARINGS
 _AXES = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

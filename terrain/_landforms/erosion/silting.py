@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples
 from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._landforms.filters import dilated
 from terrain._landforms.periodic_grid import PeriodicGrid, surrounded
-from terrain._maths.geometry.regions import greatest_within, labelled
 
+_LEAST_LAKE_AREA, _LEAST_LAKE_DEPTH = 2e-5, 0.004
+"""As shares of the map and of the relief."""
 _SHORE = 3
 """Cells around a lake that know its level: as far as cubic interpolation looks."""
 
@@ -24,7 +27,7 @@ class Hollows(NamedTuple):
 def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosion: ErosionParameters) -> Hollows:
     """Fill hollows, the smallest first, while `supply` (metres summed over cells) lasts. The largest stay lakes."""
     room = flooded - ground
-    labels, count = labelled(room > 1e-5 * erosion.relief)
+    labels, count = ndimage.label(room > 1e-5 * erosion.relief, np.ones((3, 3)))
     if isinstance(grid, PeriodicGrid):
         labels = _joined_across_edges(labels, count)
     hollow = np.flatnonzero(labels > 0)
@@ -37,9 +40,9 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosio
     rising = 1 + np.argsort(volumes[1:], kind="stable")
     kept = np.zeros(count + 1, bool)
     kept[rising] = np.cumsum(volumes[rising]) > supply
-    wide = np.bincount(names, minlength=count + 1)[rising] > 2e-5 * ground.size + 4
+    wide = np.bincount(names, minlength=count + 1)[rising] > _LEAST_LAKE_AREA * ground.size + 4
     broad = rising[wide]
-    deep = broad[levels[broad] - beds[broad] > 0.004 * erosion.relief]
+    deep = broad[levels[broad] - beds[broad] > _LEAST_LAKE_DEPTH * erosion.relief]
     wet = np.zeros(count + 1, bool)
     wet[deep[::-1][: erosion.lakes]] = True
     kept |= wet
@@ -52,7 +55,7 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosio
     if isinstance(grid, PeriodicGrid):
         level = surrounded(level, _SHORE, _SHORE)
     if kept.any():
-        level = greatest_within(level, _SHORE)
+        level = dilated(level, _SHORE)
     if isinstance(grid, PeriodicGrid):
         level = level[_SHORE:-_SHORE, _SHORE:-_SHORE]
     depth = np.where(level > -np.inf, np.minimum(level - ground, 0), 0)

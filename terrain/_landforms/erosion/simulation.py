@@ -8,16 +8,16 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.erosion.basins import with_basins
 from terrain._landforms.erosion.bedrock import Bedrock, carve, levels
-from terrain._landforms.erosion.deposits import settle
+from terrain._landforms.erosion.deposits import deposit
 from terrain._landforms.erosion.design import Design, Limits
 from terrain._landforms.erosion.outcrops import with_crags, with_soil, with_strata
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.silting import Hollows, silt_up
 from terrain._landforms.filters import blurred, slope_of
-from terrain._landforms.flooding import flood
+from terrain._landforms.hydrology.drainage import Drainage
+from terrain._landforms.hydrology.flooding import flood
 from terrain._landforms.periodic_grid import closed
 
 _FINISHING_ROUNDS = 3
@@ -27,10 +27,11 @@ _TYPICAL_SLOPE = 0.83
 _ALLUVIUM = 0.02
 """The fill under a drawn floor, as a share of the valley spacing."""
 _MOST_LOWERED = 0.15
+"""The share of their height that landslides may take from the summits."""
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ErosionResult:
     """Maps in metres on the simulation grid. heights = lifted - eroded + sediment."""
 
     before: Samples
@@ -48,7 +49,7 @@ class Outcome:
         return float(load.flat[self.drainage.outlets].sum(dtype=np.float64)) * grid.cell_size * grid.cell_north
 
 
-def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design | None = None) -> Outcome:
+def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design | None = None) -> ErosionResult:
     work = sum(level.whole.count * rounds for level, rounds in levels(grid))
     with Task("Eroding", work + _FINISHING_ROUNDS * grid.whole.count) as task:
         bedrock = carve(below, grid, erosion, design or Design(), task)
@@ -58,29 +59,29 @@ def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Des
         task.advance(grid.whole.count)
 
         eroded = np.maximum(lifted - rock, 0)
-        ground = settle(rock, eroded, bedrock.area, bedrock.drainage, grid, erosion) if erosion.sediment else rock
+        ground = deposit(rock, eroded, bedrock.area, bedrock.drainage, grid, erosion) if erosion.sediment else rock
         if limits:
             ground = rock + (1 - limits.alluvial) * limits.free**2 * (ground - rock)
         ground = with_basins(ground, rock, bedrock.area, grid, erosion)
         ground = closed(np.where(sea, before, limits.held(ground) if limits else ground), grid)
         rock = np.minimum(np.minimum(rock, lifted), ground)
-        supply, settled = _total(lifted - rock), _total(ground - rock)
+        supply, deposited = _total(lifted - rock), _total(ground - rock)
         if limits:
             # What holds a design up comes from beyond the map, if need be.
             supply = np.inf
-        elif settled > supply:
-            ground = rock + (ground - rock) * np.float32(supply / settled)
+        elif deposited > supply:
+            ground = rock + (ground - rock) * np.float32(supply / deposited)
         del bedrock, eroded
         task.advance(grid.whole.count)
 
         flooded, drainage = flood(ground, grid, erosion.sea_level, limits.sinks if limits else False)
-        hollows = silt_up(ground, flooded, max(supply - settled, 0), grid, erosion)
+        hollows = silt_up(ground, flooded, max(supply - deposited, 0), grid, erosion)
         heights, lake, depth = _as_designed(hollows, before, sea, limits, grid) if limits else hollows
         rock = np.minimum(rock, heights)
         if limits:
             rock -= _ALLUVIUM * erosion.spacing * min(erosion.sediment, 1) * limits.floors(heights)
         task.advance(grid.whole.count)
-    return Outcome(before, lifted, lifted - rock, heights - rock, heights, lake, depth, drainage)
+    return ErosionResult(before, lifted, lifted - rock, heights - rock, heights, lake, depth, drainage)
 
 
 def _as_designed(hollows: Hollows, before: Samples, sea: np.ndarray, limits: Limits, grid: Grid) -> Hollows:

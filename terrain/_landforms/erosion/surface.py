@@ -1,6 +1,6 @@
 """The eroded land as a function of position."""
 
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from terrain._landforms.constraints import Simulated
 from terrain._landforms.erosion.flow_map import FlowMap
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.rills import Rills
-from terrain._landforms.erosion.simulation import Outcome
+from terrain._landforms.erosion.simulation import ErosionResult
 from terrain._landforms.filters import blurred, ramp, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
 
@@ -24,27 +24,24 @@ class Eroded(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, erosion: ErosionParameters) -> None:
+    def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
         self.below = below
         self._grid = grid
         self._simulated = Simulated(plain(grid), erosion.spacing, erosion.talus, erosion.strata, erosion.rounding)
-        self._heights = raster(outcome.heights, grid)
+        self._heights = raster(result.heights, grid)
         self._amounts = {
-            "sediment": raster(outcome.sediment, grid, "smooth"),
-            "wear": raster(outcome.eroded, grid, "smooth"),
+            "sediment": raster(result.sediment, grid, "smooth"),
+            "wear": raster(result.eroded, grid, "smooth"),
         }
-        self._lake, self._depth = raster(outcome.lake, grid, "linear"), raster(outcome.depth, grid)
-        # Drawn when first read: never for heights alone, and on a spare core for a later `rivers` step.
-        self._rivers: FlowMap | partial[FlowMap] = partial(
-            FlowMap, outcome.heights, outcome.drainage, grid, erosion.seed
-        )
+        self._lake, self._depth = raster(result.lake, grid, "linear"), raster(result.depth, grid)
+        self._drainage, self._simulated_heights, self._seed = result.drainage, result.heights, erosion.seed
 
     def heights(self, window: Window) -> Samples:
         return self._heights.heights(window)
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         if name == "flow":
-            return self._drawn_rivers()(window)
+            return self._flow(window)
         if name in self._amounts:
             return np.maximum(self._amounts[name].heights(window), 0)
         if name == "lake":
@@ -57,29 +54,25 @@ class Eroded(Surface):
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return self._heights.bounds(grid)
 
-    def _drawn_rivers(self) -> FlowMap:
-        rivers = self._rivers
-        if isinstance(rivers, partial):
-            self._rivers = rivers = rivers()
-        return rivers
+    @cached_property
+    def _flow(self) -> FlowMap:
+        return FlowMap(self._simulated_heights, self._drainage, self._grid, self._seed)
 
 
 class Rilled(Eroded):
     """Grids finer than the simulation's also get rills, and the detail of the land below that it could not see."""
 
-    def __init__(self, below: Surface, outcome: Outcome, grid: Grid, erosion: ErosionParameters) -> None:
-        super().__init__(below, outcome, grid, erosion)
-        self._before = Raster(evaluate(below, plain(grid).whole) if isinstance(grid, PeriodicGrid) else outcome.before)
-        self._drawn_rivers()
+    def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
+        super().__init__(below, result, grid, erosion)
+        self._before = Raster(evaluate(below, plain(grid).whole) if isinstance(grid, PeriodicGrid) else result.before)
         cell = grid.cell_size
-        bare = 1 - ramp(outcome.sediment, 0, 0.25 * cell) * ramp(
-            slope_of(outcome.heights, grid), 2 * erosion.talus, 0.1
-        )
-        bare *= (outcome.depth == 0) * np.float32(cell / (cell + erosion.rounding))
-        worn = ramp(outcome.eroded, 0, cell)
-        steep = ramp(blurred(slope_of(outcome.heights, grid), grid, cell), 0.2 * erosion.talus, 1.5 * erosion.talus)
+        slope = slope_of(result.heights, grid)
+        bare = 1 - ramp(result.sediment, 0, 0.25 * cell) * ramp(slope, 2 * erosion.talus, 0.1)
+        bare *= (result.depth == 0) * np.float32(cell / (cell + erosion.rounding))
+        worn = ramp(result.eroded, 0, cell)
+        steep = ramp(blurred(slope, grid, cell), 0.2 * erosion.talus, 1.5 * erosion.talus)
         self._shown = raster(bare * (1 - worn * (1 - _DETAIL_KEPT * (0.3 + 0.7 * steep))), grid, "smooth")
-        self._rills = Rills(outcome.heights, bare * worn * (0.35 + 0.65 * steep), grid, erosion.seed)
+        self._rills = Rills(result.heights, bare * worn * (0.35 + 0.65 * steep), grid, erosion.seed)
 
     def heights(self, window: Window) -> Samples:
         heights = self._heights.heights(window)

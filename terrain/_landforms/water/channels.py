@@ -6,11 +6,12 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.randomness import generator
 from terrain._landforms.water.hydraulics import speed_of
-from terrain._landforms.water.meanders import Probe
+from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.sections import (
     AREA,
@@ -56,8 +57,8 @@ class ChannelSamples(NamedTuple):
 
 
 class Channels:
-    def __init__(self, streams: Sequence[Stream], ground: Probe, lattice: RoutingGrid) -> None:
-        tables = [table for stream in streams for table in _repeats(_table(stream, ground, lattice.cell), lattice)]
+    def __init__(self, streams: Sequence[Stream], ground: Sampler, routing: RoutingGrid) -> None:
+        tables = [table for stream in streams for table in _repeats(_table(stream, ground, routing.cell), routing)]
         self._points = np.ascontiguousarray(np.concatenate([np.empty((0, COLUMNS)), *tables]))
         ends = np.cumsum([len(table) for table in tables], dtype=int)
         first = np.delete(np.arange(len(self._points)), ends - 1)
@@ -92,8 +93,6 @@ class Channels:
 
     def shifted(self, places: Doubles, shifts: Doubles) -> tuple["Channels", "Channels"]:
         """These channels with the water at some of their points raised, and those nearby with that rise as level."""
-        from scipy.spatial import KDTree
-
         distances, nearest = KDTree(places * (1, -1)).query(self._points[:, :2], distance_upper_bound=_NEARBY)
         raised, rise = copy(self), copy(self)
         raised._points, rise._points = self._points.copy(), self._points.copy()
@@ -124,7 +123,7 @@ class Channels:
         return current
 
 
-def _table(stream: Stream, ground: Probe, cell: float) -> Doubles:
+def _table(stream: Stream, ground: Sampler, cell: float) -> Doubles:
     half, depth, gradient = stream.width / 2, stream.depth, stream.gradient
     sides = stream.points[:, None] + (half[:, None] * (-2, 2))[..., None] * normals(stream.points)[:, None]
     cut = np.maximum(ground(sides).max(axis=1) - stream.level, 0)
@@ -146,12 +145,12 @@ def _table(stream: Stream, ground: Probe, cell: float) -> Doubles:
     return np.column_stack([stream.points * (1, -1), *rest, turns, slopes, np.maximum.accumulate(half), tilt * (1, -1)])
 
 
-def _repeats(table: Doubles, lattice: RoutingGrid) -> list[Doubles]:
+def _repeats(table: Doubles, routing: RoutingGrid) -> list[Doubles]:
     """The table, and on land that wraps its copies that come near the map."""
-    if not lattice.wraps:
+    if not routing.wraps:
         return [table]
-    margin = (table[:, HALF] + table[:, BANKS]).max() + 0.05 * lattice.size
+    margin = (table[:, HALF] + table[:, BANKS]).max() + 0.05 * routing.size
     places = table[:, :2] * (1, -1)
-    low, high = (np.floor(edge / lattice.size) for edge in (places.min(0) - margin, places.max(0) + margin))
-    shifts = product(*(np.arange(low[axis], high[axis] + 1) * lattice.size[axis] for axis in (0, 1)))
+    low, high = (np.floor(edge / routing.size) for edge in (places.min(0) - margin, places.max(0) + margin))
+    shifts = product(*(np.arange(low[axis], high[axis] + 1) * routing.size[axis] for axis in (0, 1)))
     return [np.column_stack([table[:, :2] - (east, -north), table[:, 2:]]) for east, north in shifts]

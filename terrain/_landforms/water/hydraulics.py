@@ -12,6 +12,8 @@ _RANGE = 20000.0
 """Metres across a map whose rivers have natural sizes. A smaller map is wetter, or it would have only rills."""
 _WIDTH, _WIDTH_POWER = 3.2, 0.45
 """Metres at one square kilometre."""
+_DEPTH, _DEPTH_POWER = 0.19, 0.72
+"""Metres at a width of one metre."""
 _ROUGHNESS = 0.05
 """Manning's n, of a gravel bed."""
 
@@ -43,7 +45,7 @@ class Hydraulics:
 
 
 def depth_of(width: Doubles) -> Doubles:
-    return 0.19 * width**0.72
+    return _DEPTH * width**_DEPTH_POWER
 
 
 def speed_of(depth: Doubles, gradient: Doubles) -> Doubles:

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
-from terrain._landforms.water.meanders import Centreline, Probe, straight, winding
+from terrain._landforms.water.meanders import Centreline, Sampler, straight, winding
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream
 from terrain._maths.geometry.curves import differences
-from terrain._maths.geometry.polylines import close_pairs, lengths_along
+from terrain._maths.geometry.polylines import lengths_along
 
 _BELT = 12
 """Widths from a river's stem within which its meanders lie."""
@@ -24,21 +25,21 @@ Meeting = tuple[int, Stream, int]
 def lay_out(
     stems: list[Stem],
     lake_levels: list[float],
-    ground: Probe,
-    shunned: Probe | None,
+    ground: Sampler,
+    avoided: Sampler | None,
     cell: float,
-    plan: RiverParameters,
+    rivers: RiverParameters,
 ) -> list[Stream]:
     """The streams, each after the one that it joins."""
-    sea = -np.inf if plan.sea_level is None else plan.sea_level
+    sea = -np.inf if rivers.sea_level is None else rivers.sea_level
     streams: list[Stream] = []
     boxes, mouths = np.empty((len(stems), 2, 2)), np.empty(len(stems), int)
     for stem in sorted(stems, key=lambda stem: -stem.size[-1]):
         while True:
-            line = straight(stem, plan.hydraulics, ground, cell)
-            if plan.cut:
-                random = generator(plan.seed, *np.rint(stem.points[0] / cell).astype(int))
-                line = winding(line, ground, shunned, cell, plan.meanders, random)
+            line = straight(stem, rivers.hydraulics, ground, cell)
+            if rivers.cut:
+                random = generator(rivers.seed, *np.rint(stem.points[0] / cell).astype(int))
+                line = winding(line, ground, avoided, cell, rivers.meanders, random)
             laid = boxes[: len(streams)]
             near = (laid[:, 0] <= line.points.max(axis=0)) & (laid[:, 1] >= line.points.min(axis=0))
             others = np.flatnonzero(near.all(axis=1) & (mouths[: len(streams)] == stem.mouth))
@@ -71,11 +72,10 @@ def _meeting(line: Centreline, others: Sequence[Stream], cell: float, stem: Stem
     near = np.flatnonzero(((points >= line.points.min(0) - reach) & (points <= line.points.max(0) + reach)).all(axis=1))
     if not len(near):
         return None
-    own, theirs, between = close_pairs(line.points, points[near], reach)
-    gaps, found = np.full(len(line.points), np.inf), np.full(len(line.points), near[-1])
-    np.minimum.at(gaps, own, between)
-    nearest = between == gaps[own]
-    np.minimum.at(found, own[nearest], near[theirs[nearest]])
+    # A confluence is a point of two streams, and counts for the first.
+    near = near[np.unique(points[near] @ (1, 1j), return_index=True)[1]]
+    gaps, found = KDTree(points[near]).query(line.points, distance_upper_bound=reach)
+    found = near.take(found, mode="clip")
     along = lengths_along(line.points)
     if stem.source >= 0:
         gaps[:2] = np.inf

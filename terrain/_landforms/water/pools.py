@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
+from terrain._landforms.filters import dilated
 from terrain._landforms.water.network import Lake
 from terrain._landforms.water.routing_grid import RoutingGrid
-from terrain._maths.geometry.regions import greatest_within, nearest_marked
 
 _SHORE = 2
 """Cells around a lake in which finer ground may dip under its level."""
@@ -35,7 +36,7 @@ class Pool:
         columns: np.ndarray,
         level: float,
         ground: Callable[[np.ndarray, np.ndarray], Samples],
-        lattice: RoutingGrid,
+        routing: RoutingGrid,
     ) -> list["Pool"]:
         """The pool on these cells, with its repeats that reach a map that wraps."""
         margin = _SHORE + _RIM + 1
@@ -43,19 +44,19 @@ class Pool:
         wet = np.zeros((len(down), len(across)), bool)
         wet[rows - down[0], columns - across[0]] = True
         depths = np.float32(level) - ground(down, across)
-        beyond = (down < 0) | (down >= lattice.grid.rows), (across < 0) | (across >= lattice.grid.columns)
-        off_map = np.logical_or.outer(*beyond) & (not lattice.wraps)
+        beyond = (down < 0) | (down >= routing.grid.rows), (across < 0) | (across >= routing.grid.columns)
+        off_map = np.logical_or.outer(*beyond) & (not routing.wraps)
         # Low ground that is no part of the lake lies beyond its rim.
-        inside = wet | (greatest_within(wet, _SHORE) & ((depths <= 0) | off_map))
-        inward, outward = (nearest_marked(side)[0] for side in (~inside, inside))
+        inside = wet | (dilated(wet, _SHORE) & ((depths <= 0) | off_map))
+        inward, outward = (ndimage.distance_transform_edt(side).astype(np.float32) for side in (inside, ~inside))
         zone = np.where(inside, inward - 0.5, 0.5 - outward)
         depths = np.where(wet, depths, -np.abs(depths) - 1e-6).astype(np.float32)
-        pool = cls(level, lattice.grid, int(down[0]), int(across[0]), Raster(zone, "smooth"), depths)
-        if not lattice.wraps:
+        pool = cls(level, routing.grid, int(down[0]), int(across[0]), Raster(zone, "smooth"), depths)
+        if not routing.wraps:
             return [pool]
-        shifts = product(*((-length, 0, length) for length in lattice.shape))
+        shifts = product(*((-length, 0, length) for length in routing.shape))
         repeats = (replace(pool, row=pool.row + south, column=pool.column + east) for south, east in shifts)
-        return [repeat for repeat in repeats if repeat.part(lattice.grid.whole)]
+        return [repeat for repeat in repeats if repeat.part(routing.grid.whole)]
 
     def part(self, window: Window) -> tuple[tuple[slice, slice], Doubles, Doubles] | None:
         """The samples of a window that lie over the pool, and their rows and columns in its arrays."""

@@ -7,7 +7,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._maths.geometry.regions import greatest_around
+from terrain._landforms.filters import dilated
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class RoutingGrid:
         return np.pad(values, cells, "wrap" if self.wraps else "edge")
 
     def widened(self, values: np.ndarray) -> np.ndarray:
-        return greatest_around(self.padded(values, 1))
+        return dilated(self.padded(values, 1))[1:-1, 1:-1]
 
     def metres(self, rows: np.ndarray, columns: np.ndarray) -> Doubles:
         return np.column_stack([columns * self.grid.cell_size, self.grid.extent_north - rows * self.grid.cell_north])

@@ -5,25 +5,25 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.drainage import Drainage
+from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.water.routing_grid import RoutingGrid
 
-_DOUBT = 4
+_DISAGREEMENT = 4
 """The factor by which two routings of one land may differ."""
 
 
 class Runoff:
-    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, lattice: RoutingGrid) -> None:
+    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, routing: RoutingGrid) -> None:
         """`least` is the area at which a stream starts."""
         area = np.minimum(drainage.gathered(rain), np.float32(least))
-        self._land, self._whole = land, lattice.grid.whole
+        self._land, self._whole = land, routing.grid.whole
         self._most: Raster | None = None
-        if land.has("flow", lattice.grid):
+        if land.has("flow", routing.grid):
             self._earlier = evaluate(self._earlier_on, self._whole)
             # The most that the finished ground bears out, and the streams that the earlier steps do not know of.
-            self._most = Raster(lattice.whole(np.minimum(_DOUBT * lattice.widened(area), area.max())), "smooth")
-            area = area * (_DOUBT * lattice.widened(lattice.own(self._earlier)) < area)
-        self._least = Raster(lattice.whole(area), "smooth")
+            self._most = Raster(routing.whole(np.minimum(_DISAGREEMENT * routing.widened(area), area.max())), "smooth")
+            area = area * (_DISAGREEMENT * routing.widened(routing.own(self._earlier)) < area)
+        self._least = Raster(routing.whole(area), "smooth")
 
     def at(self, window: Window) -> Samples:
         if self._most is None:

@@ -16,6 +16,11 @@ TILT_EAST, TILT_SOUTH = range(15, COLUMNS)
 """The slope of the valley, whatever way the stream takes down it."""
 BAR = 1.7
 """The width of a point bar in the tightest bend, in half-widths."""
+_BAR_SLOPE = 0.09
+_BANK_HEIGHT = 0.6
+"""Above the water, as a share of its depth."""
+_POOL_SKEW = 0.85
+"""How far the deepest line leans to the outside of the tightest bend, from 0 to 1."""
 _NARROWEST = 0.56
 """The least half-width in samples, which keeps a stream unbroken on any grid."""
 _FILM = 0.004
@@ -103,7 +108,7 @@ def draw(
                 depth = points[a, DEPTH] + t * (points[b, DEPTH] - points[a, DEPTH])
                 if gap < 0:
                     across = distance / half
-                    shape = (1 - across * across) * (1 - 0.85 * inner * across)
+                    shape = (1 - across * across) * (1 - _POOL_SKEW * inner * across)
                     depths[row, column] = max(depths[row, column], depth * true_half / half * shape, _FILM)
                     bed[row, column] = max(bed[row, column], true_half / half)
                     continue
@@ -117,12 +122,13 @@ def draw(
                 above = ground[row, column] - level - 0.004 * depth - 1.3 * points[a, GRADIENT] * cell
                 bank = max(gap - bar, 0.0)
                 # A low bank, and then a floor that curves up to meet the ground.
-                rise = 0.09 * min(gap, bar) + min(slope * bank, 0.6 * depth) + 0.7 * slope * bank * bank / banks
+                rise = _BAR_SLOPE * min(gap, bar) + min(slope * bank, _BANK_HEIGHT * depth)
+                rise += 0.7 * slope * bank * bank / banks
                 change = min(rise - above, 0.0) * (1 - (bank / (banks - bar)) ** 2) ** 2
                 if points[a, HOLDS] or points[b, HOLDS]:
                     # Low ground is filled as silt would fill it: level beside the water, then ever steeper.
                     out = gap / banks
-                    lacking = min(0.09 * gap, rise, 0.1 * depth) - 0.12 * gap * out - above
+                    lacking = min(_BAR_SLOPE * gap, rise, 0.1 * depth) - 0.12 * gap * out - above
                     change += max(lacking, 0.0) * (1 - out * out) ** 2
                 sums[row, column] += weight * change
                 weights[row, column] += weight

@@ -11,7 +11,6 @@ from terrain._landforms.constraints import Basin, Simulated
 from terrain._landforms.water.hydraulics import Hydraulics
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.surface import Watered
-from terrain._landforms.water.survey import survey
 
 ROUTED = 1025
 _MOST_MOVED = 0.3
@@ -25,15 +24,17 @@ def holds_fresh_water(land: Surface, grid: Grid) -> bool:
 
 def with_water(land: Surface, grid: Grid, sea_level: float | None, wraps: bool = False) -> Watered:
     """The same land, with the `flow`, `lake` and `Network` of its ground as it now stands."""
+    from terrain._landforms.water.extraction import extract_waters
+
     routed = grid.resized(min(max((max(done.grid.shape) for done in land.found(Simulated)), default=ROUTED), ROUTED))
-    plan = RiverParameters(routed, sea_level, wraps, Hydraulics.of(grid))
+    rivers = RiverParameters(routed, sea_level, wraps, Hydraulics.of(grid))
     if not (earlier := land.found(Watered)):
-        return Watered(land, survey(land, plan))
+        return Watered(land, extract_waters(land, rivers))
     last, probe = earlier[-1], grid.resized(PROBE).whole
     moved = np.abs(land.heights(probe) - last.heights(probe))
     if not moved.any():
         return Watered(land, last.waters)
-    waters, depths = survey(land, plan), last.depths(probe)
+    waters, depths = extract_waters(land, rivers), last.depths(probe)
     if not last.waters.cut:
         return Watered(land, waters)
     if np.count_nonzero((moved > depths) & (depths > 0)) > _MOST_MOVED * np.count_nonzero(depths):

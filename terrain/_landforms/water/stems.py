@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples
-from terrain._landforms.drainage import Drainage
+from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.water.routing_grid import RoutingGrid
 
 _SHORTEST = 5
@@ -27,7 +27,7 @@ class Stem:
 
 
 def trace(
-    drainage: Drainage, area: Samples, size: Samples, least: float, lakes: np.ndarray, lattice: RoutingGrid
+    drainage: Drainage, area: Samples, size: Samples, least: float, lakes: np.ndarray, routing: RoutingGrid
 ) -> list[Stem]:
     """The stems of all cells whose size is at least `least`, each after the one that it joins."""
     lake, sizes = lakes.ravel(), size.ravel()
@@ -51,7 +51,7 @@ def trace(
         parent, way = (None, []) if lake[receiver] >= 0 else passing.get(receiver, (None, []))
         source, mouth = int(lake[chain[0]]), parent.mouth if parent else int(lake[receiver])
         own = np.array(chain)
-        points = _points(own, lattice)
+        points = _points(own, routing)
         if parent:
             points += parent.points[way.index(receiver)] - points[-1]
         # The last cell's figures are those of the stream that it joins.
@@ -63,8 +63,8 @@ def trace(
     return [s for s in stems if len(s.points) >= _SHORTEST or id(s) in needed or s.source not in (-1, s.mouth)]
 
 
-def _points(chain: np.ndarray, lattice: RoutingGrid) -> Doubles:
-    rows, columns = np.divmod(chain, lattice.shape[1])
-    if lattice.wraps:
-        rows, columns = np.unwrap(rows, period=lattice.shape[0]), np.unwrap(columns, period=lattice.shape[1])
-    return lattice.metres(rows, columns)
+def _points(chain: np.ndarray, routing: RoutingGrid) -> Doubles:
+    rows, columns = np.divmod(chain, routing.shape[1])
+    if routing.wraps:
+        rows, columns = np.unwrap(rows, period=routing.shape[0]), np.unwrap(columns, period=routing.shape[1])
+    return routing.metres(rows, columns)

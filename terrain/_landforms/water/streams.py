@@ -8,12 +8,16 @@ from itertools import pairwise
 import numpy as np
 
 from terrain._core.grid import Doubles
+from terrain._core.smoothstep import smoothstep
 from terrain._landforms.water.hydraulics import depth_of
-from terrain._landforms.water.meanders import Probe
+from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.network import Reach
 from terrain._landforms.water.routing_grid import RoutingGrid
-from terrain._maths.geometry.curves import curvatures, differences, eased, normals, smoothed
+from terrain._maths.geometry.curves import curvatures, differences, normals, smoothed
 from terrain._maths.geometry.polylines import lengths_along
+
+_LEAST_FREEBOARD, _FREEBOARD = 0.1, 0.55
+"""The water lies this many metres below its banks, and this share of its depth more."""
 
 
 @dataclass(eq=False)
@@ -48,14 +52,14 @@ class Stream:
     def gradient(self) -> Doubles:
         return _gradient(self.level, lengths_along(self.points))
 
-    def reaches(self, lattice: RoutingGrid) -> Iterator[Reach]:
+    def reaches(self, routing: RoutingGrid) -> Iterator[Reach]:
         table = np.column_stack([self.points, self.level, self.width, self.depth, self.area])
         for first, last in pairwise(sorted({0, *self.junctions, len(table) - 1})):
-            for part in _on_map(table[first : last + 1], lattice):
+            for part in _on_map(table[first : last + 1], routing):
                 yield Reach(part[:, :3], part[:, 3], part[:, 4], part[:, 5])
 
 
-def set_levels(streams: Sequence[Stream], ground: Probe, cell: float, cut: bool) -> None:
+def set_levels(streams: Sequence[Stream], ground: Sampler, cell: float, cut: bool) -> None:
     """Each stream comes after the one that it joins. If beds are `cut`, the water lies well below both banks."""
     for stream in reversed(streams):
         along = lengths_along(stream.points)
@@ -76,13 +80,13 @@ def set_levels(streams: Sequence[Stream], ground: Probe, cell: float, cut: bool)
             _grade_to(stream, stream.base, 0.0)
 
 
-def _below_banks(stream: Stream, along: Doubles, ground: Probe, cell: float) -> Doubles:
+def _below_banks(stream: Stream, along: Doubles, ground: Sampler, cell: float) -> Doubles:
     across = np.linspace(-1, 1, 3) * (stream.width / 2 + 0.25 * cell)[:, None]
     lowest = ground(stream.points[:, None] + across[..., None] * normals(stream.points)[:, None]).min(axis=1)
     steep = _gradient(np.minimum.accumulate(lowest), along)
-    banks = 0.1 + 0.55 * depth_of(stream.width) + np.minimum(steep, 0.5) * min(0.6 * cell, 2.0)
+    banks = _LEAST_FREEBOARD + _FREEBOARD * depth_of(stream.width) + np.minimum(steep, 0.5) * min(0.6 * cell, 2.0)
     # A stream leaves a lake at its level, and a source at the ground's.
-    return lowest - banks * eased(along, 0, 5 * stream.width + 3 * cell)
+    return lowest - banks * smoothstep(along, 0, 5 * stream.width + 3 * cell)
 
 
 def _gradient(level: Doubles, along: Doubles) -> Doubles:
@@ -95,19 +99,19 @@ def _grade_to(stream: Stream, level: float, flat: float) -> None:
     left = along[-1] - along
     excess = float(np.interp(along[-1] - flat, along, stream.level)) - level
     length = min(8 * excess + 3 * stream.width[-1], max(along[-1] - flat, 1e-9))
-    lowered = stream.level - max(excess, 0) * eased(left, flat + length, flat)
+    lowered = stream.level - max(excess, 0) * smoothstep(left, flat + length, flat)
     lowered[0], lowered[-1] = stream.level[0], level
     stream.level = np.maximum(np.minimum.accumulate(lowered), level)
 
 
-def _on_map(table: Doubles, lattice: RoutingGrid) -> Iterator[Doubles]:
+def _on_map(table: Doubles, routing: RoutingGrid) -> Iterator[Doubles]:
     """The rows of a line, cut where it leaves a map that wraps and comes in again."""
-    if not lattice.wraps:
-        yield np.column_stack([np.clip(table[:, :2], 0, lattice.size), table[:, 2:]])
+    if not routing.wraps:
+        yield np.column_stack([np.clip(table[:, :2], 0, routing.size), table[:, 2:]])
         return
-    repeats = np.floor(table[:, :2] / lattice.size)
+    repeats = np.floor(table[:, :2] / routing.size)
     cuts = np.flatnonzero(np.diff(repeats, axis=0).any(axis=1)) + 1
     for first, end in pairwise([0, *cuts, len(table)]):
         part = table[max(first - 1, 0) : end + 1].copy()
-        part[:, :2] = np.clip(part[:, :2] - repeats[first] * lattice.size, 0, lattice.size)
+        part[:, :2] = np.clip(part[:, :2] - repeats[first] * routing.size, 0, routing.size)
         yield part

@@ -1,12 +1,16 @@
 """Land that knows its waters."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Reader, Surface
 from terrain._core.window_cache import cached
 from terrain._landforms.water.network import Network
-from terrain._landforms.water.waters import Waters
+
+if TYPE_CHECKING:
+    from terrain._landforms.water.waters import Waters
 
 _WASHED_AWAY = ("rock", "scree", "beach")
 
@@ -19,7 +23,7 @@ class Watered(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, waters: Waters) -> None:
+    def __init__(self, below: Surface, waters: "Waters") -> None:
         self.below = below
         self.waters = waters
 
@@ -66,7 +70,7 @@ class Watered(Surface):
 class Carved(Watered):
     """The land with the beds and banks of its rivers."""
 
-    def __init__(self, below: Surface, waters: Waters) -> None:
+    def __init__(self, below: Surface, waters: "Waters") -> None:
         super().__init__(below, waters)
         self._token = object()
 

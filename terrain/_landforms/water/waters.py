@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Samples, Window
+from terrain._landforms.filters import dilated
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.runoff import Runoff
-from terrain._maths.geometry.regions import greatest_around
 from terrain._maths.octaves.field import OctaveField
 
 _FADING = 0.42
@@ -47,7 +47,7 @@ class Waters:
         found = self.channels.section(window) if self.cut else None
         return self.channels.current(found) if found else np.zeros((*window.shape, 2), np.float32)
 
-    def brinks(self, window: Window) -> Samples:
+    def bank_heights(self, window: Window) -> Samples:
         """The height that each dry sample needs to hold back the stream beside it, or minus infinity."""
         if not (found := self.channels.section(_widened(window))):
             return np.full(window.shape, -np.inf, np.float32)
@@ -65,14 +65,14 @@ class Waters:
             for pool in pools:
                 pool.hold(wider, heights)
             lakes = self._lake_levels(wider)
-            inner = heights[1:-1, 1:-1]
-            np.maximum(inner, greatest_around(lakes), out=inner, where=inner >= lakes[1:-1, 1:-1])
+            inner, beside_lakes = heights[1:-1, 1:-1], dilated(lakes)[1:-1, 1:-1]
+            np.maximum(inner, beside_lakes, out=inner, where=inner >= lakes[1:-1, 1:-1])
         if found := self.channels.section(wider, heights):
-            brinks = _wet_neighbours(found.gap < 0, found.level)
-            near = np.flatnonzero((found.gap < 1e29) | (brinks > -np.inf))
-            gap, level, depth, least, before = (values.take(near) for values in (*found[:3], brinks, heights))
+            bank_heights = _wet_neighbours(found.gap < 0, found.level)
+            near = np.flatnonzero((found.gap < 1e29) | (bank_heights > -np.inf))
+            gap, level, depth, least, before = (values.take(near) for values in (*found[:3], bank_heights, heights))
             still = lakes.ravel()[near] if pools else np.float32(-np.inf)
-            shore = np.pad(greatest_around(lakes), 1).ravel()[near] if pools else still
+            shore = np.pad(beside_lakes, 1).ravel()[near] if pools else still
             drowned = before < np.maximum(still, np.float32(-np.inf if self.sea_level is None else self.sea_level))
             # A cut beside an outlet must not let the lake out.
             least = np.maximum(least, np.minimum(before, shore))

@@ -8,13 +8,13 @@ import numpy as np
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples
+from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface
 from terrain._landforms.drawn.patch import Patch
-from terrain._landforms.filters import slope_of
-from terrain._landforms.water.routing_grid import greatest_around
+from terrain._landforms.filters import dilated, slope_of
 from terrain._landforms.works.earthworks import on_patch
 from terrain._landforms.works.pathfinding import STEP, Country, find_way
-from terrain._maths.geometry.curves import curvatures, eased, interpolated, smoothed
+from terrain._maths.geometry.curves import curvatures, interpolated, smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
 ABOVE_WATER = 0.5
@@ -122,7 +122,7 @@ class Corridor:
         rise = np.abs(self.patch.at(country.ground, straighter) - self.patch.at(country.ground, line))
         wetter = self.patch.at(self._banks, straighter) - self.patch.at(self._banks, line)
         # A bend that must stay holds its neighbours too, or they would sharpen it.
-        held = eased(np.maximum(turning, np.maximum(rise / 0.12, wetter / 0.1)), 0.6, 1.0)
+        held = smoothstep(np.maximum(turning, np.maximum(rise / 0.12, wetter / 0.1)), 0.6, 1.0)
         held = smoothed(maximum_filter1d(held, int(2 * deviation) | 1), deviation / 2)
         return line + (1 - held)[:, None] * (straighter - line)
 
@@ -130,7 +130,7 @@ class Corridor:
         patch, window = self.patch, self.patch.window
         ground = patch.blurred(self.surface, 0.4 * self.place)
         # A ford is at the water's own level, which blurring would lose.
-        fords = -greatest_around(np.pad(np.where(self._wet, -self.surface, -np.inf), 1, "edge"))
+        fords = -dilated(np.where(self._wet, -self.surface, -np.inf))
         ground = np.minimum(ground, fords)
         # The road must come to each point's own height, so the ground is taken to.
         for (east, north, given), wanted in zip(path, heights - patch.at(ground, path), strict=True):

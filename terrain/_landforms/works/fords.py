@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Road
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.waters import Waters
-from terrain._maths.geometry.curves import eased
 from terrain._maths.geometry.polylines import lengths_along, runs_of
 
 _TOUCHING = 0.75
@@ -151,7 +151,7 @@ class Crossings:
         ):
             shift = level - levels[edge]
             length = min(2 * (along[last] - along[first]) + self._bench + 6 * abs(shift), abs(along[end] - along[edge]))
-            eased_in = levels[side] + shift * eased(np.abs(along[side] - along[edge]), max(length, 1e-9), 0)
+            eased_in = levels[side] + shift * smoothstep(np.abs(along[side] - along[edge]), max(length, 1e-9), 0)
             levels[side] = bound(eased_in, level)
         levels[first : last + 1], fixed[first : last + 1] = level, True
         levels[above:below] = np.maximum(np.minimum.accumulate(levels[above:below]), levels[below])
@@ -172,12 +172,12 @@ class _Shifted(Surface):
             return heights
         near = np.flatnonzero(found.gap < _MOVED_BANKS)
         gap = found.gap.take(near)
-        shift = np.where(gap < 0, found.level.take(near), found.beside(near)) * eased(gap, _MOVED_BANKS, 0)
+        shift = np.where(gap < 0, found.level.take(near), found.beside(near)) * smoothstep(gap, _MOVED_BANKS, 0)
         for built in ("road", "site"):
             if (share := self.below.by_product(built, window)) is not None:
                 shift *= share.take(near) == 0
         if (depth := self.below.by_product("lake", window)) is not None:
             shift *= (gap < 0) | (depth.take(near) == 0)
-        heights, brinks = np.array(heights, order="C"), self._waters.brinks(window).take(near)
-        heights.ravel()[near] = np.maximum(heights.take(near) + shift, np.where(shift != 0, brinks, -np.inf))
+        heights, bank_heights = np.array(heights, order="C"), self._waters.bank_heights(window).take(near)
+        heights.ravel()[near] = np.maximum(heights.take(near) + shift, np.where(shift != 0, bank_heights, -np.inf))
         return heights

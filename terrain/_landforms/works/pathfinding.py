@@ -84,7 +84,8 @@ def _search(
     heads: np.ndarray,
     count: int,
 ) -> int:
-    # A node links to its parent and to the next in its slot of the queue. `best` is negated once a state is done.
+    # A node links to its parent and to the next in its bucket. Unlike those of `BucketQueue`, buckets give the newest
+    # first, on which the lines of saved roads depend. `best` is negated once a state is done.
     ground, toll, care = country
     south, east = ground.shape[0] - 1, ground.shape[1] - 1
     slot, seeds = 0, count

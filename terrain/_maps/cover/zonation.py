@@ -8,6 +8,7 @@ from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
+from terrain._landforms.filters import tent_blurred
 from terrain._maps.shape import gradient_on
 from terrain._maths.periodic_noise import fractal_noise
 from terrain._scene.land import Land
@@ -78,7 +79,7 @@ def _survey(land: Land) -> Zonation:
     natural = max(climate.lowest_snow_line, float(np.quantile(heights[dry], 1 - climate.snow_share)))
     snow_line = natural if settings.snow_line is None else settings.snow_line
     tree_line = min(snow_line - climate.treeless_belt, climate.highest_tree_line)
-    surroundings, slopes = _blurred(heights, 6, land.scene.wraps), np.hypot(east, north)
+    surroundings, slopes = tent_blurred(heights, 6, land.scene.wraps), np.hypot(east, north)
     reach = min(max(round(_HILLSIDE / grid.cell_size), 1), 8)
     patch = _MOTTLE * float(np.clip(_LEAST_PATCH / max(grid.extent, grid.extent_north), 1 / 12, 1 / 3))
     random = generator(land.scene.seed, "materials")
@@ -93,8 +94,8 @@ def _survey(land: Land) -> Zonation:
         river_area=max(grid.extent * grid.extent_north / 130, 2.5e6),
         surroundings=Raster(surroundings),
         valley_depth=max(2 * float(np.std((heights - surroundings)[dry])), 1.0),
-        hillsides=Raster(_blurred(slopes, reach, land.scene.wraps)),
-        shade=Raster(_blurred(-north / np.sqrt(1 + slopes * slopes), reach, land.scene.wraps)),
+        hillsides=Raster(tent_blurred(slopes, reach, land.scene.wraps)),
+        shade=Raster(tent_blurred(-north / np.sqrt(1 + slopes * slopes), reach, land.scene.wraps)),
         patches=_repeating(fractal_noise(random, _MOTTLE, patch, 0.7)),
         mottle=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / 40, 0.2)),
         has_outcrops=any(entry.step.refines and entry.shared.enabled for entry in land.scene.entries),
@@ -104,14 +105,3 @@ def _survey(land: Land) -> Zonation:
 def _repeating(noise: Samples) -> Raster:
     """With its first row and column again at the end, so that opposite edges of the land agree."""
     return Raster(np.pad(noise, (0, 1), "wrap"))
-
-
-def _blurred(values: Samples, reach: int, wraps: bool) -> Samples:
-    """Two passes of a box along each axis."""
-    for _ in range(4):
-        if wraps:
-            padded = np.pad(values[:-1], ((reach, reach + 1), (0, 0)), "wrap")
-        else:
-            padded = np.pad(values, ((reach, reach), (0, 0)), "edge")
-        values = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1, axis=0).mean(axis=-1).T
-    return values

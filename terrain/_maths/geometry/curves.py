@@ -52,9 +52,3 @@ def curvatures(points: Doubles) -> Doubles:
     step = differences(points[:, :2])
     turn = differences(step)
     return (step[:, 0] * turn[:, 1] - step[:, 1] * turn[:, 0]) / np.maximum(np.hypot(*step.T), 1e-9) ** 3
-
-
-def eased(values: np.ndarray, zero: float | Doubles, one: float | Doubles) -> Doubles:
-    """A smooth step from 0 to 1 between these two values, in either order."""
-    t = np.minimum(np.maximum((values - zero) / (one - zero), 0), 1)
-    return t * t * (3 - 2 * t)

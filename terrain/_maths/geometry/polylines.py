@@ -23,32 +23,6 @@ def nearest(points: Doubles, window: Window, reach: float) -> tuple[Samples, Sam
     return np.sqrt(distance).astype(np.float32), along
 
 
-def close_pairs(line: Doubles, other: Doubles, reach: float) -> tuple[np.ndarray, np.ndarray, Doubles]:
-    """The indices of the points of two lines that lie within `reach` of each other, and their gaps.
-
-    A run of points is compact, so most pairs are ruled out a run at a time.
-    """
-    run = max(round(max(len(line), len(other)) ** (1 / 3)), 4)
-    ours, theirs = _in_runs(line, run), _in_runs(other, run)
-    (low, high), (other_low, other_high) = (
-        (np.fmin.reduce(runs, 1), np.fmax.reduce(runs, 1)) for runs in (ours, theirs)
-    )
-    apart = (low[:, :, None] - reach > other_high[:, None]) | (high[:, :, None] + reach < other_low[:, None])
-    first, second = np.nonzero(~(apart[0] | apart[1]))
-    east, north = ours.take(first, 2)[:, :, None] - theirs.take(second, 2)[:, None]
-    squares = east * east + north * north
-    close = np.flatnonzero(squares <= reach * reach)
-    own, their, pair = np.unravel_index(close, squares.shape)
-    return first[pair] * run + own, second[pair] * run + their, np.sqrt(squares.take(close))
-
-
-def _in_runs(points: Doubles, run: int) -> Doubles:
-    """As [axis, point, run], filled up with NaN."""
-    runs = np.full((2, -(-len(points) // run) * run), np.nan)
-    runs[:, : len(points)] = points.T
-    return np.ascontiguousarray(runs.reshape(2, -1, run).transpose(0, 2, 1))
-
-
 def enclosed(ring: Doubles, window: Window) -> np.ndarray:
     """Which samples lie inside a ring whose last point repeats its first."""
     crossings = np.zeros((window.rows, window.columns + 1), np.uint8)

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from terrain._core.surface import Surface
-from terrain._landforms.blurring import Blurred
+from terrain._landforms.filters import Blurred
 from terrain._scene.places import Length
 from terrain._scene.step import Step, StepContext
 

@@ -40,15 +40,15 @@ class Coast(Step):
             raise InputError(f"retreat: must be at most a quarter of the map, {most:g} m, not {self.retreat:g}")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
-        from terrain._landforms.coast.layout import survey
+        from terrain._landforms.coast.layout import lay_out
         from terrain._landforms.coast.surface import Coastal
 
         coast = self.parameters(context)
-        plan = survey(below, context.grid, coast, context.rough)
-        if plan is None:
+        layout = lay_out(below, context.grid, coast, context.rough)
+        if layout is None:
             low, high = below.bounds(context.grid)
             warn(f"coast: finds no shore; water.level is {coast.level:g} and the land spans {low:.0f} to {high:.0f} m")
-        return Coastal(below, plan, coast)
+        return Coastal(below, layout, coast)
 
     def parameters(self, context: StepContext) -> CoastParameters:
         assert context.sea_level is not None

@@ -46,14 +46,14 @@ class Rivers(Step):
             )
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.water.extraction import extract_waters
         from terrain._landforms.water.hydraulics import Hydraulics
         from terrain._landforms.water.parameters import RiverParameters
         from terrain._landforms.water.surface import Carved
-        from terrain._landforms.water.survey import survey
 
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
         surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
-        plan = RiverParameters(
+        rivers = RiverParameters(
             context.grid.resized(self.resolution),
             context.sea_level,
             context.wraps,
@@ -64,4 +64,4 @@ class Rivers(Step):
             lakes=0 if self.lakes is None and surveyed else self.lakes,
             reserved=context.reserved,
         )
-        return Carved(below, survey(below, plan))
+        return Carved(below, extract_waters(below, rivers))

@@ -7,7 +7,7 @@ from scipy import ndimage
 import terrain
 from terrain._core.grid import Grid, Window
 from terrain._core.raster import Raster
-from terrain._landforms.flooding import flood
+from terrain._landforms.hydrology.flooding import flood
 from terrain._scene.step import StepContext
 from terrain._scene.steps.detail import Detail
 

@@ -5,9 +5,9 @@ from scipy import ndimage
 
 import terrain
 from terrain._core.grid import Grid
-from terrain._landforms.flooding import flood
+from terrain._landforms.hydrology.flooding import flood
+from terrain._landforms.hydrology.stream_power import Outlets, implicit_step
 from terrain._landforms.periodic_grid import PeriodicGrid, surrounded
-from terrain._landforms.stream_power.implicit_step import Outlets, march
 
 FIELD = {"kind": "srmbm", "hurst": [0.9, 0.99], "wavelength": 700, "elevation": [20, 320]}
 DISC = {"centre": [1000, 1000], "radius": 250}
@@ -31,7 +31,7 @@ def test_the_solver_grades_the_land_upstream_to_a_sill():
     lowest = np.zeros(grid.shape, np.float32)
     lowest[:, 20] = 50
     outlets = Outlets(np.arange(3) * 41, np.zeros(3, np.float32))
-    heights, _ = march(grid, np.full(grid.shape, 100, np.float32), outlets, 1e9, 0.01, 1e6, lowest)
+    heights, _ = implicit_step(grid, np.full(grid.shape, 100, np.float32), outlets, 1e9, 0.01, 1e6, lowest)
     expected = np.where(np.arange(41) < 20, 0, 48) + 0.1 * np.arange(41)
     assert heights[1] == pytest.approx(expected, abs=1e-3)
 
@@ -84,7 +84,7 @@ def test_a_tile_is_solved_as_the_middle_of_its_repeats():
 
     def solved(grid, start, sinks):
         cells = np.flatnonzero(sinks)
-        return march(grid, start, Outlets(cells, np.zeros(len(cells), np.float32)), 0.0, 0.1, 0.1)
+        return implicit_step(grid, start, Outlets(cells, np.zeros(len(cells), np.float32)), 0.0, 0.1, 0.1)
 
     heights, drainage = solved(tile, start, sink)
     repeated, _ = solved(wide, surrounded(start, 24, 32), surrounded(sink, 24, 32))

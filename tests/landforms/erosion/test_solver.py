@@ -5,9 +5,9 @@ from scipy import ndimage
 from terrain._core.grid import Grid
 from terrain._core.kernels.jit import kernel
 from terrain._landforms.filters import blurred, slope_of
-from terrain._landforms.flooding import drained_area, flood
-from terrain._landforms.stream_power.implicit_step import Outlets, march
-from terrain._landforms.stream_power.upwind_solver import Settled, settle
+from terrain._landforms.hydrology.flooding import drained_area, flood
+from terrain._landforms.hydrology.stream_power import Outlets, implicit_step
+from terrain._landforms.hydrology.upwind_solver import Solutions, solve_cells
 
 
 def outlet_at(grid, row, column):
@@ -31,7 +31,7 @@ def test_uplift_against_stream_power_reaches_the_analytic_profile(m):
     reach = np.zeros(grid.shape, np.float32)
     for _ in range(100):
         start = (heights + uplift * years).astype(np.float32)
-        heights, drainage = march(grid, start, outlet_at(grid, 1, 0), reach, 0.0)
+        heights, drainage = implicit_step(grid, start, outlet_at(grid, 1, 0), reach, 0.0)
         reach[1] = erodibility * years * drainage.area(grid)[1] ** m
 
     # The last column is an edge, so the catchment ends half a cell short of it.
@@ -44,7 +44,7 @@ def test_uplift_against_stream_power_reaches_the_analytic_profile(m):
 def test_one_step_matches_the_exact_relaxation():
     grid = Grid.of(1001, 9, 5000.0)
     west = Outlets(np.arange(grid.rows) * grid.columns, np.zeros(grid.rows, np.float32))
-    heights, _ = march(grid, np.full(grid.shape, 800, np.float32), west, 1000.0, 0.0)
+    heights, _ = implicit_step(grid, np.full(grid.shape, 800, np.float32), west, 1000.0, 0.0)
     exact = 800 * (1 - np.exp(-np.arange(grid.columns) * grid.cell_size / 1000))
     assert np.abs(heights - exact).max() < 1
 
@@ -52,7 +52,7 @@ def test_one_step_matches_the_exact_relaxation():
 @pytest.mark.parametrize("grid", [Grid.of(201, 201, 2000.0), Grid(201, 141, 2000.0, 2000.0)])
 def test_a_talus_cone_is_round_not_octagonal(grid):
     row, column = grid.rows // 2, grid.columns // 2
-    heights, _ = march(grid, np.full(grid.shape, 2000, np.float32), outlet_at(grid, row, column), 0.0, 0.0, 0.7)
+    heights, _ = implicit_step(grid, np.full(grid.shape, 2000, np.float32), outlet_at(grid, row, column), 0.0, 0.0, 0.7)
     rows, columns = np.indices(grid.shape)
     distance = np.hypot((rows - row) * grid.cell_north, (columns - column) * grid.cell_size)
     far = distance > 500
@@ -112,10 +112,10 @@ def test_a_blur_keeps_mass_and_has_the_deviation_asked_for(metres):
 
 
 @kernel
-def settled_one_by_one(heights, rock, width, runs, order, is_exit, out):
+def solved_one_by_one(heights, rock, width, runs, order, is_exit, out):
     for cell in order:
         out.cells[0] = cell
-        settle(heights, rock, width, runs, out, 0, 1)
+        solve_cells(heights, rock, width, runs, out, 0, 1)
         heights[cell] = 0 if is_exit[cell] else out.heights[0]
 
 
@@ -124,14 +124,14 @@ def test_working_ahead_gives_the_heights_of_one_cell_at_a_time(reach):
     grid = Grid(90, 70, 890.0, 1380.0)
     # Terraces make neighbours come up together, so that results worked out beforehand go stale.
     start = np.where(np.arange(90) < 45, rough(grid), np.round(rough(grid) / 60) * 60)
-    heights, drainage = march(grid, start, outlet_at(grid, 30, 40), reach, 1e-5, 2.0)
+    heights, drainage = implicit_step(grid, start, outlet_at(grid, 30, 40), reach, 1e-5, 2.0)
 
     rock = np.pad(
         np.stack(np.broadcast_arrays(start, reach, 2.0, 1e-5), -1, dtype=np.float32), [(1, 1), (1, 1), (0, 0)]
     )
     order = drainage.order + 2 * (drainage.order // 90) + 93
     expected, is_exit = np.full(72 * 92 + 1, 1e30, np.float32), np.arange(72 * 92) == order[0]
-    settled_one_by_one(expected, rock, 92, (10.0, 20.0, np.hypot(10, 20)), order, is_exit, Settled.empty(1, 0))
+    solved_one_by_one(expected, rock, 92, (10.0, 20.0, np.hypot(10, 20)), order, is_exit, Solutions.empty(1, 0))
     assert np.array_equal(heights, expected[:-1].reshape(72, 92)[1:-1, 1:-1])
 
 

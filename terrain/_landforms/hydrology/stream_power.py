@@ -1,7 +1,7 @@
-"""The solver: one implicit step of the stream-power law, marched up from the outlets.
+"""One implicit step of the stream-power law, marched up from the outlets.
 
 It solves  z = start - reach |∇z|,  with |∇z| held between `gentlest` and `steepest`. That is the step of Braun and
-Willett (2013), with reach = K A^m dt, but each cell picks its receivers as the front arrives, as in fast marching.
+Willett (2013), with reach = K A^m dt, but each cell picks its receivers as the fast march reaches it.
 So hollows are crossed at their lowest pass in the same sweep, and water may leave a cell at any angle.
 The step is stable for any reach.
 """
@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Samples
 from terrain._core.kernels.jit import kernel
-from terrain._landforms.drainage import Drainage, Indices, TileDrainage
+from terrain._landforms.hydrology.drainage import Drainage, Indices, TileDrainage
+from terrain._landforms.hydrology.fast_marching import Slices, fast_march
 from terrain._landforms.periodic_grid import PeriodicGrid
-from terrain._landforms.stream_power.bucket_queue import advance
 
 _HIGHEST = 1e15
 _BUCKETS_PER_SAMPLE = 64
@@ -29,7 +29,7 @@ class Outlets(NamedTuple):
     levels: Samples
 
 
-def march(
+def implicit_step(
     grid: Grid,
     start: Samples,
     outlets: Outlets,
@@ -47,18 +47,20 @@ def march(
         raise InputError("the land to erode has heights that are not finite numbers, or far too large")
     wraps = isinstance(grid, PeriodicGrid)
     rows, columns = grid.rows - wraps, grid.columns - wraps
-    rock = np.empty((rows + 2, columns + 2, 4), np.float32)
+    coefficients = np.empty((rows + 2, columns + 2, 4), np.float32)
     fields = (field if np.ndim(field) else np.full((1, columns), field) for field in (start, reach, steepest, gentlest))
     start, reach, steepest, gentlest = (np.require(field, np.float32, ["C", "W"]) for field in fields)
-    _pack(start, reach, steepest, gentlest, rock.reshape(rows + 2, -1))
+    _pack(start, reach, steepest, gentlest, coefficients.reshape(rows + 2, -1))
     floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
 
     low, buckets = float(outlets.levels.min()), _BUCKETS_PER_SAMPLE * max(grid.shape)
-    slices = low, buckets / max(top - low, 1e-3 * grid.cell_size), buckets
+    slices = Slices(low, buckets / max(top - low, 1e-3 * grid.cell_size), buckets)
     rising = np.argsort(outlets.levels, kind="stable")
     down, across = np.divmod(outlets.cells[rising], grid.columns)
     exits = (down % rows + 1) * (columns + 2) + across % columns + 1
-    heights, drainage = advance(rock, floors, exits, outlets.levels[rising].astype(np.float32), slices, grid, wraps)
+    heights, drainage = fast_march(
+        coefficients, floors, exits, outlets.levels[rising].astype(np.float32), slices, grid, wraps
+    )
     if not wraps:
         _without_rim(*drainage, rows, columns)
         return heights, drainage
@@ -71,12 +73,20 @@ def march(
     return np.pad(heights, (0, 1), "wrap"), TileDrainage(order, receivers, others, drainage.shares)
 
 
+def least_cost(grid: Grid, sources: Outlets, per_metre: Samples, most: float) -> Samples:
+    """The cost of reaching each cell from sources that start at their levels: the eikonal equation |∇z| = `per_metre`.
+
+    `most` is the greatest cost of interest; those beyond it are less exact.
+    """
+    return implicit_step(grid, np.full(grid.shape, most, np.float32), sources, 0.0, per_metre, per_metre)[0]
+
+
 @kernel
-def _pack(start: Samples, reach: Samples, steepest: Samples, gentlest: Samples, rock: Samples) -> None:
+def _pack(start: Samples, reach: Samples, steepest: Samples, gentlest: Samples, coefficients: Samples) -> None:
     """A field of one row is the same in all."""
-    for y in range(len(rock) - 2):
+    for y in range(len(coefficients) - 2):
         a, b, c, d = start[y], reach[y % len(reach)], steepest[y % len(steepest)], gentlest[y % len(gentlest)]
-        line = rock[y + 1, 4:]
+        line = coefficients[y + 1, 4:]
         for x in range(len(line) // 4 - 1):
             line[4 * x], line[4 * x + 1], line[4 * x + 2], line[4 * x + 3] = a[x], b[x], c[x], d[x]
 

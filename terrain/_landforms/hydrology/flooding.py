@@ -1,12 +1,15 @@
-"""Where water goes on any finished ground."""
+"""Filling the hollows of any ground, and the drainage over it."""
 
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._landforms.drainage import Drainage
 from terrain._landforms.filters import noise
+from terrain._landforms.hydrology.drainage import Drainage
+from terrain._landforms.hydrology.stream_power import Outlets, implicit_step
 from terrain._landforms.periodic_grid import PeriodicGrid
-from terrain._landforms.stream_power.implicit_step import Outlets, march
+
+_TILT = 1e-3
+"""The fall of a filled hollow over the map's length, as a share of the relief."""
 
 
 def drained_area(heights: Samples, grid: Grid, sea_level: float | None = None) -> Samples:
@@ -27,20 +30,12 @@ def exits(heights: Samples, grid: Grid, sea_level: float | None, sinks: np.ndarr
     return np.flatnonzero(leaving)
 
 
-def unevenness(grid: Grid) -> Samples:
-    """A slight and uneven tilt leads water across a filled hollow by a winding way."""
-    return np.exp(noise(grid, 0, "tilt", 6 * grid.cell_size, 1.0))
-
-
 def flood(
-    heights: Samples,
-    grid: Grid,
-    sea_level: float | None,
-    sinks: np.ndarray | bool = False,
-    uneven: Samples | None = None,
+    heights: Samples, grid: Grid, sea_level: float | None, sinks: np.ndarray | bool = False
 ) -> tuple[Samples, Drainage]:
-    """The heights with every hollow filled, and the drainage over them. The grid's `unevenness` may be known."""
+    """The heights with every hollow filled, and the drainage over them."""
     cells = exits(heights, grid, sea_level, sinks)
-    tilt = 1e-3 * float(np.ptp(heights)) / max(grid.extent, grid.extent_north)
-    gentlest = tilt * (unevenness(grid) if uneven is None else uneven) + 1e-12
-    return march(grid, heights, Outlets(cells, heights.flat[cells]), 0.0, gentlest)
+    # A slight and uneven tilt leads water across a filled hollow by a winding way.
+    tilt = _TILT * float(np.ptp(heights)) / max(grid.extent, grid.extent_north)
+    gentlest = tilt * np.exp(noise(grid, 0, "tilt", 6 * grid.cell_size, 1.0)) + 1e-12
+    return implicit_step(grid, heights, Outlets(cells, heights.flat[cells]), 0.0, gentlest)

@@ -1,6 +1,6 @@
-"""The height at which a cell settles above its neighbours: z = start - reach |∇z|, for several cells at once.
+"""A cell's height from those of its lower neighbours: z = start - reach |∇z|, for several cells at once.
 
-Cells are flat indices on a map with a rim, `width` to a row. Those not yet settled have huge heights.
+Cells are flat indices on a map with a rim, `width` to a row. Those not yet accepted have huge heights.
 """
 
 from typing import Any, NamedTuple
@@ -13,13 +13,13 @@ from terrain._core.grid import Doubles, Samples
 from terrain._core.kernels.jit import inlined
 from terrain._core.kernels.simd import INT, Vector, as_double, greater, lesser, repeated, square_root, where
 from terrain._core.kernels.simd_memory import gather_fours, load_some, store
-from terrain._landforms.drainage import Indices
+from terrain._landforms.hydrology.drainage import Indices
 
 START, REACH, STEEPEST, GENTLEST = range(4)
-"""The fields of a cell's rock. They lie together, since the front visits memory in no order."""
+"""A cell's coefficients. They lie together, since the march visits memory in no order."""
 
 
-class Settled(NamedTuple):
+class Solutions(NamedTuple):
     cells: Indices
     heights: Doubles
     mains: Indices
@@ -29,27 +29,33 @@ class Settled(NamedTuple):
     """Of the other."""
 
     @classmethod
-    def empty(cls, count: int, cell: int) -> "Settled":
+    def empty(cls, count: int, cell: int) -> "Solutions":
         cells, mains, others = np.full((3, count), cell, np.int32)
         return cls(cells, np.empty(count), mains, others, np.empty(count, np.float32))
 
 
 @inlined
-def settle(
-    heights: Samples, rock: Samples, width: int, runs: tuple[float, float, float], out: Settled, first: int, count: int
+def solve_cells(
+    heights: Samples,
+    coefficients: Samples,
+    width: int,
+    runs: tuple[float, float, float],
+    out: Solutions,
+    first: int,
+    count: int,
 ) -> None:
     """Fill in `out` for `count` of its cells, which must be a constant. `runs` are east, south and diagonal."""
     (dx, dy, diagonal), cells = runs, load_some(out.cells, first, count)
     north_west, north, north_east, _ = gather_fours(heights, -width - 1, cells, 1)
     west, _, east, _ = gather_fours(heights, -1, cells, 1)
     south_west, south, south_east, _ = gather_fours(heights, width - 1, cells, 1)
-    own = gather_fours(rock, 0, cells, 4)
+    own = gather_fours(coefficients, 0, cells, 4)
 
     across, down = lesser(west, east), lesser(north, south)
     above, below = lesser(north_west, north_east), lesser(south_west, south_east)
     lowest = lesser(above, below)
     slope = greater(_free_slope(own, across, dx), _free_slope(own, down, dy))
-    slope = _held(own, greater(slope, _free_slope(own, lowest, diagonal)))
+    slope = _clamped(own, greater(slope, _free_slope(own, lowest, diagonal)))
     by_across, by_down = across + slope * dx, down + slope * dy
     by_corner = lowest + slope * diagonal < lesser(by_across, by_down)
 
@@ -72,24 +78,25 @@ def settle(
     share = where(turns, where(between, sine * run / aside, 0), 0)
     foot = where(turns, where(between, side - share * drop, corner), side)
     run = where(turns, where(between, run, diagonal), ahead)
-    store(out.heights, first, foot + run * _held(own, _free_slope(own, foot, run)))
+    store(out.heights, first, foot + run * _clamped(own, _free_slope(own, foot, run)))
 
     sideways, upright = where(western, -1, 1), where(northern, -width, width)
     to_side, to_corner = where(is_level, sideways, upright), sideways + upright
     to_side, to_corner = where(turns, where(between, to_side, to_corner), to_side), where(turns, to_corner, to_side)
-    # Drawing the main receiver by lot lets a single-file river keep any bearing.
-    swapped = _lot(cells) < share
+    # Drawing the main receiver at random lets a single-file river keep any bearing.
+    swapped = _hashed(cells) < share
     store(out.mains, first, where(swapped, to_corner, to_side))
     store(out.others, first, where(swapped, to_side, to_corner))
     store(out.shares, first, where(swapped, 1 - share, share))
 
 
 @inlined
-def first_guess(rock: Samples, cell: int, foot: float, run: float) -> float:
+def first_guess(coefficients: Samples, cell: int, foot: float, run: float) -> float:
     """The height of a cell whose water reaches the height `foot` after `run` metres."""
-    # An unsigned index spares the check for negative ones.
-    free = (rock[np.uint64(4 * cell + START)] - foot) / (rock[np.uint64(4 * cell + REACH)] + run)
-    return foot + run * max(min(free, rock[np.uint64(4 * cell + STEEPEST)]), rock[np.uint64(4 * cell + GENTLEST)])
+    at = np.uint64(4 * cell)
+    start, reach = coefficients[at + np.uint64(START)], coefficients[at + np.uint64(REACH)]
+    steepest, gentlest = coefficients[at + np.uint64(STEEPEST)], coefficients[at + np.uint64(GENTLEST)]
+    return foot + run * max(min((start - foot) / (reach + run), steepest), gentlest)
 
 
 @inlined
@@ -98,12 +105,12 @@ def _free_slope(own: Any, foot: Any, run: Any) -> Any:
 
 
 @inlined
-def _held(own: Any, slope: Any) -> Any:
+def _clamped(own: Any, slope: Any) -> Any:
     return greater(lesser(slope, own[STEEPEST]), own[GENTLEST])
 
 
 @intrinsic
-def _lot(_: Any, cells: Any) -> Any:
+def _hashed(_: Any, cells: Any) -> Any:
     """A hash of each cell, from 0 to 1."""
     result = Vector(types.float64, cells.count)
 

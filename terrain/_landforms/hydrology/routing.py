@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._core.kernels.jit import inlined, kernel
-from terrain._core.kernels.simd import bits, lowest_bit
-from terrain._core.kernels.simd_memory import load_some, prefetch
-from terrain._landforms.drainage import Drainage, Indices
-from terrain._landforms.stream_power.bucket_queue import NEIGHBOURS
+from terrain._core.kernels.jit import kernel
+from terrain._core.kernels.simd import lowest_bit
+from terrain._core.kernels.simd_memory import prefetch
+from terrain._landforms.hydrology.bucket_queue import BucketQueue, cell_at, next_node, pop, push
+from terrain._landforms.hydrology.drainage import Drainage, Indices
+from terrain._landforms.hydrology.fast_marching import NEIGHBOURS, neighbours_above
 
 _SLICES = 1 << 16
 _SEEN = -1
@@ -35,12 +36,10 @@ def route(
     # A whole turn of slices marks a cell that only its forced receiver may find.
     slices = np.append(np.where(forced < 0, slices, slices + _SLICES), np.float32(_SEEN)).astype(np.float32, copy=False)
     order, finders = np.empty((2, heights.size), np.int32)
-    nodes, tails = np.empty((_SLICES + heights.size, 3), np.int32), np.arange(_SLICES, dtype=np.int32)
-    nodes[:_SLICES] = 0
     starts, receivers = np.flatnonzero(outlets)[::-1].copy(), np.require(forced, np.int32, ["C", "W"]).ravel()
     rows, columns = heights.shape
-    _search(slices, receivers, starts, rows, columns, wraps, nodes, tails, order, finders)
-    del slices, nodes
+    _search(slices, receivers, starts, rows, columns, wraps, BucketQueue.empty(_SLICES, heights.size), order, finders)
+    del slices
     filled = Drainage(order, finders, finders, np.zeros(len(order), np.float32)).backed_up(heights, 0.0)
     return filled, _drainage(ranks, order, finders, outlets | (forced >= 0), spacing, wraps)
 
@@ -69,40 +68,31 @@ def _search(
     rows: int,
     columns: int,
     wraps: bool,
-    nodes: np.ndarray,
-    tails: np.ndarray,
+    queue: BucketQueue,
     order: Indices,
     finders: Indices,
 ) -> None:
-    """The order of the visits, and the cell that found each. An outlet finds itself.
-
-    Each slice has a list. A node holds the next one or 0, a cell and its finder; the first nodes are the lists' heads.
-    """
-    spare, unused, done, lowest = np.int64(0), np.int64(_SLICES), 0, 0
+    """The order of the visits, and the cell that found each. An outlet finds itself."""
+    done = 0
+    lowest: Any = np.int64(0)
     for cell in outlets:
-        _append(nodes, tails, int(slices[cell]) % _SLICES, unused, cell, cell)
+        push(queue, int(slices[cell]) % _SLICES, cell, cell)
         slices[cell] = _SEEN
-        unused += 1
     while lowest < _SLICES:
-        node = np.int64(nodes[np.uint64(lowest), 0])
-        if not node:
+        if not next_node(queue, lowest):
             lowest += 1
             continue
-        following, cell = nodes[np.uint64(node), 0], np.int64(nodes[np.uint64(node), 1])
-        order[np.uint64(done)], finders[np.uint64(done)] = cell, nodes[np.uint64(node), 2]
-        nodes[np.uint64(lowest), 0], nodes[np.uint64(node), 0], spare, done = following, spare, node, done + 1
-        if not following:
-            tails[np.uint64(lowest)] = lowest
-        coming = following if following else nodes[np.uint64(min(lowest + 1, _SLICES - 1)), 0]
+        cell, finder = pop(queue, lowest)
+        order[np.uint64(done)], finders[np.uint64(done)] = cell, finder
+        done += 1
+        coming = cell_at(queue, next_node(queue, lowest) or next_node(queue, min(lowest + 1, _SLICES - 1)))
         for row in range(-1, 2):
-            prefetch(slices, nodes[np.uint64(coming), 1] + row * columns)
+            prefetch(slices, coming + row * columns)
 
         y = np.int64(np.uint32(cell) // np.uint32(columns))
         x = cell - y * columns
-        edge, unseen = x == 0 or y == 0 or x == columns - 1 or y == rows - 1, 0
-        for row in range(0 if edge else 3):
-            unseen |= bits(load_some(slices, cell + (row - 1) * columns - 1, 4) > _SEEN) << 4 * row
-        unseen = NEIGHBOURS if edge else unseen & NEIGHBOURS
+        edge = x == 0 or y == 0 or x == columns - 1 or y == rows - 1
+        unseen = NEIGHBOURS if edge else neighbours_above(slices, cell, columns, _SEEN)
         while unseen:
             bit = lowest_bit(unseen)
             unseen &= unseen - 1
@@ -115,17 +105,8 @@ def _search(
             slot = int(slices[np.uint64(other)])
             if slot == _SEEN or (slot >= _SLICES and forced[other] != cell):
                 continue
-            slices[np.uint64(other)], node = _SEEN, spare if spare else unused
-            spare, unused = nodes[np.uint64(spare), 0] * (spare != 0), unused + (spare == 0)
-            lowest = min(lowest, slot % _SLICES)
-            _append(nodes, tails, slot % _SLICES, node, other, cell)
-
-
-@inlined
-def _append(nodes: np.ndarray, tails: np.ndarray, slot: int, node: Any, cell: Any, finder: Any) -> None:
-    at, line = np.uint64(node), np.uint64(slot)
-    nodes[at, 0], nodes[at, 1], nodes[at, 2] = 0, cell, finder
-    nodes[np.uint64(tails[line]), 0], tails[line] = node, node
+            slices[np.uint64(other)], lowest = _SEEN, min(lowest, slot % _SLICES)
+            push(queue, slot % _SLICES, other, cell)
 
 
 @kernel

@@ -1,1 +1,0 @@
-"""The implicit solver of the stream-power law."""
