@@ -10,7 +10,7 @@ from terrain._export.meshes import MESH_FORMATS
 from terrain._export.targets import TARGETS
 from terrain._export.vectors import VECTOR_FORMATS
 from terrain._formats import FORMATS
-from terrain._formats.elevation.elevation_file import READERS
+from terrain._formats.registry import READERS
 from terrain._maps import MAPS
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.scene import LISTS, TABLES
@@ -66,7 +66,7 @@ def _descriptions(*tables: dict[str, Any]) -> Rows:
 
 
 def _formats() -> Rows:
-    read_only = [suffix for suffixes in READERS.values() for suffix in suffixes if suffix not in FORMATS]
+    read_only = [suffix for suffix in READERS if suffix not in FORMATS]
     return {
         **_descriptions(FORMATS, MESH_FORMATS),
         **VECTOR_FORMATS,

@@ -1,6 +1,5 @@
-"""Raster file formats. A new format is one module and one row of `FORMATS`."""
+"""Raster file formats, which `registry.py` lists, and the writing of a layer in any of them."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from terrain._core.errors import InputError
@@ -9,36 +8,11 @@ from terrain._core.grid import Window
 from terrain._core.layer import Layer
 from terrain._core.registry import load
 from terrain._formats.gis_caches import derived_files, discard_derived
+from terrain._formats.registry import FORMATS
 from terrain._formats.settings import RasterSettings
 from terrain._formats.storage import Storage
 
-
-@dataclass(frozen=True)
-class Format:
-    module: str
-    """Has `write(file, layer, storage)`. Formats are read through `READERS` in `elevation_file`."""
-    description: str
-    bytes_per_value: float
-    """Generous, for the check of free disk space."""
-    most_channels: int = 1
-    integers: bool = False
-    holds_scale: bool = False
-    """If not, a sidecar goes beside the file."""
-
-
-_RAW = Format("raw", "Headerless 16-bit codes, north row first", 2, integers=True)
-_GEOTIFF = Format("geotiff", "Cloud-optimised GeoTIFF of float32 metres", 11, 32, holds_scale=True)
-
-FORMATS = {
-    ".png": Format("png", "16-bit grey PNG; with --encoding, Terrain-RGB or Terrarium", 2.1, 4, integers=True),
-    ".r16": _RAW,
-    ".raw": _RAW,
-    ".exr": Format("exr", "OpenEXR of float32 metres", 4, 32),
-    ".tif": _GEOTIFF,
-    ".tiff": _GEOTIFF,
-    ".asc": Format("ascii_grid", "ESRI ASCII grid of metres", 11, holds_scale=True),
-    ".npy": Format("npy", "NumPy array of float32 metres", 4, 32),
-}
+__all__ = ["FORMATS", "changed_beside", "check_raster", "write_raster"]
 
 
 def check_raster(path: Path, window: Window, channels: int, settings: RasterSettings) -> float:
@@ -78,15 +52,15 @@ def write_raster(
     suffix = path.suffix.lower()
     kind = FORMATS[suffix]
     encoding = settings.encoding if suffix == ".png" and layer.name == "height" and layer.channels == 1 else None
-    bits = 16 if kind is _RAW else 8 if encoding else layer.bits
+    bits = 16 if kind.headerless else 8 if encoding else layer.bits
     storage = Storage(
         sample_type=f"uint{bits}" if kind.integers else "float32",
         encoding=encoding,
-        byte_order=settings.byte_order if kind is _RAW else None,
-        south_first=south_first and kind is _RAW,
+        byte_order=settings.byte_order if kind.headerless else None,
+        south_first=south_first and kind.headerless,
         as_rgb=as_rgb,
     )
-    load(f"terrain._formats.codecs.{kind.module}:write")(staging.path(path), layer, storage)
+    kind.writing.write(staging.path(path), layer, storage)
     discard_derived(staging, path)
     if sidecar and not kind.holds_scale:
         load("terrain._formats.sidecar:write_sidecar")(staging, path, layer, storage)

@@ -1,6 +1,7 @@
 """Files inside zip and gzip archives. `tiles.zip/a.tif` names a member, which is unpacked only while it is read."""
 
 import gzip
+import io
 import shutil
 import tempfile
 import zipfile
@@ -8,13 +9,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from terrain._core.errors import InputError
 from terrain._core.files.folders import namesakes
 from terrain._core.files.staging import check_writable
 from terrain._formats.metadata import damaged
+from terrain._formats.registry import MAGIC_BYTES, READERS, could_be_raster
 
-_PIECE = 1 << 24
+_CHUNK = 1 << 24
 _LARGEST_COMPANION = 1 << 22
 
 
@@ -68,7 +71,7 @@ def _unzip(archive: Path, member: Path, folder: Path, for_header: bool) -> Path:
         entries = _entries(packed)
         if wanted not in entries:
             raise InputError(f"is not in {archive.name}")
-        entries = {name: entry for name, entry in entries.items() if _belongs(name, wanted)}
+        entries = {name: entry for name, entry in entries.items() if _belongs(name, entry.file_size, wanted)}
         check_writable(folder / wanted.name, sum(entry.file_size for entry in entries.values()))
         for name, entry in entries.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -77,14 +80,17 @@ def _unzip(archive: Path, member: Path, folder: Path, for_header: bool) -> Path:
                 if for_header and name.suffix.lower() == ".hgt":
                     out.truncate(entry.file_size)
                 else:
-                    shutil.copyfileobj(source, out, _PIECE)
+                    out.writelines(_chunks(source, Path(name), is_raster=name == wanted))
     return folder / wanted
 
 
-def _belongs(name: PurePosixPath, wanted: PurePosixPath) -> bool:
+def _belongs(name: PurePosixPath, size: int, wanted: PurePosixPath) -> bool:
     suffix = wanted.suffix.lower()
     if suffix in (".hgt", ".vrt"):
         return suffix == ".vrt" or name == wanted
+    # A format with a magic number has all its samples in one file.
+    if size > _CHUNK and suffix in READERS and READERS[suffix].magic:
+        return name == wanted
     return name.parent == wanted.parent and (
         suffix == ".adf" or name.name.lower().startswith(f"{wanted.stem}.".lower())
     )
@@ -96,10 +102,20 @@ def _gunzip(path: Path, folder: Path) -> Path:
         if other.suffix.lower() != ".gz" and other.is_file() and other.stat().st_size < _LARGEST_COMPANION:
             shutil.copyfile(other, folder / other.name)
     with gzip.open(path) as source, file.open("wb") as out:
-        while piece := source.read(_PIECE):
-            check_writable(file, 4 * len(piece))
-            out.write(piece)
+        for chunk in _chunks(source, file, is_raster=True):
+            check_writable(file, 4 * len(chunk))
+            out.write(chunk)
     return file
+
+
+def _chunks(source: io.BufferedIOBase | IO[bytes], name: Path, is_raster: bool) -> Iterator[bytes]:
+    """A megabyte can unpack to gigabytes, so a large file must first look like what it is called."""
+    chunk = source.read(_CHUNK)
+    if is_raster and len(chunk) == _CHUNK and not could_be_raster(name, chunk[:MAGIC_BYTES]):
+        raise damaged(f"it does not begin as a {name.suffix} file does")
+    while chunk:
+        yield chunk
+        chunk = source.read(_CHUNK)
 
 
 @contextmanager

@@ -69,7 +69,7 @@ class RasterMetadata:
     nodata: float | None = None
     cell_size: tuple[float, float] | None = None
     """Metres on the ground, east and north."""
-    lattice: GeoTransform | None = None
+    transform: GeoTransform | None = None
     crs: str | None = None
     is_picture: bool | None = None
     """Whether the values are shades between black and white, and so unlikely to be heights as they stand."""
@@ -78,7 +78,7 @@ class RasterMetadata:
     notices: tuple[str, ...] = ()
 
     def over(self, other: "RasterMetadata") -> "RasterMetadata":
-        """These facts, and `other`'s where these are silent."""
+        """This metadata, with `other`'s values where it has none."""
         stated = {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
         return replace(other, **{**stated, "notices": other.notices + self.notices})
 

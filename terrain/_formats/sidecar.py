@@ -69,28 +69,30 @@ class Sidecar(Parameters):
             low, high = self.min_value, self.max_value
         coded = str(header.sample_type).startswith("uint") and not self.encoding
         cell, place = self.cell_size, self.place
-        lattice = place and GeoTransform(
+        transform = place and GeoTransform(
             place.west,
             place.north,
             (place.east - place.west) / (header.columns - 1),
             (place.south - place.north) / (header.rows - 1),
         )
-        facts = RasterMetadata(
+        metadata = RasterMetadata(
             encoding=self.encoding,
             elevation=(low, high) if coded and low is not None and high is not None else None,
             unit="m" if self.unit == "" or is_map else self.unit,
             cell_size=(cell * across, (self.cell_size_north or cell) * down) if cell else None,
-            lattice=lattice or None,
+            transform=transform or None,
             crs=place.crs if place else None,
             from_sidecar=True,
         )
         if (columns, rows) != header.shape:
-            facts = facts.noting(f"its sidecar is for {columns}x{rows} samples; the same extent and range were assumed")
+            metadata = metadata.noting(
+                f"its sidecar is for {columns}x{rows} samples; the same extent and range were assumed"
+            )
         if is_map:
-            facts = facts.noting(
+            metadata = metadata.noting(
                 f"holds a map of {self.content or 'values'}, not heights; its values were read as metres"
             )
-        return facts
+        return metadata
 
 
 def sidecar_of(path: Path) -> Path | None:
@@ -125,7 +127,7 @@ def write_sidecar(staging: Staging, path: Path, layer: Layer, storage: Storage) 
     is_scaled = storage.sample_type != "float32" and not storage.encoding
     window, (low, high) = layer.window, layer.limits() if is_scaled or not layer.extremes else layer.extremes()
     quantity = "elevation" if layer.name == "height" else "value"
-    facts: dict[str, Any] = {
+    table: dict[str, Any] = {
         "content": layer.name,
         "unit": layer.unit,
         f"min_{quantity}": float(low),
@@ -140,10 +142,10 @@ def write_sidecar(staging: Staging, path: Path, layer: Layer, storage: Storage) 
         "first_row": "south" if storage.south_first else "north",
         "place": asdict(window.place) if window.grid.place or window != window.grid.whole else None,
     }
-    write_record(staging, path, {key: value for key, value in facts.items() if value is not None} | layer.made_by())
+    write_record(staging, path, {key: value for key, value in table.items() if value is not None} | layer.made_by())
 
 
-def write_record(staging: Staging, path: Path, facts: dict[str, Any]) -> None:
+def write_record(staging: Staging, path: Path, table: dict[str, Any]) -> None:
     """What made the file goes in keys that no release reads, so it needs no new format."""
-    text = json.dumps({"format": FORMAT, **facts}, indent=2)
+    text = json.dumps({"format": FORMAT, **table}, indent=2)
     staging.path(path.with_name(f"{path.name}.json")).write_bytes(f"{text}\n".encode())

@@ -72,7 +72,7 @@ def with_voids(layer: Layer, window: Window, values: Samples, nodata: float | No
     return np.where(voids if values.ndim == 2 else voids[..., None], np.float32(nodata), values)
 
 
-def pieces(values: NDArray[Any], samples: int = 1 << 17) -> list[slice]:
+def row_chunks(values: NDArray[Any], samples: int = 1 << 17) -> list[slice]:
     """Runs of rows that stay in cache. They never depend on the thread count, so neither do a file's bytes."""
     rows = max(samples // values[0].size, 1)
     return [slice(row, row + rows) for row in range(0, len(values), rows)]

@@ -94,7 +94,7 @@ def _drawing(value: Any) -> Polylines:
     if not isinstance(value, str | Path):
         return Polylines(_checked([[value]]))
     file = existing_file(value)
-    found = read_geometries(file)
+    found = read_geometries(file, MAX_POINTS)
     with located(str(file)):
         parts = _checked(found.parts)
     # Programs that draw in two dimensions write a height of zero.

@@ -33,7 +33,7 @@ def _joined(earlier: Entry, later: Entry) -> Import | None:
     land, own = earlier.step.mosaic.grid, later.step.mosaic.grid
     # The south-west tile of a landscape that is nowhere on Earth lies at zero, which elsewhere means no position.
     are_own_tiles = not own.whole.place.crs and not land.whole.place.crs and bool(own.place) != bool(land.place)
-    have_coordinates = all(file.facts.lattice for step in (earlier.step, later.step) for file in step.mosaic.files)
+    have_coordinates = all(file.metadata.transform for step in (earlier.step, later.step) for file in step.mosaic.files)
     if have_coordinates and (later.step.lies_by(land) or are_own_tiles) and not later.step.covers(land):
         return later.step.over(earlier.step)
     return None

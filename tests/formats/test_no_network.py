@@ -10,6 +10,7 @@ import pytest
 import rasterio
 import rasterio.shutil
 from formats.samples import hills, load, tiff
+from PIL import Image
 
 from terrain import InputError
 
@@ -128,6 +129,15 @@ def test_the_files_beside_it(address, tmp_path, name, driver, ending):
                 load(tmp_path / file)
         else:
             assert np.array_equal(load(tmp_path / file)[0].heights, hills())
+
+
+@pytest.mark.parametrize("ending", [".ovr", ".msk"])
+@pytest.mark.parametrize("options", [{}, {"transparency": 7}])
+def test_the_files_beside_a_png(address, tmp_path, ending, options):
+    shades = hills().astype(np.uint8) | 8
+    Image.fromarray(shades).save(path := tmp_path / "a.png", **options)
+    (tmp_path / f"a.png{ending}").write_text(service(address))
+    assert np.array_equal(load(path, elevation=(0, 255))[0].heights, shades)
 
 
 def test_a_geotiff_that_names_its_overviews(address, tmp_path):

@@ -394,7 +394,7 @@ class TestSurface:
 def test_the_input_is_never_overwritten(run, tmp_path):
     write(tmp_path / "a.asc", layer_of(hills(), UTM))
     (tmp_path / "a.prj").write_text(rasterio.CRS.from_epsg(32632).to_wkt())
-    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    before = {file: file.read_bytes() for file in tmp_path.glob("a.*")}
     assert run("build", "a.asc", "--size", 9, "-o", tmp_path / "a.asc").status == 2
     assert run("build", "a.asc", "-o", "a.png").status == 0
     assert run("build", "a.asc", "-o", "a.png", "--set", "grid.crs=32633").status == 0

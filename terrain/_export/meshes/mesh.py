@@ -82,7 +82,7 @@ class FullMesh(Mesh):
         def work(band: Window) -> Result:
             near = self.land.at(band.padded(1))
             require_finite(near)
-            texture = texture_at(self.land.window, *_lattice(band))
+            texture = texture_at(self.land.window, *_sample_indices(band))
             normals = normals_on(near, band).reshape(-1, 3)
             return convert(Vertices(_positions(near, band), normals, texture, band, slice(None)))
 
@@ -159,7 +159,7 @@ def y_up(vectors: Samples) -> Samples:
 
 
 def _positions(land: Land, part: Window) -> Samples:
-    return positions_at(part, *_lattice(part), land.heights(part))
+    return positions_at(part, *_sample_indices(part), land.heights(part))
 
 
 def _stacked(*components: np.ndarray) -> Samples:
@@ -169,7 +169,7 @@ def _stacked(*components: np.ndarray) -> Samples:
     return out.reshape(-1, len(components))
 
 
-def _lattice(window: Window) -> tuple[Indices, Indices]:
+def _sample_indices(window: Window) -> tuple[Indices, Indices]:
     return window.row + np.arange(window.rows)[:, None], window.column + np.arange(window.columns)[None, :]
 
 

@@ -15,7 +15,7 @@ _BASE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Frame:
+class Placement:
     """The solid's base, and how its positions become the file's: `(position - origin) * scale`."""
 
     base: float
@@ -28,21 +28,21 @@ def write(staging: Staging, mesh: Mesh, path: Path) -> None:
     low, grid = mesh.land.height_range()[0], mesh.land.grid
     # The second term keeps the base of a tiny, high map apart from its ground in float32.
     thickness = max(_BASE_SHARE * max(grid.extent, grid.extent_north), 1e-5 * abs(low))
-    write_solid(staging, mesh, path, Frame(low - thickness))
+    write_solid(staging, mesh, path, Placement(low - thickness))
 
 
-def write_solid(staging: Staging, mesh: Mesh, path: Path, frame: Frame) -> None:
+def write_solid(staging: Staging, mesh: Mesh, path: Path, placement: Placement) -> None:
     def facets(corners: np.ndarray) -> bytes:
         records = np.zeros(len(corners), _FACET)
-        placed = (corners - np.array(frame.origin)) * frame.scale
+        placed = (corners - np.array(placement.origin)) * placement.scale
         normals = np.cross(placed[:, 1] - placed[:, 0], placed[:, 2] - placed[:, 0])
         records["normal"] = normals / np.sqrt(np.einsum("ij,ij->i", normals, normals))[:, None]
         records["corners"] = placed
         return records.tobytes()
 
-    closure = _walls_and_base(mesh.rim(), frame.base)
+    closure = _walls_and_base(mesh.rim(), placement.base)
     with staging.path(path).open("wb") as file:
-        title = f"Terrain in {frame.unit}: x east, y north, z up".encode().ljust(80)
+        title = f"Terrain in {placement.unit}: x east, y north, z up".encode().ljust(80)
         file.write(title + struct.pack("<I", mesh.triangle_count + len(closure)))
         file.writelines(mesh.corners(facets))
         file.write(facets(closure))

@@ -8,7 +8,7 @@ from terrain._core.files.staging import Staging
 from terrain._core.grid import Window
 from terrain._export.meshes import check_mesh
 from terrain._export.meshes.detail import MeshDetail
-from terrain._export.meshes.stl import Frame, write_solid
+from terrain._export.meshes.stl import Placement, write_solid
 from terrain._export.output import Output
 from terrain._export.targets import rasters
 from terrain._export.targets.base import Target, named_tiles, number, setting
@@ -76,4 +76,4 @@ def _write(detail: MeshDetail, printed: Window, scale: float, staging: Staging, 
     west, south, _ = map(float, mesh.rim()[0])
     upright = scale * land.scene.export.print_exaggeration
     base = _range(land, printed)[0] - _BASE_MM / upright
-    write_solid(staging, mesh, path, Frame(base, (west, south, base), (scale, scale, upright), "millimetres"))
+    write_solid(staging, mesh, path, Placement(base, (west, south, base), (scale, scale, upright), "millimetres"))

@@ -17,7 +17,7 @@ from terrain._core.layer import Layer
 from terrain._core.memory import available_memory
 from terrain._core.parallel import in_order
 from terrain._formats.metadata import GeoTransform, RasterMetadata, damaged
-from terrain._formats.storage import Storage, nodata_value, pieces, with_voids
+from terrain._formats.storage import Storage, nodata_value, row_chunks, with_voids
 
 _KEYS = {
     **{key: key for key in ("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize")},
@@ -37,15 +37,15 @@ _POWERS = 10.0 ** np.arange(60)
 
 
 def write(file: Path, layer: Layer, storage: Storage) -> None:
-    window, lattice = layer.window, GeoTransform.of(layer.window)
-    west, _, _, north, _, _ = lattice.to_gdal()
+    window, transform = layer.window, GeoTransform.of(layer.window)
+    west, _, _, north, _, _ = transform.to_gdal()
     header = {"ncols": window.columns, "nrows": window.rows, "xllcorner": west}
-    header["yllcorner"] = north + window.rows * lattice.down
-    if math.isclose(lattice.across, -lattice.down, rel_tol=1e-9):
-        header["cellsize"] = lattice.across
+    header["yllcorner"] = north + window.rows * transform.down
+    if math.isclose(transform.across, -transform.down, rel_tol=1e-9):
+        header["cellsize"] = transform.across
     else:
         warn("the cells are not square, so the ASCII grid has dx and dy, which GDAL and QGIS read and ArcGIS does not")
-        header |= {"dx": lattice.across, "dy": -lattice.down}
+        header |= {"dx": transform.across, "dy": -transform.down}
     if (nodata := nodata_value(layer)) is not None:
         header["NODATA_value"] = nodata
     with file.open("wb") as out:
@@ -53,7 +53,7 @@ def write(file: Path, layer: Layer, storage: Storage) -> None:
             out.write(f"{key:13}{np.format_float_positional(value, trim='-')}\n".encode())
         for band, values in layer.bands():
             values = with_voids(layer, band, values, nodata)
-            out.writelines(in_order(_as_text, [values[rows] for rows in pieces(values)]))
+            out.writelines(in_order(_as_text, [values[rows] for rows in row_chunks(values)]))
 
 
 def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
@@ -69,16 +69,16 @@ def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
     if 2 * columns * rows - 1 > len(text) - start:
         raise damaged(f"it is too short for {columns}x{rows} values")
     west, south = _first_centre(header, "x", across), _first_centre(header, "y", down)
-    lattice = GeoTransform(west, south + (rows - 1) * down, across, -down)
-    facts = RasterMetadata((columns, rows), "float64", nodata=header.get("nodata"), lattice=lattice)
-    if last := _cut_number(text, start, facts.nodata):
-        return facts.noting(
+    transform = GeoTransform(west, south + (rows - 1) * down, across, -down)
+    metadata = RasterMetadata((columns, rows), "float64", nodata=header.get("nodata"), transform=transform)
+    if last := _cut_number(text, start, metadata.nodata):
+        return metadata.noting(
             f"has no final line end and its last value, {last}, is unlike the others; it may be cut short"
         )
-    return facts
+    return metadata
 
 
-def read_bands(path: Path, facts: RasterMetadata) -> Iterator[NDArray[Any]]:
+def read_bands(path: Path, metadata: RasterMetadata) -> Iterator[NDArray[Any]]:
     """Lines need not be rows: some tools wrap them."""
     text = _text(path)
     start = _header(text)[1]
@@ -88,11 +88,11 @@ def read_bands(path: Path, facts: RasterMetadata) -> Iterator[NDArray[Any]]:
         end = text.find("\n", start + _PIECE) + 1 or len(text)
         values = _numbers(text, start, end, comma)
         start, count, left = end, count + len(values), np.concatenate((left, values))
-        if count <= facts.columns * facts.rows and (whole := len(left) // facts.columns * facts.columns):
-            yield left[:whole].reshape(-1, facts.columns)
+        if count <= metadata.columns * metadata.rows and (whole := len(left) // metadata.columns * metadata.columns):
+            yield left[:whole].reshape(-1, metadata.columns)
             left = left[whole:]
-    if count != facts.columns * facts.rows:
-        raise damaged(f"it has {count} values, but its header promises {facts.columns}x{facts.rows}")
+    if count != metadata.columns * metadata.rows:
+        raise damaged(f"it has {count} values, but its header promises {metadata.columns}x{metadata.rows}")
 
 
 def _text(path: Path) -> str:

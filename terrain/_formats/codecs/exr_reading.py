@@ -31,12 +31,12 @@ def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
     return RasterMetadata((columns, rows), "float32")
 
 
-def read_bands(path: Path, facts: RasterMetadata) -> Iterator[NDArray[Any]]:
+def read_bands(path: Path, metadata: RasterMetadata) -> Iterator[NDArray[Any]]:
     channels = {name: channel.pixels for name, channel in _opened(path, separate_channels=True).channels().items()}
-    planes = [channels[name] for name in _height_channels(channels, facts.channel)]
-    if any(plane.shape != (facts.rows, facts.columns) or plane.dtype == object for plane in planes):
+    planes = [channels[name] for name in _height_channels(channels, metadata.channel)]
+    if any(plane.shape != (metadata.rows, metadata.columns) or plane.dtype == object for plane in planes):
         raise InputError("has deep or subsampled channels, which are not heights")
-    return (np.stack([plane[rows] for plane in planes], axis=-1) for rows in facts.bands())
+    return (np.stack([plane[rows] for plane in planes], axis=-1) for rows in metadata.bands())
 
 
 def _height_channels(channels: dict[str, NDArray[Any]], chosen: str | None) -> list[str]:

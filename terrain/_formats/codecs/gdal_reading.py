@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import RasterioError
 from rasterio.io import MemoryFile
 from rasterio.windows import Window
 
@@ -17,7 +18,7 @@ from terrain._core.errors import InputError
 from terrain._formats.codecs import vrt_reading
 from terrain._formats.codecs.xyz import POINT_SUFFIXES, plain_points
 from terrain._formats.georeferencing import gdal_access
-from terrain._formats.georeferencing.crs import crs_facts
+from terrain._formats.georeferencing.crs import crs_metadata
 from terrain._formats.metadata import (
     BAND_SAMPLES,
     COLOUR_CHANNELS,
@@ -53,28 +54,28 @@ def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
         needed = dataset.width * dataset.height * sum(np.dtype(kind).itemsize for kind in dataset.dtypes)
         if dataset.driver in ("ENVI", "EHdr") and path.stat().st_size < needed:
             raise damaged(f"it is too short for {dataset.width}x{dataset.height} samples")
-        facts = RasterMetadata(
+        metadata = RasterMetadata(
             (dataset.width, dataset.height),
             sample_type,
             scaling=None if scaling == (1, 0) else scaling,
             unit=dataset.units[first] or None,
             nodata=None if palette or stated.encoding else dataset.nodatavals[first],
-            lattice=GeoTransform.from_gdal(*dataset.transform.to_gdal()) if placed else None,
+            transform=GeoTransform.from_gdal(*dataset.transform.to_gdal()) if placed else None,
             is_picture=sample_type in ("uint8", "uint16") and not placed,
             notices=tuple(notices),
         )
         if dataset.crs and not stated.crs:
-            system = crs_facts(dataset.crs)
-            facts = replace(facts.over(system), crs=system.crs)
-        return facts
+            system = crs_metadata(dataset.crs)
+            metadata = replace(metadata.over(system), crs=system.crs)
+        return metadata
 
 
-def read_region(path: Path, facts: RasterMetadata, region: Region) -> Iterator[NDArray[Any]]:
+def read_region(path: Path, metadata: RasterMetadata, region: Region) -> Iterator[NDArray[Any]]:
     rows, columns = region
     width = columns.stop - columns.start
-    with _opened(path, facts.channel, region) as (dataset, channel, _):
+    with _opened(path, metadata.channel, region) as (dataset, channel, _):
         bands = _bands(dataset, channel)
-        is_inverted = facts.is_picture and dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES"
+        is_inverted = metadata.is_picture and dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES"
         # Whole rows of blocks, so that none is decoded twice.
         tall = min(dataset.block_shapes[0][0], 1024)
         count = -(-max(BAND_SAMPLES // width, 1) // tall) * tall
@@ -100,13 +101,14 @@ def _opened(path: Path, channel: str | None, region: Region | None) -> Iterator[
                 raise InputError("has no bands")
             yield dataset, channel, []
     elif suffix in POINT_SUFFIXES:
-        with gdal_access.environment(), MemoryFile(plain_points(path), filename=path.name) as memory:
+        with MemoryFile(plain_points(path), filename=path.name) as memory:
             try:
-                dataset = memory.open(driver="XYZ")
-            except gdal_access.FAILURES as error:
+                with gdal_access.environment():
+                    dataset = memory.open(driver="XYZ")
+            except RasterioError as error:
                 cause = str(error).replace(memory.name, path.name)
                 raise InputError(f"is not a regular grid of points; gdal_grid makes one ({cause:.200})") from None
-            with gdal_access.explained(path), dataset:
+            with gdal_access.explained(path), gdal_access.environment(), dataset:
                 yield dataset, channel, []
     else:
         with gdal_access.opened(path) as dataset:

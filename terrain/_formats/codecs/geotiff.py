@@ -9,13 +9,14 @@ import numpy as np
 import rasterio
 import rasterio.shutil
 from rasterio.enums import Resampling
+from rasterio.errors import RasterioError
 from rasterio.windows import Window as Region
 
 from terrain._core.layer import Layer
 from terrain._core.parallel import thread_count
 from terrain._core.progress import Task
 from terrain._formats.georeferencing.crs import parse_crs
-from terrain._formats.georeferencing.gdal_access import FAILURES, environment
+from terrain._formats.georeferencing.gdal_access import environment
 from terrain._formats.metadata import GeoTransform
 from terrain._formats.storage import Storage, blocks, nodata_value, to_codes, with_voids
 
@@ -43,7 +44,7 @@ def write(file: Path, layer: Layer, storage: Storage) -> None:
                     num_threads=thread_count(),
                 )
             _check_whole(file.absolute())
-    except FAILURES as error:
+    except RasterioError as error:
         code = errno.ENOSPC if shutil.disk_usage(file.parent).free < 1 << 22 else errno.EIO
         raise OSError(code, f"{os.strerror(code)} ({error.__cause__ or error})") from None
     finally:

@@ -27,9 +27,9 @@ def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
     return RasterMetadata((values.shape[1], values.shape[0]), values.dtype.name)
 
 
-def read_bands(path: Path, facts: RasterMetadata) -> Iterator[NDArray[Any]]:
+def read_bands(path: Path, metadata: RasterMetadata) -> Iterator[NDArray[Any]]:
     # Mapping afresh for each band gives its pages back.
-    for rows in facts.bands():
+    for rows in metadata.bands():
         yield np.array(_mapped(path)[rows])
 
 

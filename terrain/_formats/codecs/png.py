@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from terrain._core.grid import Samples
 from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
-from terrain._formats.storage import Storage, pieces, to_codes, to_colours
+from terrain._formats.storage import Storage, row_chunks, to_codes, to_colours
 
-SIGNATURE = b"\x89PNG\r\n\x1a\n"
-COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 """By the number of channels."""
 
 _UP = 2
@@ -26,7 +26,7 @@ _LAST_BLOCK = b"\x03\x00"
 def write(file: Path, layer: Layer, storage: Storage) -> None:
     window, limits = layer.window, (0.0, 0.0) if storage.encoding else layer.limits()
     bits = np.iinfo(storage.sample_type).bits
-    colour_type = COLOUR_TYPES[3 if storage.encoding else layer.channels]
+    colour_type = _COLOUR_TYPES[3 if storage.encoding else layer.channels]
 
     def as_bytes(values: Samples) -> NDArray[np.uint8]:
         codes: NDArray[Any]
@@ -43,12 +43,12 @@ def write(file: Path, layer: Layer, storage: Storage) -> None:
         return lines, _chunk(b"IDAT", packer.compress(lines.data) + packer.flush(isal_zlib.Z_FULL_FLUSH))
 
     with file.open("wb") as out:
-        out.write(SIGNATURE)
+        out.write(_SIGNATURE)
         out.write(_chunk(b"IHDR", struct.pack(">IIBBBBB", window.columns, window.rows, bits, colour_type, 0, 0, 0)))
         out.write(_chunk(b"IDAT", _STREAM_START))
         checksum, before = 1, None
         for _, values in layer.bands():
-            for lines, chunk in in_order(partial(deflate, values, before), pieces(values, 1 << 18)):
+            for lines, chunk in in_order(partial(deflate, values, before), row_chunks(values, 1 << 18)):
                 checksum = isal_zlib.adler32(lines.data, checksum)
                 out.write(chunk)
             before = values[-1:].copy()

@@ -21,6 +21,8 @@ from terrain._formats.metadata import Region, damaged
 _MOST_BYTES = 64 << 20
 _DEEPEST = 4
 _MOST_NESTED = 1000
+_MOST_SOURCES = 50000
+"""Counted each time that they are named, as GDAL reads them."""
 
 _SOURCES = {"simplesource", "complexsource", "averagedsource"}
 _FILES = {"sourcefilename", "sourcedataset"}
@@ -86,6 +88,8 @@ class _Sources:
         self.drivers: dict[Path, str] = {}
         self._held = held
         self._nested = 0
+        self._count = 0
+        self._names: dict[tuple[Path, str | None, int], tuple[str, int, int]] = {}
 
     @property
     def need_neighbours(self) -> bool:
@@ -98,10 +102,25 @@ class _Sources:
         for node in root.iter():
             if node.tag.lower() in _FILES:
                 file, variable = _named(node, path)
-                with located(file.name):
-                    node.text = self._safe_name(file, variable, depth)
+                node.text = self._counted_name(file, variable, depth)
                 node.attrib = {"relativeToVRT": "0"}
         return ElementTree.tostring(root, "unicode")
+
+    def _counted_name(self, file: Path, variable: str | None, depth: int) -> str:
+        """A file is checked once, however often it is named, so that the limits are reached before time is spent."""
+        count, nested, key = self._count, self._nested, (file, variable, depth)
+        if key not in self._names:
+            with located(file.name):
+                name = self._safe_name(file, variable, depth)
+            self._names[key] = name, self._count - count + 1, self._nested - nested
+        name, sources, inner = self._names[key]
+        self._count, self._nested = count + sources, nested + inner
+        if self._count > _MOST_SOURCES or self._nested > _MOST_NESTED:
+            raise InputError(
+                f"names over {_MOST_SOURCES} sources or {_MOST_NESTED} VRTs, counting those of the VRTs inside it; "
+                "read a part with --bounds, or make one flat VRT with gdalbuildvrt"
+            )
+        return name
 
     def _safe_name(self, file: Path, variable: str | None, depth: int) -> str:
         if not (archive_of(file) or file).is_file():
@@ -109,8 +128,8 @@ class _Sources:
         file = self._held.enter_context(unpacked(file)).absolute()
         if file.suffix.lower() == ".vrt":
             self._nested += 1
-            if depth >= _DEEPEST or self._nested > _MOST_NESTED:
-                raise InputError(f"VRTs may be nested {_DEEPEST} deep and {_MOST_NESTED} in all")
+            if depth >= _DEEPEST:
+                raise InputError(f"VRTs may be nested {_DEEPEST} deep")
             return self.rewritten(file, None, depth + 1)
         if re.search(r'[<?"]', str(file)):
             raise InputError('cannot be read through a VRT under a path with <, ? or " in it')

@@ -24,16 +24,16 @@ class ColouredError(InputError):
     """The picture is not grey, though `likely_channel` may find heights in it."""
 
 
-def one_channel(band: NDArray[Any], facts: RasterMetadata) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+def one_channel(band: NDArray[Any], metadata: RasterMetadata) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The values, and where the picture has none."""
-    channels, channel = band.shape[2], facts.channel
+    channels, channel = band.shape[2], metadata.channel
     if channel == "alpha":
         if channels not in (2, 4):
             raise InputError("channel: it has no alpha")
         return band[..., -1], np.zeros(band.shape[:2], np.bool_)
     missing = _transparent(band)
-    if facts.encoding:
-        return _decoded(band, missing, facts)
+    if metadata.encoding:
+        return _decoded(band, missing, metadata)
     if channels < 3:
         return band[..., 0], missing
     if channel == "brightness":
@@ -70,20 +70,20 @@ def _transparent(band: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def _decoded(
-    band: NDArray[Any], missing: NDArray[np.bool_], facts: RasterMetadata
+    band: NDArray[Any], missing: NDArray[np.bool_], metadata: RasterMetadata
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-    assert facts.encoding
+    assert metadata.encoding
     if band.shape[2] < 3 or band.dtype != np.uint8:
         raise InputError(
-            f"is not an 8-bit colour image, so it is not {facts.encoding}; "
-            f"to write that encoding, use --set export.encoding={facts.encoding}"
+            f"is not an 8-bit colour image, so it is not {metadata.encoding}; "
+            f"to write that encoding, use --set export.encoding={metadata.encoding}"
         )
-    values = from_colours(band, facts.encoding)
-    if facts.from_sidecar:
+    values = from_colours(band, metadata.encoding)
+    if metadata.from_sidecar:
         return values, missing
     missing = missing | _black(band)
     if not _is_plausible(values[~missing]):
-        raise InputError(f"is not {facts.encoding}: that gives impossible heights. {_advice(band, missing)}")
+        raise InputError(f"is not {metadata.encoding}: that gives impossible heights. {_advice(band, missing)}")
     return values, missing
 
 

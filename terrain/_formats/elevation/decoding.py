@@ -17,10 +17,10 @@ from terrain._formats.elevation.colours import ColouredError, likely_channel, on
 from terrain._formats.elevation.elevation_file import ElevationFile, reading
 from terrain._formats.elevation.memory_mapping import zeros
 from terrain._formats.elevation.scaling import is_shades, scaling_of
-from terrain._formats.elevation.stored_surface import Frame, StoredSurface, in_metres
+from terrain._formats.elevation.stored_surface import PixelBounds, StoredSurface, in_metres
 from terrain._formats.elevation.voids import fill_voids
 from terrain._formats.metadata import Region
-from terrain._formats.storage import pieces
+from terrain._formats.storage import row_chunks
 
 NO_HEIGHTS = "has no heights: every sample is nodata"
 
@@ -32,11 +32,11 @@ _HUGE = 1e30
 Voids = NDArray[np.bool_] | None
 
 
-def load_surface(file: ElevationFile, frame: Frame | None = None) -> StoredSurface:
+def load_surface(file: ElevationFile, pixel_bounds: PixelBounds | None = None) -> StoredSurface:
     """Read all the samples, and say what had to be assumed."""
-    notices = list(file.facts.notices)
-    with reading(file.path), file.at_hand() as ready:
-        codes, voids, scaling = _decoded(ready, file.facts.whole, notices)
+    notices = list(file.metadata.notices)
+    with reading(file.path), file.extracted() as ready:
+        codes, voids, scaling = _decoded(ready, file.metadata.whole, notices)
         if voids is not None:
             if voids.all():
                 raise InputError(NO_HEIGHTS)
@@ -48,7 +48,7 @@ def load_surface(file: ElevationFile, frame: Frame | None = None) -> StoredSurfa
             notices.append(filled_notice(int(np.count_nonzero(voids))))
     for notice in notices:
         warn(f"{file.path}: {notice}")
-    return StoredSurface(codes, scaling, voids, frame)
+    return StoredSurface(codes, scaling, voids, pixel_bounds)
 
 
 def read_metres(file: ElevationFile, region: Region, notices: list[str]) -> Samples:
@@ -76,11 +76,11 @@ def _decoded(
             if not (likely := likely_channel(bands)):
                 raise
         notices.append(likely[1])
-        codes, voids = _read_codes(replace(file, facts=replace(file.facts, channel=likely[0])), region)
+        codes, voids = _read_codes(replace(file, metadata=replace(file.metadata, channel=likely[0])), region)
     voids, low, high = _with_undeclared_voids(file, codes, voids, notices)
     if low > high:
         return codes, voids, (1.0, 0.0)
-    scale, offset = scaling_of(file, low, high, region == file.facts.whole, notices)
+    scale, offset = scaling_of(file, low, high, region == file.metadata.whole, notices)
     if not max(abs(scale * low + offset), abs(scale * high + offset)) <= MAX_METRES:
         raise InputError(f"its values, {low:g} to {high:g}, are not heights in metres; give --elevation or nodata")
     return codes, voids, (scale, offset)
@@ -88,14 +88,14 @@ def _decoded(
 
 def _read_codes(file: ElevationFile, region: Region) -> tuple[NDArray[Any], Voids]:
     """One number a sample, north row first."""
-    facts, (rows, columns) = file.facts, region
+    metadata, (rows, columns) = file.metadata, region
     shape = rows.stop - rows.start, columns.stop - columns.start
-    small = facts.sample_type in ("uint8", "uint16", "int16") and not facts.encoding
-    codes, voids = zeros(shape, str(facts.sample_type) if small else np.float32), None
-    if south_first := facts.first_row == "south" or (facts.lattice is not None and facts.lattice.down > 0):
-        rows = slice(facts.rows - rows.stop, facts.rows - rows.start)
-    if east_first := facts.lattice is not None and facts.lattice.across < 0:
-        columns = slice(facts.columns - columns.stop, facts.columns - columns.start)
+    small = metadata.sample_type in ("uint8", "uint16", "int16") and not metadata.encoding
+    codes, voids = zeros(shape, str(metadata.sample_type) if small else np.float32), None
+    if south_first := metadata.first_row == "south" or (metadata.transform is not None and metadata.transform.down > 0):
+        rows = slice(metadata.rows - rows.stop, metadata.rows - rows.start)
+    if east_first := metadata.transform is not None and metadata.transform.across < 0:
+        columns = slice(metadata.columns - columns.stop, metadata.columns - columns.start)
     as_stored = np.s_[:: -1 if south_first else 1, :: -1 if east_first else 1]
     row = 0
     with (
@@ -104,12 +104,12 @@ def _read_codes(file: ElevationFile, region: Region) -> tuple[NDArray[Any], Void
         closing(file.bands((rows, columns))) as bands,
     ):
         for band in bands:
-            values, missing = one_channel(np.atleast_3d(band), facts)
+            values, missing = one_channel(np.atleast_3d(band), metadata)
             if values.dtype.kind == "f":
                 missing |= ~(np.abs(values) < np.float32(_HUGE))
-            if facts.nodata is not None:
+            if metadata.nodata is not None:
                 # Headers round the value, so it is compared at float32's precision.
-                missing |= values.astype(np.float32, copy=False) == np.float32(facts.nodata)
+                missing |= values.astype(np.float32, copy=False) == np.float32(metadata.nodata)
             codes[as_stored][row : row + len(band)] = values
             if missing.any():
                 voids = zeros(shape, np.bool_) if voids is None else voids
@@ -123,14 +123,20 @@ def _with_undeclared_voids(
     file: ElevationFile, codes: NDArray[Any], voids: Voids, notices: list[str]
 ) -> tuple[Voids, float, float]:
     """The voids, with any extreme that is a usual nodata value, and the extremes of the rest."""
-    facts, (low, high) = file.facts, _extremes(codes, voids)
-    if file.stated.nodata is not None or facts.from_sidecar or facts.elevation or facts.encoding or is_shades(facts):
+    metadata, (low, high) = file.metadata, _extremes(codes, voids)
+    if (
+        file.stated.nodata is not None
+        or metadata.from_sidecar
+        or metadata.elevation
+        or metadata.encoding
+        or is_shades(metadata)
+    ):
         return voids, low, high
     usual = list(_USUAL_NODATA)
     while value := next((value for value in usual if value in (low, high)), None):
         usual.remove(value)
         # Codes may well reach 65535, and a file that declares a nodata value is believed unless there is a gap.
-        needs_gap = facts.nodata is not None or facts.is_picture or value in (65535, -999)
+        needs_gap = metadata.nodata is not None or metadata.is_picture or value in (65535, -999)
         if needs_gap and low == high:
             break
         more = codes == value if voids is None else voids | (codes == value)
@@ -138,8 +144,8 @@ def _with_undeclared_voids(
         gap = min(abs(value - end) for end in rest)
         if needs_gap and gap < (value / 2 if value > 0 else min(_FAR, -value / 2)):
             continue
-        stated = "no nodata value, so" if facts.nodata is None else f"the nodata value {facts.nodata:g}, but"
-        taken = "taken for it" if facts.nodata is None else "taken for one too"
+        stated = "no nodata value, so" if metadata.nodata is None else f"the nodata value {metadata.nodata:g}, but"
+        taken = "taken for it" if metadata.nodata is None else "taken for one too"
         notices.append(f"states {stated} {value:g} was {taken}; or give the step's nodata")
         voids, (low, high) = more, rest
     return voids, low, high
@@ -148,7 +154,7 @@ def _with_undeclared_voids(
 def _extremes(codes: NDArray[Any], voids: Voids) -> tuple[float, float]:
     """Infinite, and the wrong way round, if all are voids."""
     low, high = math.inf, -math.inf
-    for rows in pieces(codes):
+    for rows in row_chunks(codes):
         known = codes[rows] if voids is None else codes[rows][~voids[rows]]
         if known.size:
             low, high = min(low, float(known.min())), max(high, float(known.max()))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from terrain._core.errors import InputError
 from terrain._formats.archives import members, plain_name
-from terrain._formats.elevation.elevation_file import READERS, reading
+from terrain._formats.elevation.elevation_file import reading
+from terrain._formats.registry import READERS
 
 MOST_FILES = 20000
 
-_SUFFIXES = {suffix for suffixes in READERS.values() for suffix in suffixes}
 _COMPANIONS = re.compile(r"\.(prj|hdr|json|xml|aux|ovr|msk|stx|sgrd|rdc|wld|[a-z]{2}w)", re.IGNORECASE)
 _PREVIEWS = (".jpg", ".jpeg", ".png", ".gif")
 
@@ -56,7 +56,7 @@ def _matching_members(archive: Path, pattern: str) -> list[Path]:
 
 def _is_elevation(file: Path) -> bool:
     suffix = plain_name(file).suffix.lower()
-    return suffix in _SUFFIXES and (suffix != ".adf" or file.name.lower() == "hdr.adf")
+    return suffix in READERS and (suffix != ".adf" or file.name.lower() == "hdr.adf")
 
 
 def _inside(archive: Path) -> list[Path]:

@@ -12,19 +12,21 @@ _LOWEST_SHORE = -450
 _CLIFF = 100
 
 
-def holds_plain_heights(facts: RasterMetadata) -> bool:
+def holds_plain_heights(metadata: RasterMetadata) -> bool:
     """Whether the values were taken as they stand, with nobody to vouch for them."""
-    return not (facts.from_sidecar or facts.elevation or is_shades(facts))
+    return not (metadata.from_sidecar or metadata.elevation or is_shades(metadata))
 
 
-def is_on_earth(facts: RasterMetadata) -> bool:
-    return bool(facts.crs and (facts.crs.startswith("EPSG") or "6378" in facts.crs))
+def is_on_earth(metadata: RasterMetadata) -> bool:
+    return bool(metadata.crs and (metadata.crs.startswith("EPSG") or "6378" in metadata.crs))
 
 
-def doubt_about(heights: Samples, facts: RasterMetadata, stated: RasterMetadata, sea_level: float | None) -> str | None:
-    """`heights` are a glimpse of the land, with NaN for voids."""
+def plausibility_notice(
+    heights: Samples, metadata: RasterMetadata, stated: RasterMetadata, sea_level: float | None
+) -> str | None:
+    """`heights` are an overview of the land, with NaN for voids."""
     known = heights[~np.isnan(heights)]
-    if not holds_plain_heights(facts) or not known.size:
+    if not holds_plain_heights(metadata) or not known.size:
         return None
     low, high = np.quantile(known, (0.01, 0.99))
     if stated.nodata is None and (border := _border(heights, known)) is not None and border != sea_level:
@@ -32,12 +34,12 @@ def doubt_about(heights: Samples, facts: RasterMetadata, stated: RasterMetadata,
             f"its border is flat at {border:g} m, far from all other ground; if that marks voids, "
             f"give the import step nodata = {border:g} (--set step.1.nodata={border:g})"
         )
-    if high > (HIGHEST_SUMMIT if is_on_earth(facts) else PLAUSIBLE[1]) and not (stated.unit or facts.encoding):
+    if high > (HIGHEST_SUMMIT if is_on_earth(metadata) else PLAUSIBLE[1]) and not (stated.unit or metadata.encoding):
         return (
             f"its heights reach {known.max():.0f} m, above any summit; if they are stretched codes give --elevation, "
             "and if they are feet, the import step's unit"
         )
-    if sea_level is None and is_on_earth(facts) and (low < _LOWEST_SHORE or np.mean(known < -10) > 0.2):
+    if sea_level is None and is_on_earth(metadata) and (low < _LOWEST_SHORE or np.mean(known < -10) > 0.2):
         return (
             f"{np.mean(known < 0):.0%} of it lies below 0 m, down to {known.min():.0f} m; "
             "if that is under the sea, give water.level = 0 (--set water.level=0)"

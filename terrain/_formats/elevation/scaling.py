@@ -25,24 +25,24 @@ _AS_METRES = 'the import step\'s unit = "m" (--set step.1.unit=m)'
 
 def scaling_of(file: ElevationFile, low: float, high: float, is_whole: bool, notices: list[str]) -> tuple[float, float]:
     """(scale, offset) from the stored values, which run from `low` to `high`, to metres."""
-    facts = file.facts
-    if facts.encoding:
+    metadata = file.metadata
+    if metadata.encoding:
         return 1.0, 0.0
-    is_float = str(facts.sample_type).startswith("float")
-    is_fraction = is_float and -0.1 <= low <= high <= 1.1 and (low < high or bool(facts.elevation and not is_whole))
-    if facts.sample_type == "uint8":
+    is_float = str(metadata.sample_type).startswith("float")
+    is_fraction = is_float and -0.1 <= low <= high <= 1.1 and (low < high or bool(metadata.elevation and not is_whole))
+    if metadata.sample_type == "uint8":
         notices.append("has only 8 bits, 256 levels of height, so gentle slopes will show terraces")
-    elevation = facts.elevation
-    if is_shades(facts) and not (elevation or facts.scaling or (facts.unit and not facts.from_sidecar)):
+    elevation = metadata.elevation
+    if is_shades(metadata) and not (elevation or metadata.scaling or (metadata.unit and not metadata.from_sidecar)):
         elevation = 0.0, float(f"{ASSUMED_RELIEF * file.grid.extent:.3g}")
         notice = f"states no heights, so black to white was taken as 0 to {elevation[1]:g} m; give --elevation"
-        if facts.sample_type == "uint16" and high < HIGHEST_SUMMIT:
+        if metadata.sample_type == "uint16" and high < HIGHEST_SUMMIT:
             notice += f", or, if its codes of {low:g} to {high:g} are metres, {_AS_METRES}"
         notices.append(notice)
     if elevation:
         used = low, high
         if not is_float:
-            low, high = float(np.iinfo(str(facts.sample_type)).min), float(np.iinfo(str(facts.sample_type)).max)
+            low, high = float(np.iinfo(str(metadata.sample_type)).min), float(np.iinfo(str(metadata.sample_type)).max)
         elif is_fraction:
             low, high = 0.0, 1.0
         elif not is_whole:
@@ -52,38 +52,38 @@ def scaling_of(file: ElevationFile, low: float, high: float, is_whole: bool, not
         else:
             notices.append(f"holds floats beyond 0 to 1, so the elevation was given to its own {low:g} and {high:g}")
         scale = (elevation[1] - elevation[0]) / (high - low) if high > low else 0.0
-        unit = _metres_per_unit(facts, notices) if facts.unit else 1.0
+        unit = _metres_per_unit(metadata, notices) if metadata.unit else 1.0
         if file.stated.elevation and not is_float and used[1] - used[0] < _SMALL_SHARE * (high - low):
             lowest, highest = (elevation[0] + scale * (code - low) for code in used)
-            advice = f"{_AS_METRES} in place of --elevation" if is_shades(facts) else "no --elevation"
+            advice = f"{_AS_METRES} in place of --elevation" if is_shades(metadata) else "no --elevation"
             notices.append(
                 f"the elevation is that of the codes {low:.0f} to {high:.0f}, and it holds only {used[0]:.0f} to "
                 f"{used[1]:.0f}, which become {lowest:.6g} to {highest:.6g} m"
                 + (f"; if they are metres, give {advice}" if used[1] < HIGHEST_SUMMIT else "")
             )
         return scale * unit, (elevation[0] - scale * low) * unit
-    if not facts.scaling and not facts.unit and (is_fraction or facts.is_picture):
+    if not metadata.scaling and not metadata.unit and (is_fraction or metadata.is_picture):
         notices.append(f"states no unit, so its values, {low:g} to {high:g}, were read as metres; or give --elevation")
-    scale, offset = facts.scaling or (1.0, 0.0)
-    unit = _metres_per_unit(facts, notices)
+    scale, offset = metadata.scaling or (1.0, 0.0)
+    unit = _metres_per_unit(metadata, notices)
     return scale * unit, offset * unit
 
 
-def _metres_per_unit(facts: RasterMetadata, notices: list[str]) -> float:
+def _metres_per_unit(metadata: RasterMetadata, notices: list[str]) -> float:
     advice = 'so metres were assumed; for feet, give the import step unit = "ft" (--set step.1.unit=ft)'
-    if facts.unit:
-        name = facts.unit.lower().replace("_", " ").replace("-", " ").strip()
+    if metadata.unit:
+        name = metadata.unit.lower().replace("_", " ").replace("-", " ").strip()
         if metres := next((metres for metres, names in _UNITS.items() if name in names), None):
             return metres
-        notices.append(f"its unit, {facts.unit!r:.40}, is not a known length, {advice}")
-    elif facts.crs:
+        notices.append(f"its unit, {metadata.unit!r:.40}, is not a known length, {advice}")
+    elif metadata.crs:
         from terrain._formats.georeferencing.crs import is_in_feet
 
-        if is_in_feet(facts.crs):
+        if is_in_feet(metadata.crs):
             notices.append(f"its CRS is in feet but its heights state no unit, {advice}; outputs will state metres")
     return 1.0
 
 
-def is_shades(facts: RasterMetadata) -> bool:
+def is_shades(metadata: RasterMetadata) -> bool:
     """Sixteen bits with a position are how a GIS writes whole metres."""
-    return bool(facts.is_picture) and not (facts.lattice and facts.sample_type == "uint16")
+    return bool(metadata.is_picture) and not (metadata.transform and metadata.sample_type == "uint16")

@@ -10,23 +10,25 @@ from terrain._core.raster import Raster
 from terrain._core.surface import Surface
 from terrain._formats.elevation.memory_mapping import Plane
 
-Frame = tuple[float, float, float, float]
+PixelBounds = tuple[float, float, float, float]
 """The file's fractional rows at the land's north and south edges, then its columns at the west and east edges."""
 
 _MOST_CONVERTED = 1 << 21
 
 
 class StoredSurface(Surface):
-    def __init__(self, codes: Plane, scaling: tuple[float, float], voids: Plane | None, frame: Frame | None) -> None:
-        """Metres are `scale * code + offset`. Without a frame, the file is stretched over the whole land."""
+    def __init__(
+        self, codes: Plane, scaling: tuple[float, float], voids: Plane | None, pixel_bounds: PixelBounds | None
+    ) -> None:
+        """Metres are `scale * code + offset`. Without `pixel_bounds`, the file is stretched over the whole land."""
         self._codes = codes
         self._scaling = scaling
         self._voids = voids
         self._whole = (0, codes.shape[0] - 1, 0, codes.shape[1] - 1)
-        self._frame = frame or self._whole
+        self._pixel_bounds = pixel_bounds or self._whole
 
     def heights(self, window: Window) -> Samples:
-        if window.grid.shape == self._codes.shape and self._frame == self._whole:
+        if window.grid.shape == self._codes.shape and self._pixel_bounds == self._whole:
             return self._metres(self._codes[window.within(window.grid.whole)])
         rows, columns = self._positions(window)
         across = _around(columns)
@@ -45,14 +47,14 @@ class StoredSurface(Surface):
         return self._voids[np.ix_(*nearest)].astype(np.float32)
 
     def bounds(self, grid: Grid) -> tuple[float, float]:
-        if self._frame != self._whole:
+        if self._pixel_bounds != self._whole:
             return super().bounds(grid)
         ends = self._metres(np.array([self._codes.min(), self._codes.max()]))
         return float(ends.min()), float(ends.max())
 
-    def glimpse(self, side: int) -> Samples:
+    def overview(self, side: int) -> Samples:
         """Up to `side` of the file's own samples each way, edges included, with NaN for voids."""
-        north, south, west, east = (round(end) for end in self._frame)
+        north, south, west, east = (round(end) for end in self._pixel_bounds)
         rows = np.linspace(max(north, 0), min(south, self._whole[1]), min(side, south - north + 1))
         columns = np.linspace(max(west, 0), min(east, self._whole[3]), min(side, east - west + 1))
         index = np.ix_(np.rint(rows).astype(np.intp), np.rint(columns).astype(np.intp))
@@ -63,7 +65,7 @@ class StoredSurface(Surface):
         return in_metres(codes, self._scaling)
 
     def _positions(self, window: Window) -> tuple[Doubles, Doubles]:
-        north, south, west, east = self._frame
+        north, south, west, east = self._pixel_bounds
         rows = north + np.arange(window.row, window.row + window.rows) * (south - north) / (window.grid.rows - 1)
         columns = np.arange(window.column, window.column + window.columns) * (east - west) / (window.grid.columns - 1)
         return np.clip(rows, 0, self._whole[1]), np.clip(west + columns, 0, self._whole[3])

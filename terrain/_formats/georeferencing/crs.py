@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio._env import set_proj_data_search_path
-from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
+from rasterio.errors import RasterioError
 from rasterio.warp import transform
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Place
 from terrain._formats.georeferencing.degrees import looks_like_degrees
+from terrain._formats.georeferencing.gdal_access import environment
 from terrain._formats.metadata import RasterMetadata
 
 TOLERATED_DISTORTION = 0.02
@@ -36,13 +36,12 @@ def _use_fitting_database() -> None:
     if not ((names := os.environ.keys() & {"PROJ_LIB", "PROJ_DATA"}) and bundled.is_dir()):
         return
     try:
-        with rasterio.Env():
+        with environment():
             CRS.from_epsg(32632)
-    except (ValueError, CPLE_BaseError):
-        # rasterio goes back to these with each of its calls.
+    except (ValueError, RasterioError):
+        # Without these, each new `rasterio.Env` turns to the bundled database.
         for name in names:
             del os.environ[name]
-        set_proj_data_search_path(str(bundled))
 
 
 _use_fitting_database()
@@ -90,7 +89,7 @@ def parse_crs(text: str) -> CRS:
     if _NAMES_A_FILE.search(re.sub(r'\b(REMARK|URI)\["[^"]*"\]', "", text)):
         raise InputError("crs: may not name a file or an address; give an EPSG code, or WKT or PROJ text without one")
     try:
-        with rasterio.Env():
+        with environment():
             if code := _CODE.fullmatch(text):
                 system = CRS.from_user_input(_urn(code[1] or "EPSG", code[2]))
             elif text.startswith("+"):
@@ -99,7 +98,7 @@ def parse_crs(text: str) -> CRS:
                 system = CRS.from_wkt(text)
             if system.is_geographic or system.is_projected or system.to_wkt().startswith(_LOCAL):
                 return system
-    except (ValueError, CPLE_BaseError):
+    except (ValueError, RasterioError):
         pass
     raise InputError(f'crs: {text!r:.60} is not a map CRS; give a code such as "EPSG:32632", WKT or PROJ text')
 
@@ -107,12 +106,12 @@ def parse_crs(text: str) -> CRS:
 @lru_cache(maxsize=32)
 def crs_text(system: CRS) -> str:
     """The EPSG code where that says all, else WKT."""
-    with rasterio.Env():
+    with environment():
         code = system.to_epsg(confidence_threshold=90)
         return f"EPSG:{code}" if code else system.to_wkt()
 
 
-def crs_facts(system: CRS) -> RasterMetadata:
+def crs_metadata(system: CRS) -> RasterMetadata:
     """A file's CRS, and the unit of its heights if it states one. Heights in feet leave it, as they become metres."""
     description = system.to_dict(projjson=True)
     if description.get("type") != "CompoundCRS":
@@ -121,13 +120,13 @@ def crs_facts(system: CRS) -> RasterMetadata:
     axis = vertical.get("source_crs", vertical)["coordinate_system"]["axis"][0]
     unit = axis.get("unit", "metre")
     name = unit if isinstance(unit, str) else unit["name"]
-    facts = RasterMetadata(crs=crs_text(system if name == "metre" else CRS.from_dict(horizontal)), unit=name)
+    metadata = RasterMetadata(crs=crs_text(system if name == "metre" else CRS.from_dict(horizontal)), unit=name)
     if axis.get("direction") == "down":
-        return facts.noting(
+        return metadata.noting(
             "its CRS measures depths, but its values were read as heights, so the land may be upside down; "
             "gdal_translate -a_scale -1 -a_srs HORIZONTAL_CRS turns it over"
         )
-    return facts
+    return metadata
 
 
 def is_in_feet(crs: str) -> bool:
@@ -136,11 +135,11 @@ def is_in_feet(crs: str) -> bool:
 
 def esri_text(crs: str) -> str:
     """What a `.prj` holds."""
-    with rasterio.Env():
-        try:
+    try:
+        with environment():
             return parse_crs(crs).to_wkt(version="WKT1_ESRI")
-        except (ValueError, CPLE_BaseError):
-            return parse_crs(crs).to_wkt()
+    except (ValueError, RasterioError):
+        return parse_crs(crs).to_wkt()
 
 
 def _urn(authority: str, code: str) -> str:
@@ -167,17 +166,17 @@ def _metres_per_unit(system: CRS, place: Place) -> tuple[float, float]:
 def _distortion(system: CRS, place: Place, x: float, y: float) -> tuple[float, float]:
     """Metres on the ground per projected metre, along each axis: a half at 60° north in Web Mercator."""
     unit, step = system.units_factor[1], 10.0
-    with rasterio.Env():
+    with environment():
         # Both sides share one datum, so PROJ has no shift grid to look for.
         projection = {key: value for key, value in system.to_dict().items() if key not in ("towgs84", "nadgrids")}
         if "proj" not in projection:
             return 1.0, 1.0
         figure = {key: value for key, value in projection.items() if key in (*_FIGURE, "pm")}
         try:
-            angles = transform(
-                CRS(projection), CRS(proj="longlat", **figure), [x, x + step / unit, x], [y, y, y + step / unit]
-            )
-        except (ValueError, CPLE_BaseError):
+            with environment():
+                points = [x, x + step / unit, x], [y, y, y + step / unit]
+                angles = transform(CRS(projection), CRS(proj="longlat", **figure), *points)
+        except (ValueError, RasterioError):
             angles = np.full((2, 3), np.nan)
     if not np.isfinite(angles).all():
         raise _contradiction(system, place, "does not reach that far")
@@ -234,9 +233,9 @@ def _urn_as_code(crs: str) -> str:
 
 def _moved(source: str, target: str, x: Doubles, y: Doubles) -> Doubles:
     try:
-        with rasterio.Env():
+        with environment():
             moved = np.array(transform(parse_crs(source), parse_crs(target), x, y))
-    except CPLE_BaseError:
+    except RasterioError:
         moved = np.array(np.nan)
     if not np.isfinite(moved).all():
         raise InputError(f"the points cannot be taken from {source:.40} to {target:.40}")

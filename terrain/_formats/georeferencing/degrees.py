@@ -24,15 +24,15 @@ def looks_like_degrees(place: Place, cell: float) -> bool:
     return could_be_degrees(place, cell) and cell < 0.02
 
 
-def too_steep_for_metres(bands: Iterable[NDArray[Any]], facts: RasterMetadata, cell: float) -> bool:
+def too_steep_for_metres(bands: Iterable[NDArray[Any]], metadata: RasterMetadata, cell: float) -> bool:
     """Whether the heights would be cliffs if the samples were `cell` metres apart. Reads as few bands as it can."""
     steep = count = 0
-    limit = _STEEPEST * cell / (abs(facts.scaling[0]) or 1 if facts.scaling else 1)
+    limit = _STEEPEST * cell / (abs(metadata.scaling[0]) or 1 if metadata.scaling else 1)
     for band in bands:
         with np.errstate(all="ignore"):
             values = np.atleast_3d(band)[..., 0].astype(np.float32)
             # Voids and the sea are flat at any cell size.
-            values[(values == 0) | (values == np.float32(facts.nodata or 0))] = np.nan
+            values[(values == 0) | (values == np.float32(metadata.nodata or 0))] = np.nan
             rises = np.hypot(np.diff(values, axis=0)[:, :-1], np.diff(values, axis=1)[:-1])
         steep, count = steep + int((rises > limit).sum()), count + int(np.isfinite(rises).sum())
         if count >= _ENOUGH:

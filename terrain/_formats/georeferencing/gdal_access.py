@@ -12,15 +12,12 @@ from pathlib import Path
 from typing import Any
 
 import rasterio
-from rasterio._err import CPLE_BaseError
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from terrain._core.errors import InputError
 from terrain._core.files.folders import namesakes
 from terrain._formats.metadata import damaged
-
-FAILURES = (RasterioError, CPLE_BaseError)
 
 _OTHER_DRIVERS = (
     *("HFA", "DTED", "SRTMHGT", "USGSDEM", "JDEM", "netCDF", "BAG", "HDF5", "HDF5Image", "GPKG", "JP2OpenJPEG", "PNG"),
@@ -35,13 +32,30 @@ _SETTINGS = {
     "GTIFF_REPORT_COMPD_CS": "YES",
     "GDAL_CACHEMAX": 64 << 20,
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    # That shortcut skips the checksums.
+    "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",
     # Other threads would not have these settings.
     "VRT_NUM_THREADS": "1",
 }
 
 
-def environment(sees_neighbours: bool = False) -> Any:
-    return rasterio.Env(**_SETTINGS, GDAL_DISABLE_READDIR_ON_OPEN="FALSE" if sees_neighbours else "EMPTY_DIR")
+@contextmanager
+def environment(sees_neighbours: bool = False) -> Iterator[None]:
+    """The settings for every call to GDAL. Its failures leave the block as `RasterioError`."""
+    listing = "FALSE" if sees_neighbours else "EMPTY_DIR"
+    with _public_errors(), rasterio.Env(**_SETTINGS, GDAL_DISABLE_READDIR_ON_OPEN=listing):
+        yield
+
+
+@contextmanager
+def _public_errors() -> Iterator[None]:
+    """rasterio lets some of GDAL's errors through as classes that it does not export."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, RasterioError) or not type(error).__module__.startswith("rasterio."):
+            raise
+        raise RasterioError(str(error)) from error
 
 
 @contextmanager
@@ -50,7 +64,7 @@ def explained(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
             yield
-    except (*FAILURES, UnicodeError) as error:
+    except (RasterioError, UnicodeError) as error:
         if "not recognized as" in str(error):
             raise InputError(
                 "is damaged, lacks its header file, or is in no format that is read; see `terrain list formats`"
@@ -95,8 +109,9 @@ def check_neighbours(path: Path) -> None:
 
 def _recognised(name: str, drivers: tuple[str, ...]) -> Any:
     try:
-        return DatasetReader(name, driver=[*drivers])
-    except FAILURES as error:
+        with _public_errors():
+            return DatasetReader(name, driver=[*drivers])
+    except RasterioError as error:
         if "not recognized as" in str(error):
             return None
         raise

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-import rasterio
+from rasterio.errors import RasterioError
 from rasterio.warp import transform_bounds
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Place
 from terrain._formats.georeferencing.crs import parse_crs
-from terrain._formats.georeferencing.gdal_access import FAILURES
+from terrain._formats.georeferencing.gdal_access import environment
 from terrain._formats.metadata import WGS84
 
 
@@ -19,11 +19,11 @@ def moved_place(place: Place, crs: str, near: float | None = None) -> Place:
     """The box around a place in `crs`. Longitudes are those of the turn of the Earth that is `near`."""
     if place.crs and place.crs != crs:
         try:
-            with rasterio.Env():
+            with environment():
                 box = transform_bounds(
                     parse_crs(place.crs), parse_crs(crs), place.west, place.south, place.east, place.north
                 )
-        except FAILURES:
+        except RasterioError:
             box = (math.nan,) * 4
         if not np.isfinite(box).all():
             raise InputError(f"the land cannot be taken from {place.crs:.40} to {crs:.40}")

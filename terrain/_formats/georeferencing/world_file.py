@@ -25,11 +25,11 @@ _TYPOGRAPHY = str.maketrans({"−": "-", ",": ".", "\u200b": None, '"': None})
 
 def write_position(staging: Staging, path: Path, layer: Layer, storage: Storage) -> None:
     """A `.prj` if there is a CRS. For a PNG on Earth also a world file, and `.aux.xml`, where GDAL seeks its CRS."""
-    place, lattice = layer.window.grid.place, GeoTransform.of(layer.window)
+    place, transform = layer.window.grid.place, GeoTransform.of(layer.window)
     is_png = path.suffix.lower() == ".png"
     texts = {}
     if place and is_png:
-        numbers = (lattice.across, 0.0, 0.0, lattice.down, lattice.x, lattice.y)
+        numbers = (transform.across, 0.0, 0.0, transform.down, transform.x, transform.y)
         texts[path.with_suffix(".pgw")] = "\n".join(np.format_float_positional(n, trim="0") for n in numbers)
     if place and place.crs:
         from terrain._formats.georeferencing.crs import esri_text
@@ -120,18 +120,18 @@ def read_world_file(path: Path) -> RasterMetadata:
         across, shear_y, shear_x, down, x, y = map(float, words)
     except ValueError:
         raise InputError(f"{file.name}: a world file is six numbers, one a line, not {' '.join(words)!r:.80}") from None
-    return RasterMetadata(lattice=GeoTransform(x, y, across, down, abs(shear_x) + abs(shear_y) > 1e-9 * abs(across)))
+    return RasterMetadata(transform=GeoTransform(x, y, across, down, abs(shear_x) + abs(shear_y) > 1e-9 * abs(across)))
 
 
-def contradicting_world_file(path: Path, lattice: GeoTransform | None) -> Path | None:
-    """The world file, if there is one and it says other than `lattice`."""
+def contradicting_world_file(path: Path, transform: GeoTransform | None) -> Path | None:
+    """The world file, if there is one and it says other than `transform`."""
     try:
-        other = read_world_file(path).lattice
+        other = read_world_file(path).transform
     except InputError:
         other = None
-    if other and lattice and not other.rotated:
-        steps = np.allclose((other.across, other.down), (lattice.across, lattice.down), rtol=1e-4, atol=0)
-        if steps and np.hypot(other.x - lattice.x, other.y - lattice.y) < 0.01 * abs(lattice.across):
+    if other and transform and not other.rotated:
+        steps = np.allclose((other.across, other.down), (transform.across, transform.down), rtol=1e-4, atol=0)
+        if steps and np.hypot(other.x - transform.x, other.y - transform.y) < 0.01 * abs(transform.across):
             return None
     return _world_file(path)
 
@@ -142,7 +142,7 @@ def read_prj(path: Path) -> RasterMetadata:
     if not (text := read_text(file, _LIMIT).strip()):
         return RasterMetadata().noting(f"{file.name} is empty, so it gives no CRS; give the import step's crs")
     with located(file.name):
-        return _from_arc_info(text) if text.lower().startswith("projection") else _crs_facts(text)
+        return _from_arc_info(text) if text.lower().startswith("projection") else _crs_metadata(text)
 
 
 def read_auxiliary(path: Path) -> RasterMetadata:
@@ -153,8 +153,8 @@ def read_auxiliary(path: Path) -> RasterMetadata:
         band = {child.tag: child.text or "" for child in root.iterfind("PAMRasterBand[@band='1']/*")}
         numbers = root.findtext("GeoTransform")
         scaled = "Scale" in band or "Offset" in band
-        facts = RasterMetadata(
-            lattice=GeoTransform.from_gdal(*map(float, numbers.split(","))) if numbers else None,
+        metadata = RasterMetadata(
+            transform=GeoTransform.from_gdal(*map(float, numbers.split(","))) if numbers else None,
             scaling=(float(band.get("Scale", 1)), float(band.get("Offset", 0))) if scaled else None,
             nodata=float(band["NoDataValue"]) if "NoDataValue" in band else None,
             unit=band.get("UnitType") or None,
@@ -162,13 +162,13 @@ def read_auxiliary(path: Path) -> RasterMetadata:
     except (ElementTree.ParseError, TypeError, ValueError) as error:
         raise InputError(f"{file.name}: cannot be read: {error}") from None
     with located(file.name):
-        return facts.over(_crs_facts(text)) if (text := root.findtext("SRS")) else facts
+        return metadata.over(_crs_metadata(text)) if (text := root.findtext("SRS")) else metadata
 
 
-def _crs_facts(text: str) -> RasterMetadata:
-    from terrain._formats.georeferencing.crs import crs_facts, parse_crs
+def _crs_metadata(text: str) -> RasterMetadata:
+    from terrain._formats.georeferencing.crs import crs_metadata, parse_crs
 
-    return crs_facts(parse_crs(text))
+    return crs_metadata(parse_crs(text))
 
 
 def _from_arc_info(text: str) -> RasterMetadata:
@@ -177,12 +177,12 @@ def _from_arc_info(text: str) -> RasterMetadata:
     geographic, first_zone = {"WGS84": (4326, 32600), "NAD83": (4269, 26900), "NAD27": (4267, 26700)}.get(
         keys.get("DATUM", ""), (0, 0)
     )
-    facts = RasterMetadata(unit="ft" if keys.get("ZUNITS") == "FEET" else None)
+    metadata = RasterMetadata(unit="ft" if keys.get("ZUNITS") == "FEET" else None)
     if geographic and keys.get("PROJECTION") == "GEOGRAPHIC" and keys.get("UNITS", "DD") == "DD":
-        return facts.over(RasterMetadata(crs=f"EPSG:{geographic}"))
+        return metadata.over(RasterMetadata(crs=f"EPSG:{geographic}"))
     plain = keys.get("UNITS") == "METERS" and not keys.get("YSHIFT", "").strip("0.")
     if first_zone and keys.get("PROJECTION") == "UTM" and keys.get("ZONE", "").isdecimal() and plain:
-        return facts.over(_crs_facts(str(first_zone + int(keys["ZONE"]))))
+        return metadata.over(_crs_metadata(str(first_zone + int(keys["ZONE"]))))
     raise InputError("is an Arc/Info projection that Terrain cannot read; give the import step's crs")
 
 

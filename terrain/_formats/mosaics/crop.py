@@ -44,17 +44,17 @@ class Crop:
             return utm_zone(own, x, y) if self.crs.strip().lower() == "utm" else crs_text(parse_crs(self.crs))
 
     def _around(self, source: Grid, x: float, y: float) -> Grid:
-        plot = GeoRectangle.of(source.whole.place, *source.shape)
-        north, _, west, _ = plot.frame(_touching(plot, Place(x, y, x, y)))
+        rectangle = GeoRectangle.of(source.whole.place, *source.shape)
+        north, _, west, _ = rectangle.pixel_bounds(_touching(rectangle, Place(x, y, x, y)))
         nearby = _part(source, Window(source, round(north), round(west), 2, 2))
         cell = min(nearby.cell_size, nearby.cell_north)
-        x, y = plot.west + west * plot.across, plot.north - north * plot.down
-        along, up = nearby.cell_size / plot.across, nearby.cell_north / plot.down
-        if (crs := self._target(plot.crs, x, y)) and plot.crs:
+        x, y = rectangle.west + west * rectangle.across, rectangle.north - north * rectangle.down
+        along, up = nearby.cell_size / rectangle.across, nearby.cell_north / rectangle.down
+        if (crs := self._target(rectangle.crs, x, y)) and rectangle.crs:
             from terrain._formats.georeferencing.crs import metres_per_unit
             from terrain._formats.georeferencing.reprojection import moved_place
 
-            point = moved_place(Place(x, y, x, y, plot.crs), crs)
+            point = moved_place(Place(x, y, x, y, rectangle.crs), crs)
             x, y, (along, up) = point.west, point.south, metres_per_unit(point)
         extent, extent_north = self.extents
         wide, deep = extent / along / 2, extent_north / up / 2
@@ -64,42 +64,45 @@ class Crop:
 
 def window_within(grid: Grid, bounds: Bounds) -> Window:
     """The samples whose cells the bounds touch."""
-    plot = GeoRectangle.of(grid.whole.place, *grid.shape)
-    wanted = plot.covering(_touching(plot, Place(*bounds)), -0.5)
-    rows, columns = overlap(wanted, plot.whole) or plot.whole
-    if any(max(-span.start, span.stop - length) > 1 for span, length in zip(wanted, plot.shape, strict=True)):
-        warn(f"the bounds were trimmed to the land, which {_spans(plot)}")
+    rectangle = GeoRectangle.of(grid.whole.place, *grid.shape)
+    wanted = rectangle.covering(_touching(rectangle, Place(*bounds)), -0.5)
+    rows, columns = overlap(wanted, rectangle.whole) or rectangle.whole
+    if any(max(-span.start, span.stop - length) > 1 for span, length in zip(wanted, rectangle.shape, strict=True)):
+        warn(f"the bounds were trimmed to the land, which {_spans(rectangle)}")
     if min(rows.stop - rows.start, columns.stop - columns.start) < 2:
-        raise InputError(f"must cover at least two samples each way, and they are {plot.across:.6g} apart")
+        raise InputError(f"must cover at least two samples each way, and they are {rectangle.across:.6g} apart")
     return Window(grid, rows.start, columns.start, rows.stop - rows.start, columns.stop - columns.start)
 
 
 def as_map_metres(points: Doubles, window: Window) -> Doubles | None:
     """Points in the land's own coordinates or in degrees, as metres from its corner; None unless all lie on it."""
-    plot, grid = GeoRectangle.of(window.place, *window.shape), window.grid
+    rectangle, grid = GeoRectangle.of(window.place, *window.shape), window.grid
     try:
-        frames = np.array([plot.frame(_touching(plot, Place(x, y, x, y))) for x, y in points])
+        pixel_bounds = np.array([rectangle.pixel_bounds(_touching(rectangle, Place(x, y, x, y))) for x, y in points])
     except InputError:
         return None
-    down, across = np.clip(frames[:, 0], 0, plot.rows - 1), np.clip(frames[:, 2], 0, plot.columns - 1)
-    return np.column_stack([across * grid.cell_size, (plot.rows - 1 - down) * grid.cell_north])
+    down, across = (
+        np.clip(pixel_bounds[:, 0], 0, rectangle.rows - 1),
+        np.clip(pixel_bounds[:, 2], 0, rectangle.columns - 1),
+    )
+    return np.column_stack([across * grid.cell_size, (rectangle.rows - 1 - down) * grid.cell_north])
 
 
-def _touching(plot: GeoRectangle, place: Place) -> Place:
-    """The place in the plot's coordinates, or else in longitude and latitude, whichever meets the plot."""
+def _touching(rectangle: GeoRectangle, place: Place) -> Place:
+    """The place in the rectangle's coordinates, or else in longitude and latitude, whichever meets the rectangle."""
     could_be_degrees = max(-place.west, place.east) <= 360 and max(-place.south, place.north) <= 90
-    for crs in (plot.crs, WGS84) if plot.crs and could_be_degrees else (plot.crs,):
+    for crs in (rectangle.crs, WGS84) if rectangle.crs and could_be_degrees else (rectangle.crs,):
         try:
-            north, south, west, east = plot.frame(replace(place, crs=crs))
+            north, south, west, east = rectangle.pixel_bounds(replace(place, crs=crs))
         except InputError:
             continue
-        if min(south, east) >= -0.5 and north <= plot.rows - 0.5 and west <= plot.columns - 0.5:
+        if min(south, east) >= -0.5 and north <= rectangle.rows - 0.5 and west <= rectangle.columns - 0.5:
             return replace(place, crs=crs)
-    raise InputError(f"lies outside the land, which {_spans(plot)}")
+    raise InputError(f"lies outside the land, which {_spans(rectangle)}")
 
 
-def _spans(plot: GeoRectangle) -> str:
-    place = plot.place
+def _spans(rectangle: GeoRectangle) -> str:
+    place = rectangle.place
     named = f" in {place.crs}" if place.crs and len(place.crs) < 20 else ""
     return f"spans {place.west:.9g},{place.south:.9g},{place.east:.9g},{place.north:.9g} (west,south,east,north){named}"
 
@@ -108,11 +111,11 @@ def _part(source: Grid, window: Window) -> Grid:
     if window == source.whole:
         return source
     region: Region = slice(window.row, window.row + window.rows), slice(window.column, window.column + window.columns)
-    plot = GeoRectangle.of(source.whole.place, *source.shape).part(region)
-    if plot.crs:
-        return plot.grid()
-    extents = (plot.columns - 1) * source.cell_size, (plot.rows - 1) * source.cell_north
-    return Grid(plot.columns, plot.rows, *extents, plot.place)
+    rectangle = GeoRectangle.of(source.whole.place, *source.shape).part(region)
+    if rectangle.crs:
+        return rectangle.grid()
+    extents = (rectangle.columns - 1) * source.cell_size, (rectangle.rows - 1) * source.cell_north
+    return Grid(rectangle.columns, rectangle.rows, *extents, rectangle.place)
 
 
 def _reprojected(grid: Grid, crs: str) -> Grid:
@@ -125,6 +128,6 @@ def _reprojected(grid: Grid, crs: str) -> Grid:
     across, down = (cell / metres for metres in metres_per_unit(place))
     if math.isclose(across, down, rel_tol=0.01):
         down = across
-    lattice = GeoRectangle(crs, 0, 0, across, down, 1, 1)
-    lattice = replace(lattice, west=round(place.west / across) * across, north=round(place.north / down) * down)
-    return lattice.part(lattice.covering(place, -0.5)).grid()
+    transform = GeoRectangle(crs, 0, 0, across, down, 1, 1)
+    transform = replace(transform, west=round(place.west / across) * across, north=round(place.north / down) * down)
+    return transform.part(transform.covering(place, -0.5)).grid()

@@ -12,10 +12,10 @@ from terrain._core.progress import Task
 from terrain._formats.elevation.decoding import NO_HEIGHTS, filled_notice, read_metres
 from terrain._formats.elevation.elevation_file import reading
 from terrain._formats.elevation.memory_mapping import Plane, Spilled, blocks, plane, strips, view
-from terrain._formats.elevation.stored_surface import Frame, StoredSurface
+from terrain._formats.elevation.stored_surface import PixelBounds, StoredSurface
 from terrain._formats.elevation.voids import fill_in_blocks, fill_voids
 from terrain._formats.metadata import Region
-from terrain._formats.mosaics.mosaic import Mosaic, MosaicFile
+from terrain._formats.mosaics.mosaic import AlignedGroup, Mosaic
 from terrain._formats.mosaics.rectangles import GeoRectangle, around, overlap, within
 
 _WARPED = 256
@@ -28,15 +28,15 @@ Notices = dict[str, dict[Path, str]]
 
 def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None) -> StoredSurface:
     """The mosaic's heights where `land` lies. Voids get `fill`, or else a membrane."""
-    canvas, frame = _canvas(mosaic, land)
+    canvas, pixel_bounds = _canvas(mosaic, land)
     notices: Notices = defaultdict(dict)
     with located(mosaic.label):
         heights = plane(canvas.shape, np.float32, np.nan)
-    for sheet in mosaic.sheets:
-        if region := sheet.plot.region_of(canvas):
-            _paste(sheet, region, heights, notices)
+    for group in mosaic.groups:
+        if region := group.rectangle.region_of(canvas):
+            _paste(group, region, heights, notices)
         else:
-            _warp(sheet, canvas, heights, notices)
+            _warp(group, canvas, heights, notices)
     for files in notices.values():
         path, notice = next(iter(files.items()))
         warn(f"{path}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {notice}")
@@ -44,12 +44,12 @@ def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None) -> StoredSurf
         voids, count = _fill(heights, fill)
     if count:
         warn(f"{mosaic.label}: {filled_notice(count)}")
-    return StoredSurface(heights, (1, 0), voids, frame)
+    return StoredSurface(heights, (1, 0), voids, pixel_bounds)
 
 
-def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, Frame | None]:
+def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, PixelBounds | None]:
     """The samples to gather, and where the land lies in them. They are the files' own unless the CRS differs."""
-    place, own = land.whole.place, mosaic.plot
+    place, own = land.whole.place, mosaic.rectangle
     if place.crs and own.crs and place.crs != own.crs:
         cell = min(mosaic.grid.cell_size, mosaic.grid.cell_north)
         if not 0.5 < land.cell_size / cell < 2:
@@ -59,7 +59,7 @@ def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, Frame | None]:
     if own.part(region).region_of(GeoRectangle.of(place, *own.part(region).shape)):
         return own.part(region), None
     canvas = own.part(around(region, overlap(own.covering(place, 2), own.whole) or region))
-    return canvas, canvas.frame(place)
+    return canvas, canvas.pixel_bounds(place)
 
 
 def _lay_under(heights: Plane, region: Region, values: Samples) -> None:
@@ -68,35 +68,35 @@ def _lay_under(heights: Plane, region: Region, values: Samples) -> None:
     heights[region] = values if empty.all() else np.where(empty, values, above)
 
 
-def _paste(sheet: MosaicFile, region: Region, heights: Plane, notices: Notices) -> None:
-    """`heights` covers this region of the sheet."""
-    for file, own in sheet.files:
+def _paste(group: AlignedGroup, region: Region, heights: Plane, notices: Notices) -> None:
+    """`heights` covers this region of the group."""
+    for file, own in group.files:
         if not (common := overlap(own, region)):
             continue
-        said = list(file.facts.notices)
-        shape = sheet.plot.part(common).shape
-        with reading(file.path), file.at_hand() as ready:
-            for rows, _ in strips(shape) if file.skips else blocks(shape, *shape):
+        said = list(file.metadata.notices)
+        shape = group.rectangle.part(common).shape
+        with reading(file.path), file.extracted() as ready:
+            for rows, _ in strips(shape) if file.has_random_access else blocks(shape, *shape):
                 strip = slice(common[0].start + rows.start, common[0].start + rows.stop), common[1]
                 _lay_under(heights, within(strip, region), read_metres(ready, within(strip, own), said))
         for notice in said:
             notices[re.sub(r"[-+\d.e]", "", notice)].setdefault(file.path, notice)
 
 
-def _warp(sheet: MosaicFile, canvas: GeoRectangle, heights: Plane, notices: Notices) -> None:
-    """The sheet is joined first, so that the edges of its files leave no trace."""
+def _warp(group: AlignedGroup, canvas: GeoRectangle, heights: Plane, notices: Notices) -> None:
+    """The group is joined first, so that the edges of its files leave no trace."""
     from terrain._formats.mosaics.warping import resampled
 
-    if not (reached := overlap(canvas.covering(sheet.plot.place, 1), canvas.whole)):
+    if not (reached := overlap(canvas.covering(group.rectangle.place, 1), canvas.whole)):
         return
-    own, target = sheet.plot.grid(), canvas.grid()
+    own, target = group.rectangle.grid(), canvas.grid()
     shrink = min(own.cell_size / target.cell_size, 1), min(own.cell_north / target.cell_north, 1)
     margin, side = _KERNEL / min(shrink), max(round(_WARPED * min(shrink)), 8)
-    if not (needed := overlap(sheet.plot.covering(canvas.part(reached).place, margin), sheet.plot.whole)):
+    if not (needed := overlap(group.rectangle.covering(canvas.part(reached).place, margin), group.rectangle.whole)):
         return
-    source = sheet.plot.part(needed)
+    source = group.rectangle.part(needed)
     values = plane(source.shape, np.float32, np.nan)
-    _paste(sheet, needed, values, notices)
+    _paste(group, needed, values, notices)
     with Task("Reprojecting", canvas.rows * canvas.columns) as task:
         for block in blocks(canvas.shape, side, side):
             part = canvas.part(block)

@@ -13,18 +13,18 @@ from terrain._formats.mosaics.rectangles import GeoRectangle, around, within
 
 
 @dataclass(frozen=True)
-class MosaicFile:
-    """Files whose samples are of one lattice, so that they join without resampling."""
+class AlignedGroup:
+    """Files whose samples lie on one grid, so that they join without resampling."""
 
-    plot: GeoRectangle
+    rectangle: GeoRectangle
     files: tuple[tuple[ElevationFile, Region], ...]
 
 
 @dataclass(frozen=True)
 class Mosaic:
-    sheets: tuple[MosaicFile, ...]
+    groups: tuple[AlignedGroup, ...]
     """Where files overlap, the first that has a height gives it."""
-    plot: GeoRectangle
+    rectangle: GeoRectangle
     grid: Grid
     label: str
 
@@ -33,50 +33,57 @@ class Mosaic:
         """With the CRS and the cells of `leader`, by default the first."""
         if len(files) == 1:
             file = files[0]
-            plot = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
-            return cls((MosaicFile(plot, ((file, plot.whole),)),), plot, file.grid, str(file.path))
+            rectangle = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
+            return cls((AlignedGroup(rectangle, ((file, rectangle.whole),)),), rectangle, file.grid, str(file.path))
         label = f"{files[0].path} and {len(files) - 1} more"
         crs = next((file.grid.place.crs for file in files if file.grid.place and file.grid.place.crs), None)
-        sheets = _sheets(files, crs)
+        groups = _aligned_groups(files, crs)
         with located(label):
-            base = _plot_of(leader or files[0], crs)
-            plot = base.part(around(*(base.covering(sheet.plot.place, -0.5) for sheet in sheets)))
-            grid = plot.grid()
+            base = _rectangle_of(leader or files[0], crs)
+            rectangle = base.part(around(*(base.covering(group.rectangle.place, -0.5) for group in groups)))
+            grid = rectangle.grid()
         # Tiles of a landscape that is nowhere on Earth count metres from its corner.
-        if not crs and max(abs(plot.west), abs(plot.place.south)) < 1e-6 * plot.across:
+        if not crs and max(abs(rectangle.west), abs(rectangle.place.south)) < 1e-6 * rectangle.across:
             grid = replace(grid, place=None)
-        return cls(sheets, plot, grid, label)
+        return cls(groups, rectangle, grid, label)
 
     @property
     def files(self) -> list[ElevationFile]:
-        return [file for sheet in self.sheets for file, _ in sheet.files]
+        return [file for group in self.groups for file, _ in group.files]
 
 
-def _plot_of(file: ElevationFile, crs: str | None) -> GeoRectangle:
-    if not file.facts.lattice:
+def _rectangle_of(file: ElevationFile, crs: str | None) -> GeoRectangle:
+    if not file.metadata.transform:
         raise InputError(f"{file.path}: does not say where it lies, so it cannot be joined; give it a world file")
-    plot = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
-    return replace(plot, crs=plot.crs or crs, across=abs(file.facts.lattice.across), down=abs(file.facts.lattice.down))
+    rectangle = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
+    return replace(
+        rectangle,
+        crs=rectangle.crs or crs,
+        across=abs(file.metadata.transform.across),
+        down=abs(file.metadata.transform.down),
+    )
 
 
-def _sheets(files: Sequence[ElevationFile], crs: str | None) -> tuple[MosaicFile, ...]:
-    groups: dict[GeoRectangle, list[tuple[ElevationFile, Region]]] = {}
+def _aligned_groups(files: Sequence[ElevationFile], crs: str | None) -> tuple[AlignedGroup, ...]:
+    by_first: dict[GeoRectangle, list[tuple[ElevationFile, Region]]] = {}
     packed: dict[tuple[Path, GeoRectangle], Path] = {}
     for file in files:
-        plot = _plot_of(file, crs)
-        if (archive := archive_of(file.path)) and (twin := packed.setdefault((archive, plot), file.path)) != file.path:
+        rectangle = _rectangle_of(file, crs)
+        if (archive := archive_of(file.path)) and (
+            twin := packed.setdefault((archive, rectangle), file.path)
+        ) != file.path:
             names = (path.relative_to(archive).as_posix() for path in (twin, file.path))
             raise InputError(
                 f"{archive}: {' and '.join(names)} cover the same ground; name the one with the heights, "
                 f"as in {twin}, or give a pattern such as {archive}/*_dem.tif"
             )
         if crs and not (file.grid.place and file.grid.place.crs):
-            file = replace(file, facts=file.facts.noting("has no CRS, so that of the other files was assumed"))
-        lying = ((first, region) for first in groups if (region := first.region_of(plot)))
-        first, region = next(lying, (plot, plot.whole))
-        groups.setdefault(first, []).append((file, region))
-    sheets = []
-    for first, group in groups.items():
-        whole = around(*(region for _, region in group))
-        sheets.append(MosaicFile(first.part(whole), tuple((file, within(region, whole)) for file, region in group)))
-    return tuple(sheets)
+            file = replace(file, metadata=file.metadata.noting("has no CRS, so that of the other files was assumed"))
+        lying = ((first, region) for first in by_first if (region := first.region_of(rectangle)))
+        first, region = next(lying, (rectangle, rectangle.whole))
+        by_first.setdefault(first, []).append((file, region))
+    groups = []
+    for first, members in by_first.items():
+        whole = around(*(region for _, region in members))
+        groups.append(AlignedGroup(first.part(whole), tuple((file, within(region, whole)) for file, region in members)))
+    return tuple(groups)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from terrain._core.grid import Grid, Place
-from terrain._formats.elevation.stored_surface import Frame
+from terrain._formats.elevation.stored_surface import PixelBounds
 from terrain._formats.metadata import Region
 
 SLACK = 0.02
@@ -52,12 +52,12 @@ class GeoRectangle:
         return Grid(self.columns, self.rows, *ground_extents(place, self.across), place)
 
     def part(self, region: Region) -> Self:
-        """These rows and columns of the same lattice, which may reach beyond the plot."""
+        """These rows and columns of the same grid, which may reach beyond the rectangle."""
         rows, columns = region
         west, north = self.west + columns.start * self.across, self.north - rows.start * self.down
         return replace(self, west=west, north=north, rows=rows.stop - rows.start, columns=columns.stop - columns.start)
 
-    def frame(self, place: Place) -> Frame:
+    def pixel_bounds(self, place: Place) -> PixelBounds:
         """Where a place of any CRS lies among the samples."""
         if self.crs:
             from terrain._formats.georeferencing.reprojection import moved_place
@@ -72,7 +72,7 @@ class GeoRectangle:
 
     def covering(self, place: Place, margin: float = 0) -> Region:
         """The rows and columns that reach around a place, and `margin` more."""
-        north, south, west, east = self.frame(place)
+        north, south, west, east = self.pixel_bounds(place)
         reach = margin - SLACK
         return (
             slice(math.floor(north - reach), math.ceil(south + reach) + 1),
@@ -80,13 +80,13 @@ class GeoRectangle:
         )
 
     def region_of(self, other: "GeoRectangle") -> Region | None:
-        """Where `other` lies, if its samples are of this lattice."""
+        """Where `other` lies, if its samples lie on this grid."""
         if other.crs != self.crs:
             return None
-        frame = self.frame(other.place)
-        row, column = round(frame[0]), round(frame[2])
+        pixel_bounds = self.pixel_bounds(other.place)
+        row, column = round(pixel_bounds[0]), round(pixel_bounds[2])
         exact = row, row + other.rows - 1, column, column + other.columns - 1
-        if any(abs(found - wanted) > SLACK for found, wanted in zip(frame, exact, strict=True)):
+        if any(abs(found - wanted) > SLACK for found, wanted in zip(pixel_bounds, exact, strict=True)):
             return None
         return slice(row, row + other.rows), slice(column, column + other.columns)
 

@@ -1,4 +1,4 @@
-"""Resampling heights from one plot to another."""
+"""Resampling heights from one rectangle to another."""
 
 import numpy as np
 import rasterio
@@ -33,5 +33,12 @@ def resampled(heights: Samples, source: GeoRectangle, target: GeoRectangle, shri
     return out
 
 
-def _corner(plot: GeoRectangle) -> rasterio.Affine:
-    return rasterio.Affine(plot.across, 0, plot.west - plot.across / 2, 0, -plot.down, plot.north + plot.down / 2)
+def _corner(rectangle: GeoRectangle) -> rasterio.Affine:
+    return rasterio.Affine(
+        rectangle.across,
+        0,
+        rectangle.west - rectangle.across / 2,
+        0,
+        -rectangle.down,
+        rectangle.north + rectangle.down / 2,
+    )

@@ -115,8 +115,8 @@ class Import(Step):
         return self._with(self._cut, (*earlier.opened, *earlier._under))
 
     def covers(self, land: Grid) -> bool:
-        north, south, west, east = self.mosaic.plot.frame(land.whole.place)
-        return min(north, west) >= -1 and south <= self.mosaic.plot.rows and east <= self.mosaic.plot.columns
+        north, south, west, east = self.mosaic.rectangle.pixel_bounds(land.whole.place)
+        return min(north, west) >= -1 and south <= self.mosaic.rectangle.rows and east <= self.mosaic.rectangle.columns
 
     def lies_by(self, land: Grid) -> bool:
         """Whether both say where they lie. A corner at zero is how tools write a grid that has no position."""
@@ -152,7 +152,7 @@ class Import(Step):
         crs = own.whole.place.crs
         is_plain = len(mosaic.files) == 1 and file.path.suffix.lower() != ".vrt" and self.fill is None
         if is_plain and (wanted == own or (not self._cut and wanted.whole.place.crs == crs)):
-            stored = load_surface(file, None if wanted.place == own.place else mosaic.plot.frame(wanted.whole.place))
+            stored = load_surface(file, None if wanted.place == own.place else mosaic.rectangle.pixel_bounds(wanted.whole.place))
         else:
             stored = joined_surface(mosaic, wanted, self.fill)
         if not file.knows_extent and not land and context.grid.extent == wanted.extent:
@@ -165,15 +165,15 @@ class Import(Step):
         return self._with_sea(stored, wanted, context)
 
     def _with_sea(self, stored: StoredSurface, grid: Grid, context: StepContext) -> Surface:
-        from terrain._formats.elevation.plausibility import doubt_about, holds_plain_heights, is_on_earth
+        from terrain._formats.elevation.plausibility import holds_plain_heights, is_on_earth, plausibility_notice
         from terrain._landforms.sea_bed import Sea, may_have_sea, with_sea
 
         file, label, level = self.mosaic.files[0], self.mosaic.label, context.sea_level
-        glimpse = stored.glimpse(_GLIMPSE)
-        if doubt := doubt_about(glimpse, file.facts, file.stated, level):
+        glimpse = stored.overview(_GLIMPSE)
+        if doubt := plausibility_notice(glimpse, file.metadata, file.stated, level):
             warn(f"{label}: {doubt}")
         sea = Sea(level or 0.0, level is not None or self.sea_depth is not None, self.sea_depth)
-        is_real = not doubt and holds_plain_heights(file.facts) and is_on_earth(file.facts)
+        is_real = not doubt and holds_plain_heights(file.metadata) and is_on_earth(file.metadata)
         # A later file is an offset or a patch, unless it is asked to have a sea.
         is_land = context.natural is None or context.natural == self._joined_grid or self.sea_depth
         if not (is_land and (sea.is_stated or is_real) and may_have_sea(glimpse, sea)):

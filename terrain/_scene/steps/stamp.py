@@ -77,8 +77,8 @@ class Stamp(Step):
 
         file = self.opened
         grid = file.grid if max(file.grid.shape) <= _LONGEST else file.grid.resized(_LONGEST)
-        painted = file.facts.sample_type == "uint8" and self.file.suffix.lower() in IMAGE_SUFFIXES
-        if painted and not (file.facts.encoding or file.knows_extent):
+        painted = file.metadata.sample_type == "uint8" and self.file.suffix.lower() in IMAGE_SUFFIXES
+        if painted and not (file.metadata.encoding or file.knows_extent):
             # Read as a painting, its 256 levels leave no terraces.
             return parse_pattern(self.file)(grid.whole).astype(np.float32)
         with warnings.catch_warnings():
