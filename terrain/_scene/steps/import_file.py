@@ -152,7 +152,9 @@ class Import(Step):
         crs = own.whole.place.crs
         is_plain = len(mosaic.files) == 1 and file.path.suffix.lower() != ".vrt" and self.fill is None
         if is_plain and (wanted == own or (not self._cut and wanted.whole.place.crs == crs)):
-            stored = load_surface(file, None if wanted.place == own.place else mosaic.rectangle.pixel_bounds(wanted.whole.place))
+            stored = load_surface(
+                file, None if wanted.place == own.place else mosaic.rectangle.pixel_bounds(wanted.whole.place)
+            )
         else:
             stored = joined_surface(mosaic, wanted, self.fill)
         if not file.knows_extent and not land and context.grid.extent == wanted.extent:

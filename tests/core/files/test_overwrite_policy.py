@@ -82,7 +82,7 @@ def test_nothing_is_guessed_from_content(run):
 
 def test_files_of_release_1_1_are_known_by_their_sidecars_until_they_change(run):
     for name in ("knoll.png", "knoll.png.json"):
-        shutil.copyfile(Path(__file__).parent.parent / "saved" / "release-1.1" / name, name)
+        shutil.copyfile(Path(__file__).parents[2] / "saved" / "release-1.1" / name, name)
     build, written = (*BUILD, "--dir", ".", "--set", "export.files=knoll.png"), Path("knoll.png.json").stat().st_mtime
     os.utime("knoll.png", (written + 60, written + 60))
     assert run(*build).status == 2

@@ -1,4 +1,4 @@
-"""The sea in real files, doubtful heights, and pictures as paint programs save them."""
+"""The sea in real files, implausible heights, and pictures as paint programs save them."""
 
 import warnings
 
@@ -67,7 +67,7 @@ class TestSea:
         assert at_sea_level(path).map("water") == pytest.approx(4000 - hills())
 
 
-class TestDoubtfulHeights:
+class TestImplausibleHeights:
     def test_a_collar_of_zeros(self, tmp_path):
         notices = load(path := tiff(tmp_path / "a.tif", np.where(COLLAR, 0, LAND + 500).astype(np.int16)))[1]
         assert ("nodata = 0" in notices, "\n" in notices) == (True, False)
