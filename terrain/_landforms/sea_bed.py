@@ -12,9 +12,11 @@ from terrain._core.surface import Surface, evaluate
 
 _LONGEST = 2049
 _FLAT = 1e-3
+"""Metres from the sea's level within which ground lies at it."""
 _SHELF = 1 / 20
 """The slope of the bed at the shore."""
 _CLIFF = 50
+"""Metres. A void at the edge whose rim comes down this low is sea."""
 DEFAULT_DEPTH = 30.0
 
 Flags = NDArray[np.bool_]

@@ -24,6 +24,7 @@ _MOST_BANDS = 6
 _SAMPLES_PER_BAND = 2000
 _RADIUS = 2
 _MOST_TREND = 0.25
+"""The rise of the exponent from one octave to the next finer."""
 _OCTAVES_AHEAD = 4
 """More than the detail really lies ahead, because on real land the trend steepens."""
 _SMOOTHEST = 1.35
@@ -52,8 +53,8 @@ class DetailLaw:
         exponent = _unaveraged(near.value, 1)
         # Real land gets smoother as one looks closer, and a fractal does not. A trend is believed from three errors up.
         change = exponent - _unaveraged(far.value, 3)
-        belief = np.clip(change / (far.error + 1e-9) - 2, 0, 1)
-        trend = np.clip(np.nan_to_num(belief * change / 2), 0, _MOST_TREND)
+        confidence = np.clip(change / (far.error + 1e-9) - 2, 0, 1)
+        trend = np.clip(np.nan_to_num(confidence * change / 2), 0, _MOST_TREND)
         expected = np.interp(exponent + trend, _EXPONENTS, _averaged_powers()[0] / _averaged_powers()[1])
         powers = sums[:2].sum(axis=1) / counts[:2].sum(axis=1)
         gain = float(np.fmin(expected * powers[1] / powers[0], 1))
@@ -62,7 +63,7 @@ class DetailLaw:
 
 
 @dataclass(frozen=True)
-class Guide:
+class DetailMaps:
     """The detail's parameters at each coarse sample."""
 
     hurst: Samples
@@ -75,13 +76,13 @@ class Guide:
     """With `east`, the gradient."""
 
     @classmethod
-    def of(cls, heights: Samples, grid: Grid, roughness: DetailLaw) -> "Guide":
+    def of(cls, heights: Samples, grid: Grid, law: DetailLaw) -> "DetailMaps":
         whole = grid.whole
         maps = np.empty((5, *grid.shape), np.float32)
 
         def measure(block: Window) -> None:
             padded = block.padded(exponents.local_reach(_LAGS[:1], _RADIUS))
-            local = _local_guide(heights[padded.within(whole)].astype(np.float64), grid, roughness)
+            local = _local_maps(heights[padded.within(whole)].astype(np.float64), grid, law)
             for whole_map, part in zip(maps, local, strict=True):
                 whole_map[block.within(whole)] = part[block.within(padded)]
 
@@ -89,14 +90,14 @@ class Guide:
         return cls(*maps)
 
 
-def _local_guide(heights: Doubles, grid: Grid, roughness: DetailLaw) -> tuple[Doubles, ...]:
-    hurst = np.interp(heights, roughness.heights, roughness.exponents)
+def _local_maps(heights: Doubles, grid: Grid, law: DetailLaw) -> tuple[Doubles, ...]:
+    hurst = np.interp(heights, law.heights, law.exponents)
     power = np.nan_to_num(exponents.local_powers(heights, _LAGS[:1], _RADIUS)[0])
     south, east = np.array(np.gradient(heights, grid.cell_north, grid.cell_size))
     drop = (east**2 + south**2) * grid.cell_size * grid.cell_north
     # Valley floors are curved but smooth: their share of the roughness belongs to the slopes beside them.
-    steepness = np.clip(drop / (exponents.smoothed(drop, _RADIUS) + 1e-30), 0.1, 1.3)
-    amplitude = roughness.gain * np.sqrt(steepness * power / np.interp(hurst, _EXPONENTS, _averaged_powers()[0]))
+    steepness = np.clip(drop / (exponents.tent_means(drop, _RADIUS) + 1e-30), 0.1, 1.3)
+    amplitude = law.gain * np.sqrt(steepness * power / np.interp(hurst, _EXPONENTS, _averaged_powers()[0]))
     return hurst, amplitude, drop / (drop + power / 4 + 1e-30), east, south
 
 

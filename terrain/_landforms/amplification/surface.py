@@ -15,22 +15,24 @@ from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK, Surface, evaluate
-from terrain._landforms.amplification.continuation import WAVELENGTH, DetailLaw, Guide
+from terrain._landforms.amplification.continuation import WAVELENGTH, DetailLaw, DetailMaps
 from terrain._landforms.amplification.gullies import FallLineGullies
 from terrain._maths.estimators.patches import MeasuredMap
 from terrain._maths.octaves.field import OctaveField
 
 _SPLINE_REACH = 2
 _GULLY_SHARE = 0.85
+"""Of the detail's variance on a hillside."""
 _GULLY_SPACING = 1.6
+"""In coarse cells."""
 _GULLY_HEIGHT = 0.85
 """Times 4^-H, this makes the gullies' second differences, over all directions, equal to the octave field's."""
 
 
 def amplified(below: Surface, coarse: Grid, factor: int, roughness: float, seed: int) -> Surface:
     heights = evaluate(below, coarse.whole)
-    guide = Guide.of(heights, coarse, DetailLaw.of(_known_samples(below, heights, coarse)))
-    detail = _Detail(guide, math.sqrt(coarse.cell_size * coarse.cell_north), roughness, seed)
+    maps = DetailMaps.of(heights, coarse, DetailLaw.of(_known_samples(below, heights, coarse)))
+    detail = _Detail(maps, math.sqrt(coarse.cell_size * coarse.cell_north), roughness, seed)
     spline = _spline_with_means(heights - _detail_means(detail, coarse, factor), factor)
     return _Amplified(below, detail, spline, _level_water(heights))
 
@@ -38,16 +40,16 @@ def amplified(below: Surface, coarse: Grid, factor: int, roughness: float, seed:
 class _Detail:
     """The octave field. On hillsides its first three octaves give way to gullies of the same roughness."""
 
-    def __init__(self, guide: Guide, cell: float, gain: float, seed: int) -> None:
-        self.hurst = Raster(guide.hurst, "smooth")
+    def __init__(self, maps: DetailMaps, cell: float, gain: float, seed: int) -> None:
+        self.hurst = Raster(maps.hurst, "smooth")
         self._field = OctaveField(seed, WAVELENGTH * cell)
         self._gullies = FallLineGullies(
-            seed, _GULLY_SPACING * cell, Raster(guide.east, "linear"), Raster(guide.south, "linear")
+            seed, _GULLY_SPACING * cell, Raster(maps.east, "linear"), Raster(maps.south, "linear")
         )
         self._grain = OctaveField(derive(seed, "grain"), WAVELENGTH * cell / 8)
-        share = _GULLY_SHARE * guide.hillside
-        self._field_height = Raster(gain * guide.amplitude * np.sqrt(1 - share), "smooth")
-        self._gully_height = Raster(gain * guide.amplitude * np.sqrt(share), "smooth")
+        share = _GULLY_SHARE * maps.hillside
+        self._field_height = Raster(gain * maps.amplitude * np.sqrt(1 - share), "smooth")
+        self._gully_height = Raster(gain * maps.amplitude * np.sqrt(share), "smooth")
 
     def __call__(self, window: Window) -> Samples:
         hurst = self.hurst.heights(window)

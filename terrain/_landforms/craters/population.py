@@ -17,6 +17,7 @@ REACH = 2.6
 _EQUILIBRIUM = 0.08
 """On old lunar plains about this many craters wider than D lie in an area of D²."""
 _SATURATION = 0.4
+"""The most there can be, likewise: each new crater then wipes out an old one."""
 _BAND_RATIO = math.sqrt(2)
 _PER_TILE = 512
 _MOST_BANDS = 48

@@ -19,12 +19,21 @@ from terrain._landforms.filters import ramp_at
 from terrain._maths.periodic_noise import fractal_noise
 
 _LAYERS = ("relief", "footprint", "rock", "scree")
+_RELIEF, _FOOTPRINT, _ROCK, _SCREE = range(len(_LAYERS))
 _FINEST, _SHARP = 1.5, 3.5
 """Samples across the smallest crater that shows, and across the smallest that shows in full."""
 _TEXTURE = 512
 _TEXELS_PER_RADIUS = 80
 _COMPLEX = 15000.0
 """Metres across the Moon's largest bowls. Wider craters are shallower, with a flat floor and a peak."""
+_DEPTH, _RIM = 0.2, 0.2
+"""A fresh bowl's depth over its width, and its rim's height over that depth, as on the Moon (Pike, 1977)."""
+_WEAR = 30
+"""At an age of 1, the oldest small craters are about this many times less fresh than new ones."""
+_WORN_DEPTH, _WORN_RIM = 0.12, 0.1
+"""The shares of both that no wear removes."""
+_PEAK_RADIUS, _PEAK_HEIGHT = 0.28, 0.45
+"""Of a central peak, as shares of the crater's radius and depth."""
 
 
 class Cratered(Surface):
@@ -79,14 +88,13 @@ class Cratered(Surface):
         """Each crater's freshness, depth, rim height, complexity and visibility."""
         width, order = 2 * craters[:, RADIUS], craters[:, ORDER]
         # Wear is quick at first, so few craters are fresh. Of one age, a larger crater is less worn.
-        wear = 30 * self._age**2 * (1 - order) * (0.45 + 0.55 / (1 + 12 * width / self._population.largest))
+        wear = _WEAR * self._age**2 * (1 - order) * (0.45 + 0.55 / (1 + 12 * width / self._population.largest))
         fresh = 1 / (1 + wear)
         complexity = np.clip(width / _COMPLEX - 1, 0, 1)
-        depth = 0.2 * width / np.sqrt(np.sqrt(np.maximum(width / _COMPLEX, 1))) ** 3
+        depth = _DEPTH * width / np.sqrt(np.sqrt(np.maximum(width / _COMPLEX, 1))) ** 3
         shown = np.clip((width / cell - _FINEST) / (_SHARP - _FINEST), 0, 1)
-        return np.column_stack(
-            [fresh, depth * (0.12 + 0.88 * fresh), 0.2 * depth * (0.1 + 0.9 * fresh), complexity, shown]
-        )
+        rim = _RIM * depth * (_WORN_RIM + (1 - _WORN_RIM) * fresh)
+        return np.column_stack([fresh, depth * (_WORN_DEPTH + (1 - _WORN_DEPTH) * fresh), rim, complexity, shown])
 
 
 @inlined
@@ -139,7 +147,7 @@ def _strike(
                     ray = _look_up(texture, top + out * x, left + out * y, 1)
                     rough = ramp_at(fresh, 0.2, 0.8) * rim / (1 + r * r)
                     height += rough * (0.07 * hummock * ramp_at(r, 0.2, 1.2) + 0.05 * ray * ramp_at(r, 0.3, 0.8))
-                    height += complexity * depth * ramp_at(r, 0.28, 0) * (0.45 + 0.08 * hummock)
+                    height += complexity * depth * ramp_at(r, _PEAK_RADIUS, 0) * (_PEAK_HEIGHT + 0.08 * hummock)
                     bright = young * fade * ramp_at(r - 0.3 * ray - 0.15 * hummock, 2.2, 0.9)
                     blocks = young * fade * ramp_at(abs(r - 0.92) - 0.07 * hummock, 0.18, 0.04)
                 else:
@@ -151,13 +159,14 @@ def _strike(
                         reliefs[row, column, other] *= np.float32(1 - wiped)
                     for other in range(max(band - 2, 0), band):
                         reliefs[row, column, other] *= np.float32(1 - wiped * (0.9 - 0.35 * (band - other)))
-                    layers[row, column, 1] = max(layers[row, column, 1], min(3 * shown, 1.0) * ramp_at(r, 1.3, 1.0))
-                    layers[row, column, 2] *= 1 - wiped
-                    layers[row, column, 3] *= 1 - 0.5 * wiped
+                    within = min(3 * shown, 1.0) * ramp_at(r, 1.3, 1.0)
+                    layers[row, column, _FOOTPRINT] = max(layers[row, column, _FOOTPRINT], within)
+                    layers[row, column, _ROCK] *= 1 - wiped
+                    layers[row, column, _SCREE] *= 1 - 0.5 * wiped
                 reliefs[row, column, band] += fade * height
-                layers[row, column, 2] = max(layers[row, column, 2], blocks)
-                layers[row, column, 3] = max(layers[row, column, 3], bright)
+                layers[row, column, _ROCK] = max(layers[row, column, _ROCK], blocks)
+                layers[row, column, _SCREE] = max(layers[row, column, _SCREE], bright)
     for row in range(reliefs.shape[0]):
         for column in range(reliefs.shape[1]):
             for band in range(reliefs.shape[2]):
-                layers[row, column, 0] += reliefs[row, column, band]
+                layers[row, column, _RELIEF] += reliefs[row, column, band]

@@ -16,15 +16,22 @@ from terrain._maths.geometry.polylines import lengths_along
 
 _POINTS_ACROSS = 50
 _MOST_POINTS = 5000
+_ROUNDING = 0.3
+"""Widths over which the line's corners turn."""
+_BEND_LENGTH, _BEND_STRAIN = 1.5, 0.27
+"""The longest bends' wavelength in widths, and the shear of each."""
+_HEAD_DEPTH = 0.3
+"""The share of its depth that a valley has at its head."""
 _GENTLEST = 0.004
+"""The least fall of a floor."""
 _RAPIDS = 0.12
 """The fall of a floor that has to meet a lake at another level."""
 
 
-def plan_course(patch: Patch, path: Doubles, width: float, depth: float, sea_level: float | None) -> Course:
+def lay_out_course(patch: Patch, path: Doubles, width: float, depth: float, sea_level: float | None) -> Course:
     path = _joined(path, patch, width)
     step = max(width / _POINTS_ACROSS, lengths_along(path)[-1] / _MOST_POINTS)
-    line, marks = curve_through(path, min(step, lengths_along(path)[-1] / 8), 0.3 * width)
+    line, marks = curve_through(path, min(step, lengths_along(path)[-1] / 8), _ROUNDING * width)
     line = _winding(line, patch.window.grid, width, patch.seed)
     # The bends have also moved the points along the line.
     near = np.clip(marks[:, None] + np.arange(-_POINTS_ACROSS // 2, _POINTS_ACROSS // 2), 0, len(line) - 1)
@@ -41,7 +48,7 @@ def plan_course(patch: Patch, path: Doubles, width: float, depth: float, sea_lev
             given[wet[[0, -1]]] = np.nanmax(given[wet]), np.nanmin(given[wet])
 
     along, ground = lengths_along(line), patch.at(patch.blurred(patch.ground, width / 6), line)
-    wanted = ground - depth * (0.3 + 0.7 * ramp(along, 0, width))
+    wanted = ground - depth * (_HEAD_DEPTH + (1 - _HEAD_DEPTH) * ramp(along, 0, width))
     if sea_level is not None:
         wanted = np.maximum(wanted, np.minimum(ground, sea_level + _GENTLEST * (along[-1] - along)))
     floor = _falling(along, wanted, given, 0.3 * width / along[1])
@@ -86,7 +93,7 @@ def _joined(path: Doubles, patch: Patch, width: float) -> Doubles:
 def _winding(line: Doubles, grid: Grid, width: float, seed: int) -> Doubles:
     along = lengths_along(line)
     free = ramp(np.minimum(along, along[-1] - along), 0, 0.5 * width)[:, None]
-    shift = bent(line, generator(seed, "bends"), 1.5 * width, 0.27, 2) - line
+    shift = bent(line, generator(seed, "bends"), _BEND_LENGTH * width, _BEND_STRAIN, 2) - line
     return np.clip(line + free * shift, 0, (grid.extent, grid.extent_north))
 
 

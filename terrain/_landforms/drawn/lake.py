@@ -1,6 +1,7 @@
 """A lake: a wandering shore, a bed under it, and banks that hold the water in."""
 
 import numpy as np
+import shapely
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive, generator
@@ -16,7 +17,7 @@ from terrain._landforms.drawn.neighbours import (
     from_shore,
     radius_of,
 )
-from terrain._landforms.drawn.patch import Moulded, Patch
+from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.drawn.valley import regrade
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Polygon, Several, Shape, Strip
@@ -29,6 +30,14 @@ _REACH = 6.0
 """Radii from the shore beyond which nothing changes."""
 _DEPTH = 0.08
 """The default, as a share of the radius."""
+_LOW_SHORE = 0.15
+"""The share of the ground along its shore that lies under a lake's natural level."""
+_SHORE_STRETCH = 0.17
+"""The share by which the shore moves out where the ground is one deviation lower."""
+_RIM_HEIGHT, _HINTERLAND_HEIGHT = 0.03, 0.06
+"""Radii above the water to which low ground is lifted at the shore, and how much more two radii inland."""
+_NARROWEST_BANK, _WIDEST_BANK = 0.9, 2.5
+"""Radii over which the banks rise to low and to high land."""
 
 
 def fill_lakes(
@@ -53,8 +62,8 @@ def _with_lake(
     patch = Patch(below, grid, seed, np.reshape(drawn.box, (2, 2)), (_REACH + 0.3) * radius, radius / _CELLS_PER_RADIUS)
     shore = _natural_shore(drawn, radius, patch)
     basin = Basin(shore, _natural_level(shore, patch, sea) if level is None else level)
-    heights, calm, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea)
-    land: Surface = Moulded(patch, heights, calm, wet, (*below.features(), basin))
+    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea)
+    land: Surface = Patched(patch, heights, smoothness, wet, (*below.features(), basin))
     for number, course in enumerate(below.found(Course)):
         if ((new := through_lake(course, basin)).points != course.points).any():
             land = regrade(land, grid, derive(seed, number), course, new, sea)
@@ -68,7 +77,7 @@ def _natural_shore(drawn: Shape, radius: float, patch: Patch) -> Polygon:
         centre, rays = drawn.points[0, :2], np.column_stack([np.cos(angles), np.sin(angles)])
         # Water reaches further where the ground is low.
         around = smoothed(patch.at(patch.ground, centre + radius * rays), _SHORE_POINTS / 30, ring=True)
-        lengths = np.exp(-0.17 * (around - around.mean()) / (around.std() + 0.01 * radius))
+        lengths = np.exp(-_SHORE_STRETCH * (around - around.mean()) / (around.std() + 0.01 * radius))
         ring = centre + radius * rays * (lengths / np.sqrt(np.mean(lengths**2)))[:, None]
         rings = [_lobed(ring - centre, radius, random) + centre]
     else:
@@ -81,8 +90,6 @@ def _natural_shore(drawn: Shape, radius: float, patch: Patch) -> Polygon:
 
 def _lobed(ring: Doubles, radius: float, random: np.random.Generator) -> Doubles:
     """A ring with bays and points, but with open water at its centre and no strait that sampling would close."""
-    import shapely
-
     for _ in range(_TRIES):
         lobed = bent(bent(ring, random, 4 * radius, 0.4, 2), random, radius, 0.24, 3)
         lobed -= lobed.mean(axis=0)
@@ -99,7 +106,7 @@ def _natural_level(shore: Polygon, patch: Patch, sea_level: float | None) -> flo
         wet = depth_within(Basin(shore, 0.0), course.points)[0] > 0
         if wet.any():
             return float(course.points[wet, 2].min())
-    level = float(np.quantile(patch.at(patch.ground, shore.rings[0]), 0.15))
+    level = float(np.quantile(patch.at(patch.ground, shore.rings[0]), _LOW_SHORE))
     return level if sea_level is None else max(level, sea_level)
 
 
@@ -108,23 +115,24 @@ def _bed_and_banks(
 ) -> tuple[Samples, Samples, Samples]:
     level, ground = basin.level, patch.ground
     ashore = from_shore(basin, patch.window, _REACH * radius)
-    general = patch.blurred(ground, 0.5 * radius)
+    broad = patch.blurred(ground, 0.5 * radius)
     uneven = np.exp(0.35 * patch.noise("banks", 0.9 * radius, 0.8))
 
     # Low ground is lifted broadly, with its own relief, so that no dam shows.
-    wanting = np.maximum(level + radius * uneven * (0.03 + 0.06 * ramp(ashore, 0, 2 * radius)) - general, 0)
+    rim = _RIM_HEIGHT + _HINTERLAND_HEIGHT * ramp(ashore, 0, 2 * radius)
+    shortfall = np.maximum(level + radius * uneven * rim - broad, 0)
     lobes = np.exp(0.3 * patch.noise("hinterland", 2.5 * radius, 1.0))
-    reach = min(3 * radius + 9 * float(wanting[ashore < 0.3 * radius].max(initial=0)), _REACH * radius)
+    reach = min(3 * radius + 9 * float(shortfall[ashore < 0.3 * radius].max(initial=0)), _REACH * radius)
     lifted = ramp(ashore * lobes, reach, 0.25 * reach) * ramp(ashore, _REACH * radius, 0.6 * _REACH * radius)
     lifted *= np.maximum(clear_of_water(patch.below.found(Course), [], patch.window), ramp(ashore, 0.6 * radius, 0))
     lifted *= clear_of_water([], patch.below.found(Basin), patch.window)
     if sea is not None:
-        lifted *= np.maximum(ramp(general, sea - 0.1 * radius, sea + 0.1 * radius), ramp(ashore, 1.5 * radius, 0))
-    land = ground + patch.blurred(wanting, 0.3 * radius) * lifted
+        lifted *= np.maximum(ramp(broad, sea - 0.1 * radius, sea + 0.1 * radius), ramp(ashore, 1.5 * radius, 0))
+    land = ground + patch.blurred(shortfall, 0.3 * radius) * lifted
     least = level + 2 * FREEBOARD * radius * uneven
     land += ramp(ashore, 1.2 * radius, 0.4 * radius) * (0.5 * (least - land + np.hypot(least - land, 0.02 * radius)))
 
-    run = np.clip(3 * (general - level), 0.9 * radius, 2.5 * radius) * uneven**1.5
+    run = np.clip(3 * (broad - level), _NARROWEST_BANK * radius, _WIDEST_BANK * radius) * uneven**1.5
     rise = 1 - (1 - np.clip(ashore / run, 0, 1)) ** 2
     rise *= 0.35 + 0.65 * ramp(ashore / run, 0, 0.6)
     rise = np.maximum(rise, ramp(ashore, 0.7 * _REACH * radius, _REACH * radius))

@@ -9,6 +9,10 @@ from terrain._maths.geometry import curves
 from terrain._maths.geometry.polylines import lengths_along
 
 _WAVES = 6
+"""Shears in each octave of bends."""
+_BRANCH_WANDER = 0.42
+_FORK_ANGLES = 0.6, 1.1
+"""Radians: the deviation of a branch from its bearing, and the range of its forks from it."""
 
 
 def resampled(points: Doubles, step: float) -> Doubles:
@@ -53,7 +57,7 @@ def branch(
     """A wandering spur or side valley and its forks, with a third column that rises from the root's value to 1."""
     count = max(math.ceil(length / step), 4)
     t = np.linspace(0, 1, count)
-    turns = np.interp(t, np.linspace(0, 1, 8), np.append(0, random.normal(0, 0.42, 7)))
+    turns = np.interp(t, np.linspace(0, 1, 8), np.append(0, random.normal(0, _BRANCH_WANDER, 7)))
     bearings = bearing + turns
     places = root[:2] + np.cumsum(np.column_stack([np.cos(bearings), np.sin(bearings)]), axis=0) * (length / count)
     # Uneven steps give shoulders and knolls.
@@ -62,6 +66,6 @@ def branch(
     lines, side = [line], random.choice([-1, 1])
     for share in np.sort(random.uniform(0.12, 0.7, forks + 1)) if forks else ():
         at, side = int(share * count), -side
-        aside = bearings[at] + side * random.uniform(0.6, 1.1)
+        aside = bearings[at] + side * random.uniform(*_FORK_ANGLES)
         lines += branch(line[at], aside, length * (1 - share) * random.uniform(0.7, 0.95), step, random, forks - 1)
     return lines

@@ -11,7 +11,7 @@ from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.drawn.lines import bent, branch, curve_through
 from terrain._landforms.drawn.neighbours import clear_of_water
-from terrain._landforms.drawn.patch import Moulded, Patch
+from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._maths.geometry.polylines import lengths_along
 
@@ -20,6 +20,14 @@ _RISE = 0.28
 """The default height above the ground, as a share of the width."""
 _FACES = 1.55
 """How many times as fast as a spur its sides fall."""
+_FOOT, _CONCAVITY = 1.15, 1.45
+"""The faces' profile is (1 - descent / _FOOT) to this power."""
+_FOOTHILLS = 0.3
+"""Their height, as a share of the mountain's."""
+_CRAGS, _GULLIES = 0.03, 0.025
+"""Their relief, likewise."""
+_SPUR_SPACING = 0.55
+"""Along a crest, in half-widths."""
 _MOST_SPURS = 100
 _SADDLE = 0.16
 """The share of the way to the foot by which a long crest sags between two summits."""
@@ -33,12 +41,13 @@ def raise_mountain(below: Surface, grid: Grid, seed: int, path: Doubles, width: 
     skeleton = np.vstack([tops * [1, 1, 0], crest, *_spurs(crest, radius, patch.cell / 2, random)])
 
     # The descent runs from 0 on a summit to 1 at the foot.
-    descent = patch.spread(skeleton, _FACES / radius * np.exp(0.3 * patch.noise("faces", 0.3 * radius, 0.45)))
+    descent = patch.cost_from(skeleton, _FACES / radius * np.exp(0.3 * patch.noise("faces", 0.3 * radius, 0.45)))
     gullies = np.abs(patch.noise("gullies", 0.16 * radius, 0.9))
-    descent += ramp(descent, 0, 0.3) * (0.03 * patch.noise("crags", 0.25 * radius, 0.85) - 0.025 * (gullies - 0.8))
-    body = np.maximum(1 - descent / 1.15, 0) ** 1.45
+    crags = patch.noise("crags", 0.25 * radius, 0.85)
+    descent += ramp(descent, 0, 0.3) * (_CRAGS * crags - _GULLIES * (gullies - 0.8))
+    body = np.maximum(1 - descent / _FOOT, 0) ** _CONCAVITY
     # Foothills fill the angles between the spurs.
-    skirt = 0.3 * patch.blurred(ramp(descent, 1.1, 0.5), 0.2 * radius)
+    skirt = _FOOTHILLS * patch.blurred(ramp(descent, 1.1, 0.5), 0.2 * radius)
     share = body + skirt * (1 - body) ** 3
     share *= clear_of_water(below.found(Course), below.found(Basin), patch.window)
 
@@ -50,7 +59,7 @@ def raise_mountain(below: Surface, grid: Grid, seed: int, path: Doubles, width: 
         east, north, height = tops[np.argmin(tops[:, 2] - patch.at(patch.ground, tops))]
         warn(f"the mountain at [{east:g}, {north:g}] is lower than the ground; its {height:g} m is a finished height")
     features = (*below.features(), Summits(standing, width))
-    return Moulded(patch, heights, ramp(descent, 0.05, 0), ramp(share, 0.02, 0.2), features)
+    return Patched(patch, heights, ramp(descent, 0.05, 0), ramp(share, 0.02, 0.2), features)
 
 
 def _tops(path: Doubles, patch: Patch, width: float, random: np.random.Generator) -> Doubles:
@@ -61,9 +70,8 @@ def _tops(path: Doubles, patch: Patch, width: float, random: np.random.Generator
         chosen[index] = np.abs(along[chosen] - along[index]).min(initial=np.inf) > width / 4
     ground = patch.at(patch.blurred(patch.ground, width / 8), path)
     if given.any():
-        natural = ground + (np.interp(along, along[given], path[given, 2]) - ground) * random.uniform(
-            0.8, 0.95, len(path)
-        )
+        rise = np.interp(along, along[given], path[given, 2]) - ground
+        natural = ground + rise * random.uniform(0.8, 0.95, len(path))
     else:
         natural = ground + _RISE * width * random.uniform(0.85, 1.1, len(path))
     return np.column_stack([path[:, :2], np.where(given, path[:, 2], natural)])[chosen]
@@ -96,7 +104,7 @@ def _spurs(crest: Doubles, radius: float, step: float, random: np.random.Generat
         for end, outward in ((0, bearings[0] + np.pi), (-1, bearings[-1])):
             roots += [(crest[end], outward + side * random.uniform(0.4, 1.1)) for side in (-1, 1)]
         for side in (-1, 1):
-            count = min(int(along[-1] / (0.55 * radius)), _MOST_SPURS)
+            count = min(int(along[-1] / (_SPUR_SPACING * radius)), _MOST_SPURS)
             for at in np.searchsorted(along, along[-1] * (np.arange(count) + random.uniform(0.2, 0.8, count)) / count):
                 roots.append((crest[at], bearings[at] + side * random.uniform(1.2, 1.9)))
     lines = []
@@ -106,9 +114,8 @@ def _spurs(crest: Doubles, radius: float, step: float, random: np.random.Generat
         knee, level = random.uniform(0.2, 0.45), random.uniform(0.05, 0.4)
         for line in spur:
             fallen = (line[:, 2] - root[2]) / (1 - root[2])
-            line[:, 2] = root[2] + (1 - root[2]) * np.interp(
-                fallen, (0, knee, knee + level, 1), (0, knee, knee + 0.03, 1)
-            )
+            fallen = np.interp(fallen, (0, knee, knee + level, 1), (0, knee, knee + 0.03, 1))
+            line[:, 2] = root[2] + (1 - root[2]) * fallen
         lines += spur
     return lines
 

@@ -48,17 +48,17 @@ class Patch:
     def at(self, values: Samples, points: Doubles) -> Doubles:
         return Raster(values, "linear").at(*self._indices(points)).astype(np.float64)
 
-    def spread(self, lines: Doubles, pace: Samples) -> Samples:
-        """The least cost of reaching each sample: a point's third column, plus `pace` for each metre from there."""
+    def cost_from(self, lines: Doubles, per_metre: Samples) -> Samples:
+        """The least cost of reaching each sample: a point's third column, plus `per_metre` a metre from there."""
         rows, columns = self._indices(lines)
         inside = (rows > -1) & (rows < self.grid.rows) & (columns > -1) & (columns < self.grid.columns)
         rows, columns, first = rows[inside], columns[inside], lines[inside, 2]
         # Starting from the four samples around each point keeps the line from becoming a staircase.
         down = np.clip(np.floor(rows) + np.array([[0], [0], [1], [1]]), 0, self.grid.rows - 1).astype(np.intp)
         across = np.clip(np.floor(columns) + np.array([[0], [1], [0], [1]]), 0, self.grid.columns - 1).astype(np.intp)
-        costs = first + pace[down, across] * self.cell * np.hypot(down - rows, across - columns)
+        costs = first + per_metre[down, across] * self.cell * np.hypot(down - rows, across - columns)
         sources = Outlets((down * self.grid.columns + across).ravel(), costs.ravel().astype(np.float32))
-        return least_cost(self.grid, sources, pace, 4.0)
+        return least_cost(self.grid, sources, per_metre, 4.0)
 
     def inside(self) -> Samples:
         """Falls to 0 at each side of the patch that is not the map's edge."""
@@ -78,19 +78,19 @@ class Patch:
         return rows, points[:, 0] / fine.cell_size - self.window.column
 
 
-class Moulded(Surface):
-    """The land with a patch's new heights. Its finer detail shows through, except where the patch is `calm`."""
+class Patched(Surface):
+    """The land with a patch's new heights. Its finer detail shows through, less so as `smoothness` nears 1."""
 
     below: Surface
 
     def __init__(
-        self, patch: Patch, heights: Samples, calm: ArrayLike, acted: Samples, features: tuple[object, ...]
+        self, patch: Patch, heights: Samples, smoothness: ArrayLike, footprint: Samples, features: tuple[object, ...]
     ) -> None:
         self.below, self._patch, self._features = patch.below, patch.window, features
         inside = patch.inside()
-        change, loss = inside * (heights - patch.ground), inside * np.asarray(calm, np.float32)
+        change, loss = inside * (heights - patch.ground), inside * np.asarray(smoothness, np.float32)
         self._loss, self._gain = Raster(loss), Raster(change + loss * patch.ground)
-        self._acted = Raster(inside * acted, "linear")
+        self._footprint = Raster(inside * footprint, "linear")
         self._grain = OctaveField(derive(patch.seed, "grain"), patch.cell)
         self._rough = Raster(_GRAIN * patch.cell * np.minimum(slope_of(change, patch.grid), 1) * (1 - loss), "linear")
 
@@ -100,18 +100,18 @@ class Moulded(Surface):
             return heights
         part, rows, columns = overlap
         heights = heights.copy()
-        moulded = heights[part.within(window)]
-        moulded *= 1 - self._loss.on_lattice(rows, columns)
-        moulded += self._gain.on_lattice(rows, columns)
+        patched = heights[part.within(window)]
+        patched *= 1 - self._loss.on_lattice(rows, columns)
+        patched += self._gain.on_lattice(rows, columns)
         if window.grid.columns > self._patch.grid.columns:
-            moulded += self._rough.on_lattice(rows, columns) * self._grain.at(part, 0.9)
+            patched += self._rough.on_lattice(rows, columns) * self._grain.at(part, 0.9)
         return heights
 
     def footprint(self, window: Window) -> Samples:
-        acted = np.zeros(window.shape, np.float32)
+        footprint = np.zeros(window.shape, np.float32)
         if overlap := self._overlap(window):
-            acted[overlap[0].within(window)] = np.clip(self._acted.on_lattice(*overlap[1:]), 0, 1)
-        return acted
+            footprint[overlap[0].within(window)] = np.clip(self._footprint.on_lattice(*overlap[1:]), 0, 1)
+        return footprint
 
     def features(self) -> tuple[object, ...]:
         return self._features

@@ -6,7 +6,7 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Course
-from terrain._landforms.drawn.course import plan_course
+from terrain._landforms.drawn.course import lay_out_course
 from terrain._landforms.drawn.lines import branch, resampled
 from terrain._landforms.drawn.neighbours import (
     FREEBOARD,
@@ -18,7 +18,7 @@ from terrain._landforms.drawn.neighbours import (
     from_shore,
     radius_of,
 )
-from terrain._landforms.drawn.patch import Moulded, Patch
+from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._maths.geometry.polylines import lengths_along
 
@@ -30,15 +30,20 @@ _FLOOR = 0.17
 _LOWEST_SIDES = 0.05
 """Where the land lies under the floor, it is raised to this share of the width above it."""
 _MOST_SIDE_VALLEYS = 200
+_SIDE_VALLEY_SPACING, _SIDE_VALLEY_LENGTHS = 0.6, (0.55, 1.1)
+"""In widths."""
 _STEEPEST_SIDES = 0.75
+"""The gradient beyond which a deep valley widens."""
+_BAY_WIDENING = 0.7
+"""The share by which it widens where it opens into the sea."""
 
 
 def cut_valley(
     below: Surface, grid: Grid, seed: int, path: Doubles, width: float, depth: float, sea_level: float | None
 ) -> Surface:
     patch = Patch(below, grid, seed, path, (_REACH + 0.2) * width, width / _CELLS_ACROSS)
-    course = plan_course(patch, path, width, depth, sea_level)
-    return _moulded(patch, course, sea_level, (*below.features(), course))
+    course = lay_out_course(patch, path, width, depth, sea_level)
+    return _with_valley(patch, course, sea_level, (*below.features(), course))
 
 
 def regrade(below: Surface, grid: Grid, seed: int, old: Course, new: Course, sea_level: float | None) -> Surface:
@@ -47,49 +52,47 @@ def regrade(below: Surface, grid: Grid, seed: int, old: Course, new: Course, sea
     changed = new.points[np.abs(new.points[:, 2] - old.points[:, 2]) > 0]
     patch = Patch(below, grid, seed, changed, _REACH * narrow.width, narrow.width / _CELLS_ACROSS)
     features = tuple(new if feature is old else feature for feature in below.features())
-    return _moulded(patch, narrow, sea_level, features)
+    return _with_valley(patch, narrow, sea_level, features)
 
 
-def _moulded(patch: Patch, course: Course, sea_level: float | None, features: tuple[object, ...]) -> Surface:
+def _with_valley(patch: Patch, course: Course, sea_level: float | None, features: tuple[object, ...]) -> Surface:
     width, ground = course.width, patch.ground
     distance, floor = beside(course, patch.window, _REACH * width)
 
-    general = patch.blurred(ground, 0.15 * width)
-    half = np.clip((general - floor) / _STEEPEST_SIDES, width / 2, width)
+    broad = patch.blurred(ground, 0.15 * width)
+    half = np.clip((broad - floor) / _STEEPEST_SIDES, width / 2, width)
     bay = drowning(course, floor, sea_level)
-    half *= 1 + 0.7 * bay
-    pace = np.exp(0.38 * patch.noise("sides", 0.45 * width, 0.55)) / half
+    half *= 1 + _BAY_WIDENING * bay
+    per_metre = np.exp(0.38 * patch.noise("sides", 0.45 * width, 0.55)) / half
     # The ascent runs from 0 on the line to 1 at the rim.
-    ascent = patch.spread(_skeleton(course, patch), pace)
+    ascent = patch.cost_from(_skeleton(course, patch), per_metre)
     ascent += 0.05 * ramp(ascent, _FLOOR, 0.5) * patch.noise("spurs", 0.12 * width, 0.9)
-    side = np.maximum(
-        ramp((ascent - 0.3 * bay) / (1 - 0.3 * bay), 0.6 * _FLOOR, 1.1), ramp(distance, 0.9 * width, _REACH * width)
-    )
+    side = ramp((ascent - 0.3 * bay) / (1 - 0.3 * bay), 0.6 * _FLOOR, 1.1)
+    side = np.maximum(side, ramp(distance, 0.9 * width, _REACH * width))
 
     rim = floor + _LOWEST_SIDES * width * np.exp(0.4 * patch.noise("rim", 0.6 * width, 1.0))
     fill = ramp(distance, _REACH * width, 0.3 * width)
     if sea_level is not None:
         fill *= ramp(floor, sea_level, sea_level + 0.02 * width)
-    land = ground + fill * patch.blurred(np.maximum(rim - general, 0), 0.1 * width)
+    land = ground + fill * patch.blurred(np.maximum(rim - broad, 0), 0.1 * width)
     bed = bed_of(course, distance, floor, sea_level)
     land += fill * ramp(distance, 0.6 * width, 0.3 * width) * np.maximum(bed - land, 0)
     if sea_level is not None:
         bed = np.where(floor < sea_level, np.minimum(bed, land), bed)
-    heights = _among_neighbours(
-        np.asarray(bed + side * (land - bed), np.float32), patch, features, distance / np.float32(width)
-    )
-    return Moulded(patch, heights, 1 - np.sqrt(side), ramp(side, 0.95, 0.5), features)
+    heights = np.asarray(bed + side * (land - bed), np.float32)
+    heights = _among_neighbours(heights, patch, features, distance / np.float32(width))
+    return Patched(patch, heights, 1 - np.sqrt(side), ramp(side, 0.95, 0.5), features)
 
 
 def _skeleton(course: Course, patch: Patch) -> Doubles:
     random, step = generator(patch.seed, "side valleys"), patch.cell / 2
     line = resampled(course.points * [1, 1, 0], step)
     ahead, along = np.gradient(line[:, :2], axis=0), lengths_along(line)
-    lines, count = [line], min(int(along[-1] / (0.6 * course.width)), _MOST_SIDE_VALLEYS)
+    lines, count = [line], min(int(along[-1] / (_SIDE_VALLEY_SPACING * course.width)), _MOST_SIDE_VALLEYS)
     for side in (-1, 1):
         for at in np.searchsorted(along, along[-1] * (np.arange(count) + random.uniform(0.1, 0.9, count)) / count):
             bearing = np.arctan2(ahead[at, 1], ahead[at, 0]) + side * random.uniform(1.6, 2.2)
-            lines += branch(line[at], bearing, course.width * random.uniform(0.55, 1.1), step, random, 1)
+            lines += branch(line[at], bearing, course.width * random.uniform(*_SIDE_VALLEY_LENGTHS), step, random, 1)
     return np.vstack(lines)
 
 

@@ -10,21 +10,21 @@ import numpy as np
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._landforms.drawn.patch import Patch
-from terrain._landforms.works.corridor import Brief, Corridor, evenly
+from terrain._landforms.works.corridor import Corridor, RoadParameters, respaced
 from terrain._maths.geometry.curves import smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
-_PLACES = 300
+_NODES = 300
 """Across the ground that is searched at once."""
 _PIECE = 14
-"""The length of a piece, in rough places."""
-_PIECE_PLACES = 130
+"""The length of a piece, in pitches of the rough search."""
+_PIECE_NODES = 130
 _MOST_PIECES = 60
 
 
 @dataclass(frozen=True)
 class Alignment:
-    brief: Brief
+    parameters: RoadParameters
     line: Doubles
     """Evenly spaced points."""
     marks: np.ndarray
@@ -33,8 +33,8 @@ class Alignment:
     """The whole, and then any finer pieces."""
 
     @property
-    def place(self) -> float:
-        return self.corridors[-1].place
+    def pitch(self) -> float:
+        return self.corridors[-1].pitch
 
     def surface(self, points: Doubles) -> Doubles:
         """The height that a road would like to have there."""
@@ -46,19 +46,23 @@ class Alignment:
         return heights
 
 
-def align(brief: Brief, path: Doubles) -> Alignment:
-    grid = brief.grid
+def align(parameters: RoadParameters, path: Doubles) -> Alignment:
+    grid = parameters.grid
     longest = float(np.diff(lengths_along(path)).max())
-    relief = float(np.ptp(Patch(brief.below, grid, 0, path, 0.0, max(grid.extent, grid.extent_north) / 128).ground))
-    whole = Corridor(brief, path, max(0.7 * longest, 0.35 * relief / brief.grade, 30 * brief.width), _PLACES)
+    relief = float(
+        np.ptp(Patch(parameters.below, grid, 0, path, 0.0, max(grid.extent, grid.extent_north) / 128).ground)
+    )
+    whole = Corridor(
+        parameters, path, max(0.7 * longest, 0.35 * relief / parameters.grade, 30 * parameters.width), _NODES
+    )
     line, marks = whole.line(path)
-    rough = Alignment(brief, line, marks, [whole])
-    return rough if whole.place < 2 * brief.finest else _refined(rough, path)
+    rough = Alignment(parameters, line, marks, [whole])
+    return rough if whole.pitch < 2 * parameters.finest else _refined(rough, path)
 
 
 def _refined(rough: Alignment, path: Doubles) -> Alignment:
-    brief, line, along = rough.brief, rough.line, lengths_along(rough.line)
-    length = max(_PIECE * rough.place, along[-1] / _MOST_PIECES)
+    parameters, line, along = rough.parameters, rough.line, lengths_along(rough.line)
+    length = max(_PIECE * rough.pitch, along[-1] / _MOST_PIECES)
     stops = [0]
     for first, last in pairwise(rough.marks):
         count = max(round((along[last] - along[first]) / length), 1)
@@ -69,10 +73,10 @@ def _refined(rough: Alignment, path: Doubles) -> Alignment:
     corridors, parts, bearing = list(rough.corridors), [line[:1]], None
     for first, last in pairwise(stops):
         part = line[first : last + 1]
-        if along[last] - along[first] > 2 * rough.place:
+        if along[last] - along[first] > 2 * rough.pitch:
             ends = np.column_stack([line, heights])[[first, last]]
             corridors.append(
-                Corridor(brief, np.column_stack([part, heights[first : last + 1]]), 0.3 * length, _PIECE_PLACES)
+                Corridor(parameters, np.column_stack([part, heights[first : last + 1]]), 0.3 * length, _PIECE_NODES)
             )
             # The rough line stands where there is no finer way.
             with suppress(InputError):
@@ -81,8 +85,10 @@ def _refined(rough: Alignment, path: Doubles) -> Alignment:
             east, north = part[-1] - part[-2]
             bearing = math.atan2(-north, east)
         parts.append(part[1:])
-    place = corridors[-1].place
+    pitch = corridors[-1].pitch
     joints = dict(zip(stops, np.cumsum(list(map(len, parts))) - 1, strict=True))
-    spacing = max(brief.width / 3, place / 8)
-    line, marks = evenly(np.vstack(parts), np.array([joints[mark] for mark in rough.marks]), spacing)
-    return Alignment(brief, *evenly(smoothed(line, 0.5 * place / spacing, pinned=True), marks, spacing), corridors)
+    spacing = max(parameters.width / 3, pitch / 8)
+    line, marks = respaced(np.vstack(parts), np.array([joints[mark] for mark in rough.marks]), spacing)
+    return Alignment(
+        parameters, *respaced(smoothed(line, 0.5 * pitch / spacing, pinned=True), marks, spacing), corridors
+    )

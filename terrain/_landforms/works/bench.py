@@ -70,15 +70,10 @@ def _draw(
         dx, dy, dz = table[index + 1, 0] - x0, table[index + 1, 1] - y0, table[index + 1, 2] - z0
         squared = max(dx * dx + dy * dy, 1e-30)
         reach = bench + max(table[index, 3], table[index + 1, 3]) + math.sqrt(squared)
-        rows = range(
-            max(int((y0 - reach - south[0]) / down), 0), min(int((y0 + reach - south[0]) / down) + 2, len(south))
-        )
-        first, end = (
-            max(int((x0 - reach - east[0]) / across), 0),
-            min(int((x0 + reach - east[0]) / across) + 2, len(east)),
-        )
-        for row in rows:
-            for column in range(first, end):
+        top, bottom = int((y0 - reach - south[0]) / down), int((y0 + reach - south[0]) / down) + 2
+        left, right = int((x0 - reach - east[0]) / across), int((x0 + reach - east[0]) / across) + 2
+        for row in range(max(top, 0), min(bottom, len(south))):
+            for column in range(max(left, 0), min(right, len(east))):
                 x, y = east[column] - x0, south[row] - y0
                 foot = (x * dx + y * dy) / squared
                 share = min(max(foot, 0.0), 1.0)

@@ -73,7 +73,9 @@ class Earthworks(Surface):
         """Itself, marked as land that the rivers still fit."""
         return Watered(self, self._waters) if self._waters else self
 
-    def giving_way(self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None) -> Samples:
+    def respecting_rivers(
+        self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None
+    ) -> Samples:
         """`after`, but neither damming a river nor letting it out of its banks. A `roadway` is never raised."""
         found = self._waters.channels.section(window, least_reach=_BANKS) if self._waters else None
         if not found:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.smoothstep import smoothstep
@@ -37,14 +38,12 @@ class Ford(NamedTuple):
 
 
 class Crossings:
-    """The rivers near a road, with levels that change as its fords are settled one by one."""
+    """The rivers near a road, with levels that change as its fords are levelled one by one."""
 
     def __init__(self, waters: Waters, line: Doubles, bench: float, earlier: Sequence[Road]) -> None:
-        import shapely
-
         self._waters, self._reaches, self._bench = waters, waters.network.reaches, bench
         self._levels = [reach.points[:, 2].copy() for reach in self._reaches]
-        self._settled: dict[int, np.ndarray] = {}
+        self._fixed_points: dict[int, np.ndarray] = {}
         self._earlier = [(shapely.linestrings(road.points[:, :2]), road.width) for road in earlier]
 
         rivers = np.array([shapely.linestrings(reach.points[:, :2]) for reach in self._reaches], object)
@@ -98,7 +97,7 @@ class Crossings:
     def levelled(self, land: Surface) -> tuple[Surface, Waters]:
         """The land and its waters with the fords so far."""
         reaches = list(self._reaches)
-        changed = [index for index in self._settled if (self._levels[index] != reaches[index].points[:, 2]).any()]
+        changed = [index for index in self._fixed_points if (self._levels[index] != reaches[index].points[:, 2]).any()]
         if not changed:
             return land, self._waters
         for index in changed:
@@ -128,10 +127,8 @@ class Crossings:
         return int(fixed[fixed <= middle].max()), int(fixed[fixed >= middle].min())
 
     def _fixed(self, index: int) -> np.ndarray:
-        import shapely
-
-        if index in self._settled:
-            return self._settled[index]
+        if index in self._fixed_points:
+            return self._fixed_points[index]
         reach = self._reaches[index]
         fixed = np.zeros(len(reach.points), bool)
         fixed[[0, -1]] = True
@@ -155,7 +152,7 @@ class Crossings:
             levels[side] = bound(eased_in, level)
         levels[first : last + 1], fixed[first : last + 1] = level, True
         levels[above:below] = np.maximum(np.minimum.accumulate(levels[above:below]), levels[below])
-        self._settled[stretch.reach] = fixed
+        self._fixed_points[stretch.reach] = fixed
 
 
 class _Shifted(Surface):

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road, Site
@@ -34,8 +36,8 @@ class Graded(NamedTuple):
 
 
 def graded(alignment: Alignment, path: Doubles, waters: Waters | None) -> Graded:
-    line, marks, corridor, brief = alignment.line, alignment.marks, alignment.corridors[0], alignment.brief
-    patch, width, grade, sea_level = corridor.patch, brief.width, brief.grade, brief.sea_level
+    line, marks, corridor, parameters = alignment.line, alignment.marks, alignment.corridors[0], alignment.parameters
+    patch, width, grade, sea_level = corridor.patch, parameters.width, parameters.grade, parameters.sea_level
     along = lengths_along(line)
     climb, ground = _USED_GRADE * grade * along, alignment.surface(line)
     limits = _Limits(climb)
@@ -67,12 +69,12 @@ def graded(alignment: Alignment, path: Doubles, waters: Waters | None) -> Graded
     shore = np.flatnonzero(patch.at(patch.blurred(corridor.still, patch.cell + width), line) > 0.02)
     limits.lift(shore, ground[shore])
 
-    blur = 1.5 * max(width, alignment.place) / along[1]
+    blur = 1.5 * max(width, alignment.pitch) / along[1]
     heights = limits.nearest(ground, blur)
     for pin in _own_crossings(line, heights, width):
         limits.add(*pin)
     heights = limits.nearest(ground, blur)
-    if len(path) > 2 and (excess := np.abs(heights - ground)).max() > 2 * DEEPEST * corridor.place and not given:
+    if len(path) > 2 and (excess := np.abs(heights - ground)).max() > 2 * DEEPEST * corridor.pitch and not given:
         leg = min(int(np.searchsorted(marks, excess.argmax(), "right")), len(path) - 1)
         raise no_way(path, leg - 1, leg, grade)
     return Graded(alignment, heights, crossings, flaws)
@@ -136,8 +138,6 @@ def _on_sites(line: Doubles, corridor: Corridor, width: float) -> Iterator[Pin]:
 
 def _junctions(line: Doubles, earlier: list[Road], width: float) -> Iterator[tuple[np.ndarray, Doubles]]:
     """The runs of the line that are on an earlier road or tilt to meet it, and its heights there."""
-    import shapely
-
     places = shapely.points(line)
     for road in earlier:
         other = shapely.linestrings(road.points[:, :2])
@@ -150,8 +150,6 @@ def _junctions(line: Doubles, earlier: list[Road], width: float) -> Iterator[tup
 
 def _own_crossings(line: Doubles, heights: Doubles, width: float) -> Iterator[Pin]:
     """Where the road comes back to itself, both ways have the height half-way between theirs."""
-    from scipy.spatial import KDTree
-
     pairs = KDTree(line).query_pairs(0.7 * width, output_type="ndarray")
     pairs = pairs[np.diff(lengths_along(line)[pairs]).ravel() > 6 * width]
     pairs = pairs[np.argsort(np.hypot(*(line[pairs[:, 0]] - line[pairs[:, 1]]).T), kind="stable")]

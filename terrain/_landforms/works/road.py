@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
@@ -14,7 +15,7 @@ from terrain._landforms.shapes import Strip
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment, align
 from terrain._landforms.works.bench import Bench
-from terrain._landforms.works.corridor import Brief
+from terrain._landforms.works.corridor import RoadParameters
 from terrain._landforms.works.earthworks import Box, Earthworks
 from terrain._landforms.works.grading import Graded, graded
 from terrain._maths.geometry.curves import normals, smoothed
@@ -37,8 +38,8 @@ def build_road(
     rough: bool = False,
 ) -> Surface:
     """`grade` is a tangent."""
-    brief = Brief(below, grid, width, grade, sea_level, 2 if rough else 1)
-    alignment, heights, crossings, flaws = _with_fewest_flaws(brief, path, waters)
+    parameters = RoadParameters(below, grid, width, grade, sea_level, 2 if rough else 1)
+    alignment, heights, crossings, flaws = _with_fewest_flaws(parameters, path, waters)
     for flaw in flaws:
         warn(f"within its grade, a road {flaw}")
     if crossings:
@@ -47,27 +48,25 @@ def build_road(
     return _Roadway(below, waters, road, grade, _reaches(road, alignment)).finished()
 
 
-def _with_fewest_flaws(brief: Brief, path: Doubles, waters: Waters | None) -> Graded:
+def _with_fewest_flaws(parameters: RoadParameters, path: Doubles, waters: Waters | None) -> Graded:
     """A road that cannot meet a ford or another road is searched again as a longer one, with more grade to spare."""
-    best = graded(align(brief, path), path, waters)
+    best = graded(align(parameters, path), path, waters)
     with suppress(InputError):
         for share in _GENTLER:
             if best.flaws:
-                longer = graded(align(replace(brief, searched=share), path), path, waters)
+                longer = graded(align(replace(parameters, searched_share=share), path), path, waters)
                 best = longer if len(longer.flaws) < len(best.flaws) else best
     return best
 
 
 def _reaches(road: Road, alignment: Alignment) -> Doubles:
     """Metres from the verge within which the slopes meet the ground, at each point."""
-    from scipy.ndimage import maximum_filter1d
-
     line, across = road.points[:, :2], normals(road.points)
     reaches = np.zeros(len(line))
-    for offset in np.linspace(-1, 1, 5) * (road.width / 2 + alignment.place / 2):
+    for offset in np.linspace(-1, 1, 5) * (road.width / 2 + alignment.pitch / 2):
         work = np.abs(alignment.surface(line + offset * across) - road.points[:, 2])
         reaches = np.maximum(reaches, work)
-    return smoothed(maximum_filter1d(2.2 * reaches + 0.5 * road.width + alignment.place, 13), 6.0)
+    return smoothed(maximum_filter1d(2.2 * reaches + 0.5 * road.width + alignment.pitch, 13), 6.0)
 
 
 class _Roadway(Earthworks):
@@ -87,7 +86,7 @@ class _Roadway(Earthworks):
         before = np.array(self.below.heights(window), np.float32, order="C")
         gaps, levels, cuts, fills = self._bench.drawn(window, before)
         wall = _STEEPEST * np.maximum(gaps, 0)
-        # A wall only mends what the slopes did, and leaves a cliff that was there.
+        # A wall only corrects what the slopes did, and leaves a cliff that was there.
         heights = np.clip(
             before - cuts + fills, np.minimum(levels - wall, before + fills), np.maximum(levels + wall, before - cuts)
         )
@@ -98,7 +97,7 @@ class _Roadway(Earthworks):
             joined = ramp(apart, 0.8 * width, 0) * ramp(np.abs(met - levels), 0.3 * width, 0.15 * width)
             heights += joined * ramp(gaps, 0.5 * width, 0) * (met - heights)
             held |= apart <= 0
-        heights = self.giving_way(window, before, heights, gaps <= 0)
+        heights = self.respecting_rivers(window, before, heights, gaps <= 0)
         if (site := self.below.by_product("site", window)) is not None:
             held |= site >= 1
         return np.where(held, before, heights)

@@ -1,12 +1,13 @@
 """A level site. It spreads where the ground is near its height, and meets the rest in cut and filled slopes."""
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Site
-from terrain._landforms.drawn.patch import Moulded, Patch
+from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.waters import Waters
@@ -17,6 +18,10 @@ _FREEBOARD = 0.6
 """Metres that a site stands above the water around it, unless its height is given."""
 _WIDEST_APRON = 0.75
 """In radii."""
+_LEAST_APRON, _EASY_APRON = 0.2, 0.3
+"""Radii of level ground around any site, and what is added where the ground is already near its height."""
+_SLOPE_RUN = 1.5
+"""A smooth step is this many times as steep in its middle as on average, so it needs that much more room."""
 
 
 def level_site(
@@ -44,18 +49,18 @@ def level_site(
     rise = patch.ground - np.float32(level)
     work = patch.blurred(np.abs(rise), 0.2 * radius)
     # A natural bench follows the contours, and has bays and spurs.
-    apron = np.exp(-work / (0.12 * radius)) * 0.3 + 0.2
+    apron = np.exp(-work / (0.12 * radius)) * _EASY_APRON + _LEAST_APRON
     apron *= radius * np.exp(0.85 * patch.noise("apron", 0.4 * radius, 1.7))
     apron = _WIDEST_APRON * radius * np.tanh(apron / (_WIDEST_APRON * radius))
-    run = (0.25 * radius + 1.5 * work / slope) * np.exp(0.16 * patch.noise("slopes", 0.6 * radius, 2.0))
+    run = (0.25 * radius + _SLOPE_RUN * work / slope) * np.exp(0.16 * patch.noise("slopes", 0.6 * radius, 2.0))
     # Both stop short of a river or a lake, which would otherwise be left in a slot.
     ashore = _from_cells((on_patch(patch, "lake") > 0) & (outside > 0.1 * radius), patch)
-    apron = np.clip(outside + ashore - 1.5 * work / slope, 0, apron)
+    apron = np.clip(outside + ashore - _SLOPE_RUN * work / slope, 0, apron)
     bench = _joined(outside < patch.cell + apron, outside <= patch.cell)
     beyond = np.maximum(_from_cells(bench, patch) - patch.cell, 0)
     run = np.minimum(run, np.minimum(beyond + ashore + patch.cell, reach - _WIDEST_APRON * radius))
     kept = ramp(beyond / run, 0, 1)
-    graded = Moulded(patch, np.float32(level) + kept * rise, 1 - kept, 0.99 * ramp(kept, 0.06, 0.01), ())
+    graded = Patched(patch, np.float32(level) + kept * rise, 1 - kept, 0.99 * ramp(kept, 0.06, 0.01), ())
     return _Levelled(below, waters, Site(shape, level), graded, reach + 4 * patch.cell).finished()
 
 
@@ -79,16 +84,12 @@ def _distance(shape: Shape, patch: Patch) -> Samples:
 
 def _from_cells(cells: np.ndarray, patch: Patch) -> Samples:
     """Metres from these cells, smoothed so that their steps do not show."""
-    from scipy import ndimage
-
     if not cells.any():
         return np.full(cells.shape, 1e9, np.float32)
     return patch.blurred(ndimage.distance_transform_edt(~cells, (patch.grid.cell_north, patch.cell)), 2 * patch.cell)
 
 
 def _joined(cells: np.ndarray, to: np.ndarray) -> np.ndarray:
-    from scipy import ndimage
-
     labels, _ = ndimage.label(cells | to)
     return np.isin(labels, labels[to])
 
@@ -111,7 +112,7 @@ def _level(patch: Patch, covered: np.ndarray, height: float | None, sea_level: f
 class _Levelled(Earthworks):
     product = "site"
 
-    def __init__(self, below: Surface, waters: Waters | None, site: Site, graded: Moulded, reach: float) -> None:
+    def __init__(self, below: Surface, waters: Waters | None, site: Site, graded: Patched, reach: float) -> None:
         super().__init__(below, waters, site)
         self._site, self._graded, self._reach = site, graded, reach
 
@@ -122,7 +123,7 @@ class _Levelled(Earthworks):
 
     def built(self, window: Window) -> Samples:
         before = self.below.heights(window)
-        heights = self.giving_way(window, before, self._graded.heights(window))
+        heights = self.respecting_rivers(window, before, self._graded.heights(window))
         for name in ("road", "site"):
             if (earlier := self.below.by_product(name, window)) is not None:
                 heights = np.where(earlier >= 1, before, heights)

@@ -149,7 +149,7 @@ def _band_sums(values: ArrayLike, lags: Lags, edges: Doubles, estimator: Estimat
     blocks = _blocks(values.shape, lags)
     shape = int(blocks.max()) + 1, count
     # A sample's own height would sort it by its own second difference, and make the outer bands look rough.
-    level = smoothed(values, max(lags))
+    level = tent_means(values, max(lags))
     cells = blocks * count + np.searchsorted(edges[1:-1], level)
     sums, counts, heights = np.zeros((len(lags), *shape)), np.zeros(shape), np.zeros(shape)
     for direction in axis_steps(values.ndim):
@@ -201,7 +201,7 @@ def estimate(sums: Doubles, counts: Doubles, lags: Lags, estimator: Estimator = 
     return Estimate(value, error, float(count[-1, 0] ** 2 / max(np.sum(counts[-1] ** 2), 1)))
 
 
-def smoothed(values: Doubles, radius: int) -> Doubles:
+def tent_means(values: Doubles, radius: int) -> Doubles:
     """The mean under a tent around each sample, leaving out voids."""
     known = np.isfinite(values)
     with np.errstate(invalid="ignore"):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from terrain._core.grid import Doubles
-from terrain._maths.estimators.exponents import Lags, block_side, exponent_of, smoothed
+from terrain._maths.estimators.exponents import Lags, block_side, exponent_of, tent_means
 from terrain._maths.estimators.increments import Estimator
 
 NORMAL_95 = 1.96
@@ -30,7 +30,7 @@ def sorting_bias(values: Doubles, lags: Lags, edges: Doubles) -> Doubles:
 
     High ground curves down and low ground up, which adds to the outer bands' longer differences.
     """
-    level = smoothed(values, max(lags))
+    level = tent_means(values, max(lags))
     known = np.isfinite(level)
     bands, count = np.searchsorted(edges[1:-1], level[known]), len(edges) - 1
     with np.errstate(divide="ignore", invalid="ignore"):

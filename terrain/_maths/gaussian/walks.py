@@ -18,8 +18,10 @@ from terrain._core.progress import Task
 from terrain._core.randomness import generator
 
 _BERRY_ESSEEN = 0.65
+"""The constant of that inequality, which bounds how far a sum of walks is from normal."""
 _ATOMS = 1024
-_FORGETFUL = 30.0
+_FASTEST_DECAY = 30.0
+"""The laws are tabulated at that many values of u, up to this one, at which a walk has no memory."""
 _BATCH = 1024
 _MOST_EVENTS = 4e9
 
@@ -33,8 +35,8 @@ class Walks:
         self._simple = hurst == 0.5 and k is None
         # Slower walks all look alike over this many steps. Lumping them bounds the hops, whose third moment
         # would otherwise be infinite from H = 1/4 on.
-        edges = np.geomspace((0.02 if self._hops else 1e-4) / steps, _FORGETFUL, _ATOMS)
-        self._decays = np.r_[edges[0], np.sqrt(edges[:-1] * edges[1:]), _FORGETFUL]
+        edges = np.geomspace((0.02 if self._hops else 1e-4) / steps, _FASTEST_DECAY, _ATOMS)
+        self._decays = np.r_[edges[0], np.sqrt(edges[:-1] * edges[1:]), _FASTEST_DECAY]
         self._chances = -np.expm1(-self._decays) / 2
         power = (1 if self._hops else 2) - 2 * hurst
         below = 0 * edges if self._simple else _distribution(family, edges, power, k or _best_k(family, hurst), hurst)
