@@ -6,7 +6,10 @@
 #include "shadow_map.glsl"
 uniform sampler2D lit;
 
-const int MIRROR_STEPS = 26;
+const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12;
+const float RAPIDS_RADIUS = 10.0;
+// Rise over run, between which water turns white when it is seen from afar.
+const float GENTLEST_RAPIDS = 0.07, STEEPEST_RAPIDS = 0.35;
 
 #ifdef CLOSE
 // What a ray that leaves the water meets in the picture, with its trees and clouds, or else the sky.
@@ -42,6 +45,23 @@ vec2 fall_at(MapCoord coord) {
     vec2 before = vec2(level_at(coord.uv - east), level_at(coord.uv - north)) - level;
     vec2 after = level - vec2(level_at(coord.uv + east), level_at(coord.uv + north));
     return max(min(before, after), min(max(before, after), 0.0)) * coord.mirror / coord.cell;
+}
+
+// How steep the water is over several metres. Its surface is made of straight reaches, which would show as stripes.
+// A negative `here` skips the work.
+float mean_steepness(MapCoord coord, float here) {
+    vec2 texel = 1.0 / vec2(textureSize(heights, 0)), way = vec2(1.0, 0.0);
+    float level = level_at(coord.uv), radius = max(RAPIDS_RADIUS, 2.0 * coord.cell);
+    vec2 sum = 0.3 * vec2(here, 1.0);
+    for (int i = 0; i < RAPIDS_TAPS && here >= 0.0; i++) {
+        float away = radius * (float(i) + 2.0) / float(RAPIDS_TAPS + 1);
+        vec2 uv = coord.uv + way * away / coord.cell * texel;
+        float wet = smoothstep(0.1, 0.3, lake_depth(textureLod(water_map, uv, 0.0)));
+        // Over all directions, a plane rises or falls by 2 / pi of its slope.
+        sum += wet * vec2(1.57 * abs(level_at(uv) - level) / away, 1.0);
+        way = mat2(-0.7374, 0.6755, -0.6755, -0.7374) * way;
+    }
+    return sum.x / sum.y;
 }
 #else
 // What a ray that leaves the water meets: the land in its plain colours, or else the sky.
@@ -107,8 +127,10 @@ void main() {
     float froth = 0.5 + 0.9 * (streaks.b - 0.5) + 0.5 * (waves.b - 0.5);
     float breakers = exp(-depth / 0.7) * (0.22 + 0.3 * sin(9.0 * sqrt(depth) + 14.0 * swell.a))
         + 0.2 * exp(-depth / 0.04);
-    float white = at_sea ? breakers
-        : 0.75 * sqrt(smoothstep(0.005, 0.25, steep)) * smoothstep(0.0, 0.15, depth) * (0.3 + 1.4 * waves.a);
+    float whitening = sqrt(smoothstep(0.005, 0.25, steep)), afar = smoothstep(0.1, 0.4, footprint);
+    float reach_steepness = mean_steepness(coord, at_sea || afar == 0.0 ? -1.0 : steep);
+    whitening = mix(whitening, smoothstep(GENTLEST_RAPIDS, STEEPEST_RAPIDS, reach_steepness), afar);
+    float white = at_sea ? breakers : 0.75 * whitening * smoothstep(0.0, 0.15, depth) * (0.3 + 1.4 * waves.a);
     foam = mix(0.8 * patches(white, froth, 0.2), max(foam, 0.5 * white), smoothstep(0.15, 0.8, footprint));
 
     float under = at_sea ? max(depth, (sea - ray.origin.z - ray.land * ray.direction.z) / exaggeration) : depth;

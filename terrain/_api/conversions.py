@@ -31,19 +31,6 @@ def picture_of(land: Land, **settings: Any) -> Picture:
         return read_image(render_to(land, Path(folder, "a.png"), **settings))[..., :3].copy().view(Picture)
 
 
-def as_pyvista(land: Land) -> Any:
-    import pyvista
-
-    window, heights = land.window, land.heights()
-    # VTK counts east first and then north, which makes the faces look up.
-    east, north, up = np.broadcast_arrays(window.east, window.north[::-1], heights[::-1])
-    mesh = pyvista.StructuredGrid()
-    mesh.points = np.column_stack([east.ravel(), north.ravel(), up.ravel()])
-    mesh.dimensions = window.columns, window.rows, 1
-    mesh.point_data["elevation"] = up.flatten()
-    return mesh
-
-
 def as_xarray(land: Land) -> Any:
     try:
         import xarray

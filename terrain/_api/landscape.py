@@ -7,7 +7,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from terrain._api.conversions import as_pyvista, as_xarray, picture_of
+from terrain._api.conversions import as_xarray, picture_of
 from terrain._core.cropping import window_in_metres
 from terrain._core.grid import Samples
 from terrain._core.parallel import using_threads
@@ -148,10 +148,25 @@ class Landscape:
                 return picture_of(self._land, frames=frames, seeds=seeds, **settings)
             return render_to(self._land, Path(path), frames=frames, seeds=seeds, **settings)
 
+    def plot(self, plotter: Any = None) -> None:
+        """Show the land in its colours, with water and trees, in a PyVista window or a notebook.
+
+        Given a `pyvista.Plotter`, add the land to it in the coordinates of `to_pyvista`, and show nothing.
+        """
+        from terrain._render.plot import add_land, show_land
+
+        with using_threads(self._threads):
+            if plotter is None:
+                show_land(self._land)
+            else:
+                add_land(plotter, self._land)
+
     def to_pyvista(self) -> Any:
         """A `pyvista.StructuredGrid` in metres east, north and up from the whole map's south-west corner."""
+        from terrain._render.plot import structured_grid
+
         with using_threads(self._threads):
-            return as_pyvista(self._land)
+            return structured_grid(self._land.window, self._land.heights())
 
     def to_xarray(self) -> Any:
         """The heights as an `xarray.DataArray`, with `x` and `y` in the units of `crs`."""
