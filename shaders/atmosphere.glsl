@@ -52,6 +52,6 @@ float cloud_at(vec2 p, float lod) {
 // How much of the sun the clouds let through. They keep clear of the picture's subject.
 float cloud_shadow(vec3 p) {
     float cloud = cloud_at(p.xy + sun.xy / max(sun.z, 0.1) * (cloud_base() - p.z), 0.5);
-    cloud -= 0.25 * (1.0 - smoothstep(0.12, 0.3, distance(p.xy, focus) / scope));
+    cloud -= 0.25 * fade_out(0.12, 0.3, distance(p.xy, focus) / scope);
     return 1.0 - 0.85 * smoothstep(-0.02, 0.06, cloud) * min(10.0 * cloudiness, 1.0);
 }

@@ -9,6 +9,7 @@ uniform float size, scope, reach, lowest, highest, base, surrounded, rim, sinkin
 
 // Metres of sea through which the bed may show, and of water in a river that has no bed of its own.
 const float CLEAR_DEPTH = 9.0, RIVER_DEPTH = 0.7;
+const float DEEPEST_WATER = 64.0;  // as in draw_data.py
 
 struct MapCoord {
     vec2 uv;      // in the land's images
@@ -23,6 +24,12 @@ float cell_size() {
 // Metres outside the map.
 float beyond(vec2 p) {
     return length(p - clamp(p, vec2(0.0), extent));
+}
+
+// Whether a pixel of `footprint` metres lies on the map's edge, or beyond it.
+bool on_edge(vec2 p, float footprint) {
+    vec2 inset = min(p, extent - p);
+    return min(inset.x, inset.y) < 0.3 * footprint;
 }
 
 // In the images of the whole map. The same mapping as GroundSurface.read in draw_data.py.
@@ -54,7 +61,7 @@ float height_at(MapCoord coord) {
 }
 
 float lake_depth(vec4 water) {
-    return 64.0 * water.b * water.b;
+    return DEEPEST_WATER * water.b * water.b;
 }
 
 vec3 normal_of(vec4 shape, MapCoord coord) {

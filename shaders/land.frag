@@ -63,8 +63,7 @@ void main() {
     stream += (0.02 + 0.07 * pow(max(1.0 + ray.direction.z, 0.0), 3.0)) * sky(vec3(ray.direction.xy, 0.0));
     colour = mix(colour, stream, river);
 
-    vec2 inset = min(p.xy, extent - p.xy);
-    if (surrounded + parallel < 0.5 && !ray.instance && min(inset.x, inset.y) < 0.3 * footprint) colour = wall(p,
-        height_at(coord), footprint);
+    if (surrounded + parallel < 0.5 && !ray.instance && on_edge(p.xy, footprint))
+        colour = wall(p, height_at(coord), footprint);
     gl_FragData[0] = vec4(with_haze(colour, ray, ray.land), 1.0);
 }

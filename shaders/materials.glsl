@@ -56,7 +56,7 @@ vec3 crag(vec3 p, vec3 normal, float period, float footprint, out vec2 form) {
 Material with_trees(Material ground, float density, vec3 p, vec3 normal, vec3 direction, float footprint, vec2 stand) {
     float tall = TREE_HEIGHT * (0.6 + 0.5 * stand.y) * (0.6 + 0.4 * conifers);
     float span = tall * normal.z / max(-dot(direction, normal), 0.3);
-    float sharp = 1.0 - smoothstep(5.0, 14.0, footprint), level = 1.0;
+    float sharp = fade_out(5.0, 14.0, footprint), level = 1.0;
     vec4 tree = vec4(0.0);
     bool hit = false;
     for (int i = 0; i < CANOPY_STEPS && !hit && density * sharp > 0.01; i++) {
@@ -223,7 +223,7 @@ Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, float footpr
         1.0 - 0.18 * snow);
     float density = patches(0.93 * splat.forest, d.speckle, 0.4) * (0.72 + 0.28 * d.fine.b) * (1.0 - snow) * bare;
     float single = tree_distance.z > 0.0
-        ? 1.0 - smoothstep(0.72, 0.95, distance(p.xy, tree_distance.xy) / tree_distance.z) : 0.0;
+        ? fade_out(0.72, 0.95, distance(p.xy, tree_distance.xy) / tree_distance.z) : 0.0;
     ground.open *= 1.0 - 0.5 * splat.forest * single;
     vec2 stand = vec2(clamp(0.45 * d.broad.b + 0.35 * splat.dryness + 1.5 * (d.broad.a - 0.42), 0.0, 1.0), d.speckle);
     return with_trees(ground, density * (1.0 - single), p, normal, direction, footprint, stand);

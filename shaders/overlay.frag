@@ -8,8 +8,8 @@ void main() {
     Ray ray = pixel_ray();
     float away = min(to_sea(ray), ray.land);
     vec3 p = ray.origin + away * ray.direction;
-    vec2 inset = min(p.xy, extent - p.xy), count = vec2(textureSize(overlay, 0));
-    if (away == FAR || min(inset.x, inset.y) < 0.3 * footprint_at(away)) discard;
+    vec2 count = vec2(textureSize(overlay, 0));
+    if (away == FAR || on_edge(p.xy, footprint_at(away))) discard;
     vec2 uv = (vec2(p.x, extent.y - p.y) / extent * (count - 1.0) + 0.5) / count;
     vec4 colour = textureLod(overlay, uv, log2(footprint_at(away) * count.x / extent.x));
     MapCoord coord = locate(p.xy);

@@ -9,7 +9,7 @@ uniform sampler2D lit;
 const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12;
 const float RAPIDS_RADIUS = 10.0;
 // Rise over run, between which water turns white when it is seen from afar.
-const float GENTLEST_RAPIDS = 0.07, STEEPEST_RAPIDS = 0.35;
+const float GENTLEST_RAPIDS = 0.05, STEEPEST_RAPIDS = 0.26;
 
 #ifdef CLOSE
 // What a ray that leaves the water meets in the picture, with its trees and clouds, or else the sky.
@@ -99,8 +99,7 @@ void main() {
     covered = max(covered, smoothstep(0.0, 0.08, river) * (1.0 - painted_share(footprint)));
     depth = max(depth, RIVER_DEPTH * river);
 #endif
-    vec2 inset = min(p.xy, extent - p.xy);
-    bool on_side = surrounded + parallel < 0.5 && min(inset.x, inset.y) < 0.3 * footprint;
+    bool on_side = surrounded + parallel < 0.5 && on_edge(p.xy, footprint);
     if (covered == 0.0 || on_side && !at_sea) discard;
 
     // Wind roughens the water in patches. Waves too small to see still tilt it towards the eye.

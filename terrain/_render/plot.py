@@ -23,6 +23,7 @@ from terrain._scene.land import Land
 _MESH_SAMPLES, _TEXTURE_SAMPLES = 1025, 2049
 _MOST_INSTANCES = 60_000
 """Of each scatter. More are thinned evenly."""
+_EXPOSURE = 2.6
 _MATTE: dict[str, Any] = {"ambient": 0.25, "diffuse": 0.85, "specular": 0.0}
 
 
@@ -33,7 +34,7 @@ def add_land(plotter: pv.Plotter, land: Land) -> None:
     ground.texture_map_to_plane(inplace=True, **_corners(part.window))
     plotter.add_mesh(ground, texture=_colour_texture(land), color="white", smooth_shading=True, **_MATTE)
     if (water := _water_surface(part)).n_cells:
-        colour = _srgb(zonation(land).climate.albedo("shallows")).tolist()
+        colour = _exposed(zonation(land).climate.albedo("shallows")).tolist()
         plotter.add_mesh(water, color=colour, opacity=0.55, ambient=0.25, specular=0.5, specular_power=60)
     for scatter in scatters(land.scene):
         if (models := _scattered_models(land, scatter, part.window)) is not None:
@@ -71,7 +72,7 @@ def _corners(window: Window) -> dict[str, tuple[float, float, float]]:
 
 def _colour_texture(land: Land) -> pv.Texture:
     part = land.at(_at_most(land.window, _TEXTURE_SAMPLES))
-    texture = pv.Texture(np.round(255 * colour_layer(part).read(part.window)).astype(np.uint8))
+    texture = pv.Texture(_exposed(colour_layer(part).read(part.window) ** 2.2))
     texture.interpolate, texture.mipmap, texture.wrap = True, True, pv.Texture.WrapType.CLAMP_TO_EDGE
     return texture
 
@@ -99,9 +100,10 @@ def _scattered_models(land: Land, scatter: Scatter, window: Window) -> pv.PolyDa
     positions = np.stack([found["x"] + turned.real, found["y"] + turned.imag, found["z"] + z * found["scale"]], -1)
     triangles = model.triangles + len(x) * np.arange(len(found))[:, None, None]
     models = pv.PolyData.from_regular_faces(positions.reshape(-1, 3), triangles.reshape(-1, 3))
-    models.point_data["colour"] = np.tile(_srgb(model.colours), (len(found), 1))
+    models.point_data["colour"] = np.tile(_exposed(model.colours), (len(found), 1))
     return models
 
 
-def _srgb(linear: Samples) -> Bytes:
-    return np.round(255 * linear ** (1 / 2.2)).astype(np.uint8)
+def _exposed(linear: Samples) -> Bytes:
+    """sRGB, as bright as in sunlight. PyVista's lights can only darken a colour."""
+    return np.round(255 * (1 - np.exp(-_EXPOSURE * linear)) ** (1 / 2.2)).astype(np.uint8)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrain._core.grid import Doubles, Window
+from terrain._core.smoothstep import smoothstep
 from terrain._maps.cover.materials import cover
 from terrain._render.draw_data import MOST_RINGS, Extent, GroundMaps, GroundSurface, Ring, Scenery
 from terrain._render.ground.images import ground_maps, surface_of
@@ -120,7 +121,7 @@ def _ring(land: Land, window: Window, box: Extent, outer: Ring) -> Ring:
     rows, columns = (np.minimum(np.arange(count), np.arange(count)[::-1]) / _SEAM for count in window.shape)
     weight = np.minimum(rows[:, None], columns).astype(np.float32)
     seam = weight < 1
-    share = weight[seam] ** 2 * (3 - 2 * weight[seam])
+    share = smoothstep(weight[seam])
     heights[seam] = coarse[0][seam] + share * (heights[seam] - coarse[0][seam])
     for image, around in zip(images, coarse[1:], strict=True):
         image[seam] = around[seam] * (1 - share[:, None]) + image[seam] * share[:, None] + 0.5

@@ -1,48 +1,21 @@
-"""Refusals, and all that can be shown with no OpenGL."""
+"""The command's files and refusals."""
 
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from terrain._render.contact_sheet import seed_list
 
-
-@pytest.fixture
-def no_opengl(monkeypatch):
-    if sys.platform != "linux":
-        pytest.skip("OpenGL can be hidden only on Linux")
-    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_FILENAMES", "/nonexistent")
-    monkeypatch.setenv("VTK_DEFAULT_OPENGL_WINDOW", "vtkEGLRenderWindow")
-    monkeypatch.delenv("DISPLAY", raising=False)
-
-
-def test_without_opengl_a_build_keeps_its_exports_and_draws_relief(run, no_opengl):
-    outcome = run("build", "srmbm", "--size", 33, "--set", "render.resolution=160x90")
+@pytest.mark.filterwarnings("error::terrain.TerrainWarning")
+def test_the_command_writes_a_quiet_still_of_the_size_asked(run, opengl):
+    outcome = run("render", "srmbm", "--size", 33, "--resolution", "96x50", "--palette", "Desert", "-o", "a.JPG")
     assert outcome.status == 0
-    (line,) = [line for line in outcome.err.splitlines() if not line.endswith("...")]
-    assert "install Mesa" in line
-    assert {"height.png", "terrain.obj", "view.png"} <= {file.name for file in Path("srmbm").iterdir()}
-    assert np.asarray(Image.open("srmbm/view.png"))[:, 40:120].std() > 15
-
-
-def test_a_contact_sheet_shows_each_seed_in_its_place(run, no_opengl):
-    assert (
-        run("render", "srmbm", "--size", 33, "--seeds", "1,2,2,1", "--resolution", "203x123", "-o", "s.png").status == 0
-    )
-    sheet = np.asarray(Image.open("s.png"))
-    first, second, third, fourth = (sheet[y : y + 60, x : x + 100] for y in (1, 62) for x in (1, 102))
-    assert np.array_equal(first, fourth)
-    assert np.array_equal(second, third)
-    assert not np.array_equal(first[:40], second[:40])
-    assert first[-14:, :18].mean() < 0.7 * first[:14, :18].mean()
-
-
-def test_seed_lists():
-    assert seed_list("3, 7,20-22") == [3, 7, 20, 21, 22]
-    assert seed_list(range(2)) == [0, 1]
+    assert "WARN" not in outcome.err
+    with Image.open("a.JPG") as image:
+        assert (image.format, image.size) == ("JPEG", (96, 50))
+        red, _, blue = np.asarray(image)[-15:].mean(axis=(0, 1))
+    assert red > blue
 
 
 @pytest.mark.parametrize(

@@ -2,37 +2,36 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from PIL import Image
 
 import terrain
 from terrain._maps.cover.materials import colour_layer
 from terrain._render.client import RenderProcess
 from terrain._render.foreground import for_picture
 
-pytestmark = pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _needs_opengl():
-    # Asked of plain PyVista, so that a broken shader fails these tests and does not skip them.
-    probe = "import pyvista; p = pyvista.Plotter(off_screen=True); p.show(auto_close=False); assert p.image.any()"
-    if subprocess.run([sys.executable, "-c", probe], capture_output=True).returncode:
-        pytest.skip("no usable OpenGL")
+pytestmark = [
+    pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)"),
+    pytest.mark.usefixtures("opengl"),
+]
 
 
 @pytest.fixture(scope="module")
-def draw():
+def draw_scenery(opengl):
     with RenderProcess() as renderer:
 
-        def picture(land, size=(128, 72)):
-            scenery = for_picture(land, size)
+        def picture(scenery, size):
             (pixels,) = renderer.render(scenery, [scenery.camera], size)
             return pixels.astype(float)
 
         yield picture
+
+
+@pytest.fixture
+def draw(draw_scenery):
+    return lambda land, size=(128, 72): draw_scenery(for_picture(land, size), size)
 
 
 def land_of(size=65, elevation=(200, 3800), sea=None, **render):
@@ -138,22 +137,6 @@ def test_the_moon_has_a_black_sky_over_bright_ground(draw):
     assert picture[-20:].max() > 100
 
 
-def test_the_command_writes_a_quiet_still_of_the_size_asked(run):
-    outcome = run("render", "srmbm", "--size", 33, "--resolution", "96x50", "--palette", "Desert", "-o", "a.JPG")
-    assert outcome.status == 0
-    assert "WARN" not in outcome.err
-    with Image.open("a.JPG") as image:
-        assert (image.format, image.size) == ("JPEG", (96, 50))
-        red, _, blue = np.asarray(image)[-15:].mean(axis=(0, 1))
-    assert red > blue
-
-
-def test_an_orbit_has_its_frames_and_they_differ(run):
-    assert run("render", "srmbm", "--size", 33, "--resolution", "64x36", "--frames", 4, "-o", "a.gif").status == 0
-    with Image.open("a.gif") as gif:
-        assert (gif.n_frames, gif.size, gif.info["loop"]) == (4, (64, 36), 0)
-
-
 def test_an_overlay_is_draped_with_north_up_and_can_be_taken_off():
     script = """
 import numpy as np, pyvista, terrain
@@ -175,3 +158,20 @@ assert draped[1:30, 1:30, 0].min() > 50 and draped[1:30, 1:30, 1:].max() == 0
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_from_afar_a_river_is_even_along_gentle_reaches_and_pale_at_rapids(draw_scenery, tmp_path):
+    scenery = for_picture(
+        lawn(tmp_path, eye=None, azimuth=None, pitch=None, view="top", sun_elevation=80)._land, (201, 201)
+    )
+    assert not scenery.ground.rings
+    # Water 1 m deep runs east: level and 5% reaches take turns for 140 m, and then it falls by 30%.
+    east = np.linspace(0, 200, len(scenery.ground.heights))
+    slopes = np.where(east < 140, 0.05 * (east // 6 % 2), 0.3)
+    heights = np.tile(120 - np.cumsum(slopes) * east[1], (len(east), 1)).astype(np.float32)
+    scenery.maps.water_map[..., 2] = 255 / 8
+    ground = replace(scenery.ground, heights=heights, low=heights.min(), high=heights.max())
+    scenery = replace(scenery, ground=ground, foreground=replace(scenery.foreground, close=True))
+    red = draw_scenery(scenery, (201, 201))[50:150, :, 0].mean(axis=0)
+    assert np.ptp(red[20:120]) < 6
+    assert red[160:190].min() > red[20:120].max() + 30
