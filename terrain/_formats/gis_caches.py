@@ -12,7 +12,7 @@ _COMPUTED = ("STATISTICS_", "INTERLEAVE", "COMPRESSION", "NBITS")
 def derived_files(path: Path) -> list[Path]:
     """Those beside `path` that hold nothing but what a GIS computed from its samples."""
     overviews, statistics = _existing(path, ".ovr", ".OVR"), _existing(path, ".aux.xml")
-    return overviews + [file for file in statistics if _holds_only_statistics(file)]
+    return overviews + [file for file in statistics if holds_only_statistics(file)]
 
 
 def discard_derived(staging: Staging, path: Path) -> None:
@@ -31,7 +31,8 @@ def _existing(path: Path, *endings: str) -> list[Path]:
     return [file for file in files if len(file.name.encode(errors="replace")) < 256 and file.is_file()]
 
 
-def _holds_only_statistics(file: Path) -> bool:
+def holds_only_statistics(file: Path, *besides: str) -> bool:
+    """Whether an `.aux.xml` has nothing but what a GIS computed, and the elements `besides`."""
     try:
         root = ElementTree.parse(file).getroot()
     except (OSError, ValueError, LookupError, ElementTree.ParseError):
@@ -39,6 +40,6 @@ def _holds_only_statistics(file: Path) -> bool:
     parts = [*root, *root.iterfind("PAMRasterBand/*")]
     return (
         root.tag == "PAMDataset"
-        and all(part.tag in ("PAMRasterBand", "Description", "Metadata", "Histograms") for part in parts)
+        and all(part.tag in ("PAMRasterBand", "Description", "Metadata", "Histograms", *besides) for part in parts)
         and all(item.get("key", "").startswith(_COMPUTED) for item in root.iterfind(".//Metadata/*"))
     )

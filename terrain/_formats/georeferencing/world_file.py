@@ -13,6 +13,7 @@ from terrain._core.files.staging import Staging
 from terrain._core.files.text import read_text
 from terrain._core.grid import Window
 from terrain._core.layer import Layer
+from terrain._formats.gis_caches import holds_only_statistics
 from terrain._formats.metadata import GeoTransform, RasterMetadata, beside
 from terrain._formats.sidecar import read_sidecar
 from terrain._formats.storage import Storage
@@ -38,7 +39,10 @@ def write_position(staging: Staging, path: Path, layer: Layer, storage: Storage)
         if path.with_suffix(".prj").is_file() and not _wants_new_prj(path, layer.window):
             staging.keep(path.with_suffix(".prj"))
         if is_png:
-            texts[path.with_name(f"{path.name}.aux.xml")] = _auxiliary_text(place.crs, layer, storage)
+            auxiliary = path.with_name(f"{path.name}.aux.xml")
+            texts[auxiliary] = _auxiliary_text(place.crs, layer, storage)
+            if _repeats_sidecar(auxiliary, path):
+                staging.discard(auxiliary)
     else:
         others = [_prj(path)]
         if is_png:
@@ -48,6 +52,23 @@ def write_position(staging: Staging, path: Path, layer: Layer, storage: Storage)
             warn(f"{path}: GIS tools will misplace it by the older {', '.join(stale)}; remove {them}")
     for file, text in texts.items():
         staging.path(file).write_bytes(f"{text}\n".encode())
+
+
+def _repeats_sidecar(auxiliary: Path, path: Path) -> bool:
+    """QGIS adds statistics to the `.aux.xml` of a file that it merely shows. That is nobody's edit."""
+    try:
+        if not (holds_only_statistics(auxiliary, "SRS", "Offset", "Scale") and (sidecar := read_sidecar(path))):
+            return False
+        found = read_auxiliary(path)
+    except InputError:
+        return False
+    if found.scaling:
+        limits = sidecar.min_elevation, sidecar.max_elevation, sidecar.min_value, sidecar.max_value
+        (scale, low), top = found.scaling, 255 if sidecar.sample_type == "uint8" else 65535
+        stated = [limit for limit in limits if limit is not None]
+        if len(stated) != 2 or not np.allclose((low, low + scale * top), stated, rtol=1e-9):
+            return False
+    return sidecar.place is not None and found.crs == sidecar.place.crs
 
 
 def replaced_prj(path: Path, window: Window) -> list[Path]:

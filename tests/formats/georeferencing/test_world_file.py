@@ -1,6 +1,7 @@
 """The files beside a raster: whose they are, and when they are stale."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -103,3 +104,18 @@ def test_a_png_gets_its_crs_in_place_of_statistics(tmp_path):
 def test_overviews_that_are_the_input_stay(run, tmp_path):
     tiff(tmp_path / "q.tif.ovr", hills())
     assert run("build", "q.tif.ovr", "-o", "q.tif").status == 2
+
+
+@pytest.mark.parametrize(("edit", "status"), [("", 0), ("scale", 2), ("crs", 2)])
+def test_the_statistics_that_a_gis_adds_are_no_edit(run, tmp_path, edit, status):
+    build = "build", "srmbm", "--size", 9, "-o", "h.png", "--set", "grid.crs=32632", "--set", "grid.origin=4e5,51e5"
+    run(*build)
+    with rasterio.open("h.png") as dataset:
+        dataset.stats()
+    text = (auxiliary := tmp_path / "h.png.aux.xml").read_text()
+    assert "STATISTICS_MEAN" in text
+    if edit == "scale":
+        auxiliary.write_text(re.sub("<Scale>", "<Scale>7", text))
+    if edit == "crs":
+        auxiliary.write_text(re.sub("(<SRS[^>]*>)[^<]*", r"\1EPSG:32633", text))
+    assert run(*build, "--seed", 9).status == status
