@@ -11,8 +11,8 @@ from pathlib import Path
 
 from timing import report
 
+from terrain._scene.files.template import write_new_scene
 from terrain._scene.sources import open_scene
-from terrain._scene.template import write_new_scene
 from terrain._viewer.editing.document import Document
 from terrain._viewer.viewer import Viewer
 

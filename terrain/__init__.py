@@ -14,8 +14,21 @@ if TYPE_CHECKING:
     from terrain import fields, profiles
     from terrain._api.landscape import Landscape, build
     from terrain._api.measuring import analyze, fit
+    from terrain._api.steps import step
+    from terrain._scene.steps.custom import Ground
 
-__all__ = ["InputError", "Landscape", "TerrainWarning", "analyze", "build", "fields", "fit", "profiles"]
+__all__ = [
+    "Ground",
+    "InputError",
+    "Landscape",
+    "TerrainWarning",
+    "analyze",
+    "build",
+    "fields",
+    "fit",
+    "profiles",
+    "step",
+]
 
 # Imported on first use: NumPy, Numba and VTK would otherwise slow every command.
 _HOMES = {
@@ -23,6 +36,8 @@ _HOMES = {
     "build": "terrain._api.landscape",
     "analyze": "terrain._api.measuring",
     "fit": "terrain._api.measuring",
+    "step": "terrain._api.steps",
+    "Ground": "terrain._scene.steps.custom",
 }
 
 

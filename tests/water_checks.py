@@ -28,7 +28,7 @@ def after(land, *steps):
     surface = land.surface
     for number, entry in enumerate(scene.entries[1:], 2):
         with located(label := f"step {number} ({entry.kind})"):
-            surface = entry.apply(surface, scene.settings()[number - 1], label)
+            surface = entry.apply(surface, scene.contexts()[number - 1], label)
     result = Land.of(scene)
     result.once("surface", lambda: surface)
     return result

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from terrain._catalogue.landforms import LANDFORMS
 from terrain._core.declarations.parameters import MAX_METRES, choices
 from terrain._core.errors import unknown
 from terrain._export.meshes import MESH_FORMATS
@@ -27,7 +28,8 @@ def sections(topic: str | None) -> Iterator[tuple[str, Rows]]:
     name = topic and topic.lower()
     if name in FIELDS or name in STEPS:
         keys = {**own_keys(str(name)), **SharedKeys.model_fields}
-        yield f'Keys of kind = "{name}"', {key: describe(field) for key, field in keys.items()}
+        varying = dict.fromkeys(STEPS[str(name)].varying if name in STEPS else (), " May vary by place.")
+        yield f'Keys of kind = "{name}"', {key: describe(field) + varying.get(key, "") for key, field in keys.items()}
     elif name in TABLES:
         title = f"Keys of [[{name}]]" if name in LISTS else f"Keys of [{name}]"
         yield title, {key: describe(field) for key, field in TABLES[str(name)].model_fields.items()}
@@ -78,6 +80,7 @@ _TOPICS: dict[str, tuple[str, Callable[[], Rows]]] = {
     "scenes": ("Scenes (terrain build NAME)", _scenes),
     "models": ("2D models (terrain field NAME, or a step's kind)", lambda: _summaries(FIELDS)),
     "steps": ("Other steps (terrain list KIND shows a step's keys)", lambda: _summaries(STEPS)),
+    "landforms": ("Landforms (of a [[region]])", lambda: _descriptions(LANDFORMS)),
     "profiles": ("1D models (terrain profile NAME)", lambda: _summaries(PROFILES)),
     "formats": ("Formats (-o FILE)", _formats),
     "maps": ("Maps (--map NAME)", lambda: _descriptions(MAPS)),

@@ -31,7 +31,7 @@ def located(place: str, unless: str | None = None) -> Iterator[None]:
     except InputError as error:
         if not place or str(error).startswith((f"{place}:", unless or f"{place}:")):
             raise
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}") from error.__cause__
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> InputError:

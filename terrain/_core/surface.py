@@ -40,13 +40,7 @@ class Surface(ABC):
         out[...] = self.heights(window)
 
     def by_product(self, name: str, window: Window) -> Samples | None:
-        """What a step learnt while shaping the land, or None where no step knows.
-
-        `holder`: the prescribed exponent. `flow`: drained area in m². `void`: 1 where a file had no data, else 0.
-        In metres: `sediment` laid down, `wear` taken away, and `lake`, the depth of fresh water in lakes and rivers.
-        Shares of the ground from 0 to 1: bare `rock`, `scree`, `beach`, river `bed`, `road` and levelled `site`;
-        and `kept`, ground that is finished at every scale, which `detail` leaves as it is.
-        """
+        """One of `BY_PRODUCTS`, or None where no step has left it."""
         return self.below.by_product(name, window) if self.below else None
 
     def has(self, by_product: str, grid: Grid) -> bool:

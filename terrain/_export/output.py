@@ -13,7 +13,7 @@ from terrain._export.meshes.parts import included, part_names
 from terrain._export.vectors import VECTOR_FORMATS, vector_name, write_vectors
 from terrain._export.vectors.axes import Axes
 from terrain._formats import FORMATS, check_raster, write_raster
-from terrain._maps import FIRST_MAPS, find_map, map_channels, map_layer
+from terrain._maps import find_map, map_channels, map_layer
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 
@@ -55,12 +55,12 @@ class Output:
 def output_for(path: Path, land: Land, named: bool = True) -> Output:
     """The suffix picks the format. `view.png` and any JPEG are the picture; `slope.tif` is that map.
 
-    `named` is False for the scene's own files. In a plain scene, the names that are newer than it mean nothing.
+    `named` is False for the scene's own files.
     """
     scene, suffix, stem = land.scene, path.suffix.lower(), path.stem.lower()
     if suffix in _ELSEWHERE:
         raise InputError(f"{path}: {_ELSEWHERE[suffix]}")
-    if suffix in PICTURE_SUFFIXES and (stem in ("height", "heightmap") or find_map(stem) in FIRST_MAPS):
+    if suffix in PICTURE_SUFFIXES and (stem in ("height", "heightmap") or scene.file_names.means_map(find_map(stem))):
         raise InputError(f"{path}: a JPEG is always the 3D picture; write {path.stem}.png, or choose another name")
     if suffix in PICTURE_SUFFIXES or (stem, suffix) == ("view", ".png"):
         return Output(path, "picture", _write_picture, _check_picture, tiled=False, dispensable=True)
@@ -69,15 +69,21 @@ def output_for(path: Path, land: Land, named: bool = True) -> Output:
             return vector_output(path, vector_name(stem, scene))
     if kind := MESH_FORMATS.get(suffix):
         name = variable(stem)
-        if name in part_names(scene) and not scene.is_plain and (kind.textured if name == "water" else kind.instanced):
+        if (
+            name in part_names(scene)
+            and scene.file_names.parts
+            and (kind.textured if name == "water" else kind.instanced)
+        ):
             return part_output(path, name)
         detail = None if named else budgeted(land, path)
         what = f"mesh, simplified to {detail.max_triangles:,} triangles" if detail else "mesh"
         write, check = partial(write_mesh, detail=detail), partial(check_mesh, detail=detail)
         return Output(path, what, write, check, contents=included(scene, kind.instanced) if kind.textured else ())
     # The targets call them so.
-    found = find_map(stem, scene) or (None if scene.is_plain else find_map(re.sub("^(weight|mask)_", "", stem), scene))
-    return raster_output(path, found if found and (found in FIRST_MAPS or not scene.is_plain) else "height")
+    found = find_map(stem, scene) or find_map(
+        re.sub("^(weight|mask)_", "", stem) if scene.file_names.parts else stem, scene
+    )
+    return raster_output(path, found if found and scene.file_names.means_map(found) else "height")
 
 
 def raster_output(path: Path, name: str = "height") -> Output:

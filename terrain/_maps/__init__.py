@@ -54,8 +54,6 @@ MAPS: dict[str, Map] = {
 }
 
 _SPELLINGS = {"color": "colour", "hölder": "holder", "normal": "normals"}
-FIRST_MAPS = MAPS.keys() - {"wear", "water_level", "flow_direction"}
-"""A file with the name of any other holds the heights of a plain scene."""
 
 
 def find_map(name: str, scene: Scene | None = None) -> str | None:

@@ -26,10 +26,12 @@ def masked(land: Land, table: LayerSettings | ScatterSettings, shares: Shares, w
     scene, mask = land.scene, table.mask
     if mask is None:
         return np.ones(window.shape, np.float32)
-    context = StepContext(scene.grid, seed_of(land, table), scene.sea_level, None, wraps=scene.wraps)
+    context = StepContext(
+        scene.grid, seed_of(land, table), scene.sea_level, None, wraps=scene.wraps, scene_seed=scene.seed
+    )
     kind = "layer" if isinstance(table, LayerSettings) else "scatter"
     with located(f"{kind} {table.name!r}: mask"):
-        build = partial(weights_of, mask, land.surface, context, table.feather)
+        build = partial(weights_of, mask, land.surface, context, table.feather, resolution=table.feather_resolution)
         if isinstance(mask, Pattern) and mask.formula:
             return build(_readers(land, shares)).heights(window)
         # Edits of one scene may share a land.

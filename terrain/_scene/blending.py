@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from terrain._core.by_products import is_footprint
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface, extreme
-from terrain._scene.result import footprint_of
 
 Blend = Literal["add", "subtract", "multiply", "min", "max", "replace"]
 
@@ -62,8 +62,8 @@ class Blended(Surface):
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         above, below = self._above.by_product(name, window), self.below.by_product(name, window)
-        if above is None or name.startswith(footprint_of("")):
-            return below
+        if above is None or is_footprint(name):
+            return above if below is None else below
         if name == "holder":
             return self._exponent(below, above, window)
         return self._masked(np.zeros_like(above) if below is None else below, above, window)

@@ -1,7 +1,7 @@
 """One `[[step]]` table: the step itself, and the keys that every step shares."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +9,22 @@ import numpy as np
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
+from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import MAX_METRES, Parameters, Seed, plain_keys, refuse_unknown_keys
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.grid import Grid
 from terrain._core.surface import PROBE, Flat, Surface
 from terrain._scene.blending import Blend, Blended, Footprint
-from terrain._scene.masks import AnyMask, Mask, check_mask, reads_heights, weights_of
+from terrain._scene.by_place import take_varying
+from terrain._scene.masks import AnyMask, FeatherResolution, Mask, check_mask, reads_heights, weights_of
 from terrain._scene.model_step import model_keys, parse_model
-from terrain._scene.names import RELEASED_VARIABLES, Name
+from terrain._scene.names import Name
 from terrain._scene.result import StepResult
-from terrain._scene.step import Step, StepContext, files_named_by
+from terrain._scene.step import ByPlace, Step, StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_array import ImportArray
+from terrain._scene.steps.regions import with_regions
 from terrain.fields import _MODELS as MODELS
 
 
@@ -34,7 +37,11 @@ class SharedKeys(Parameters):
         description="Where the step acts, 0 to 1: a formula, a step's name, an image, a shape or a model.",
     )
     feather: float = Field(0.0, ge=0, le=MAX_METRES, description="Metres over which the mask's edges are softened.")
+    feather_resolution: FeatherResolution = None
     seed: Seed | None = Field(None, description="Keeps this step's draw when the scene's seed changes.")
+    draw: Seed | None = Field(
+        None, description="Numbers the step's draw under the scene's seed (default: by its name, or else its kind)."
+    )
     name: Name | None = Field(None, description="Makes where the step acted a variable of later masks, and a map.")
     enabled: bool = Field(True, description="False skips the step, and leaves the other steps' draws as they are.")
 
@@ -44,9 +51,10 @@ class Entry:
     kind: str
     step: Step
     shared: SharedKeys
+    by_place: Mapping[str, ByPlace] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, table: Mapping[str, Any], folder: Path) -> "Entry":
+    def parse(cls, table: Mapping[str, Any], folder: Path, regions: Sequence[str] = ()) -> "Entry":
         values = plain_keys(table)
         kind = _kind(values)
         refuse_unknown_keys(values, [*own_keys(kind), *SharedKeys.model_fields])
@@ -57,8 +65,10 @@ class Entry:
             values.setdefault("elevation", (0, 1))
         if kind == "import" and isinstance(values.get("file"), np.ndarray):
             return cls(kind, ImportArray.checked(values), shared)
-        step = parse_model(kind, values, folder) if kind in MODELS else STEPS[kind].checked(values, folder)
-        return cls(kind, step, shared)
+        if kind in MODELS:
+            return cls(kind, parse_model(kind, values, folder), shared)
+        by_place = take_varying(values, STEPS[kind], regions, folder)
+        return cls(kind, STEPS[kind].checked(values, folder), shared, by_place)
 
     @property
     def wraps(self) -> bool:
@@ -73,7 +83,8 @@ class Entry:
                 check_mask(self.shared.mask, grid)
 
     def input_files(self) -> list[Path]:
-        return self.step.input_files() + files_named_by(self.shared)
+        painted = [value.file for value in self.by_place.values() if isinstance(value, Pattern) and value.file]
+        return self.step.input_files() + files_named_by(self.shared) + painted
 
     def apply(self, below: Surface | None, context: StepContext, label: str) -> Surface:
         """The land after this step. `below` is None for the first, and `label` is what messages call it."""
@@ -88,13 +99,15 @@ class Entry:
             reshapes = not self.step.makes_land
             nested += reshapes or reads_heights(self.shared.mask, self.shared.feather)
             above = Blended(land, above, blend, mask, reshapes, nested)
+        if context.regions and not above.has(footprint_of(context.regions[0].name), context.grid):
+            above = with_regions(above, context)
         return StepResult(above, label, self.shared.name, nested)
 
     def _mask(self, land: Surface, context: StepContext) -> Surface | None:
         mask = self.shared.mask
         if mask is None:
             return None
-        weights = weights_of(mask, land, context, self.shared.feather)
+        weights = weights_of(mask, land, context, self.shared.feather, resolution=self.shared.feather_resolution)
         if _is_broad(mask) and weights.heights(context.grid.resized(PROBE).whole).max() <= 0:
             is_formula = getattr(mask, "formula", None)
             hint = "x, y and z run from 0 to 1, and height is in metres" if is_formula else "white is where it acts"
@@ -106,7 +119,7 @@ def _is_broad(mask: AnyMask) -> bool:
     """Whether a probe would find it: one could miss a road or a river, and a plain number is meant as it is."""
     if not isinstance(mask, Pattern):
         return False
-    return mask.formula is None or set() < mask.formula.used <= {*RELEASED_VARIABLES, "east", "north"}
+    return mask.formula is None or set() < mask.formula.used <= {"x", "y", "z", "height", "slope", "east", "north"}
 
 
 def own_keys(kind: str) -> dict[str, FieldInfo]:
@@ -115,10 +128,9 @@ def own_keys(kind: str) -> dict[str, FieldInfo]:
 
 
 def _kind(values: dict[str, Any]) -> str:
-    kinds = [*MODELS, *STEPS]
     if "kind" not in values:
-        raise InputError(f"kind: is required; choose from {', '.join(kinds)}")
+        raise InputError(f"kind: is required; choose from {', '.join([*MODELS, *STEPS])}")
     kind = str(values.pop("kind")).strip().lower()
-    if kind not in kinds:
-        raise unknown("kind", kind, kinds)
+    if kind not in MODELS and kind not in STEPS:
+        raise unknown("kind", kind, [*MODELS, *STEPS])
     return kind

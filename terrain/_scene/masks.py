@@ -18,10 +18,10 @@ from terrain._core.surface import Surface
 from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
-from terrain._scene.names import RELEASED_VARIABLES, VARIABLES, variable
+from terrain._scene.names import VARIABLES, variable
 from terrain._scene.places import Area, Drawn, Length
 from terrain._scene.step import StepContext
-from terrain._scene.variables import FIXED_SAMPLES, reader_of
+from terrain._scene.variables import reader_of
 from terrain.fields import _MODELS as MODELS
 
 Readers = Mapping[str, Callable[[Window], Any]]
@@ -62,6 +62,11 @@ def _parse(value: Any) -> "AnyMask":
         raise InputError(f"must be from 0 to 1, not {value}")
     if str(value).strip().lower().endswith(_VECTOR_SUFFIXES):
         return ShapeMask.checked({"outline": value})
+    return parse_formula(value)
+
+
+def parse_formula(value: Any) -> Pattern:
+    """A formula in the variables of masks, or an image."""
     if isinstance(value, str) and variable(value) in _names.get():
         value = variable(value)
     return parse_pattern(value, *VARIABLES[2:], *_names.get())
@@ -81,6 +86,10 @@ def _parse_table(values: dict[str, Any]) -> "AnyMask":
 AnyMask = Pattern | ModelStep | ShapeMask
 Mask = Annotated[AnyMask, PlainValidator(_parse)]
 """Declares a parameter that takes any mask."""
+FeatherResolution = Annotated[
+    int | None,
+    Field(ge=2, le=4097, description="Samples a side of a fixed grid to feather on (default: the output's own)."),
+]
 
 
 def check_mask(mask: AnyMask, grid: Grid) -> None:
@@ -94,7 +103,12 @@ def check_mask(mask: AnyMask, grid: Grid) -> None:
 
 
 def weights_of(
-    mask: AnyMask, land: Surface, context: StepContext, feather: float = 0.0, readers: Readers | None = None
+    mask: AnyMask,
+    land: Surface,
+    context: StepContext,
+    feather: float = 0.0,
+    readers: Readers | None = None,
+    resolution: int | None = None,
 ) -> Surface:
     """The mask over `land`, from 0 to 1. `readers` give variables that the land alone does not, or overrule it."""
     if isinstance(mask, ShapeMask):
@@ -102,15 +116,18 @@ def weights_of(
     if isinstance(mask, ModelStep):
         weights = _Clipped(mask.apply(land, replace(context, seed=derive(context.seed, "mask"))))
     else:
-        known = readers or {}
-        used = sorted(_used(mask) - {"x", "y"})
-        weights = _Clipped(_Computed(mask, {name: known.get(name) or reader_of(name, land, context) for name in used}))
+        weights = _Clipped(values_of(mask, land, context, readers))
     if not feather:
         return weights
-    if isinstance(mask, Pattern) and (readers or _used(mask) - set(RELEASED_VARIABLES)):
+    if resolution is None:
         return _Clipped(Blurred(weights, feather / 3, context.wraps))
-    # Saved scenes keep their land, so the masks that format 1 began with keep this grid.
-    return _Clipped(blurred_on_grid(weights, context.grid.resized(FIXED_SAMPLES), feather / 3))
+    return _Clipped(blurred_on_grid(weights, context.grid.resized(resolution), feather / 3))
+
+
+def values_of(pattern: Pattern, land: Surface, context: StepContext, readers: Readers | None = None) -> Surface:
+    """A formula or an image over `land`, not held within 0 and 1."""
+    known, used = readers or {}, sorted(_used(pattern) - {"x", "y"})
+    return _Computed(pattern, {name: known.get(name) or reader_of(name, land, context) for name in used})
 
 
 def reads_heights(mask: AnyMask | None, feather: float) -> bool:

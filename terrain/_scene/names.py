@@ -14,8 +14,7 @@ from terrain._core.errors import InputError
 
 MAX_LENGTH = 40
 
-RELEASED_VARIABLES = ("x", "y", "z", "height", "slope")
-VARIABLES = (*RELEASED_VARIABLES, "east", "north", "flow", "sediment", "curvature", "water")
+VARIABLES = ("x", "y", "z", "height", "slope", "east", "north", "flow", "sediment", "curvature", "water")
 """What a mask's formula may use, besides the names of earlier steps."""
 
 _MAPS = "normals normal hillshade occlusion holder hölder colour color materials water_level flow_direction wear"
@@ -32,7 +31,7 @@ def variable(name: str) -> str:
 
 def require_free(name: str, taken: Collection[str]) -> None:
     if name in taken:
-        raise InputError(f"name: {name!r} is taken by an earlier step, layer or scatter")
+        raise InputError(f"name: {name!r} is taken by an earlier region, step, layer or scatter")
 
 
 def _checked(value: Any) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.by_products import footprint_of, require_declared
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface
@@ -12,11 +13,6 @@ from terrain._core.window_cache import cached
 
 _HIGHEST = 1e30
 """Metres. Differences and sums of greater heights would overflow."""
-
-
-def footprint_of(name: str) -> str:
-    """The by-product that says where the step of this name acted."""
-    return f"step:{name}"
 
 
 class StepResult(Surface):
@@ -39,6 +35,7 @@ class StepResult(Surface):
         return heights
 
     def by_product(self, name: str, window: Window) -> Samples | None:
+        require_declared(name)
         read = self._acted if name == self._footprint else partial(self.below.by_product, name)
         return cached((self._token, name), window, read)
 

@@ -3,7 +3,8 @@
 import hashlib
 import io
 import pickle
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,9 @@ from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, Surface
+from terrain._scene.by_place import with_landform_defaults
 from terrain._scene.entry import Entry
+from terrain._scene.format_1.migration import FileNames, migrated
 from terrain._scene.masks import knowing
 from terrain._scene.names import require_free
 from terrain._scene.overrides import overridden
@@ -29,15 +32,15 @@ from terrain._scene.steps.import_file import Import
 from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
 from terrain._scene.tables.export import ExportSettings
 from terrain._scene.tables.grid import GridSettings
+from terrain._scene.tables.region import MAX_REGIONS, RegionSettings, check_regions, parse_regions
 from terrain._scene.tables.render import RenderSettings
 
-FORMAT = 1
+FORMAT = 2
 MAX_STEPS = 100
 
 Stages = dict[bytes, Surface]
 """The lands after the steps of earlier versions of a scene, the most recently used last."""
 
-_FIRST_STEPS = {"erode", "import", "amplify", "curve", "terraces", "ridges", "island", "warp", "sweep"}
 _PLACES = {"path", "outline", "centre"}
 
 
@@ -47,22 +50,24 @@ class WaterSettings(Parameters):
 
 TABLES: dict[str, type[Parameters]] = {
     "grid": GridSettings,
+    "region": RegionSettings,
     "water": WaterSettings,
     "layer": LayerSettings,
     "scatter": ScatterSettings,
     "render": RenderSettings,
     "export": ExportSettings,
 }
-LISTS = ("layer", "scatter")
+LISTS = ("region", "layer", "scatter")
 """The tables of which a scene has several."""
 
 
 class SceneTables(Parameters):
     """The top level of a scene file."""
 
-    format: int = Field(FORMAT, ge=1, description="The version of the scene format.")
+    format: int = Field(1, ge=1, description="The version of the scene format.")
     seed: Seed = Field(0, description="Names the landscape.")
     grid: GridSettings = Field(default_factory=GridSettings)
+    region: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_REGIONS)
     step: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_STEPS)
     water: WaterSettings = Field(default_factory=WaterSettings)
     layer: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_LAYERS)
@@ -96,10 +101,12 @@ class Scene:
     sea_level: float | None
     render: RenderSettings
     export: ExportSettings
+    file_names: FileNames
+    regions: tuple[RegionSettings, ...]
+    layers: tuple[LayerSettings, ...]
+    scatters: tuple[ScatterSettings, ...]
     size_requested: bool = False
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
-    layers: tuple[LayerSettings, ...] = ()
-    scatters: tuple[ScatterSettings, ...] = ()
     bounds: tuple[float, float, float, float] | None = None
     """The window that is asked for of generated land or an array. Files are cut as they are read."""
     rough_from: int = MAX_STEPS
@@ -108,16 +115,14 @@ class Scene:
     @classmethod
     def parse(cls, data: Mapping[str, Any], source: Source) -> "Scene":
         with located(source.label):
-            data = _in_current_format(plain_keys(data))
-            document = SceneTables.checked(data, source.folder)
+            data = plain_keys(data)
+            current, file_names = in_current_format(data)
+            document = SceneTables.checked(current, source.folder)
             if not document.step:
                 raise InputError('needs at least one [[step]], such as kind = "srmbm"')
-            entries: list[Entry] = []
-            for number, table in enumerate(document.step, 1):
-                with located(_step_label(source, number, table)), knowing(_names(entries)):
-                    entry = Entry.parse(table, source.folder)
-                    require_free(entry.shared.name or "", _names(entries))
-                entries.append(entry)
+            maker = _regions_step(document)
+            regions = parse_regions(document.region, source.folder, maker is not None, "climate" in data)
+            entries = _parse_steps(document.step, source, [region.name for region in regions], maker or 0)
             entries, natural = with_files_placed(entries, document.grid.cut), None
             for number, entry in enumerate(entries, 1):
                 with located(_step_label(source, number, document.step[number - 1])):
@@ -130,9 +135,11 @@ class Scene:
             for number, entry in enumerate(entries, 1):
                 with located(_step_label(source, number, document.step[number - 1])):
                     entry.check(grid, document.water.level)
-            layers, scatters = parse_cover(document.layer, document.scatter, _names(entries), source.folder, grid)
+            check_regions(regions, grid)
+            names = [*(region.name for region in regions), *_names(entries)]
+            layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
         tables = document.water.level, document.render, document.export
-        scene = cls(source, data, document.seed, grid, tuple(entries), *tables, layers=layers, scatters=scatters)
+        scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
         return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scene":
@@ -155,18 +162,13 @@ class Scene:
     def input_files(self) -> list[Path]:
         """Every file that the scene reads. None of them may be overwritten."""
         files = [file for entry in self.entries for file in entry.input_files()]
-        files += [file for table in (*self.layers, *self.scatters) for file in files_named_by(table)]
+        files += [file for table in (*self.regions, *self.layers, *self.scatters) for file in files_named_by(table)]
         return [self.source.file, *files] if self.source.file else files
 
     @property
     def step_names(self) -> list[str]:
-        return _names(self.entries)
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it has only what format 1 began with. Its files then hold what they always did."""
-        kinds = {entry.kind for entry in self.entries} & set(STEPS)
-        return kinds <= _FIRST_STEPS and not (self.step_names or self.layers or self.scatters)
+        """Of regions and steps. Each is a variable and a map, from its footprint."""
+        return [*(region.name for region in self.regions), *_names(self.entries)]
 
     @property
     def wraps(self) -> bool:
@@ -183,7 +185,7 @@ class Scene:
     def stages(self, kept: Stages | None = None, count: int | None = None) -> list[Surface]:
         """The land after each step, or each of the first `count`. Those in `kept` are reused, and new ones added."""
         stages: list[Surface] = []
-        surface, tables, settings = None, plain_keys(self.data)["step"], self.settings()
+        surface, tables, contexts = None, plain_keys(self.data)["step"], self.contexts()
         keys = self.stage_keys() if kept is not None else [b""] * len(tables)
         for index, entry in enumerate(self.entries[:count]):
             if entry.shared.enabled:
@@ -192,7 +194,7 @@ class Scene:
                     surface = kept.pop(keys[index])
                 else:
                     with located(label, unless=f"{self.source.label}: step "), np.errstate(over="ignore"):
-                        surface = entry.apply(surface, settings[index], label or self.source.name)
+                        surface = entry.apply(surface, contexts[index], label or self.source.name)
                 if kept is not None:
                     kept[keys[index]] = surface
             stages.append(surface or Flat())
@@ -201,37 +203,77 @@ class Scene:
     def stage_keys(self) -> list[bytes]:
         """What the land after each step is kept under."""
         keys = [b""]
-        for entry, table, context in zip(self.entries, plain_keys(self.data)["step"], self.settings(), strict=True):
+        for entry, table, context in zip(self.entries, plain_keys(self.data)["step"], self.contexts(), strict=True):
             keys.append(_stage_key(keys[-1], entry, table, context) if entry.shared.enabled else keys[-1])
         return keys[1:]
 
-    def settings(self) -> list[StepContext]:
+    def contexts(self) -> list[StepContext]:
         """What each step is given."""
-        settings, natural, wraps = [], None, False
-        for number, entry in enumerate(self.entries, 1):
-            step, pinned = entry.step, entry.shared.seed
-            seed = derive(self.seed, number) if pinned is None else derive(pinned, 1)
+        contexts, natural, wraps = [], None, False
+        maker = next((i for i, entry in enumerate(self.entries) if entry.kind == "regions" and entry.shared.enabled), 0)
+        span = max(self.grid.extent, self.grid.extent_north)
+        for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
+            step, name, rough = entry.step, entry.shared.name, index >= self.rough_from
             wraps |= entry.shared.enabled and entry.wraps
-            later = [other.step for other in self.entries[number:] if other.shared.enabled]
+            ahead = self.entries[index + 1 :] if step.gives_way or step.looks_ahead else ()
+            later = [other.step for other in ahead if other.shared.enabled]
             reserved = tuple(shape for other in later if step.gives_way for shape in other.reserves(self.grid))
             refined = step.looks_ahead and any(other.refines for other in later)
-            name, rough = entry.shared.name, number > self.rough_from
-            settings.append(
-                StepContext(self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough)
-            )
+            given = self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough
+            regions = self.regions if index >= maker else ()
+            by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
+            contexts.append(StepContext(*given, self.seed, regions, by_place))
             natural = step.natural_grid(natural)
-        return settings
+        return contexts
+
+    def _seeds(self) -> Iterator[int]:
+        """Each step's own key. Nothing in it depends on the step's position."""
+        earlier = Counter[str]()
+        for entry in self.entries:
+            shared = entry.shared
+            if shared.seed is not None:
+                yield derive(shared.seed, 1)
+            elif shared.draw is not None:
+                yield derive(self.seed, shared.draw)
+            elif shared.name:
+                yield derive(self.seed, "name", shared.name)
+            else:
+                yield derive(self.seed, entry.kind, earlier[entry.kind])
+                earlier[entry.kind] += 1
+
+
+def _regions_step(document: SceneTables) -> int | None:
+    """Its index. Without it, the regions lie on the land of the first step."""
+    kinds = [str(plain_keys(table).get("kind")).strip().lower() for table in document.step]
+    if kinds.count("regions") > 1:
+        raise InputError('has more than one step with kind = "regions"')
+    if "regions" in kinds and not document.region:
+        raise InputError('the step "regions" needs a [[region]] table, with a name and a landform')
+    return kinds.index("regions") if "regions" in kinds else None
+
+
+def _parse_steps(tables: list[dict[str, Any]], source: Source, regions: list[str], maker: int) -> list[Entry]:
+    entries: list[Entry] = []
+    names: list[str] = []
+    for index, table in enumerate(tables):
+        known = regions if index > maker else []
+        with located(_step_label(source, index + 1, table)), knowing([*known, *names]):
+            entries.append(Entry.parse(table, source.folder, known))
+            require_free(entries[-1].shared.name or "", [*regions, *names])
+        names += _names(entries[-1:])
+    return entries
 
 
 def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], context: StepContext) -> bytes:
-    """A digest of all that the land after a step depends on, which the output's size is not."""
+    """A digest of all that the land after a step depends on, which the output's size seldom is."""
     files = [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in entry.input_files() if file.exists()]
+    grid = context.grid if entry.step.depends_on_size else context.grid.resampled(2, 2)
     digest = io.BytesIO(before)
     digest.seek(0, io.SEEK_END)
     pickler = pickle.Pickler(digest)
     # Without its memo, equal values give equal bytes whether or not they are one object.
     pickler.fast = True
-    pickler.dump((dict(table), files, replace(context, grid=context.grid.resampled(2, 2))))
+    pickler.dump((dict(table), files, replace(context, grid=grid)))
     return hashlib.blake2b(digest.getvalue()).digest()
 
 
@@ -252,12 +294,12 @@ def _step_label(source: Source, number: int, table: Mapping[str, Any]) -> str:
     return f"step {number}{what}" if source.label else ""
 
 
-def _in_current_format(data: dict[str, Any]) -> dict[str, Any]:
-    """Checked before the keys are, because a newer format would first show as unknown keys."""
-    version = data.get("format", FORMAT)
-    if isinstance(version, int | float) and version > FORMAT:
-        raise InputError(f"format: {version} is newer than this Terrain reads ({FORMAT}); upgrade Terrain")
+def in_current_format(data: dict[str, Any]) -> tuple[dict[str, Any], FileNames]:
+    """The version is checked before the keys are, because a newer format would first show as unknown keys."""
+    stated = data.get("format", 1)
+    if isinstance(stated, int | float) and stated > FORMAT:
+        raise InputError(f"format: {stated} is newer than this Terrain reads ({FORMAT}); upgrade Terrain")
     for table in ("step", *LISTS):
         if isinstance(data.get(table), dict):
             raise InputError(f"{table}: write [[{table}]], with double brackets")
-    return data
+    return migrated(data) if SceneTables.checked({"format": stated}).format == 1 else (data, FileNames())

@@ -16,6 +16,7 @@ from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.files.folders import user_path
 from terrain._core.files.text import read_text
 from terrain._formats.elevation.file_names import is_pattern
+from terrain._scene.format_1 import FIRST_SCENES
 from terrain._scene.overrides import has_endless_key, overridden, require_shallow
 from terrain._scene.scene import Scene, Source
 from terrain._scene.steps.import_file import Import
@@ -24,7 +25,6 @@ MAX_SCENE_BYTES = 1 << 20
 
 AnySource = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Mapping[str, Any] | np.ndarray
 
-_FIRST_SCENES = Path(__file__).with_name("scenes-1.0")
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "\xa0": " ", "\u200b": ""})
 
 
@@ -71,7 +71,7 @@ def open_scene(
 
 def _as_first_released(origin: Source, changes: Mapping[str, Any]) -> Scene | None:
     """Commands that name a built-in scene's steps, or resize it, were written for the steps that it had then."""
-    file = _FIRST_SCENES / f"{origin.name}.toml"
+    file = FIRST_SCENES / f"{origin.name}.toml"
     if origin.file == built_in_scenes().get(origin.name, "") and file.is_file():
         with suppress(InputError):
             return Scene.parse(overridden(read_tables(file), changes), replace(origin, file=file))

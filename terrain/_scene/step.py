@@ -1,9 +1,10 @@
 """What a step is given, and what it must answer."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
@@ -11,6 +12,9 @@ from terrain._core.grid import Grid
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Shape
 from terrain._scene.places import Polylines
+
+ByPlace = dict[str, float] | Pattern
+"""A key's number in some regions, or a formula for it."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class StepContext:
     """Whether a later step `refines` the land. Only a step that `looks_ahead` is told."""
     rough: bool = False
     """Whether this is a preview, in which a step may trade its precision for speed."""
+    scene_seed: int = 0
+    """The key of what all steps share, such as `noise()` in formulas."""
+    regions: tuple[Any, ...] = ()
+    """The scene's `RegionSettings`, from the step on that gives the land their weights."""
+    by_place: Mapping[str, ByPlace] = field(default_factory=dict)
+    """The keys that vary over the map. The function `by_place` reads them."""
 
 
 class Step(Parameters):
@@ -41,9 +51,16 @@ class Step(Parameters):
     confined: ClassVar[bool] = False
     """True if those heights are 0 outside its footprint, where no blend may then change the land."""
 
+    varying: ClassVar[tuple[str, ...]] = ()
+    """The keys that also take a table by region, or a formula."""
+
     needs_sea: ClassVar[bool] = False
     looks_ahead: ClassVar[bool] = False
+    """True if the step needs to know `StepContext.refined_later`."""
     gives_way: ClassVar[bool] = False
+    """True if the step needs to know `StepContext.reserved`."""
+    depends_on_size: ClassVar[bool] = False
+    """True if its whole-map work is done at the output's size."""
     refines: ClassVar[bool] = False
     """True if the step makes the fine detail itself, so that earlier ones need not."""
 
@@ -61,6 +78,10 @@ class Step(Parameters):
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         """The ground that this step will build on, which earlier rivers go around."""
         return ()
+
+    def code_digest(self) -> str:
+        """Changes with any code besides Terrain's that the step runs, so that a tiled build does not resume."""
+        return ""
 
     def input_files(self) -> list[Path]:
         return files_named_by(self)

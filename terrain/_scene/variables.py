@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.by_products import footprint_of
+from terrain._core.declarations.formula import NOISE
 from terrain._core.grid import Grid, Samples, Window
+from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._scene.result import footprint_of
+from terrain._maths.octaves.field import OctaveField
+from terrain._maths.octaves.uniform import uniform_noise
 from terrain._scene.step import StepContext
 
 FIXED_SAMPLES = 513
@@ -20,6 +24,9 @@ FIXED_SAMPLES = 513
 def reader_of(name: str, land: Surface, context: StepContext) -> Callable[[Window], Any]:
     """A function that gives the variable on a window, and that can be pickled."""
     grid = context.grid
+    if name.startswith(NOISE):
+        field = OctaveField(derive(context.scene_seed, name), float(name.removeprefix(NOISE)), context.wraps)
+        return partial(uniform_noise, field)
     match name:
         case "east" | "north":
             return attrgetter(name)

@@ -15,10 +15,10 @@ from terrain._export.plan import plan
 from terrain._export.targets import TARGETS
 from terrain._export.writing import carry_out
 from terrain._measure.section.cut import section
+from terrain._scene.files.saving import unused_path
 from terrain._scene.scene import Scene
 from terrain._viewer.background.scene_builder import SceneBuilder
 from terrain._viewer.background.worker import BackgroundJob
-from terrain._viewer.editing.saving import unused_path
 from terrain._viewer.events import StatusMessages, explained
 
 OWN_FILES = "scene's files"

@@ -132,7 +132,7 @@ def _step_mask(index: int, key: str, mask: AnyMask, built: Built, land: Land) ->
     """Over the land that the step is given."""
     if index > len(built.stages):
         raise InputError(f"the mask of step {index + 1} needs the land before it; show a later step")
-    setting, feather = land.scene.settings()[index], land.scene.entries[index].shared.feather
+    setting, feather = land.scene.contexts()[index], land.scene.entries[index].shared.feather
     if key != "mask":
         setting, feather = replace(setting, seed=derive(setting.seed, key)), 0
     return evaluate(weights_of(mask, built.stages[index - 1] if index else Flat(), setting, feather), land.window)

@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from terrain._scene.files.merging import successors
 from terrain._scene.scene import Scene
 from terrain._viewer import controls
 from terrain._viewer.background.scene_builder import Sun
 from terrain._viewer.editing.document import Document
-from terrain._viewer.editing.merging import successors
 from terrain._viewer.events import Event, Gesture
 from terrain._viewer.widgets.cards import COLUMN, MARGIN, Point, figure
 from terrain._viewer.widgets.knobs import Changes, Knob, knobs_of

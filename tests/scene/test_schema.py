@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft7Validator
 
-from terrain._scene.schema import scene_schema
+from terrain._scene.files.schema import scene_schema
 from terrain._scene.sources import built_in_scenes
 
 SCENES = [*built_in_scenes().values(), *sorted((Path(__file__).parents[1] / "saved").rglob("*.toml"))]

@@ -7,10 +7,10 @@ import pytest
 from PIL import Image
 
 import terrain
+from terrain._scene.files.saving import save_scene
 from terrain._scene.land import Land
 from terrain._scene.sources import built_in_scenes, open_scene
 from terrain._viewer.editing import adjustments
-from terrain._viewer.editing.saving import save_scene
 
 
 def scene_of(*steps):

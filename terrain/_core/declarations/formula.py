@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -17,6 +18,8 @@ from terrain._core.grid import Doubles
 from terrain._core.smoothstep import smoothstep
 
 MAX_LENGTH = 1000
+NOISE = "noise:"
+"""A formula that knows its place in metres may call `noise(300)`. Its caller supplies the variable `noise:300.0`."""
 _MAX_DEPTH = 150
 
 
@@ -136,9 +139,19 @@ class Formula:
                 return applied(lambda *values: _chained(ops, values), left, *rights)
             case ast.IfExp(test, body, orelse):
                 return applied(np.where, test, body, orelse)
+            case ast.Call(ast.Name(id="noise"), arguments, []) if "east" in self.variables:
+                key = f"{NOISE}{self._wavelength(arguments, depth)!r}"
+                self.used.add(key)
+                return lambda values: values[key]
             case ast.Call(ast.Name(id=name), arguments, []):
                 return applied(_function(name, len(arguments)), *arguments)
         raise InputError(f"{ast.get_source_segment(self._python, tree)!r:.60} is not allowed in a formula")
+
+    def _wavelength(self, arguments: Sequence[ast.expr], depth: int) -> float:
+        with suppress(KeyError), np.errstate(all="ignore"):
+            if len(arguments) == 1 and 0.01 <= (metres := float(self._node(arguments[0], depth + 1)({}))) <= 1e8:
+                return metres
+        raise InputError("noise() takes one fixed wavelength of 0.01 m or more, such as noise(300)")
 
 
 def _function(name: str, given: int) -> Callable[..., Any]:

@@ -94,7 +94,7 @@ class Model(Parameters):
 
     def _draw(self, sampling: Any, seed: int) -> Any:
         compute = self.in_double_precision if sampling.dtype == "float64" else self.array
-        # The same draw as this model's as the first step of a scene.
+        # The same draw as that of a step with this `seed`.
         values = compute(sampling.size, derive(seed, 1))
         if values.dtype.names:
             return values

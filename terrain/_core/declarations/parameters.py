@@ -1,7 +1,8 @@
 """Parameters are declared once, as pydantic fields, and serve Python, scenes and flags alike."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
@@ -28,6 +29,16 @@ MAX_METRES = 1e8
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
+@contextmanager
+def relative_to(folder: Path | None) -> Iterator[None]:
+    """The files that are named inside are sought from this folder."""
+    token = _folder.set(folder or _folder.get())
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
 class Parameters(BaseModel):
     """A frozen, checked set of values. The first line of a subclass's docstring is its help."""
 
@@ -43,15 +54,13 @@ class Parameters(BaseModel):
     @classmethod
     def checked(cls, values: Mapping[str, Any], folder: Path | None = None) -> Self:
         """Validate `values`, or raise `InputError` naming the key. Paths are relative to `folder`."""
-        token = _folder.set(folder or _folder.get())
         try:
-            return cls.model_validate(values)
+            with relative_to(folder):
+                return cls.model_validate(values)
         except ValidationError as error:
             raise InputError(_explain(error.errors()[0])) from None
         except OverflowError:
             raise InputError("holds a number that is far too large") from None
-        finally:
-            _folder.reset(token)
 
     @classmethod
     def summary(cls) -> str:

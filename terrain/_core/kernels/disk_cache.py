@@ -18,8 +18,12 @@ from typing import Any
 
 import numba
 
+from terrain._core.version import __version__
+
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (terrain[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_COMPILED = re.compile(rb"@kernel|@inlined|^from numba|NamedTuple", re.MULTILINE)
+_CONSTANT = re.compile(rb"\b[A-Z][A-Z_0-9]+\b")
 
 
 def compiled_with_cache(function: Any, **options: Any) -> Any:
@@ -42,21 +46,30 @@ def compiled_with_cache(function: Any, **options: Any) -> Any:
 def _digest_with_imports(source: Path) -> str:
     seen, waiting = {source}, [source]
     while waiting:
-        found = _read(waiting.pop())[1] - seen
+        found = _imports(waiting.pop()) - seen
         seen |= found
         waiting += found
-    return hashlib.blake2b(b"".join(sorted(_read(file)[0] for file in seen)), digest_size=6).hexdigest()
+    texts = sorted(map(_text, seen))
+    return hashlib.blake2b(b"".join([__version__.encode(), *texts]), digest_size=6).hexdigest()
 
 
 @cache
-def _read(source: Path) -> tuple[bytes, frozenset[Path]]:
-    """A file's digest, and the files of this package that it imports at its top."""
-    text, paths = source.read_bytes(), []
-    for module, names in _IMPORT.findall(text):
+def _imports(source: Path) -> frozenset[Path]:
+    """The files of this package from which it takes what a kernel can use: compiled code, or constants."""
+    found = set()
+    for module, names in _IMPORT.findall(_text(source)):
         path = _ROOT.joinpath(*module.decode().split("."))
-        paths += [path, *(path / name.decode() for name in re.findall(rb"\w+", names) if path.is_dir())]
-    files = (file for path in paths for file in (path.with_suffix(".py"), path / "__init__.py"))
-    return hashlib.blake2b(text).digest(), frozenset(file for file in files if file.is_file())
+        modules = [path / f"{name.decode()}.py" for name in re.findall(rb"\w+", names)] if path.is_dir() else []
+        found |= {file for file in modules if file.is_file()}
+        file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
+        if _CONSTANT.search(names) or _COMPILED.search(_text(file)):
+            found.add(file)
+    return frozenset(found)
+
+
+@cache
+def _text(source: Path) -> bytes:
+    return source.read_bytes()
 
 
 @cache

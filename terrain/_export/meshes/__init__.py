@@ -16,7 +16,6 @@ from terrain._export.meshes.texture import companions
 from terrain._scene.land import Land
 
 _TEXTURE_BYTES = 3
-_USUAL_BUDGET = 250_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def write_part(name: str, staging: Staging, land: Land, path: Path) -> None:
 def budgeted(land: Land, path: Path) -> MeshDetail | None:
     """The detail of a mesh among the scene's own files, if `mesh_budget` decides it."""
     export, window = land.scene.export, land.window
-    budget = (0 if land.scene.is_plain else _USUAL_BUDGET) if export.mesh_budget is None else export.mesh_budget
+    budget = export.mesh_budget
     if export.max_error or export.max_triangles or not 0 < budget < 2 * (window.rows - 1) * (window.columns - 1):
         return None
     return MeshDetail(None, budget, _format(path).solid)

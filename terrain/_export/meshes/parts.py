@@ -44,7 +44,7 @@ def part_names(scene: Scene) -> list[str]:
 
 def included(scene: Scene, instanced: bool) -> list[str]:
     """The parts that go into the land's own file."""
-    water, scatter = (not scene.is_plain if key is None else key for key in (scene.export.water, scene.export.scatter))
+    water, scatter = scene.export.water, scene.export.scatter
     return [name for name in part_names(scene) if (water if name == "water" else scatter and instanced)]
 
 

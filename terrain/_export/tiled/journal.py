@@ -79,7 +79,8 @@ def _scene_key(scene: Scene) -> str:
     tables = {key: value for key, value in scene.data.items() if key != "export"}
     export = scene.export.model_dump(exclude={"files", "maps", "target"})
     inputs = [digest(file) for file in scene.input_files() if file != scene.source.file]
-    return _hash([__version__, tables, export, inputs, repr(scene.grid)])
+    code = [entry.step.code_digest() for entry in scene.entries]
+    return _hash([__version__, code, tables, export, inputs, repr(scene.grid)])
 
 
 def _hash(value: object) -> str:

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from terrain._core.by_products import footprint_of
 from terrain._core.grid import Samples, Window
 from terrain._core.layer import Layer
 from terrain._core.surface import evaluate
 from terrain._maps.cover.materials import material_names, weights_layer
 from terrain._scene.land import Land
-from terrain._scene.result import footprint_of
 
 
 def splat(land: Land) -> Layer:

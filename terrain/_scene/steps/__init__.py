@@ -6,6 +6,7 @@ from terrain._scene.step import Step
 STEPS: Registry[type[Step]] = Registry(
     "step",
     {
+        "regions": "terrain._scene.steps.regions:Regions",
         "erode": "terrain._scene.steps.erode:Erode",
         "detail": "terrain._scene.steps.detail:Detail",
         "coast": "terrain._scene.steps.coast:Coast",
@@ -27,4 +28,5 @@ STEPS: Registry[type[Step]] = Registry(
         "lake": "terrain._scene.steps.drawn:LakeStep",
         "sweep": "terrain._scene.steps.sweep:Sweep",
     },
+    entry_point_group="terrain.steps",
 )

@@ -12,7 +12,7 @@ from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.declarations.parameters import MAX_METRES, Interval, Parameters, Seed, plain_keys
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
-from terrain._scene.masks import Mask, check_mask, knowing
+from terrain._scene.masks import FeatherResolution, Mask, check_mask, knowing
 from terrain._scene.names import Name, require_free, variable
 
 BUILT_IN_SCATTERS = ("trees", "rocks")
@@ -47,6 +47,7 @@ class _Masked(Parameters):
         None, description="Where, 0 to 1: a formula, a name, an image, a shape or a model (default: everywhere)."
     )
     feather: float = Field(0.0, ge=0, le=MAX_METRES, description="Metres over which the mask's edges are softened.")
+    feather_resolution: FeatherResolution = None
 
     @model_validator(mode="before")
     @classmethod

@@ -16,17 +16,11 @@ class ExportSettings(RasterSettings):
     target: str | None = Field(None, description="Write a folder for this tool instead of the files.")
     max_error: float | None = Field(None, gt=0, description="Simplify meshes to this vertical error in metres.")
     max_triangles: int | None = Field(None, ge=2, description="Simplify meshes to at most this many triangles.")
-    mesh_budget: int | None = Field(
-        None,
-        ge=0,
-        description="Like max_triangles, for the meshes in files only; 0 keeps all (default: 250000, or 0 if plain).",
+    mesh_budget: int = Field(
+        250_000, ge=0, description="Like max_triangles, for the meshes in files only; 0 keeps all."
     )
-    water: bool | None = Field(
-        None, description="Put water into GLB and OBJ files (default: unless the scene is plain)."
-    )
-    scatter: bool | None = Field(
-        None, description="Put scattered points into GLB files (default: unless the scene is plain)."
-    )
+    water: bool = Field(True, description="Put water into GLB and OBJ files.")
+    scatter: bool = Field(True, description="Put scattered points into GLB files.")
     print_size: float = Field(150, ge=5, le=5000, description="Millimetres of the longer side, for target print.")
     print_exaggeration: float = Field(1, ge=0.01, le=100, description="Multiplies the heights, for target print.")
 

@@ -10,12 +10,12 @@ from terrain._core.declarations.parameters import plain_keys
 from terrain._core.errors import InputError, located
 from terrain._core.files.staging import staged
 from terrain._core.files.text import read_text
+from terrain._scene.files.merging import Tables, merged
+from terrain._scene.files.rewriting import rewritten
+from terrain._scene.files.saving import repointed, save_scene
 from terrain._scene.overrides import overridden, require_shallow
 from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES, open_scene, read_tables
-from terrain._viewer.editing.merging import Tables, merged
-from terrain._viewer.editing.rewriting import rewritten
-from terrain._viewer.editing.saving import repointed, save_scene
 
 Stamp = tuple[int, int, int] | None
 

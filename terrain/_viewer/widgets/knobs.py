@@ -10,9 +10,9 @@ from pydantic.fields import FieldInfo
 
 from terrain._core.declarations.parameters import choices, plain_keys
 from terrain._scene.entry import SharedKeys, own_keys
+from terrain._scene.files.schema import key_schema
 from terrain._scene.overrides import parse_value
 from terrain._scene.scene import Scene
-from terrain._scene.schema import key_schema
 
 Changes = dict[str, Any]
 

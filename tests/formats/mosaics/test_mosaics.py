@@ -15,7 +15,7 @@ from terrain import InputError
 from terrain._formats.elevation import memory_mapping, voids
 from terrain._formats.georeferencing import gdal_access
 from terrain._formats.mosaics import merging
-from terrain._viewer.editing.saving import save_scene
+from terrain._scene.files.saving import save_scene
 
 pytestmark = pytest.mark.filterwarnings("ignore::terrain.TerrainWarning", "ignore:Use `@` matmul")
 

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 from terrain._core.errors import InputError
+from terrain._scene.files.merging import merged
+from terrain._scene.files.rewriting import rewritten
 from terrain._scene.sources import built_in_scenes, open_scene, read_tables
 from terrain._viewer.editing import document as module
 from terrain._viewer.editing.document import Document
 from terrain._viewer.editing.features import new_step
-from terrain._viewer.editing.merging import merged
-from terrain._viewer.editing.rewriting import rewritten
 
 TEXT = """# My level
 seed = 1  # lucky

@@ -60,6 +60,8 @@ def _table(fields: Mapping[str, FieldInfo], owner: type[Parameters]) -> Schema:
         value = key_schema(field)
         # Such a key also takes a short form: one number for a pair, or text for a list.
         properties[key] = {"anyOf": [value, _NUMBER, _TEXT]} if key in lenient else value
+        if key in getattr(owner, "varying", ()):
+            properties[key] = {"anyOf": [value, _TEXT, {"type": "object", "additionalProperties": value}]}
         if field.description:
             properties[key]["description"] = field.description
         if isinstance(field.default, bool | int | float | str | tuple):

@@ -9,8 +9,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from terrain._core.declarations.parameters import plain_keys
+from terrain._scene.files.merging import Tables, successors
 from terrain._scene.sources import plain_typography
-from terrain._viewer.editing.merging import Tables, successors
 
 _STEP = re.compile(
     r"""^(?P<above>(?:[ \t]*\#.*\n)*+)[ \t]*\[\[[ \t]*step[ \t]*\]\].*\n

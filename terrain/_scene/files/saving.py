@@ -15,9 +15,9 @@ from terrain._core.files.staging import check_writable, staged
 from terrain._core.files.text import read_text
 from terrain._formats.archives import archive_of
 from terrain._formats.elevation.file_names import is_pattern, matching
-from terrain._scene.scene import FORMAT, Scene
+from terrain._scene.files.rewriting import rewritten
+from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES
-from terrain._viewer.editing.rewriting import rewritten
 
 
 class _Named(Parameters):
@@ -40,7 +40,7 @@ def save_scene(scene: Scene, folder: Path) -> Path:
     with suppress(InputError):
         text = scene.source.file and rewritten(read_text(scene.source.file, MAX_SCENE_BYTES), data)
     with staged(path) as temporary:
-        temporary.write_text(text or tomlkit.dumps({"format": FORMAT, **data}), "utf-8")
+        temporary.write_text(text or tomlkit.dumps({"format": 1, **data}), "utf-8")
     return path
 
 

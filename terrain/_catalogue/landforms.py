@@ -1,0 +1,99 @@
+"""The kinds of land that a region can have. Like any default, these never change once released.
+
+Lengths are metres on a map 8 km wide. `scale_of` suits them to another extent.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Relief = Literal["peaks", "downs", "flats", "buttes", "gorges", "washes", "cones"]
+
+_REFERENCE_EXTENT = 8000.0
+_LARGEST_SCALE = 6.0
+_TALLEST_SCALE = 2.6
+"""Mountains on Earth are no higher on a wider map."""
+_LENGTHS = {"valley_spacing", "rounding", "strata"}
+
+
+@dataclass(frozen=True)
+class Landform:
+    description: str
+    relief: Relief
+    """How its ground is drawn before erosion."""
+    wavelength: float
+    """Metres across its largest forms."""
+    elevation: tuple[float, float]
+    front: float
+    """The gradient at which it rises from a lower neighbour: a scarp is near 1."""
+    climate: str
+    defaults: dict[str, dict[str, float]] = field(default_factory=dict)
+    """For each kind of step, the keys that differ here from the step's own defaults."""
+
+    def defaults_for(self, kind: str, extent: float) -> dict[str, float]:
+        scale = scale_of(extent)[0]
+        return {key: value * (scale if key in _LENGTHS else 1) for key, value in self.defaults.get(kind, {}).items()}
+
+
+def scale_of(extent: float) -> tuple[float, float]:
+    """The factors on lengths across and up. A wider map holds more landforms as well as larger ones."""
+    ratio = extent / _REFERENCE_EXTENT
+    scale = ratio ** (0.75 if ratio < 1 else 0.55)
+    return min(scale, _LARGEST_SCALE), min(scale, _TALLEST_SCALE)
+
+
+# fmt: off
+LANDFORMS: dict[str, Landform] = {
+    "mountains": Landform(
+        "Rocky peaks and ridges above deep valleys.", "peaks", 1700, (260, 1400), 0.6, "alpine",
+        {"erode": {"valley_spacing": 480}},
+    ),
+    "hills": Landform(
+        "Rounded downs with branching valleys.", "downs", 1500, (40, 230), 0.16, "temperate",
+        {
+            "erode": {"valley_spacing": 340, "talus": 18, "rounding": 26, "glaciers": 0},
+            "detail": {"gullies": 0.4, "rock": 0.3, "roughness": 0.55},
+        },
+    ),
+    "plain": Landform(
+        "Level land, with floodplains, terraces and oxbows along its rivers.", "flats", 2600, (14, 44), 0.03, "temperate",
+        {
+            "erode": {"strength": 0.3, "valley_spacing": 600, "talus": 9, "rounding": 30, "glaciers": 0},
+            "detail": {"gullies": 0.15, "rock": 0, "scree": 0, "roughness": 0.2},
+            "coast": {"beaches": 2},
+        },
+    ),
+    "marsh": Landform(
+        "Wet flats with pools and winding creeks.", "flats", 2000, (1.5, 5), 0.01, "temperate",
+        {
+            "erode": {"strength": 0.1, "valley_spacing": 600, "talus": 5, "rounding": 30, "glaciers": 0},
+            "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.06},
+            "coast": {"retreat": 0, "stacks": 0},
+        },
+    ),
+    "mesas": Landform(
+        "Flat tops and buttes, with cliffs above aprons of talus.", "buttes", 700, (90, 340), 0.25, "desert",
+        {"erode": {"strength": 0.3, "valley_spacing": 200, "talus": 30, "rock_variation": 0.2, "glaciers": 0, "sediment": 2}},
+    ),
+    "canyons": Landform(
+        "A plateau cut by gorges with cliffs and benches.", "gorges", 2600, (70, 560), 0.9, "desert",
+        {
+            "erode": {"strength": 0.33, "valley_spacing": 420, "talus": 36, "strata": 110, "glaciers": 0, "sediment": 0.4},
+            "detail": {"scree": 1.5},
+        },
+    ),
+    "badlands": Landform(
+        "Soft clay, cut to sharp ribs above flat washes.", "washes", 700, (60, 210), 0.5, "desert",
+        {
+            "erode": {"strength": 0.9, "valley_spacing": 60, "talus": 50, "rock_variation": 0.25, "glaciers": 0, "sediment": 4},
+            "detail": {"gullies": 3.5, "rock": 0, "scree": 0, "roughness": 0.3},
+        },
+    ),
+    "volcanic": Landform(
+        "A gullied cone with a crater, lesser vents and lava flows.", "cones", 900, (50, 1150), 0.4, "volcanic",
+        {
+            "erode": {"strength": 0.17, "valley_spacing": 260, "talus": 48, "glaciers": 0},
+            "detail": {"gullies": 1.4, "rock": 0.6},
+        },
+    ),
+}
+# fmt: on

@@ -1,0 +1,1 @@
+"""Regions: where each lies, its ground before erosion, and the fronts and scarps between them."""

@@ -1,0 +1,136 @@
+"""The ground of each kind of landform before erosion, from 0 at its lowest to 1 at its highest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from terrain._catalogue.landforms import Relief
+from terrain._core.grid import Grid, Samples
+from terrain._core.randomness import derive, generator
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._maths.octaves.field import OctaveField
+
+_MESA_PROFILE = (0, 0.42, 0.58, 0.69, 0.805, 0.815, 1), (0, 0.07, 0.17, 0.48, 0.6, 0.95, 1)
+"""Heights by share of the area: a plain, a bench of soft rock, a cliff and the tops."""
+_BADLANDS_PROFILE = (0, 0.2, 0.45, 0.7, 1), (0, 0.06, 0.6, 0.95, 1)
+"""Likewise washes, slopes and the table."""
+_CRATER_RADIUS, _CRATER_DEPTH = 0.085, 0.13
+"""As shares of a cone's radius and height."""
+_VENTS_A_CONE = 7
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """Where a region's ground is drawn."""
+
+    grid: Grid
+    seed: int
+    wavelength: float
+    depth: Samples
+    """Metres into the region from its border; negative outside."""
+
+    def noise(self, name: str, wavelengths: float, hurst: float) -> Samples:
+        return noise(self.grid, self.seed, name, wavelengths * self.wavelength, hurst)
+
+    def spanning(self, values: np.ndarray) -> Samples:
+        """Scaled to run from 0 to 1 within the region."""
+        own = values[self._inside]
+        return np.clip((values - own.min()) / max(np.ptp(own), 1e-9), 0, 1).astype(np.float32)
+
+    def ranked(self, values: Samples) -> Samples:
+        """The share of the region that is lower."""
+        shares = np.linspace(0, 1, 65)
+        return np.interp(values, np.quantile(values[self._inside][::3], shares), shares).astype(np.float32)
+
+    @property
+    def _inside(self) -> np.ndarray:
+        return self.depth >= min(self.depth.max(), 0)
+
+
+class Ground(NamedTuple):
+    heights: Samples
+    hardness: Samples | None = None
+    """Rock that resists erosion, from 0 to 1."""
+
+
+def _peaks(canvas: Canvas) -> Ground:
+    """Roughness follows height, as in srmBm: one round of its fixed point."""
+    field, whole = OctaveField(derive(canvas.seed, "peaks"), canvas.wavelength), canvas.grid.whole
+    smooth = canvas.spanning(field.at(whole, 0.9))
+    return Ground(0.2 + 0.8 * canvas.spanning(field.at(whole, 0.62 + 0.36 * (1 - smooth) ** 2)))
+
+
+def _downs(canvas: Canvas) -> Ground:
+    return Ground(0.1 + 0.9 * canvas.spanning(canvas.noise("downs", 1, 0.92)))
+
+
+def _flats(canvas: Canvas) -> Ground:
+    return Ground(canvas.spanning(canvas.noise("flats", 1, 1.0)))
+
+
+def _buttes(canvas: Canvas) -> Ground:
+    # Tables in one quarter, and lone buttes in another.
+    field = canvas.noise("buttes", 1, 0.95) + 0.45 * canvas.noise("tables", 3.5, 1.0)
+    rank = canvas.ranked(blurred(field, canvas.grid, 0.025 * canvas.wavelength))
+    heights = np.interp(rank, *_MESA_PROFILE).astype(np.float32)
+    return Ground(heights, ramp(heights, 0.62, 0.7))
+
+
+def _gorges(canvas: Canvas) -> Ground:
+    """One contour of a smooth field winds through the plateau, for side canyons to start from."""
+    field = blurred(canvas.noise("gorge", 1, 0.9), canvas.grid, 0.02 * canvas.wavelength)
+    steepness = blurred(slope_of(field, canvas.grid), canvas.grid, 0.06 * canvas.wavelength)
+    aside = np.abs(field - np.median(field[canvas.depth >= min(canvas.depth.max(), 0)])) / (steepness + 1e-12)
+    plateau = 0.88 + 0.12 * canvas.spanning(canvas.noise("plateau", 1.5, 0.95))
+    return Ground(plateau * ramp(aside, 0.008 * canvas.wavelength, 0.085 * canvas.wavelength))
+
+
+def _washes(canvas: Canvas) -> Ground:
+    rank = canvas.ranked(np.abs(canvas.noise("washes", 1, 0.92)))
+    return Ground(np.interp(rank, *_BADLANDS_PROFILE).astype(np.float32))
+
+
+def _cones(canvas: Canvas) -> Ground:
+    """A stratovolcano wherever there is room for one, the largest first, with cinder cones on its skirts."""
+    grid, random = canvas.grid, generator(canvas.seed, "vents")
+    east, north = (metres.astype(np.float32) for metres in (grid.whole.east, grid.whole.north))
+    edge = np.minimum(np.minimum(east, grid.extent - east), np.minimum(north, grid.extent_north - north))
+    room = np.minimum(canvas.depth, 1.6 * edge) * (1 + 0.1 * canvas.noise("vents", 2, 1.0))
+    lobes = 1 + 0.045 * canvas.noise("lobes", 0.7, 0.9)
+    heights, hard = np.zeros((2, *grid.shape), np.float32)
+    widest = min(max(1.25 * float(room.max()), 4 * grid.cell_size), 5 * canvas.wavelength)
+    for number in range(6):
+        row, column = np.unravel_index(room.argmax(), grid.shape)
+        radius = min(1.25 * float(room.max()), widest) * random.uniform(0.6, 0.9) if number else widest
+        if radius < 0.4 * widest:
+            break
+        away = np.hypot(east - east[0, column], north - north[row, 0])
+        cone, rim = _cone(away * lobes / radius, _CRATER_RADIUS, _CRATER_DEPTH, 1.9)
+        heights, hard = np.maximum(heights, cone * (radius / widest)), np.maximum(hard, rim)
+        room = np.minimum(room, away - 0.6 * radius)
+        for bearing, out, size in random.uniform((0, 0.4, 0.09), (2 * np.pi, 0.9, 0.17), (_VENTS_A_CONE, 3)):
+            x, y = east[0, column] + out * radius * np.sin(bearing), north[row, 0] + out * radius * np.cos(bearing)
+            vent, rim = _cone(np.hypot(east - x, north - y) * lobes / (size * radius), 0.24, 0.32, 1.25)
+            heights, hard = heights + 0.75 * size * (radius / widest) * vent, np.maximum(hard, 0.6 * (vent > 0.15))
+    flows = ramp(canvas.noise("lava", 0.8, 0.8), 0.2, 0.35) * ramp(heights, 0.3, 0.1)
+    return Ground(canvas.spanning(heights + 0.012 * flows + 0.006 * canvas.noise("ash", 1, 0.9)), hard)
+
+
+def _cone(away: Samples, crater: float, depth: float, concavity: float) -> tuple[Samples, Samples]:
+    """Heights at these shares of the radius from the vent, and where the crater is."""
+    flank = (np.maximum(1 - away, 0) / (1 - crater)) ** concavity
+    bowl = 1 - depth * (1 - np.minimum(away / crater, 1) ** 2.5)
+    return np.where(away < crater, bowl, flank).astype(np.float32), ramp(away, 1.5 * crater, 1.1 * crater)
+
+
+RELIEFS: dict[Relief, Callable[[Canvas], Ground]] = {
+    "peaks": _peaks,
+    "downs": _downs,
+    "flats": _flats,
+    "buttes": _buttes,
+    "gorges": _gorges,
+    "washes": _washes,
+    "cones": _cones,
+}

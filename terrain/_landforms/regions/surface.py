@@ -1,0 +1,80 @@
+"""The regions' ground joined into one land. The higher of two neighbours climbs from the lower, on its own side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from terrain._catalogue.landforms import Landform, scale_of
+from terrain._core.grid import Grid, Samples, Window
+from terrain._core.parallel import for_each
+from terrain._core.randomness import derive
+from terrain._core.raster import Raster
+from terrain._core.surface import Surface
+from terrain._landforms.filters import noise, ramp
+from terrain._landforms.regions.partition import Partition
+from terrain._landforms.regions.relief import RELIEFS, Canvas, Ground
+
+_SAMPLES = 1025
+_FOOTHILLS = 0.2
+"""How far a front's foot reaches beyond the border, as a share of its width."""
+_MOST_STRETCH = 1.6
+"""How much a region whose highest ground lies on its front may be raised, to reach its elevation."""
+
+
+@dataclass(frozen=True)
+class RegionLand:
+    name: str
+    landform: Landform
+    elevation: tuple[float, float]
+
+
+class RegionalLand(Surface):
+    def __init__(self, regions: Sequence[RegionLand], partition: Partition, seed: int) -> None:
+        grid = partition.grid.resized(_SAMPLES)
+        present = [index for index in range(len(regions)) if not partition.is_empty(index)]
+        rising = sorted(present, key=lambda index: sum(regions[index].elevation))
+
+        def depth(index: int, others: Sequence[int]) -> Samples:
+            return Raster(partition.depth(index, others), "smooth").heights(grid.whole)
+
+        def drawn(index: int) -> tuple[Ground, Samples]:
+            region, inside = regions[index], depth(index, [other for other in present if other != index])
+            wavelength = region.landform.wavelength * scale_of(max(grid.extent, grid.extent_north))[0]
+            return RELIEFS[region.landform.relief](Canvas(grid, derive(seed, region.name), wavelength, inside)), inside
+
+        heights, hardness = np.zeros((2, *grid.shape), np.float32)
+        for rank, (index, (ground, inside)) in enumerate(zip(rising, for_each(drawn, rising), strict=True)):
+            region = regions[index]
+            low, high = region.elevation
+            own = np.float32(low) + np.float32(high - low) * ground.heights
+            if rank:
+                share = _front(own - heights, depth(index, rising[:rank]), inside, region, grid, seed)
+                heights = _raised(heights, share * (own - heights), inside, high)
+            else:
+                share, heights = np.ones_like(own), own
+            hardness += share * ((0 if ground.hardness is None else ground.hardness) - hardness)
+        self._heights, self._hardness = Raster(heights), Raster(hardness, "linear") if hardness.any() else None
+
+    def heights(self, window: Window) -> Samples:
+        return self._heights.heights(window)
+
+    def by_product(self, name: str, window: Window) -> Samples | None:
+        return self._hardness.heights(window) if name == "hardness" and self._hardness else None
+
+    def bounds(self, grid: Grid) -> tuple[float, float]:
+        return self._heights.bounds(grid)
+
+
+def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, grid: Grid, seed: int) -> Samples:
+    """From 0 on the lower ground to 1 at the top of the front, with spurs and bays along it."""
+    typical = float(np.abs(rise[inside >= min(inside.max(), 0)]).mean())
+    width = max(1.5 * typical / region.landform.front, 4 * grid.cell_size)
+    spurs = 0.12 * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
+    return ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
+
+
+def _raised(heights: Samples, rise: Samples, inside: Samples, top: float) -> Samples:
+    own = (inside > 0) & (rise > 0)
+    stretch = float(((top - heights[own]) / rise[own]).min()) if own.any() else 1.0
+    return heights + np.where(rise > 0, np.float32(np.clip(stretch, 1, _MOST_STRETCH)), np.float32(1)) * rise

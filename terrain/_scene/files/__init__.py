@@ -1,0 +1,1 @@
+"""Writing scene files: new ones, edited ones that keep their comments, and their schema."""

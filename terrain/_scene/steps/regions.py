@@ -1,0 +1,57 @@
+"""The `regions` step, and the regions' weights on land that was made another way."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from terrain._catalogue.landforms import LANDFORMS, scale_of
+from terrain._core.errors import InputError, warn
+from terrain._core.randomness import derive
+from terrain._core.surface import Surface
+from terrain._scene.masks import weights_of
+from terrain._scene.step import Step, StepContext
+
+if TYPE_CHECKING:
+    from terrain._landforms.regions.partition import Partition
+
+
+class Regions(Step):
+    """Make the land of each [[region]], joined by fronts, foothills and scarps."""
+
+    makes_land = True
+
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.regions.partition import Partitioned
+        from terrain._landforms.regions.surface import RegionalLand, RegionLand
+
+        partition, lands = _partition(below, context), []
+        height = scale_of(max(context.grid.extent, context.grid.extent_north))[1]
+        for region in context.regions:
+            landform = LANDFORMS[region.landform]
+            low, high = ((context.sea_level or 0) + height * metres for metres in landform.elevation)
+            lands.append(RegionLand(region.name, landform, region.elevation or (low, high)))
+        return Partitioned(RegionalLand(lands, partition, context.seed), [land.name for land in lands], partition)
+
+
+def with_regions(land: Surface, context: StepContext) -> Surface:
+    from terrain._landforms.regions.partition import Partitioned
+
+    return Partitioned(land, [region.name for region in context.regions], _partition(land, context))
+
+
+def _partition(land: Surface, context: StepContext) -> "Partition":
+    from terrain._landforms.regions.partition import SAMPLES, Partition
+
+    places = []
+    for region in context.regions:
+        mask, own = region.place(context.grid), replace(context, seed=derive(context.scene_seed, "region", region.name))
+        places.append(None if mask is None else weights_of(mask, land, own))
+    partition = Partition.of(places, context.grid, derive(context.scene_seed, "regions"))
+    empty = [region.name for index, region in enumerate(context.regions) if partition.is_empty(index)]
+    if (partition.owners < 0).any():
+        raise InputError("no region covers any ground; add one without a place, which takes all that is left")
+    for name in empty:
+        warn(
+            f"region {name!r} has no ground: later regions cover it, its mask stays under a half, or it is less than "
+            f"{context.grid.resized(SAMPLES).cell_size:.3g} m across"
+        )
+    return partition
