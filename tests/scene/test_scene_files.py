@@ -65,7 +65,7 @@ def test_setting_z_range_replaces_the_scenes_hurst(run):
         ("900", "true", "step 1: wavelength: cannot be true"),
         ("900", '"far"', "step 1: wavelength: must be a number, not 'far'"),
         ("1 - z", "1 - q", "step 1: g: unknown name in the formula, 'q'"),
-        ("format = 1", "format = 2\nnovelty = 1", "format: 2 is newer"),
+        ("format = 1", "format = 3\nnovelty = 1", "format: 3 is newer"),
         ("[33, 17]", "1", "grid.size: must be at least 2"),
         ("[33, 17]", "[3000000, 3000000]", "grid.size: 3000000x3000000 is 32.7 TiB in memory"),
         ("seed = 3", "seed = 1.5", "seed: must be an integer"),
