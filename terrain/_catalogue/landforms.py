@@ -41,21 +41,35 @@ def scale_of(extent: float) -> tuple[float, float]:
     return min(scale, _LARGEST_SCALE), min(scale, _TALLEST_SCALE)
 
 
-# fmt: off
 LANDFORMS: dict[str, Landform] = {
     "mountains": Landform(
-        "Rocky peaks and ridges above deep valleys.", "peaks", 1700, (260, 1400), 0.6, "alpine",
+        "Rocky peaks and ridges above deep valleys.",
+        "peaks",
+        1700,
+        (260, 1400),
+        0.6,
+        "alpine",
         {"erode": {"valley_spacing": 480}},
     ),
     "hills": Landform(
-        "Rounded downs with branching valleys.", "downs", 1500, (40, 230), 0.16, "temperate",
+        "Rounded downs with branching valleys.",
+        "downs",
+        1500,
+        (40, 230),
+        0.16,
+        "temperate",
         {
             "erode": {"valley_spacing": 340, "talus": 18, "rounding": 26, "glaciers": 0},
             "detail": {"gullies": 0.4, "rock": 0.3, "roughness": 0.55},
         },
     ),
     "plain": Landform(
-        "Level land, with floodplains, terraces and oxbows along its rivers.", "flats", 2600, (14, 44), 0.03, "temperate",
+        "Level land, with floodplains, terraces and oxbows along its rivers.",
+        "flats",
+        2600,
+        (14, 44),
+        0.03,
+        "temperate",
         {
             "erode": {"strength": 0.3, "valley_spacing": 600, "talus": 9, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0.15, "rock": 0, "scree": 0, "roughness": 0.2},
@@ -63,7 +77,12 @@ LANDFORMS: dict[str, Landform] = {
         },
     ),
     "marsh": Landform(
-        "Wet flats with pools and winding creeks.", "flats", 2000, (1.5, 5), 0.01, "temperate",
+        "Wet flats with pools and winding creeks.",
+        "flats",
+        2000,
+        (1.5, 5),
+        0.01,
+        "temperate",
         {
             "erode": {"strength": 0.1, "valley_spacing": 600, "talus": 5, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.06},
@@ -71,29 +90,71 @@ LANDFORMS: dict[str, Landform] = {
         },
     ),
     "mesas": Landform(
-        "Flat tops and buttes, with cliffs above aprons of talus.", "buttes", 700, (90, 340), 0.25, "desert",
-        {"erode": {"strength": 0.3, "valley_spacing": 200, "talus": 30, "rock_variation": 0.2, "glaciers": 0, "sediment": 2}},
+        "Flat tops and buttes, with cliffs above aprons of talus.",
+        "buttes",
+        700,
+        (90, 340),
+        0.25,
+        "desert",
+        {
+            "erode": {
+                "strength": 0.3,
+                "valley_spacing": 200,
+                "talus": 30,
+                "rock_variation": 0.2,
+                "glaciers": 0,
+                "sediment": 2,
+            }
+        },
     ),
     "canyons": Landform(
-        "A plateau cut by gorges with cliffs and benches.", "gorges", 2600, (70, 560), 0.9, "desert",
+        "A plateau cut by gorges with cliffs and benches.",
+        "gorges",
+        2600,
+        (70, 560),
+        0.9,
+        "desert",
         {
-            "erode": {"strength": 0.33, "valley_spacing": 420, "talus": 36, "strata": 110, "glaciers": 0, "sediment": 0.4},
+            "erode": {
+                "strength": 0.33,
+                "valley_spacing": 420,
+                "talus": 36,
+                "strata": 110,
+                "glaciers": 0,
+                "sediment": 0.4,
+            },
             "detail": {"scree": 1.5},
         },
     ),
     "badlands": Landform(
-        "Soft clay, cut to sharp ribs above flat washes.", "washes", 700, (60, 210), 0.5, "desert",
+        "Soft clay, cut to sharp ribs above flat washes.",
+        "washes",
+        700,
+        (60, 210),
+        0.5,
+        "desert",
         {
-            "erode": {"strength": 0.9, "valley_spacing": 60, "talus": 50, "rock_variation": 0.25, "glaciers": 0, "sediment": 4},
+            "erode": {
+                "strength": 0.9,
+                "valley_spacing": 60,
+                "talus": 50,
+                "rock_variation": 0.25,
+                "glaciers": 0,
+                "sediment": 4,
+            },
             "detail": {"gullies": 3.5, "rock": 0, "scree": 0, "roughness": 0.3},
         },
     ),
     "volcanic": Landform(
-        "A gullied cone with a crater, lesser vents and lava flows.", "cones", 900, (50, 1150), 0.4, "volcanic",
+        "A gullied cone with a crater, lesser vents and lava flows.",
+        "cones",
+        900,
+        (50, 1150),
+        0.4,
+        "volcanic",
         {
             "erode": {"strength": 0.17, "valley_spacing": 260, "talus": 48, "glaciers": 0},
             "detail": {"gullies": 1.4, "rock": 0.6},
         },
     ),
 }
-# fmt: on

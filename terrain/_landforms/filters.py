@@ -17,6 +17,10 @@ from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface, evaluate
+from terrain._core.varying import (
+    Local,
+    for_each_level,
+)
 from terrain._landforms.periodic_grid import PeriodicGrid, closed, plain, surrounded
 from terrain._maths.octaves.field import OctaveField
 
@@ -29,8 +33,10 @@ _OCTAVE_DEVIATION = 0.48
 """Of one octave of an `OctaveField`."""
 
 
-def blurred(values: np.ndarray, grid: Grid, metres: float) -> Samples:
+def blurred(values: np.ndarray, grid: Grid, metres: Local) -> Samples:
     """Nearly a Gaussian blur of this deviation, by three boxes, whose cost does not depend on it. Edges go on."""
+    if np.ndim(metres):
+        return for_each_level(metres, lambda level: blurred(values, grid, level))
     if isinstance(grid, PeriodicGrid):
         rows, columns = (
             min(int(3 * metres / cell) + 4, 2 * n)

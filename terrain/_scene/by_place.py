@@ -42,7 +42,7 @@ def with_landform_defaults(
     """Where the scene says nothing of a key, each region's landform does."""
     found = dict(given)
     for region in regions:
-        defaults = LANDFORMS[region.landform].defaults_for(kind, extent) if region.landform else {}
+        defaults: dict[str, float] = LANDFORMS[region.landform].defaults_for(kind, extent) if region.landform else {}
         for key, value in defaults.items():
             if not (step.given(key) or isinstance(table := found.get(key, {}), Pattern)):
                 found[key] = {region.name: value, **table}
@@ -61,8 +61,8 @@ def by_place(step: Step, key: str, default: float, below: Surface, context: Step
         numbers = {region.name: given.get(region.name, default) for region in context.regions}
         if len(set(numbers.values())) == 1:
             return float(next(iter(numbers.values())))
-        values = sum(np.float32(number) * _weight(below, name, grid.whole) for name, number in numbers.items())
-        values = np.clip(values, min(numbers.values()), max(numbers.values()))
+        parts = [np.float32(number) * _weight(below, name, grid.whole) for name, number in numbers.items()]
+        values = np.clip(np.sum(parts, axis=0), min(numbers.values()), max(numbers.values()))
     return Raster(values, "linear") if np.ptp(values) else float(values.flat[0])
 
 

@@ -4,7 +4,7 @@ The constants were chosen by setting the results beside lidar of mountains and h
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,11 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
+from terrain._core.varying import (
+    Local,
+    lesser,
+    local,
+)
 from terrain._landforms.detail.border import bordered, bordered_grid, repeating
 from terrain._landforms.detail.cones import Cones, Slopes
 from terrain._landforms.detail.floors import Floors, sweep_of
@@ -85,11 +90,14 @@ class _Relief(NamedTuple):
 def classify(heights: Samples, water: Samples, grid: Grid, detail: DetailParameters) -> GroundMaps:
     """`water` is 1 in lakes and the sea."""
     wide, cell = bordered_grid(grid), grid.cell_size
+    amounts = {key: local(getattr(detail, key), grid.whole) for key in ("gullies", "rock", "scree", "roughness")}
+    amounts = {key: bordered(value, detail.wraps) if np.ndim(value) else value for key, value in amounts.items()}
+    detail = replace(detail, **amounts)
     wet = blurred(bordered(water, detail.wraps), wide, 0.8 * cell)
     dry = ramp(wet, 0.35, 0)
     bent = bordered(heights, detail.wraps, keep_slope=True)
     if not detail.measured:
-        bent = _bent(bent, dry * min(detail.roughness, 1), wide, detail.seed)
+        bent = _bent(bent, dry * lesser(detail.roughness, 1), wide, detail.seed)
     smooth = blurred(bent, wide, (0.3 if detail.measured else 0.8) * cell)
 
     def finished(values: np.ndarray) -> Samples:
@@ -155,12 +163,12 @@ def _relief(
     return _Relief(bent, smooth, own_slope, slope, ramp(slope, 0.2, 0.08), bulge, altitude, dry)
 
 
-def _rockiness(land: _Relief, patches: Samples, amount: float) -> Samples:
+def _rockiness(land: _Relief, patches: Samples, amount: Local) -> Samples:
     """Positive where rock shows: on steep, high and convex ground."""
     steepness = land.slope / _ROCK_SLOPE + 2 * np.maximum(land.slope - _CLIFF_SLOPE, 0)
     rocky = steepness + land.altitude + 0.3 * (land.bulge + patches)
     rocky = np.clip(rocky - 1.2 * land.flat + land.dry - _BARE_ROCKINESS, -2, 1.5)
-    return np.clip(rocky + 0.6 * math.log2(amount + 1e-4), -6, 1.5)
+    return np.clip(rocky + 0.6 * (np.log2 if np.ndim(amount) else math.log2)(amount + 1e-4), -6, 1.5)
 
 
 def _ground(land: _Relief, rocky: Samples, floors: np.ndarray, grid: Grid) -> Samples:

@@ -9,6 +9,9 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.randomness import generator
+from terrain._core.varying import (
+    at_cells,
+)
 from terrain._landforms.detail.gullies import BORDER
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.texture import wave
@@ -63,7 +66,8 @@ class Cones:
         below = land.rocky.take(toes)
         fit = ramp(land.rocky.take(cells) - below, 0.15, 0.7) * ramp(below, 0.2, -0.3)
         fit *= ramp(land.cut.take(cells) - land.cut.take(toes), -0.05 * cell, 0.1 * cell)
-        fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1)) * detail.scree
+        fed = (0.35 + land.scree.take(toes)) * np.sqrt(np.minimum(area / (40 * cell * cell), 1))
+        fed = fed * at_cells(detail.scree, cells)
         # Its shape can only count against a cone, so most are ruled out before that is weighed.
         likely = np.flatnonzero(fit * fed * chance > 0.99 * _LEAST_FIT)
         cells, toes, lengths, fit = cells[likely], toes[likely], lengths[likely], fit[likely]

@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass
 
+from terrain._core.varying import (
+    Local,
+)
+
 
 @dataclass(frozen=True)
 class DetailParameters:
+    """The four amounts may vary by place, as rasters."""
+
     seed: int
-    gullies: float
-    rock: float
-    scree: float
-    roughness: float
+    gullies: Local
+    rock: Local
+    scree: Local
+    roughness: Local
     beds: float
     """Metres from one hard bed to the next."""
     dip: tuple[float, float]

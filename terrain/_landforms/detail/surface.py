@@ -16,6 +16,9 @@ from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import BAND, Surface, evaluate
+from terrain._core.varying import (
+    local,
+)
 from terrain._core.window_cache import cached
 from terrain._landforms.constraints import Basin
 from terrain._landforms.detail.classification import classify
@@ -52,7 +55,8 @@ class Detailed(Surface):
         self._rubble = OctaveField(derive(detail.seed, "rubble"), _RUBBLE_LENGTH, detail.wraps)
         with Task("Surveying the ground"):
             heights = evaluate(below, grid.whole)
-            self._detail = replace(detail, roughness=detail.roughness * min(float(np.ptp(heights)) / _FULL_RELIEF, 1))
+            roughness = local(detail.roughness, grid.whole) * min(float(np.ptp(heights)) / _FULL_RELIEF, 1)
+            self._detail = replace(detail, roughness=Raster(roughness, "linear") if np.ndim(roughness) else roughness)
             self._rock = Rock(self._detail)
             water = evaluate(partial(self._water, heights), grid.whole)
             self._silt = self._silt_of(heights)
@@ -127,7 +131,7 @@ class Detailed(Surface):
         bend, grain = self._bend.at(window, 1.1), self._grain.at(window, 1.05)
         from_stream += 30 * bend + 5 * grain
         swept *= 1 + 0.5 * bend
-        unevenness = _F(self._detail.roughness)
+        unevenness = _F(local(self._detail.roughness, window))
         # Only short arcs of old channels survive, near their river.
         surviving = ramp(from_stream / (swept + 1), 3.0, 1.5) * ramp(bend, -0.35, 0.25)
         channels = unevenness * (self._channels(from_stream) * surviving + 0.62 * grain)

@@ -3,6 +3,11 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
+from terrain._core.varying import (
+    anywhere,
+    greatest,
+    lesser,
+)
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 
@@ -20,10 +25,11 @@ _DEPTH = 0.018
 
 def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """The ground with up to `erosion.lakes` basins, each smaller than the last."""
-    depth = _DEPTH * erosion.relief * min(erosion.glaciers, 1) * erosion.maturity
-    if not (depth and erosion.lakes):
+    depth = _DEPTH * erosion.relief * lesser(erosion.glaciers, 1) * erosion.maturity
+    if not (anywhere(depth) and erosion.lakes):
         return ground
-    rows, columns = _sites(ground, area, grid, erosion)
+    glaciated, depth, erosion = depth > greatest(depth) / 2, greatest(depth), erosion.uniform()
+    rows, columns = _sites(ground, area * glaciated, grid, erosion)
     trough = blurred(area, grid, 0.12 * erosion.spacing)
     ragged = noise(grid, erosion.seed, "shores", 0.3 * erosion.spacing, 0.7)
     south, east = np.arange(grid.rows) * grid.cell_north, np.arange(grid.columns) * grid.cell_size

@@ -12,6 +12,12 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._core.varying import (
+    Local,
+    anywhere,
+    at_cells,
+    typical,
+)
 from terrain._landforms.erosion.design import Design, Limits
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.resistance import Resistance
@@ -65,19 +71,19 @@ def levels(grid: Grid) -> list[tuple[Grid, int]]:
     return [*found, (grid, _ROUNDS.get(size, _FINE_ROUNDS))]
 
 
-def carve(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design, task: Task) -> Bedrock:
+def carve(below: Surface, grid: Grid, parameters: ErosionParameters, design: Design, task: Task) -> Bedrock:
     gain, area = np.ones((2, 2), np.float32), np.zeros((2, 2), np.float32)
-    gentlest = _GENTLEST * erosion.onset * erosion.relief / max(grid.extent, grid.extent_north)
-    most_uplift = 1 + (_MOST_UPLIFT - 1) * erosion.maturity
-    solver = _Constrained(design, erosion, gentlest) if design.has_limits else _Unconstrained(erosion, gentlest)
+    solver = _Constrained(design) if design.has_limits else _Unconstrained()
     for level, rounds in levels(grid):
+        erosion = parameters.on(level)
+        most_uplift = 1 + (_MOST_UPLIFT - 1) * erosion.maturity
         before = made_periodic(evaluate(below, plain(level).whole), level)
         hard = None if design.hardness is None else Raster(design.hardness, "linear").heights(level.whole)
         resistance = Resistance(before, level, erosion, hard)
         area = _upsampled(area, level, erosion.seed)
         gain = Raster(gain, "linear").heights(level.whole)
-        solver.move_to(level, before)
-        lifts = max(level.shape) <= _FINEST_UPLIFT and erosion.maturity and erosion.uplift
+        solver.move_to(level, before, erosion)
+        lifts = max(level.shape) <= _FINEST_UPLIFT and anywhere(erosion.maturity) and erosion.uplift
         wanted = _summits(before, level, erosion) if lifts else None
         for _ in range(rounds):
             lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
@@ -86,7 +92,8 @@ def carve(below: Surface, grid: Grid, erosion: ErosionParameters, design: Design
                 # Each district's summits are brought back towards their first height.
                 gain = np.clip(gain * (wanted / _summits(heights, level, erosion)) ** 0.1, 1, most_uplift)
                 # Uplift piles up around a summit that landslides hold down; spreading it leaves no rim.
-                gain = blurred(gain, level, _UPLIFT_WIDTH * erosion.spacing)
+                gain = blurred(gain, level, _UPLIFT_WIDTH * typical(erosion.spacing))
+                gain = np.minimum(gain, most_uplift) if np.ndim(most_uplift) else gain
             task.advance(level.whole.count)
     return Bedrock(before, lifted, heights, area, drainage, solver.limits)
 
@@ -96,11 +103,8 @@ class _Unconstrained:
 
     limits: Limits | None = None
 
-    def __init__(self, erosion: ErosionParameters, gentlest: float) -> None:
-        self._erosion, self._gentlest = erosion, gentlest
-
-    def move_to(self, grid: Grid, before: Samples) -> None:
-        self._grid, self._before = grid, before
+    def move_to(self, grid: Grid, before: Samples, erosion: ErosionParameters) -> None:
+        self._grid, self._before, self._erosion, self._gentlest = grid, before, erosion, _gentlest(grid, erosion)
         self._exits = exits(before, grid, self._erosion.sea_level)
         self._above_base = np.maximum(before - self._erosion.base, 0)
 
@@ -109,7 +113,7 @@ class _Unconstrained:
         before, cells, erosion = self._before, self._exits, self._erosion
         lifted = before + (gain - 1) * self._above_base
         outlets = Outlets(
-            cells, _outlet_levels(before.flat[cells], lifted.flat[cells], reach.flat[cells], _BEYOND, erosion)
+            cells, _outlet_levels(before.flat[cells], lifted.flat[cells], reach.flat[cells], cells, _BEYOND, erosion)
         )
         return lifted, *implicit_step(self._grid, lifted, outlets, reach, self._gentlest, steepest)
 
@@ -119,15 +123,15 @@ class _Constrained:
 
     limits: Limits
 
-    def __init__(self, design: Design, erosion: ErosionParameters, gentlest: float) -> None:
-        self._design, self._erosion, self._gentlest = design, erosion, gentlest
+    def __init__(self, design: Design) -> None:
+        self._design = design
         self._has_cores = bool(design.summits) or design.keep is not None
         self._props, self._cores = np.zeros((2, 2, 2), np.float32)
         """Metres of uplift around drawn water, and the logarithm of a factor on the strength of mountains."""
 
-    def move_to(self, grid: Grid, before: Samples) -> None:
-        self._grid, self._before = grid, before
-        self.limits = limits = Limits(self._design, before, grid, self._erosion)
+    def move_to(self, grid: Grid, before: Samples, erosion: ErosionParameters) -> None:
+        self._grid, self._before, self._erosion, self._gentlest = grid, before, erosion, _gentlest(grid, erosion)
+        self.limits = limits = Limits(self._design, before, grid, erosion.uniform())
         self._props, self._cores = (Raster(old, "linear").heights(grid.whole) for old in (self._props, self._cores))
         self._exits = exits(before, grid, self._erosion.sea_level, limits.sinks)
         self._above_base = np.maximum(before - limits.base, 0) * limits.rising
@@ -142,7 +146,7 @@ class _Constrained:
         start = np.where(limits.level, limits.lowest, np.maximum(lifted, limits.lowest))
 
         edge = before.flat[cells]
-        graded = _outlet_levels(edge, start.flat[cells], reach.flat[cells], _BEYOND_DRAWN, erosion)
+        graded = _outlet_levels(edge, start.flat[cells], reach.flat[cells], cells, _BEYOND_DRAWN, erosion)
         graded = np.maximum(graded, np.minimum(edge, limits.base.flat[cells]))
         graded = np.clip(graded, limits.lowest.flat[cells], np.maximum(limits.highest.flat[cells], erosion.base))
         heights, drainage = implicit_step(
@@ -160,11 +164,15 @@ class _Constrained:
         return lifted, heights, drainage
 
 
+def _gentlest(grid: Grid, erosion: ErosionParameters) -> Local:
+    return _GENTLEST * erosion.onset * erosion.relief / max(grid.extent, grid.extent_north)
+
+
 def _outlet_levels(
-    before: Samples, lifted: Samples, reach: Samples, spacings: float, erosion: ErosionParameters
+    before: Samples, lifted: Samples, reach: Samples, cells: np.ndarray, spacings: float, erosion: ErosionParameters
 ) -> Samples:
     """Rivers go on beyond the edge, to meet the base level further off: large ones leave low, small ones high."""
-    beyond = spacings * erosion.spacing
+    beyond = spacings * at_cells(erosion.spacing, cells)
     graded = erosion.base + (lifted - erosion.base) * (beyond / (beyond + reach))
     return np.maximum(np.minimum(graded, before), erosion.base)
 
@@ -186,4 +194,4 @@ def _upsampled(area: Samples, grid: Grid, seed: int) -> Samples:
 def _summits(heights: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """A local mean of the sixth power, which the highest ground dominates."""
     high = np.clip((heights - erosion.base) / erosion.relief, 0, _MOST_UPLIFT) + 0.05
-    return np.maximum(blurred(np.square(high * high * high), grid, 2 * erosion.spacing), 1e-9)
+    return np.maximum(blurred(np.square(high * high * high), grid, 2 * typical(erosion.spacing)), 1e-9)

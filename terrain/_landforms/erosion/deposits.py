@@ -6,6 +6,14 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.kernels.jit import kernel
+from terrain._core.varying import (
+    anywhere,
+    at_cells,
+    greater,
+    greatest,
+    lesser,
+    typical,
+)
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.hydrology.drainage import Drainage
@@ -39,12 +47,12 @@ def deposit(
     # The mean depth stripped from a cell's catchment limits what it can receive.
     supply = drainage.gathered(eroded, 0.5) * (grid.cell_size * grid.cell_north) / area
     size = area / erosion.spacing**2
-    tall = _TALLEST_FAN * erosion.valley_depth * math.sqrt(erosion.sediment) * (size / (size + 0.15)) ** 0.5
-    uneven = noise(grid, erosion.seed, "swales", _SWALE_WIDTH * erosion.spacing, 1.0)
+    tall = _TALLEST_FAN * erosion.valley_depth * erosion.sediment**0.5 * (size / (size + 0.15)) ** 0.5
+    uneven = noise(grid, erosion.seed, "swales", _SWALE_WIDTH * typical(erosion.spacing), 1.0)
     ground, floor = _floors(rock, size, supply, drainage, grid, erosion)
     ground = _fans(ground, floor, size, np.minimum(tall, supply), drainage, grid, erosion)
     ground = _scree(ground, grid, erosion)
-    if erosion.rounding:
+    if anywhere(erosion.rounding):
         ground = np.maximum(blurred(ground, grid, 0.5 * erosion.rounding * erosion.onset), rock)
     # Old channels and bars, without which rivers would cross the fill in straight lines.
     swales = np.minimum(0.25 * (ground - rock), _SWALE_DEPTH * erosion.relief)
@@ -58,10 +66,10 @@ def _floors(
     deepest = _DEEPEST_FILL * erosion.valley_depth * erosion.sediment
     depth = deepest * ramp(np.sqrt(size), *_FILLING_SIZES)
     depth = np.minimum(depth, 0.5 * np.minimum(supply, np.maximum(rock - erosion.base, 0)))
-    level = drainage.backed_up(rock + depth, _CAMBER * erosion.relief / (max(grid.shape) - 1))
+    level = drainage.backed_up(rock + depth, _CAMBER * typical(erosion.relief) / (max(grid.shape) - 1))
     floor = level > rock + 1e-4 * erosion.relief
     # Each stream backs up its own level; averaging over the floor alone removes the steps between them.
-    reach = max(0.05 * erosion.spacing, grid.cell_size)
+    reach = max(0.05 * typical(erosion.spacing), grid.cell_size)
     carried = blurred(floor * (level - erosion.base), grid, reach)
     weight, most = blurred(floor, grid, reach), 2 * blurred(level - rock, grid, reach)
     smooth = erosion.base + carried / np.maximum(weight, 1e-6)
@@ -83,12 +91,14 @@ def _fans(
     smallest, largest = _FAN_SIZES
     natural = _FAN_SLOPE * erosion.valley_depth / erosion.spacing
     # Land that is too high to lie at a low talus stays steep, and flatter fans would bury it.
-    steepest = min(natural, max(erosion.talus, 0.7 * natural))
+    steepest = lesser(natural, greater(erosion.talus, 0.7 * natural))
     floor = floor & (slope_of(ground, grid) < 0.15 * steepest)
-    above = ground - drainage.backed_up(np.where(floor, ground, np.float32(erosion.base - erosion.relief)), 0.0)
+    above = ground - drainage.backed_up(
+        np.where(floor, ground, np.float32(erosion.base - greatest(erosion.relief))), 0.0
+    )
     apexes = np.flatnonzero(~floor & (size > smallest) & (size < largest) & (above < tall) & (above > 0.6 * tall))
     apexes = apexes[np.argsort(-ground.flat[apexes], kind="stable")]
-    slopes = steepest * (1 + size.flat[apexes] / smallest) ** _FAN_EXPONENT
+    slopes = at_cells(steepest, apexes) * (1 + size.flat[apexes] / smallest) ** _FAN_EXPONENT
     tops, radii = ground.flat[apexes] + 0.1 * above.flat[apexes], above.flat[apexes] / slopes
     if not isinstance(grid, PeriodicGrid):
         built = ground.copy()
@@ -140,4 +150,4 @@ def _scree(ground: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Debris chokes the gullies and banks up below cliffs, wherever the slope lets it rest."""
     smooth = blurred(ground, grid, _SCREE_WIDTH * erosion.spacing)
     rests = ramp(slope_of(smooth, grid), *(share * erosion.talus for share in _SCREE_SLOPES))
-    return ground + min(erosion.sediment, 1) * erosion.onset * rests * np.maximum(smooth - ground, 0)
+    return ground + lesser(erosion.sediment, 1) * erosion.onset * rests * np.maximum(smooth - ground, 0)

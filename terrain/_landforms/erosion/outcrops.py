@@ -4,6 +4,11 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import generator
+from terrain._core.varying import (
+    for_each_level,
+    greatest,
+    typical,
+)
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid
@@ -25,18 +30,18 @@ _MOST_BEDS = 2000
 
 def with_crags(rock: Samples, before: Samples, eroded: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Steep ground, and crests above all, get back the roughness that the land had before."""
-    slope = blurred(slope_of(rock, grid), grid, 0.03 * erosion.spacing)
+    slope = blurred(slope_of(rock, grid), grid, 0.03 * typical(erosion.spacing))
     roughness = before - blurred(before, grid, _CRAG_WIDTH * erosion.spacing)
     crags = _ROUGHNESS_KEPT * roughness * ramp(slope, *(share * erosion.talus for share in _CRAG_SLOPES))
-    standing = (rock - blurred(rock, grid, 0.3 * erosion.spacing)) / erosion.relief
+    standing = (rock - blurred(rock, grid, 0.3 * typical(erosion.spacing))) / erosion.relief
     return rock + crags * ramp(eroded, 0, 0.1 * erosion.relief) * (0.35 + 0.65 * ramp(standing, -0.01, 0.03))
 
 
 def with_soil(rock: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """Soil creeps off crests faster than streams let it gather, so hills grow convex between sharp valleys."""
-    slope = blurred(slope_of(rock, grid), grid, 0.25 * erosion.spacing)
+    slope = blurred(slope_of(rock, grid), grid, 0.25 * typical(erosion.spacing))
     soft = ramp(slope, *(share * erosion.talus for share in _SOIL_SLOPES))
-    soft *= erosion.onset * ramp(noise(grid, erosion.seed, "soil", 2 * erosion.spacing, 1.0), -2.5, 0.5)
+    soft *= erosion.onset * ramp(noise(grid, erosion.seed, "soil", 2 * typical(erosion.spacing), 1.0), -2.5, 0.5)
     if isinstance(grid, PeriodicGrid):
         change = blurred(rock, grid, erosion.creep) - rock
     else:
@@ -52,15 +57,22 @@ def with_strata(rock: Samples, eroded: Samples, grid: Grid, erosion: ErosionPara
 
     Slopes that depend on height alone are those of uniform rock with its heights remapped.
     """
-    period = min(max(erosion.strata, erosion.relief / _MOST_BEDS), erosion.relief)
-    draws = generator(erosion.seed, "strata").random((2 * int(erosion.relief / period) + 8, 2))
+    return for_each_level(
+        erosion.strata, lambda period: _bedded(rock, eroded, grid, erosion, period) if period else rock
+    )
+
+
+def _bedded(rock: Samples, eroded: Samples, grid: Grid, erosion: ErosionParameters, period: float) -> Samples:
+    relief = greatest(erosion.relief)
+    period = min(max(period, relief / _MOST_BEDS), relief)
+    draws = generator(erosion.seed, "strata").random((2 * int(relief / period) + 8, 2))
     thickness = period * (0.5 + draws[:, 0])
     hard = 0.4 + 0.3 * draws[:, 1]
-    tops = erosion.top + period - np.cumsum(thickness)[::-1]
+    tops = greatest(erosion.top) + period - np.cumsum(thickness)[::-1]
     thickness, hard = thickness[::-1], hard[::-1]
     uniform = np.column_stack([tops, tops + thickness * (1 - 0.25 * hard)]).ravel()
     bedded = np.column_stack([tops, tops + thickness * (1 - hard)]).ravel()
-    folds = noise(grid, erosion.seed, "folds", _FOLD_LENGTH * erosion.spacing, 0.8)
+    folds = noise(grid, erosion.seed, "folds", _FOLD_LENGTH * typical(erosion.spacing), 0.8)
     folded = rock + _FOLD_HEIGHT * period * erosion.rock_variation * folds
     shift = np.interp(folded, uniform, bedded - uniform + 0.2 * period).astype(np.float32)
     exposed = ramp(blurred(slope_of(rock, grid), grid, grid.cell_size), 0.05, 0.35) * ramp(eroded, 0, 0.4 * period)

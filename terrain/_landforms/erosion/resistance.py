@@ -8,6 +8,13 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.parallel import for_each, using_threads
 from terrain._core.surface import BAND
+from terrain._core.varying import (
+    anywhere,
+    greater,
+    greatest,
+    lesser,
+    typical,
+)
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise
 
@@ -39,18 +46,18 @@ _WORTH_THREADS = 1 << 17
 class Resistance:
     def __init__(self, before: Samples, grid: Grid, erosion: ErosionParameters, hard: Samples | None = None) -> None:
         self._grid, self._erosion = grid, erosion
-        altitude = erosion.altitude(before)
-        hardness = noise(grid, erosion.seed, "rock", _ROCK_PATCHES * erosion.spacing, 0.3) * (0.6 + 0.8 * altitude)
+        altitude, spacing = erosion.altitude(before), typical(erosion.spacing)
+        hardness = noise(grid, erosion.seed, "rock", _ROCK_PATCHES * spacing, 0.3) * (0.6 + 0.8 * altitude)
         hardness = np.exp(_ROCK_CONTRAST * erosion.rock_variation * hardness)
-        self._reach = _REACH * erosion.spacing * min(erosion.strength**1.5, erosion.strength) / hardness
+        self._reach = _REACH * erosion.spacing * lesser(erosion.strength**1.5, erosion.strength) / hardness
         # In time summits are what resisted, so they stand steeper than scree; foothills, under soil, are gentler.
         standing = 1.2 + erosion.maturity * (2.3 * altitude - 1)
-        talus = erosion.talus / max(erosion.onset, 1e-4)
+        talus = erosion.talus / greater(erosion.onset, 1e-4)
         self._steepest = talus * np.minimum(hardness * standing, _SHEEREST)
         if hard is not None:
             self._reach *= np.exp(-_HARD_REACH * hard)
             self._steepest *= 1 + (_HARD_FACES - 1) * hard
-        jointing = 1 + erosion.rock_variation * noise(grid, erosion.seed, "gullies", 2 * erosion.spacing, 1.0)
+        jointing = 1 + erosion.rock_variation * noise(grid, erosion.seed, "gullies", 2 * spacing, 1.0)
         self._gullying = _GULLY_EXPONENT * np.clip(jointing, 0.2, 2)
 
     def against(self, area: Samples) -> tuple[Samples, Samples]:
@@ -60,13 +67,15 @@ class Resistance:
         # Slope wash lowers ground that no stream drains. It comes late, so young land keeps its uplands.
         wash = self._erosion.maturity + 1e-12
         least, most = _GULLY_SIZES
-        ice = self._ice(own) if self._erosion.glaciers else None
+        ice = self._ice(own) if anywhere(self._erosion.glaciers) else None
 
         def fill(band: Window) -> None:
             part = band.within(self._grid.whole)
             size = own[part] if ice is None else own[part] + ice[part]
             gully = self._gullying[part] * np.log((least + np.minimum(own[part], most)) / (3 * least))
-            reach[part] = self._reach[part] * np.exp(_AREA_EXPONENT * np.log(size + wash) + 0.5 * gully)
+            reach[part] = self._reach[part] * np.exp(
+                _AREA_EXPONENT * np.log(size + (wash[part] if np.ndim(wash) else wash)) + 0.5 * gully
+            )
             steepest[part] = self._steepest[part] * np.exp(-_DEBRIS_EXPONENT * np.log(size + 1) - gully)
 
         with using_threads(1 if own.size < _WORTH_THREADS else None):
@@ -80,9 +89,9 @@ class Resistance:
         def spread(values: Samples, width: float, share: float) -> Samples:
             # A river is one cell wide, so the blur thins it by the number of cells that it is spread over.
             wide = blurred(values, grid, width)
-            wide *= share * min(glaciers, 1) * max(2.5 * width / grid.cell_size, 1)
+            wide *= share * lesser(glaciers, 1) * max(2.5 * width / grid.cell_size, 1)
             return wide
 
-        width = _ICE_WIDTH * self._erosion.spacing * glaciers
+        width = greatest(_ICE_WIDTH * self._erosion.spacing * glaciers)
         troughs, cirques = spread(size, width, _TROUGH_POWER), spread(np.minimum(size, 3), 3 * width, _CIRQUE_POWER)
         return np.maximum(troughs + cirques, 0)

@@ -8,6 +8,10 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
+from terrain._core.varying import (
+    anywhere,
+    lesser,
+)
 from terrain._landforms.erosion.basins import with_basins
 from terrain._landforms.erosion.bedrock import Bedrock, carve, levels
 from terrain._landforms.erosion.deposits import deposit
@@ -53,13 +57,16 @@ def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Des
     work = sum(level.whole.count * rounds for level, rounds in levels(grid))
     with Task("Eroding", work + _FINISHING_ROUNDS * grid.whole.count) as task:
         bedrock = carve(below, grid, erosion, design or Design(), task)
+        erosion = erosion.on(grid)
         before, sea, limits = bedrock.before, erosion.sea(bedrock.before), bedrock.limits
         lifted, rock = _weathered(bedrock, grid, erosion)
         rock = np.where(sea, before, rock)
         task.advance(grid.whole.count)
 
         eroded = np.maximum(lifted - rock, 0)
-        ground = deposit(rock, eroded, bedrock.area, bedrock.drainage, grid, erosion) if erosion.sediment else rock
+        ground = (
+            deposit(rock, eroded, bedrock.area, bedrock.drainage, grid, erosion) if anywhere(erosion.sediment) else rock
+        )
         if limits:
             ground = rock + (1 - limits.alluvial) * limits.free**2 * (ground - rock)
         ground = with_basins(ground, rock, bedrock.area, grid, erosion)
@@ -75,11 +82,11 @@ def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Des
         task.advance(grid.whole.count)
 
         flooded, drainage = flood(ground, grid, erosion.sea_level, limits.sinks if limits else False)
-        hollows = silt_up(ground, flooded, max(supply - deposited, 0), grid, erosion)
+        hollows = silt_up(ground, flooded, max(supply - deposited, 0), grid, erosion.uniform())
         heights, lake, depth = _as_designed(hollows, before, sea, limits, grid) if limits else hollows
         rock = np.minimum(rock, heights)
         if limits:
-            rock -= _ALLUVIUM * erosion.spacing * min(erosion.sediment, 1) * limits.floors(heights)
+            rock -= _ALLUVIUM * erosion.spacing * lesser(erosion.sediment, 1) * limits.floors(heights)
         task.advance(grid.whole.count)
     return ErosionResult(before, lifted, lifted - rock, heights - rock, heights, lake, depth, drainage)
 
@@ -106,13 +113,15 @@ def _weathered(bedrock: Bedrock, grid: Grid, erosion: ErosionParameters) -> tupl
     rock = np.minimum(bedrock.heights, lifted)
     eroded = lifted - rock
     rock = with_crags(rock, before, eroded, grid, erosion)
-    if erosion.rounding:
+    if anywhere(erosion.rounding):
         rock = blurred(rock, grid, erosion.rounding * erosion.onset)
     if erosion.creep:
         rock = with_soil(rock, grid, erosion)
-    extra = np.float32(_stretch(before, rock, grid, erosion) - 1 if erosion.uplift and not bedrock.limits else 0)
+    # One factor for the whole map suits only land that is eroded alike everywhere.
+    stretches = erosion.uplift and not bedrock.limits and not np.ndim(erosion.maturity) and not np.ndim(erosion.top)
+    extra = np.float32(_stretch(before, rock, grid, erosion.uniform()) - 1 if stretches else 0)
     lifted, rock = (z + extra * np.maximum(z - erosion.base, 0) for z in (lifted, rock))
-    if erosion.strata:
+    if anywhere(erosion.strata):
         rock = with_strata(rock, eroded, grid, erosion)
     if not erosion.uplift:
         rock = np.minimum(rock, before)

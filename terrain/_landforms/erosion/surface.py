@@ -7,6 +7,9 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._core.varying import (
+    typical,
+)
 from terrain._landforms.constraints import Simulated
 from terrain._landforms.erosion.flow_map import FlowMap
 from terrain._landforms.erosion.parameters import ErosionParameters
@@ -27,7 +30,9 @@ class Eroded(Surface):
     def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
         self.below = below
         self._grid = grid
-        self._simulated = Simulated(plain(grid), erosion.spacing, erosion.talus, erosion.strata, erosion.rounding)
+        self._simulated = Simulated(
+            plain(grid), *map(typical, (erosion.spacing, erosion.talus, erosion.strata, erosion.rounding))
+        )
         self._heights = raster(result.heights, grid)
         self._amounts = {
             "sediment": raster(result.sediment, grid, "smooth"),
@@ -65,7 +70,7 @@ class Rilled(Eroded):
     def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
         super().__init__(below, result, grid, erosion)
         self._before = Raster(evaluate(below, plain(grid).whole) if isinstance(grid, PeriodicGrid) else result.before)
-        cell = grid.cell_size
+        cell, erosion = grid.cell_size, erosion.on(grid)
         slope = slope_of(result.heights, grid)
         bare = 1 - ramp(result.sediment, 0, 0.25 * cell) * ramp(slope, 2 * erosion.talus, 0.1)
         bare *= (result.depth == 0) * np.float32(cell / (cell + erosion.rounding))

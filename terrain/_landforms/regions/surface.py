@@ -74,7 +74,7 @@ def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, g
     return ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
 
 
-def _raised(heights: Samples, rise: Samples, inside: Samples, top: float) -> Samples:
+def _raised(heights: Samples, rise: np.ndarray, inside: Samples, top: float) -> np.ndarray:
     own = (inside > 0) & (rise > 0)
     stretch = float(((top - heights[own]) / rise[own]).min()) if own.any() else 1.0
     return heights + np.where(rise > 0, np.float32(np.clip(stretch, 1, _MOST_STRETCH)), np.float32(1)) * rise

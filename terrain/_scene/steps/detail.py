@@ -11,6 +11,7 @@ from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Simulated
 from terrain._landforms.detail.parameters import DetailParameters
+from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 190
@@ -23,6 +24,7 @@ class Detail(Step):
     """Gullies, outcrops, scree, cones and floors, down to the sample spacing."""
 
     refines = True
+    varying = ("gullies", "rock", "scree", "roughness")
 
     gullies: float = Field(1.0, ge=0, le=4, description="How readily the ground is gullied: 0 never, 3 badlands.")
     rock: float = Field(1.0, ge=0, le=10, description="How much bare rock shows on steep and high ground: 0 is none.")
@@ -55,7 +57,10 @@ class Detail(Step):
         tilt = self.dip if self.dip is not None else 0 if erosion and erosion.strata else tilt
         fall = math.tan(math.radians(tilt))
         dip = fall * math.sin(bearing), fall * math.cos(bearing)
-        amounts = self.gullies, self.rock, self.scree, self.roughness
+        gullies, rock, scree, roughness = (
+            by_place(self, key, getattr(self, key), below, context) for key in self.varying
+        )
+        amounts = gullies, rock, scree, roughness
         measured = context.natural is not None and erosion is None
         style = DetailParameters(context.seed, *amounts, self.beds, dip, context.sea_level, context.wraps, measured)
         return pinned(Detailed(below, grid, style), grid)

@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
+from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import MAX_METRES, Metres
 from terrain._core.errors import located
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.randomness import derive
-from terrain._core.surface import Surface
+from terrain._core.raster import Raster
+from terrain._core.surface import PROBE, Surface, evaluate
+from terrain._core.varying import Varying, mapped
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.erosion.parameters import ErosionParameters
+from terrain._scene.by_place import by_place
 from terrain._scene.masks import Mask, check_mask, weights_of
 from terrain._scene.step import Step, StepContext
 
@@ -32,6 +36,7 @@ class Erode(Step):
     """Cut valleys with rivers and ice, and leave valley floors, fans, scree and lakes."""
 
     looks_ahead = True
+    varying = ("strength", "valley_spacing", "talus", "rock_variation", "strata", "glaciers", "rounding", "sediment")
 
     strength: float = Field(
         1.0,
@@ -107,7 +112,7 @@ class Erode(Step):
         from terrain._landforms.erosion.design import Design, sampled
         from terrain._landforms.erosion.simulation import simulate
         from terrain._landforms.erosion.surface import Eroded, Kept, Rilled
-        from terrain._landforms.periodic_grid import PeriodicGrid
+        from terrain._landforms.periodic_grid import PeriodicGrid, plain
 
         grid = context.grid.resized(self.resolution or _default_resolution(context))
         grid = PeriodicGrid.like(grid) if self.wrap else grid
@@ -115,6 +120,10 @@ class Erode(Step):
             None if mask is None else weights_of(mask, below, replace(context, seed=derive(context.seed, key)))
             for key, mask in (("keep", self.keep), ("hardness", self.hardness))
         )
+        if hardness is None and below.has("hardness", grid):
+            hardness = Raster(
+                evaluate(lambda window: np.asarray(below.by_product("hardness", window)), plain(grid).whole)
+            )
         design = Design(
             tuple(below.found(Summits)),
             tuple(below.found(Course)),
@@ -137,23 +146,39 @@ class Erode(Step):
         # 1 on a map the size of a game's level, where hillsides are a large part of the land, and 0 on a range.
         small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
         spacing = self.valley_spacing or min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
+
+        def value(key: str, default: float | None = None) -> Varying:
+            return by_place(
+                self, key, getattr(self, key) if default is None or self.given(key) else default, below, context
+            )
+
         return ErosionParameters(
             seed=context.seed,
-            strength=self.strength if self.given("strength") else 1 - 0.35 * small,
-            spacing=min(max(spacing, 1e-5 * span), 10 * span),
-            talus=math.tan(math.radians(self.talus)),
-            rock_variation=self.rock_variation,
-            strata=self.strata,
-            glaciers=self.glaciers if self.given("glaciers") else 1 - 0.6 * small,
-            rounding=self.rounding,
-            sediment=self.sediment,
+            strength=value("strength", 1 - 0.35 * small),
+            spacing=mapped(lambda metres: min(max(metres, 1e-5 * span), 10 * span), value("valley_spacing", spacing)),
+            talus=mapped(lambda degrees: math.tan(math.radians(degrees)), value("talus")),
+            rock_variation=value("rock_variation"),
+            strata=value("strata"),
+            glaciers=value("glaciers", 1 - 0.6 * small),
+            rounding=value("rounding"),
+            sediment=value("sediment"),
             lakes=(0 if designed else _LAKES) if self.lakes is None else self.lakes,
             base=base,
-            top=top,
+            top=_tops(below, context) if any(region.landform for region in context.regions) else top,
             sea_level=shore,
             uplift=self.uplift,
             creep=0 if self.given("rounding") else small * min(0.05 * spacing, _CREEP),
         )
+
+
+def _tops(land: Surface, context: StepContext) -> Raster:
+    """The highest ground of each region, so that downs are not eroded as the foot of a range."""
+    probe = context.grid.resized(PROBE).whole
+    heights, tops = evaluate(land, probe), np.zeros(probe.shape, np.float32)
+    for region in context.regions:
+        weight = np.asarray(land.by_product(footprint_of(region.name), probe))
+        tops += weight * heights[weight >= 0.9 * weight.max()].max()
+    return Raster(tops, "linear")
 
 
 def _default_resolution(context: StepContext) -> int:

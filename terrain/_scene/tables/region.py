@@ -18,7 +18,8 @@ from terrain._scene.places import Drawn, Length
 MAX_REGIONS = 32
 
 if TYPE_CHECKING:
-    LandformName = ClimateName = str
+    LandformName = str
+    ClimateName = str
 else:
     LandformName, ClimateName = Literal[*LANDFORMS], Literal[*CLIMATES]
 
