@@ -1,0 +1,1 @@
+"""Models of plants and rocks, with levels of detail."""

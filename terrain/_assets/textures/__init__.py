@@ -1,0 +1,1 @@
+"""Repeating PBR textures of the ground."""
