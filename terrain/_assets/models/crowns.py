@@ -46,16 +46,18 @@ class Habit:
 
 def broadleaf(random: np.random.Generator, species: Species) -> list[Mesh]:
     if species.height > _EMERGENT_HEIGHT:
-        habit = Habit(0.58, 0.48, 0.75, 0.027, 32, 15, 0.2, 0.17, flatness=0.6, underside=0.3, buttresses=0.7)
+        habit = Habit(
+            0.64, 0.5, 0.74, 0.027, 36, 13, 0.2, 0.17, flatness=0.7, underside=0.25, taper=-0.2, buttresses=0.7
+        )
     elif species.width < _SLENDER * species.height:
-        habit = Habit(0.24, 0.22, 0.93, 0.013, 40, 12, 0.25, 0.25, flatness=0, taper=0.35, limbs=10, lean=0.05)
+        habit = Habit(0.24, 0.22, 0.93, 0.013, 40, 11, 0.27, 0.24, flatness=0, taper=0.35, limbs=10, lean=0.05)
     else:
-        habit = Habit(0.2, 0.17, 0.62, 0.03)
+        habit = Habit(0.22, 0.17, 0.55, 0.034, cards=13, underside=0.8, taper=-0.1)
     return _plant(random, species, habit)
 
 
 def pine(random: np.random.Generator, species: Species) -> list[Mesh]:
-    return _plant(random, species, Habit(0.46, 0.45, 0.95, 0.016, 26, 19, 0.24, 0.2, 0.65, 0.9, 0.35, 13, 0.04))
+    return _plant(random, species, Habit(0.46, 0.45, 0.95, 0.016, 26, 17, 0.25, 0.21, 0.65, 0.9, 0.35, 13, 0.04))
 
 
 def umbrella(random: np.random.Generator, species: Species) -> list[Mesh]:
@@ -64,23 +66,23 @@ def umbrella(random: np.random.Generator, species: Species) -> list[Mesh]:
 
 
 def shrub(random: np.random.Generator, species: Species) -> list[Mesh]:
-    habit = Habit(0.05, 0.0, 0.15, 0.03, 24, 10, 0.24, 0.27, flatness=0, underside=0.45, taper=0.2, limbs=6)
+    habit = Habit(0.05, 0.0, 0.15, 0.03, 26, 11, 0.24, 0.25, flatness=0, underside=0.45, taper=-0.2, limbs=6)
     return _plant(random, species, habit)
 
 
 def weeping(random: np.random.Generator, species: Species) -> list[Mesh]:
     """Shoots arch out of each clump and hang nearly to the ground."""
-    habit = Habit(0.42, 0.18, 0.55, 0.04, clumps=22, underside=0.25)
+    habit = Habit(0.42, 0.18, 0.55, 0.04, clumps=20, underside=0.2, taper=-0.2)
     centres = _clumps(random, species, habit)
     radius, levels = species.width / 2, []
     for wood, (count, rows, width, cell) in zip(
-        _wood(random, species, habit, centres), ((8, 4, 0.14, SPRAY), (2, 3, 0.28, CLUMP)), strict=True
+        _wood(random, species, habit, centres), ((8, 4, 0.16, SPRAY), (2, 3, 0.36, CLUMP)), strict=True
     ):
         starts = centres.repeat(count, axis=0) + random.normal(0, 0.04 * radius, (len(centres) * count, 3))
         ways = unit(spiral(random, len(starts)) + 1.2 * starts * (1, 1, 0) / radius)
-        bends = starts + radius * (ways * random.uniform(0.25, 0.42, (len(starts), 1)) + 0.12 * UP)
+        bends = starts + radius * (ways * random.uniform(0.22, 0.38, (len(starts), 1)) + 0.2 * UP)
         ends = bends - UP * np.minimum(species.height * random.uniform(0.3, 0.6, (len(starts), 1)), 0.92 * bends[:, 2:])
-        along = np.linspace(0, 1, rows) ** 1.4
+        along = np.linspace(0, 1, rows) ** 1.25
         sideways = np.cross(UP, ways)[:, None, None] * radius * width * np.array([[-1], [1]])
         points = curves(starts, bends, ends, along)[:, :, None] + sideways
         inside = (points - 0.4 * species.height * UP) / (radius, radius, 0.6 * species.height)
@@ -156,7 +158,7 @@ def _wood(random: np.random.Generator, species: Species, habit: Habit, centres: 
     rank = np.argsort(np.argsort(ends[:, 2])) / habit.limbs
     forks = (habit.fork + (habit.leader - habit.fork) * rank * 0.95) / habit.leader
     starts = trunk_at(forks)
-    bends = starts + (ends - starts) * (0.5, 0.5, 0.5) + random.normal(0, 0.045 * species.width, ends.shape)
+    bends = (starts + ends) / 2 + random.normal(0, 0.045 * species.width, ends.shape)
     limbs = curves(starts, bends, ends, np.linspace(0, 1, 4))
     limb_radii = girth * (1 - thinning * forks[:, None]) * np.array([0.62, 0.42, 0.28, 0.08])
     joints = limbs[:, 1:3].reshape(-1, 3)

@@ -35,7 +35,7 @@ def frond(canvas: Canvas, dense: bool) -> None:
 
 def needles(canvas: Canvas, dense: bool) -> None:
     """A pine's brushes of long needles."""
-    places, ways = _twigs(canvas, dense, 14, 5)
+    places, ways = _twigs(canvas, dense, 14, 4)
     shape = (*places.shape, 44)
     reach = ways[..., None] * np.exp(1j * canvas.random.normal(0, 0.85, shape)) * (0.045 if dense else 0.075)
     colours = canvas.varied(canvas.varied(canvas.base, (*places.shape, 1), 0.2), shape, 0.12)
@@ -43,8 +43,8 @@ def needles(canvas: Canvas, dense: bool) -> None:
     canvas.strokes(starts, reach, 0.005, colours, foot=0.03 * canvas.random.random((*places.shape, 1)), tip=1.9)
 
 
-def leaves(canvas: Canvas, dense: bool, length: float = 0.075, breadth: float = 0.58) -> None:
-    places, ways = _twigs(canvas, dense, 12, round(0.05 / (length**2 * breadth)))
+def leaves(canvas: Canvas, dense: bool, length: float = 0.068, breadth: float = 0.58) -> None:
+    places, ways = _twigs(canvas, dense, 12, round(0.062 / (length**2 * breadth)))
     random, length = canvas.random, length * (0.62 if dense else 1)
     reach = ways * np.exp(1j * random.normal(0, 0.9, places.shape)) * length * random.uniform(0.7, 1.15, places.shape)
     foot = random.random(places.shape)
@@ -61,11 +61,12 @@ def leaflets(canvas: Canvas, dense: bool) -> None:
 def strands(canvas: Canvas, dense: bool) -> None:
     """A willow's hanging shoots. The card is about three times as long as it is wide."""
     random, count = canvas.random, 15 if dense else 8
-    roots = np.linspace(0.16, 0.84, count)[:, None] + 0.02j + 0.12j * random.random((count, 1))
-    reach = random.normal(0, 0.03, roots.shape) + 1j * random.uniform(0.5, 0.82, roots.shape)
+    aside = np.linspace(-0.32, 0.32, count)[:, None]
+    roots = 0.5 + 0.6 * aside + 1j * (0.02 + 0.35 * abs(aside) + 0.08 * random.random((count, 1)))
+    reach = 0.55 * aside + random.normal(0, 0.02, roots.shape) + 1j * random.uniform(0.5, 0.75, roots.shape)
     canvas.strokes(roots, reach, 0.006, canvas.hue(_TWIG))
     places = roots + reach * np.linspace(0, 1, 56)
-    blades = (random.uniform(0.015, 0.07, places.shape) * (-1) ** np.arange(56) + 0.036j) * (0.7 if dense else 1)
+    blades = (random.uniform(0.005, 0.06, places.shape) * (-1) ** np.arange(56) + 0.036j) * (0.7 if dense else 1)
     colours = canvas.varied(canvas.varied(canvas.base, roots.shape, 0.15), places.shape, 0.17)
     canvas.strokes(places, blades, 0.016, colours, foot=0.02 * random.random(places.shape), widest=0.4)
 
@@ -97,13 +98,13 @@ def stalks(canvas: Canvas, dense: bool) -> None:
 
 def _twigs(canvas: Canvas, dense: bool, count: int, buds: int) -> tuple[np.ndarray, np.ndarray]:
     """Draws twigs that spread from the middle, or from several places. Returns their buds' places and directions."""
-    random, hubs, length = canvas.random, np.array([_MIDDLE]), 0.36
+    random, hubs, length = canvas.random, np.array([_MIDDLE]), 0.4
     if dense:
-        hubs, length = _MIDDLE + 0.25 * np.sqrt(np.arange(7) / 6) * np.exp(2.4j * np.arange(7)), 0.16
+        hubs, length = _MIDDLE + 0.27 * np.r_[0, np.exp(0.9j * np.arange(7))], 0.17
         count //= 2
     shape = (len(hubs), count, 1)
-    ways = np.exp(2j * np.pi * (np.arange(count)[:, None] + random.random(shape)) / count)
-    reach, roots = ways * length * random.uniform(0.6, 1.05, shape), hubs[:, None, None]
+    ways = np.exp(2j * np.pi * (np.arange(count)[:, None] + 0.6 * random.random(shape)) / count)
+    reach, roots = ways * length * random.uniform(0.68, 1, shape), hubs[:, None, None]
     canvas.strokes(roots, reach, 0.007, canvas.hue(_TWIG, 0.7))
-    scatter = 0.02 * random.standard_normal((len(hubs), count, buds, 2)).clip(-2, 2).view(complex)[..., 0]
+    scatter = 0.025 * random.standard_normal((len(hubs), count, buds, 2)).clip(-1, 1).view(complex)[..., 0]
     return roots + reach * np.linspace(0.04, 1, buds) ** 0.65 + scatter, ways

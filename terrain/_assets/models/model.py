@@ -37,6 +37,8 @@ class Model:
     """sRGB and alpha, not premultiplied."""
     cut_out: bool = True
     roughness: float = 0.85
+    normal_map: Pixels | None = None
+    """Laid out as the atlas is, with green up."""
 
 
 class Cell(NamedTuple):

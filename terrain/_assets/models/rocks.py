@@ -10,14 +10,14 @@ from terrain._catalogue.materials import Material
 from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
 
-_SURFACE = Material("A boulder.", "rock", 4, 0.8)
+_SURFACE = Material("A boulder.", "rock", 5, 0.8)
 _RADII = ((1.15, 0.9, 0.8), (1.25, 0.95, 0.55), (1.0, 0.8, 0.95))
 """Metres, of a block, a slab and a stump."""
 _DIVISIONS = (10, 4, 2)
 """Of each edge of the cube that a level is made from."""
 _CUTS = 22
-_CREASE = 0.6
-"""How far normals lean from the smooth ball's to those of the cut faces."""
+_CREASE = 0.4
+"""The share of a triangle's side over which normals are taken. Less gives sharper edges."""
 
 
 def rock_model(colour: ArrayLike, size: int = 512) -> Model:
@@ -25,7 +25,7 @@ def rock_model(colour: ArrayLike, size: int = 512) -> Model:
     surface = texture_set(_SURFACE, colour, size)
     atlas = np.dstack([surface.colour, np.full((size, size), 255, np.uint8)])
     variants = tuple(tuple(_boulder(variant, divisions) for divisions in _DIVISIONS) for variant in range(VARIANTS))
-    return Model(variants, atlas, cut_out=False, roughness=_SURFACE.roughness)
+    return Model(variants, atlas, cut_out=False, roughness=_SURFACE.roughness, normal_map=surface.normal)
 
 
 def _boulder(variant: int, divisions: int) -> Mesh:
@@ -38,7 +38,7 @@ def _boulder(variant: int, divisions: int) -> Mesh:
     ball = joined(parts)
     ways = ball.positions.astype(float)
     positions = _surface(variant, ways)
-    # Differences over half a face's step give normals that agree along the cube's seams.
+    # Normals from differences agree along the cube's seams.
     right = unit(np.cross(ways, (0.31, 0.17, 0.93))) * _CREASE / divisions
     across, along = (
         _surface(variant, unit(ways + step)) - _surface(variant, unit(ways - step))

@@ -14,11 +14,13 @@ def conifer(random: np.random.Generator, species: Species) -> list[Mesh]:
     """Each bough is a frond folded like a roof, so that it shows from the side as well as from above."""
     height, radius = species.height, species.width / 2
     lowest, fullness, levels = height * random.uniform(0.13, 0.22), random.uniform(0.75, 0.98), []
+    whorls = random.integers(11, 16)
     for count, breadth, cell, rings, sides in ((345, 0.3, SPRAY, 8, 7), (47, 0.56, CLUMP, 2, 4)):
         shape = (count, 1, 1, 1)
         share = (((np.arange(count) + random.random(count)) / count) ** 1.05).reshape(shape)
+        share += 0.7 * np.sin(2 * np.pi * whorls * share) / (2 * np.pi * whorls)
         outline = (1 - share) ** fullness * np.minimum(0.78 + 3 * share, 1) + 0.07
-        length = radius * outline * random.uniform(0.62 if cell is SPRAY else 0.85, 1.12, shape)
+        length = radius * outline * random.uniform(0.58 if cell is SPRAY else 0.85, 1.2, shape)
         outward = spiral(random, count)[:, None, None]
         sideways, along = np.cross(UP, outward), np.array([0.0, 1])[:, None, None]
         rise = -0.5 + 1.0 * share**1.8 + random.normal(0, 0.09, shape) - (0 if cell is SPRAY else 0.25)
@@ -85,13 +87,16 @@ def cactus(random: np.random.Generator, species: Species) -> list[Mesh]:
 def reed(random: np.random.Generator, species: Species) -> list[Mesh]:
     """Upright cards of stalks, which lean outwards at the edge of the stand."""
     radius, levels = species.width / 2, []
-    for count, rows, cell in ((44, 3, SPRAY), (14, 2, CLUMP)):
+    for count, rows, cell in ((30, 3, SPRAY), (14, 2, CLUMP)):
         out = np.sqrt((np.arange(count)[:, None] + 0.5) / count)
         roots = 0.6 * radius * spiral(random, count) * out
         tall = species.height * (1 - 0.3 * out**2) * random.uniform(0.8, 1.05, out.shape)
         tips = 1.35 * roots + random.normal(0, 0.08 * radius, roots.shape) + UP * tall
         spines = curves(tips * (0, 0, -0.05) + roots, roots + 0.5 * UP * tall, tips, np.linspace(0, 1, rows))
-        points = spines[:, :, None] + spiral(random, count)[:, None, None] * 0.24 * species.height * _EDGES
+        sideways = unit(np.cross(roots, UP) / radius + 0.3 * spiral(random, count))[:, None, None]
+        points = spines[:, :, None] + sideways * 0.24 * species.height * _EDGES
         shade = np.linspace(0.55, 1, rows)[:, None, None] * patchiness(random, count, 0.2)
-        levels.append(sheets(points, points * (1, 1, 0) / radius + 0.9 * UP, cell, shade))
+        levels.append(
+            sheets(points, 0.6 * points * (1, 1, 0) / radius + 0.6 * np.cross(UP, sideways) + 0.7 * UP, cell, shade)
+        )
     return levels

@@ -31,7 +31,9 @@ def rock(canvas: Canvas) -> None:
     speckle = canvas.noise(0.1 * unit, 0.15)
     canvas.paint(canvas.hue(_LICHEN, 1.6), 0.55 * np.clip(1.5 * (speckle + 0.7 * grain - 0.4 * shift - 1.7), 0, 1))
     stains = canvas.noise(1.8 * unit, 0.45, stretch=0.14)
-    canvas.shade(0.08 * (beds + stains) + 0.05 * speckle + 0.05 * grain + 0.14 * (blocks.lot + chips.lot) - 0.6 * joints)
+    canvas.shade(
+        0.08 * (beds + stains) + 0.05 * speckle + 0.05 * grain + 0.14 * (blocks.lot + chips.lot) - 0.6 * joints
+    )
 
 
 def stones(canvas: Canvas) -> None:
@@ -73,7 +75,11 @@ def cracks(canvas: Canvas) -> None:
     """Plates of dried mud that curl up at their edges, with finer cracks within."""
     grain = canvas.noise(0.07, 0.4)
     right, down = 0.011 * canvas.noise(0.4, 1.2), 0.011 * canvas.noise(0.4, 1.2)
-    plates, flakes, dust = canvas.cells(0.24, 0.24, right, down), canvas.cells(0.09, 0.09, down, right), canvas.noise(0.5)
+    plates, flakes, dust = (
+        canvas.cells(0.24, 0.24, right, down),
+        canvas.cells(0.09, 0.09, down, right),
+        canvas.noise(0.5),
+    )
     opening = np.clip(1 + 0.4 * dust, 0.15, 1.6)
     gaps = np.clip(1.5 - plates.edge / (0.005 * opening), 0, 1) * np.minimum(opening, 1)
     hairlines = np.exp(-flakes.edge / 0.002) * np.clip(plates.lot + 0.3 * grain, 0, 1)

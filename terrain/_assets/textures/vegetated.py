@@ -28,24 +28,24 @@ def litter(canvas: Canvas) -> None:
     """Cushions of moss among needles, dead leaves and twigs, with a few ferns."""
     random = canvas.random
     _soil(canvas, 0.6)
-    moss = canvas.noise(0.4, 0.5)
-    canvas.height += 0.012 * np.clip(moss, 0, 1.5)
-    canvas.paint(canvas.base, 2 * moss + 0.8)
+    moss = canvas.noise(0.6, 0.8)
+    canvas.height += 0.02 * np.clip(moss, 0, 1.2)
+    canvas.paint(canvas.base * (1.2, 1.1, 0.9), 2 * moss + 0.5)
     shoots = canvas.scattered(5000)
-    shoots = shoots[canvas.at(moss, shoots) > random.normal(-0.2, 0.4, len(shoots))]
-    colours = canvas.varied(canvas.base * (1.35, 1.15, 0.9), shoots.shape, 0.2, 0.1)
+    shoots = shoots[canvas.at(moss, shoots) > random.normal(-0.1, 0.4, len(shoots))]
+    colours = canvas.varied(canvas.base * (1.45, 1.35, 1.0), shoots.shape, 0.2, 0.1)
     reach = 0.022 * canvas.directions(len(shoots))
     canvas.strokes(shoots, reach, 0.007, colours, foot=canvas.at(canvas.height, shoots), rise=0.008, tip=1.6)
     _fallen(canvas, 1500, 0.06, 0.003, canvas.hue(_NEEDLE, 1.25), foot=0.02)
-    _fallen(canvas, 170, 0.065, 0.036, canvas.hue(_DEAD_LEAF, 1.2), foot=0.02, widest=0.45)
-    _fallen(canvas, 9, 0.3, 0.011, canvas.hue(_TWIG, 1.5), foot=0.03)
+    _fallen(canvas, 230, 0.065, 0.036, canvas.hue(_DEAD_LEAF, 1.2), foot=0.02, widest=0.45)
+    _fallen(canvas, 9, 0.3, 0.011, canvas.hue(_TWIG, 1.5), foot=0.04)
     _pebbles(canvas, 4, 0.025)
     ferns = canvas.scattered(2)[:, None, None]
     fronds = canvas.directions((len(ferns), 6, 1)) * random.uniform(0.12, 0.28, (len(ferns), 6, 1))
     along = np.linspace(0.15, 1, 26)
     leaflets = fronds * np.exp(1.2j * (-1) ** np.arange(26)) * 0.27 * (1.1 - along)
     colours = canvas.varied(canvas.base * (1.4, 1.3, 1.0), fronds.shape, 0.15)
-    canvas.strokes(ferns + fronds * along, leaflets, 0.008, colours, foot=0.03 + 0.03 * along, widest=0.2)
+    canvas.strokes(ferns + fronds * along, leaflets, 0.008, colours, foot=0.04 + 0.03 * along, widest=0.2)
 
 
 def shrubs(canvas: Canvas) -> None:

@@ -24,8 +24,6 @@ Indices = NDArray[np.int64]
 PIECE = 1 << 16
 """Vertices or cells at a time: few enough to stay in the processor's cache."""
 
-_TO_Y_UP = np.array([1, 1, -1], np.float32)
-
 
 @dataclass(frozen=True)
 class Vertices:
@@ -151,11 +149,6 @@ def normals_on(land: Land, window: Window) -> Samples:
     eastward = np.gradient(heights, window.grid.cell_size, axis=1)[inside]
     up = 1 / np.sqrt(1 + eastward * eastward + southward * southward)
     return _stacked(-eastward * up, southward * up, up).reshape(*window.shape, 3)
-
-
-def y_up(vectors: Samples) -> Samples:
-    """(east, north, up) as (east, up, -north), the right-handed frame of OBJ and glTF."""
-    return vectors[:, [0, 2, 1]] * _TO_Y_UP
 
 
 def _positions(land: Land, part: Window) -> Samples:

@@ -9,9 +9,10 @@ import numpy as np
 from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
 from terrain._export.digits import spelled
-from terrain._export.meshes.mesh import Mesh, y_up
+from terrain._export.meshes.mesh import Mesh
 from terrain._export.meshes.parts import Part
 from terrain._export.meshes.texture import companions, write_texture
+from terrain._formats.gltf import y_up
 from terrain._scene.land import Land
 
 _NORMAL_DECIMALS = 5
