@@ -59,11 +59,11 @@ class Canvas:
         noise = fft.irfft2(spectrum, overwrite_x=True)
         return noise / noise.std()
 
-    def cells(self, width: float, height: float, right: Samples | float = 0, down: Samples | float = 0) -> Cells:
+    def cells(self, width: float, height: float, right: ArrayLike = 0, down: ArrayLike = 0) -> Cells:
         """Cells of about this size, looked up so many metres to the right and down."""
         rows, columns = (max(round(self.metres / side), 2) for side in (height, width))
         x, y = (
-            np.ascontiguousarray(np.broadcast_to((place + shift) * (count / self.metres), self.height.shape), "f4")
+            np.ascontiguousarray(np.broadcast_to(np.add(place, shift) * (count / self.metres), self.height.shape), "f4")
             for place, shift, count in ((self.across, right, columns), (self.down, down, rows))
         )
         found = np.empty((3, self.size, self.size), np.float32)

@@ -62,9 +62,9 @@ def test_a_tile_four_pixels_across_is_even(pattern):
 
 
 def test_normals_are_opengl():
-    wave = np.sin(2 * np.pi * np.arange(64) / 64).astype(np.float32) / (2 * np.pi)
-    rising_east = normal_map(np.tile(wave, (64, 1)), 1)[0, 0] / 127.5 - 1
-    rising_south = normal_map(np.tile(wave[:, None], (1, 64)), 1)[0, 0] / 127.5 - 1
+    wave = np.sin(2 * np.pi * np.arange(512) / 64).astype(np.float32) / (2 * np.pi * 8)
+    rising_east = normal_map(np.tile(wave, (512, 1)), 1)[0, 0] / 127.5 - 1
+    rising_south = normal_map(np.tile(wave[:, None], (1, 512)), 1)[0, 0] / 127.5 - 1
     assert rising_east == pytest.approx((-0.707, 0, 0.707), abs=0.04)
     assert rising_south == pytest.approx((0, 0.707, 0.707), abs=0.04)
     assert np.all(made("rock").maps(green_down=True)["normal"][..., 1] == 255 - made("rock").normal[..., 1])

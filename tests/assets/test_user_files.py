@@ -78,6 +78,7 @@ def test_bad_textures_are_named(tmp_path):
             read_texture(tmp_path / f"{name}.png", GRASS)
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("texture", ["maps/my paint.png", r"-s 1 1 1 C:\Art\Maps\My Paint.PNG"])
 def test_an_obj_stands_upright_in_its_texture(tmp_path, encoding, texture):

@@ -50,14 +50,14 @@ def broadleaf(random: np.random.Generator, species: Species) -> list[Mesh]:
             0.64, 0.5, 0.74, 0.027, 36, 13, 0.2, 0.17, flatness=0.7, underside=0.25, taper=-0.2, buttresses=0.7
         )
     elif species.width < _SLENDER * species.height:
-        habit = Habit(0.24, 0.22, 0.93, 0.013, 40, 11, 0.27, 0.24, flatness=0, taper=0.35, limbs=10, lean=0.05)
+        habit = Habit(0.24, 0.22, 0.93, 0.013, 40, 11, 0.22, 0.22, flatness=0, taper=0.35, limbs=10, lean=0.05)
     else:
         habit = Habit(0.22, 0.17, 0.55, 0.034, cards=13, underside=0.8, taper=-0.1)
     return _plant(random, species, habit)
 
 
 def pine(random: np.random.Generator, species: Species) -> list[Mesh]:
-    return _plant(random, species, Habit(0.46, 0.45, 0.95, 0.016, 26, 17, 0.25, 0.21, 0.65, 0.9, 0.35, 13, 0.04))
+    return _plant(random, species, Habit(0.46, 0.45, 0.95, 0.016, 26, 17, 0.22, 0.19, 0.65, 0.9, 0.35, 13, 0.04))
 
 
 def umbrella(random: np.random.Generator, species: Species) -> list[Mesh]:

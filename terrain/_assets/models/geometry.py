@@ -42,7 +42,7 @@ def sheets(points: Doubles, normals: ArrayLike, cell: Cell, shade: ArrayLike, do
 def mesh(positions: Doubles, normals: Doubles, uvs: Doubles, colours: Doubles, triangles: np.ndarray) -> Mesh:
     """Engines flip the normals of a triangle's back, so each is wound to face the way that its normals point."""
     first, second, third = positions[triangles.T]
-    backwards = np.sum(np.cross(second - first, third - first) * normals[triangles].sum(axis=1), axis=1) < 0
+    backwards = np.sum(np.cross(second - first, third - first) * unit(normals)[triangles].sum(axis=1), axis=1) < 0
     wound = np.where(backwards[:, None], triangles[:, ::-1], triangles).astype(np.uint32)
     points, facing, places, tints = (
         values.astype(np.float32) for values in (positions, unit(normals), uvs, np.clip(colours, 0, 1))

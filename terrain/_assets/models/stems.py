@@ -41,7 +41,7 @@ def palm(random: np.random.Generator, species: Species) -> list[Mesh]:
     """A curved stem. Young fronds stand up from its head, and old ones hang and turn brown."""
     radius, lean = species.width / 2, spiral(random, 1)[0] * species.height * random.uniform(0.06, 0.18)
     head, levels = lean + UP * (species.height - 0.6 * radius), []
-    for count, rows, breadth, cell, rings, sides in ((34, 7, 0.22, SPRAY, 9, 8), (14, 4, 0.3, CLUMP, 5, 4)):
+    for count, rows, breadth, cell, rings, sides in ((34, 7, 0.22, SPRAY, 9, 8), (16, 4, 0.36, CLUMP, 5, 4)):
         up = np.linspace(0, 1, rings) ** 1.2
         spine = curves(-0.04 * species.height * UP, 0.9 * lean + 0.4 * head[2] * UP, head, up)
         stem = tubes(spine, 0.014 * species.height * (1 - 0.25 * up + 0.9 * np.exp(-12 * up)), sides)

@@ -86,7 +86,9 @@ def normal_map(height: Samples, tile: float) -> Pixels:
     squared = west * west + south * south
     rounding = 1 / np.sqrt(1 + squared / _STEEPEST**2)
     up = 0.5 / np.sqrt(1 + squared * rounding**2)
-    return np.dstack([to_bytes(0.5 + part) for part in (west * rounding * up, -south * rounding * up, up)])
+    # Rounding leaves a net lean beside each sheer step, which would show as a grid from afar.
+    leans = [lean - _long_waves(lean, _FLAT_RELIEF_WAVES) for lean in (west * rounding * up, -south * rounding * up)]
+    return np.dstack([to_bytes(0.5 + part) for part in (*leans, up)])
 
 
 def _exposure(height: Samples) -> Samples:

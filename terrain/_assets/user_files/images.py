@@ -30,7 +30,9 @@ def read_texture(path: Path, like: Material, size: int = 1024) -> TextureSet:
         image = ImageOps.exif_transpose(decoded(read_bytes(path))).convert("RGB")
     across, down = (min(round(max(image.size) / side), size) for side in image.size)
     repeat = image.resize((size // across, size // down), Image.Resampling.LANCZOS)
-    square = Image.fromarray(np.tile(repeat, (down, across, 1))).resize((size, size), Image.Resampling.LANCZOS)
+    square = Image.fromarray(np.tile(np.asarray(repeat), (down, across, 1))).resize(
+        (size, size), Image.Resampling.LANCZOS
+    )
     grey = np.asarray(square.convert("L"), np.float32)
     fine, coarse = (ndimage.uniform_filter(grey, size // parts | 1, mode="wrap") for parts in (300, 12))
     height = np.clip(0.5 + (fine - coarse) / (6 * (fine - coarse).std() + 1), 0, 1)

@@ -130,7 +130,8 @@ def _packed(parts: list[_Part], atlas: Pixels) -> list[_Part]:
         first, last = (cell.uvs(np.array([(0, 0), (1, 1)])) - (cell.left, cell.top)) * len(atlas)
         width, height = np.maximum((last - first) / repeats, 1).round().astype(int)
         # Band by band, so that clear pixels keep their colour.
-        pixels = np.dstack([band.resize((width, height), Image.Resampling.BILINEAR) for band in image.split()])
+        bands = (band.resize((width, height), Image.Resampling.BILINEAR) for band in image.split())
+        pixels = np.dstack([np.asarray(band) for band in bands])
         shares = np.clip((np.arange(side)[:, None] + 0.5 - first) / (last - first), 0, 1 - 1e-9)
         columns, rows = (shares * repeats % 1 * (width, height)).astype(int).T
         cell.of(atlas)[:] = pixels[rows[:, None], columns]

@@ -60,9 +60,9 @@ def encode(pixels: NDArray[np.uint8]) -> bytes:
     """The file of a whole 8-bit image, [row, column] or [row, column, channel]."""
     rows, columns, channels = np.atleast_3d(pixels).shape
     stream = isal_zlib.compress(_filtered(pixels.reshape(rows, -1), None).data, 1)
-    header = _chunk(b"IHDR", struct.pack(">IIBBBBB", columns, rows, 8, COLOUR_TYPES[channels], 0, 0, 0))
+    header = _chunk(b"IHDR", struct.pack(">IIBBBBB", columns, rows, 8, _COLOUR_TYPES[channels], 0, 0, 0))
     data = _chunk(b"IDAT", _STREAM_START) + _chunk(b"IDAT", stream[len(_STREAM_START) :])
-    return SIGNATURE + header + data + _chunk(b"IEND", b"")
+    return _SIGNATURE + header + data + _chunk(b"IEND", b"")
 
 
 def _filtered(rows: NDArray[np.uint8], above: NDArray[np.uint8] | None) -> NDArray[np.uint8]:
