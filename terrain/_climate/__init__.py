@@ -1,0 +1,1 @@
+"""Temperature and rain over any land, and the biomes that they make."""
