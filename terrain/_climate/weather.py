@@ -93,4 +93,4 @@ def climate_shares(land: Surface, grid: Grid, weather: Weather) -> dict[str, Dou
 
 def humidity(temperature: Samples, rain: Samples) -> Samples:
     """Rain over potential evaporation, which is about 300 mm a year at 0 °C and 1500 mm at 27 °C."""
-    return rain / (300 + 45 * np.maximum(temperature, 0))
+    return np.asarray(rain / (300 + 45 * np.maximum(temperature, 0)), np.float32)

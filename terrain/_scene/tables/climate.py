@@ -20,7 +20,7 @@ class ClimateSettings(Parameters):
     )
     rain: float = Field(_USUAL.rain, ge=0, le=15000, description="Millimetres a year, as a mean over the land.")
     wind: float = Field(
-        _USUAL.wind, ge=-360, le=360, description="The side that it blows from, in degrees clockwise from north."
+        270, ge=-360, le=360, description="The side that it blows from, in degrees clockwise from north."
     )
     lapse_rate: float = Field(
         _USUAL.lapse_rate, ge=0.1, le=500, description="°C lost in each kilometre of height. More puts snow on hills."
