@@ -16,7 +16,9 @@ from terrain._export.plan import plan
 from terrain._export.vectors import feature_collection
 from terrain._export.writing import carry_out
 from terrain._maps import map_layer
+from terrain._maps.cover.materials import material_names
 from terrain._maps.scatter import points as scattered
+from terrain._maps.species import species_of
 from terrain._measure.section.cut import Section, section
 from terrain._scene.land import Land
 from terrain._scene.sources import AnySource, open_scene
@@ -95,6 +97,18 @@ class Landscape:
     def crs(self) -> str | None:
         return self._land.window.place.crs
 
+    @property
+    def materials(self) -> tuple[str, ...]:
+        """The materials and layers of the whole land. Each is a map, and a channel of the map "materials"."""
+        with using_threads(self._threads):
+            return material_names(self._land)
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The plants of the whole land. Each is a set of points, and "trees" is their union."""
+        with using_threads(self._threads):
+            return species_of(self._land)
+
     def window(self, west: float, south: float, east: float, north: float) -> "Landscape":
         """The part within these metres from the south-west corner. Only its samples are ever computed."""
         part = window_in_metres(self._land.window, (west, south, east, north))
@@ -112,7 +126,7 @@ class Landscape:
             return feature_collection(self._land, name)
 
     def points(self, name: str) -> np.ndarray:
-        """The points of "trees", "rocks" or a scatter: a structured array of x, y, z, rotation and scale.
+        """The points of "trees", "rocks", a species or a scatter: a structured array of x, y, z, rotation and scale.
 
         Positions are metres from the whole map's south-west corner, and rotations degrees anticlockwise.
         """

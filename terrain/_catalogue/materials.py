@@ -22,15 +22,17 @@ class Material:
     """The basic material whose place it takes, where the climate or the ground calls for it."""
     where: Niche = field(default_factory=dict, hash=False)
     """Where a variant does so. Of two that suit a place, the earlier row wins."""
+    channel: Literal["red", "green", "blue"] = "red"
+    """Where a basic material and its variants go in an image of three weights."""
 
 
 # fmt: off
 MATERIALS: dict[str, Material] = {
-    "grass": Material("Grass and herbs.", "turf", 3, 0.9),
-    "forest": Material("The floor of woods.", "litter", 4, 0.9),
+    "grass": Material("Grass and herbs.", "turf", 3, 0.9, channel="green"),
+    "forest": Material("The floor of woods.", "litter", 4, 0.9, channel="green"),
     "scree": Material("Loose stones below cliffs.", "stones", 5, 0.85),
     "rock": Material("Bare rock.", "rock", 12, 0.8),
-    "snow": Material("Snow.", "snow", 8, 0.45),
+    "snow": Material("Snow.", "snow", 8, 0.45, channel="blue"),
     "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
     "bog": Material(
         "Wet peat and sedge.", "mud", 4, 0.5, "434a2c", "grass",

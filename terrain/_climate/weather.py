@@ -27,17 +27,17 @@ class Weather:
     """°C at sea level, in the south and in the north."""
     rain: float = 1000.0
     """The land's mean, in millimetres a year."""
-    wind: float | None = 270.0
-    """The side that it blows from, in degrees. None rains evenly."""
+    wind: float = 270.0
+    """The side that it blows from, in degrees."""
     lapse_rate: float = 6.5
     """°C lost in a kilometre of height."""
     regions: tuple[tuple[str, str], ...] = ()
     """Those with a climate of their own: the by-product that holds the region's weight, and the climate's name."""
 
     @classmethod
-    def everywhere(cls, climate: str) -> "Weather":
+    def of_climate(cls, climate: str) -> "Weather":
         row = CLIMATES[climate]
-        return cls((row.temperature, row.temperature), row.rain, wind=None)
+        return cls((row.temperature, row.temperature), row.rain)
 
 
 def rain_on(land: Surface, grid: Grid, weather: Weather, sea_level: float | None, wraps: bool = False) -> Raster:
@@ -49,11 +49,9 @@ def rain_on(land: Surface, grid: Grid, weather: Weather, sea_level: float | None
     return Raster(rain, "smooth")
 
 
-def relief_factor(land: Surface, grid: Grid, wind: float | None, sea_level: float | None, wraps: bool) -> Doubles:
+def relief_factor(land: Surface, grid: Grid, wind: float, sea_level: float | None, wraps: bool) -> Doubles:
     """Rain as a multiple of its mean above the sea."""
     fixed, floor = grid.resized(_SAMPLES), -np.inf if sea_level is None else sea_level
-    if wind is None:
-        return np.ones(fixed.shape)
     heights = evaluate(land, fixed.whole).astype(np.float64)
     factor = rain_factor(np.clip(np.maximum(heights, floor), -_HIGHEST, _HIGHEST), fixed, wind, wraps)
     return factor / (factor[heights > floor].mean() if heights.max() > floor else factor.mean())
@@ -76,10 +74,10 @@ class Temperature(Surface):
         self._land, self._floor = land, -np.inf if sea_level is None else sea_level
 
     def heights(self, window: Window) -> Samples:
-        return self.on_ground(window, self._land.heights(window))
+        return self.at_sea_level.heights(window) - self.cooling(self._land.heights(window))
 
-    def on_ground(self, window: Window, heights: Samples) -> Samples:
-        return self.at_sea_level.heights(window) - np.float32(self.per_metre) * np.maximum(heights, self._floor)
+    def cooling(self, heights: Samples) -> Samples:
+        return np.float32(self.per_metre) * np.maximum(heights, self._floor)
 
 
 def climate_shares(land: Surface, grid: Grid, weather: Weather) -> dict[str, Doubles]:

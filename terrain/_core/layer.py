@@ -31,6 +31,8 @@ class Layer:
     """The model or scene, the seed and the version, for the sidecar."""
     channel_names: tuple[str, ...] = ()
     """Where the channels hold different things."""
+    classes: tuple[str, ...] = ()
+    """The name of each whole value from 0, in a map of classes."""
 
     def bands(self) -> Iterator[tuple[Window, Samples]]:
         """Full-width pieces, north first, each small enough to hold."""

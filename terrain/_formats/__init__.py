@@ -62,7 +62,7 @@ def write_raster(
     )
     kind.writing.write(staging.path(path), layer, storage)
     discard_derived(staging, path)
-    if sidecar and not kind.holds_scale:
+    if sidecar and (layer.classes or not kind.holds_scale):
         load("terrain._formats.sidecar:write_sidecar")(staging, path, layer, storage)
     if world_file and suffix in (".png", ".asc"):
         load("terrain._formats.georeferencing.world_file:write_position")(staging, path, layer, storage)

@@ -132,6 +132,7 @@ def write_sidecar(staging: Staging, path: Path, layer: Layer, storage: Storage) 
         "unit": layer.unit,
         f"min_{quantity}": float(low),
         f"max_{quantity}": float(high),
+        "classes": dict(enumerate(layer.classes)) or None,
         "cell_size": window.grid.cell_size,
         "cell_size_north": window.grid.cell_north,
         "columns": window.columns,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS
+from terrain._catalogue.materials import MATERIALS
 from terrain._core.errors import unknown
 from terrain._core.layer import Layer
 from terrain._core.registry import load
@@ -40,16 +40,19 @@ MAPS: dict[str, Map] = {
         "terrain._maps.water:flow_direction", "The rivers' current (east, north, speed), for water shaders.", 3
     ),
     "holder": Map("terrain._maps.holder:holder", "The Hölder exponent: low is rough, high is smooth."),
-    "colour": Map("terrain._maps.cover.materials:colour_layer", "A colour texture without lighting.", 3),
+    "temperature": Map("terrain._maps.cover.weather:temperature", "The year's mean in °C."),
+    "rain": Map("terrain._maps.cover.weather:rain", "Millimetres a year, with rain shadows."),
+    "biome": Map("terrain._maps.cover.weather:biome", "Classes such as tundra and savanna, named in the sidecar."),
+    "colour": Map("terrain._maps.cover.colours:colour_layer", "A colour texture without lighting.", 3),
     "materials": Map(
-        "terrain._maps.cover.materials:weights_layer",
-        "The six weights below and the scene's layers together (in a PNG: red bare ground, green plants, blue snow).",
+        "terrain._maps.cover.weights:weights_layer",
+        "The land's weights and the scene's layers together (in a PNG: red bare ground, green plants, blue snow).",
         6,
         Map("terrain._maps.cover.weights:splat", "", 3),
     ),
     **{
         name: Map("terrain._maps.cover.weights:named", f"Weight, from 0 to 1, of {MATERIALS[name].description.lower()}")
-        for name in BASIC_MATERIALS
+        for name in MATERIALS
     },
 }
 
@@ -73,18 +76,20 @@ def map_layer(land: Land, name: str, coded: bool = False) -> Layer:
     if name == "height":
         return land.height_layer()
     name = map_name(name, land.scene)
-    if name not in MAPS or name in MATERIALS:
+    if name in MATERIALS or name in _own_maps(land.scene):
         return load("terrain._maps.cover.weights:named")(name, land)
     layer: Layer = load(_entry(name, coded).function)(land)
     # A measurement of filled-in ground is no data either, but a texture must have no holes.
     return replace(layer, voids=land.height_layer().voids) if layer.bits > 8 and land.has("void") else layer
 
 
-def map_channels(name: str, coded: bool = False, scene: Scene | None = None) -> int:
+def map_channels(name: str, coded: bool = False, land: Land | None = None) -> int:
     """The channels of `map_layer`'s result, without computing it."""
-    if name not in MAPS:
+    if name not in MAPS or (land and name in _own_maps(land.scene)):
         return 1
-    return _entry(name, coded).channels + (len(scene.layers) if scene and name == "materials" and not coded else 0)
+    if land and name == "materials" and not coded:
+        return len(load("terrain._maps.cover.materials:material_names")(land))
+    return _entry(name, coded).channels
 
 
 def _own_maps(scene: Scene | None) -> list[str]:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from terrain._catalogue.materials import MATERIALS
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Samples, Window
-from terrain._maps.cover.materials import Cover, cover, held_cover, material_names, shares
-from terrain._maps.cover.zonation import zonation
-from terrain._maps.masks import masked
+from terrain._maps.cover.masks import masked
+from terrain._maps.cover.materials import Cover, basic_shares, cover, held_cover, shares
 from terrain._maps.shape import slope_on
+from terrain._maps.species import plant_density
 from terrain._maps.water import water_depth
 from terrain._scene.land import Land
 from terrain._scene.masks import ShapeMask
@@ -33,10 +34,12 @@ class Scatter:
     scale: tuple[float, float]
     shape: PropName
     avoid: tuple[Obstacle, ...]
+    species: str | None = None
+    """Where it is only those of `trees` that are of this species."""
 
     @property
     def name(self) -> str:
-        return self.table.name
+        return self.species or self.table.name
 
 
 def scatters(scene: Scene) -> list[Scatter]:
@@ -64,16 +67,18 @@ def scatters(scene: Scene) -> list[Scatter]:
 def reads_cover(scene: Scene, scatter: Scatter) -> bool:
     mask = scatter.table.mask
     if isinstance(mask, Pattern) and mask.formula:
-        return not mask.formula.used.isdisjoint(material_names(scene))
-    return mask is None and scatter.name in BUILT_IN_SCATTERS
+        return not mask.formula.used.isdisjoint([*MATERIALS, *(layer.name for layer in scene.layers)])
+    return mask is None and scatter.table.name in BUILT_IN_SCATTERS
 
 
-def density(land: Land, scatter: Scatter, window: Window) -> tuple[Samples, NDArray[np.bool_]]:
+def density(
+    land: Land, scatter: Scatter, window: Window, ground: Cover | None = None
+) -> tuple[Samples, NDArray[np.bool_]]:
     """The share of the candidates that is wanted at each sample, and whether each cell is free to hold any."""
     table = scatter.table
-    ground = cover(land, window) if reads_cover(land.scene, scatter) else held_cover(land, window)
+    ground = ground or (cover if reads_cover(land.scene, scatter) else held_cover)(land, window)
     if ground and table.mask is None and table.name in BUILT_IN_SCATTERS:
-        wanted = _natural(land, table.name, ground)
+        wanted = _rocks(ground) if table.name == "rocks" else plant_density(land, ground, window)
     else:
         wanted = masked(
             land, table, lambda part: shares(ground if ground and part == window else cover(land, part)), window
@@ -93,14 +98,10 @@ def density(land: Land, scatter: Scatter, window: Window) -> tuple[Samples, NDAr
     return wanted, ~(blocked[1:, 1:] | blocked[1:, :-1] | blocked[:-1, 1:] | blocked[:-1, :-1])
 
 
-def _natural(land: Land, name: str, ground: Cover) -> Samples:
-    share, zone = shares(ground), zonation(land)
-    grass, woods = share["grass"], share["forest"]
-    if name == "rocks":
-        return 0.22 * share["scree"] + 0.12 * share["rock"] + 0.012 * grass * ground.dryness + 0.004 * woods
-    # A few trees stand out in the lusher meadows.
-    strays = 0.03 * max(zone.climate.woods, 0) * grass * (1 - ground.dryness) * (ground.heights < zone.tree_line)
-    return np.minimum(woods * (0.35 + 0.75 * woods) + strays, 1)
+def _rocks(ground: Cover) -> Samples:
+    share = basic_shares(ground)
+    stones = 0.22 * share["scree"] + 0.12 * share["rock"]
+    return stones + 0.012 * share["grass"] * ground.dryness + 0.004 * share["forest"]
 
 
 def _asks_for_sites(scene: Scene, table: ScatterSettings) -> bool:

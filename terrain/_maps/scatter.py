@@ -5,9 +5,9 @@ rank. So only the mask and the ground depend on the output's size, and nothing d
 """
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK
-from terrain._maps.cover.materials import hold_cover
+from terrain._maps.cover.masks import seed_of
+from terrain._maps.cover.materials import Cover, cover, hold_cover
 from terrain._maps.habitat import Scatter, density, reads_cover, scatters
-from terrain._maps.masks import seed_of
+from terrain._maps.species import possible_species, species_at, species_of
 from terrain._maths.geometry.blue_noise import blue_noise
 from terrain._scene.land import Land
 from terrain._scene.names import variable
@@ -38,9 +39,15 @@ _PROBE = 257
 _DENSEST = 0.7
 """Candidates on the square of their spacing, at most: thrown discs jam at this."""
 
+_Block = tuple[np.ndarray, np.ndarray | None]
+"""Points, and the number of each one's species if that was asked for."""
+_held_plants: WeakKeyDictionary[Land, list[_Block]] = WeakKeyDictionary()
+
 
 def find_scatter(land: Land, name: str) -> Scatter:
+    """A scatter of the scene, or a species. One that the land lacks has no points."""
     known = {scatter.name: scatter for scatter in scatters(land.scene)}
+    known |= {species: replace(known["trees"], species=species) for species in possible_species(land.scene)}
     if variable(name) not in known:
         raise unknown("scatter", name, known)
     return known[variable(name)]
@@ -53,28 +60,61 @@ def points(land: Land, name: str, window: Window | None = None, share: float = 1
 
 def point_blocks(land: Land, name: str, window: Window | None = None, share: float = 1.0) -> Iterator[np.ndarray]:
     """`points`, a part at a time."""
-    scatter, wanted = find_scatter(land, name), window or land.window
-    pattern = _Pattern.of(land, scatter)
+    scatter = find_scatter(land, name)
+    if scatter.species is None:
+        yield from (found for found, _ in _blocks(land, scatter, window, share, with_species=False))
+    elif scatter.species in (names := species_of(land)):
+        yield from (found[kinds == names.index(scatter.species)] for found, kinds in _plant_blocks(land, window, share))
+
+
+def plants(land: Land, window: Window | None = None, share: float = 1.0) -> dict[str, np.ndarray]:
+    """The `points` of each of `species_of`, in one pass. Together they are `trees`."""
+    blocks = list(_plant_blocks(land, window, share)) if species_of(land) else []
+    return {
+        name: np.concatenate([found[kinds == number] for found, kinds in blocks])
+        for number, name in enumerate(species_of(land))
+    }
+
+
+def _plant_blocks(land: Land, window: Window | None, share: float) -> Iterable[_Block]:
+    """An export asks for each species in turn, so those of the land's own window are kept."""
+    blocks = _blocks(land, find_scatter(land, "trees"), window, share, with_species=True)
+    if window is not None or share != 1:
+        return blocks
+    if land not in _held_plants:
+        _held_plants[land] = list(blocks)
+    return _held_plants[land]
+
+
+def _blocks(land: Land, scatter: Scatter, window: Window | None, share: float, with_species: bool) -> Iterator[_Block]:
+    wanted, pattern = window or land.window, _Pattern.of(land, scatter)
     _require_few_expected(land, scatter, wanted, share)
     if window is None:
-        (hold_cover if reads_cover(land.scene, scatter) else Land.hold_if_small)(land)
+        (hold_cover if with_species or reads_cover(land.scene, scatter) else Land.hold_if_small)(land)
+
+    def place(block: Window) -> _Block:
+        ground = cover(land, block) if with_species else None
+        found = _in_block(land, scatter, pattern, share, block, ground)
+        return found, species_at(land, ground, block, found) if ground else None
+
     cells = replace(wanted, rows=wanted.rows - 1, columns=wanted.columns - 1)
     blocks = [replace(part, rows=part.rows + 1, columns=part.columns + 1) for part in cells.blocks(BLOCK, BLOCK)]
     count = 0
     with Task(f"Scattering {scatter.name}", len(blocks)) as task:
-        for found in in_order(partial(_in_block, land, scatter, pattern, share), blocks):
+        for found, kinds in in_order(place, blocks):
             count += len(found)
             _require_few(scatter, count, "over")
             task.advance()
-            yield found
+            yield found, kinds
     if not count and window is None and wanted == land.grid.whole and scatter.name not in BUILT_IN_SCATTERS:
         warn(f"scatter {scatter.name!r} has no points; see its mask and spacing, and the keys avoid and max_slope")
 
 
 def check_counts(land: Land, names: Container[str], windows: Sequence[Window]) -> None:
     """Refuse a scatter with too many points in one of these windows. Only a close spacing needs a look at the land."""
+    of_species = any(name in names for name in possible_species(land.scene))
     for scatter in scatters(land.scene):
-        for window in windows if scatter.name in names else ():
+        for window in windows if scatter.name in names or (scatter.name == "trees" and of_species) else ():
             _require_few_expected(land, scatter, window)
 
 
@@ -110,8 +150,10 @@ class _Pattern:
         return len(self.places) / (self.width * self.depth)
 
 
-def _in_block(land: Land, scatter: Scatter, pattern: _Pattern, share: float, block: Window) -> np.ndarray:
-    wanted, free = density(land, scatter, block)
+def _in_block(
+    land: Land, scatter: Scatter, pattern: _Pattern, share: float, block: Window, ground: Cover | None
+) -> np.ndarray:
+    wanted, free = density(land, scatter, block, ground)
     wanted = wanted * np.float32(share)
     used = free & (_corners(wanted) > 0)
     if not used.any():
@@ -130,11 +172,11 @@ def _in_block(land: Land, scatter: Scatter, pattern: _Pattern, share: float, blo
     frame = np.array([bottom, block.column, *_sides(grid), pattern.depth, pattern.width, *scatter.scale], np.float64)
     ranks = wanted * np.float32(len(pattern.places))
     places = pattern.places[: math.ceil(ranks.max())]
-    ground = heights, np.array(ranks[::-1]), np.array(used[::-1])
+    samples = heights, np.array(ranks[::-1]), np.array(used[::-1])
     count, out = int(1.2 * expected) + 256, np.empty((0, 5))
     while count > len(out):
         out = np.empty((count, 5))
-        count = _place(places, np.uint64(pattern.seed), patches, frame, *ground, out)
+        count = _place(places, np.uint64(pattern.seed), patches, frame, *samples, out)
         _require_few(scatter, count, "over")
     return out[:count].view(POINT)[:, 0]
 

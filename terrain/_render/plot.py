@@ -11,7 +11,8 @@ from scipy import ndimage
 
 from terrain._core.grid import Samples, Window
 from terrain._core.surface import evaluate
-from terrain._maps.cover.materials import colour_layer, cover
+from terrain._maps.cover.colours import colour_layer
+from terrain._maps.cover.materials import cover
 from terrain._maps.cover.zonation import zonation
 from terrain._maps.habitat import Scatter, scatters
 from terrain._maps.props import prop_of

@@ -9,7 +9,9 @@ import numpy as np
 from terrain._catalogue.climates import BED_METRES, BEDS, strata
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import generator
-from terrain._maps.cover.materials import Cover, albedo, cover, zonation
+from terrain._maps.cover.colours import albedo
+from terrain._maps.cover.materials import Cover, cover
+from terrain._maps.cover.zonation import zonation
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
 from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes

@@ -4,7 +4,8 @@ import numpy as np
 from PIL import Image
 
 from terrain._catalogue.climates import CLIMATES
-from terrain._maps.cover.materials import Cover, albedo
+from terrain._maps.cover.colours import albedo
+from terrain._maps.cover.materials import Cover
 from terrain._render.draw_data import DEEPEST_WATER, Bytes, Scenery, as_bytes, towards
 from terrain._render.ground.shadows import lit
 

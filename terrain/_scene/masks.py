@@ -18,7 +18,7 @@ from terrain._core.surface import Surface
 from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
-from terrain._scene.names import VARIABLES, variable
+from terrain._scene.names import VARIABLES, WEATHER_VARIABLES, variable
 from terrain._scene.places import Area, Drawn, Length
 from terrain._scene.step import StepContext
 from terrain._scene.variables import reader_of
@@ -69,7 +69,7 @@ def parse_formula(value: Any) -> Pattern:
     """A formula in the variables of masks, or an image."""
     if isinstance(value, str) and variable(value) in _names.get():
         value = variable(value)
-    return parse_pattern(value, *VARIABLES[2:], *_names.get())
+    return parse_pattern(value, *dict.fromkeys([*VARIABLES[2:], *WEATHER_VARIABLES, *_names.get()]))
 
 
 def _parse_table(values: dict[str, Any]) -> "AnyMask":

@@ -17,6 +17,9 @@ MAX_LENGTH = 40
 VARIABLES = ("x", "y", "z", "height", "slope", "east", "north", "flow", "sediment", "curvature", "water")
 """What a mask's formula may use, besides the names of earlier steps."""
 
+WEATHER_VARIABLES = ("temperature", "rain")
+"""These too, unless the scene has given the name to something of its own."""
+
 _MAPS = "normals normal hillshade occlusion holder hölder colour color materials water_level flow_direction wear"
 _FILES = "heightmap view terrain import control trees rocks rivers lakes roads"
 BUILT_IN = frozenset([*VARIABLES, *FUNCTIONS, *CONSTANTS, *BASIC_MATERIALS, *_MAPS.split(), *_FILES.split()])

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from terrain._climate.weather import Weather
+from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import Metres, Parameters, Seed, plain_keys
 from terrain._core.declarations.provenance import provenance
 from terrain._core.errors import InputError, located
@@ -29,6 +31,7 @@ from terrain._scene.real_places import with_files_placed
 from terrain._scene.step import StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_file import Import
+from terrain._scene.tables.climate import ClimateSettings
 from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
 from terrain._scene.tables.export import ExportSettings
 from terrain._scene.tables.grid import GridSettings
@@ -51,6 +54,7 @@ class WaterSettings(Parameters):
 TABLES: dict[str, type[Parameters]] = {
     "grid": GridSettings,
     "region": RegionSettings,
+    "climate": ClimateSettings,
     "water": WaterSettings,
     "layer": LayerSettings,
     "scatter": ScatterSettings,
@@ -69,6 +73,7 @@ class SceneTables(Parameters):
     grid: GridSettings = Field(default_factory=GridSettings)
     region: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_REGIONS)
     step: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_STEPS)
+    climate: ClimateSettings = Field(default_factory=ClimateSettings)
     water: WaterSettings = Field(default_factory=WaterSettings)
     layer: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_LAYERS)
     scatter: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_SCATTERS)
@@ -105,6 +110,8 @@ class Scene:
     regions: tuple[RegionSettings, ...]
     layers: tuple[LayerSettings, ...]
     scatters: tuple[ScatterSettings, ...]
+    weather: Weather | None = None
+    """None where neither `[climate]` nor a region names a climate."""
     size_requested: bool = False
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
     bounds: tuple[float, float, float, float] | None = None
@@ -140,6 +147,8 @@ class Scene:
             layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
         tables = document.water.level, document.render, document.export
         scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
+        named = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
+        scene = replace(scene, weather=document.climate.weather(named)) if named or "climate" in data else scene
         return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scene":
@@ -169,6 +178,16 @@ class Scene:
     def step_names(self) -> list[str]:
         """Of regions and steps. Each is a variable and a map, from its footprint."""
         return [*(region.name for region in self.regions), *_names(self.entries)]
+
+    @property
+    def own_names(self) -> set[str]:
+        """Every name that the scene gives. A material, species or map of the same name gives way to it."""
+        return {*self.step_names, *(layer.name for layer in self.layers), *(each.name for each in self.scatters)}
+
+    @property
+    def climate_varies(self) -> bool:
+        """Whether the cover follows temperature and rain, and not one palette."""
+        return self.weather is not None and not self.render.given("palette")
 
     @property
     def wraps(self) -> bool:
@@ -222,7 +241,7 @@ class Scene:
             given = self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough
             regions = self.regions if index >= maker else ()
             by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
-            contexts.append(StepContext(*given, self.seed, regions, by_place))
+            contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather))
             natural = step.natural_grid(natural)
         return contexts
 

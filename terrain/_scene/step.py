@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+from terrain._climate.weather import Weather
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Grid
@@ -41,6 +42,8 @@ class StepContext:
     """The scene's `RegionSettings`, from the step on that gives the land their weights."""
     by_place: Mapping[str, ByPlace] = field(default_factory=dict)
     """The keys that vary over the map. The function `by_place` reads them."""
+    weather: Weather | None = None
+    """None in a scene that says nothing of its climate."""
 
 
 class Step(Parameters):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from terrain._climate.weather import Temperature, Weather, rain_on
 from terrain._core.by_products import footprint_of
 from terrain._core.declarations.formula import NOISE
 from terrain._core.grid import Grid, Samples, Window
@@ -36,6 +37,9 @@ def reader_of(name: str, land: Surface, context: StepContext) -> Callable[[Windo
             return partial(_share, land, land.bounds(grid))
         case "slope" | "curvature":
             return _derivative(name, land, grid.resized(FIXED_SAMPLES)).heights
+        case "temperature" | "rain" if not land.has(footprint_of(name), grid):
+            given = land, grid, context.weather or Weather(), context.sea_level
+            return (rain_on(*given, context.wraps) if name == "rain" else Temperature(*given)).heights
         case "flow" | "water":
             from terrain._landforms.water.standing import holds_fresh_water, with_water
 

@@ -12,9 +12,9 @@ from terrain._core.grid import Doubles, Samples
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, evaluate
 from terrain._maps import MAPS, map_layer
+from terrain._maps.cover.masks import masked
 from terrain._maps.cover.materials import cover, shares
 from terrain._maps.local import overview
-from terrain._maps.masks import masked
 from terrain._render.draw_data import Bytes
 from terrain._scene.land import Land
 from terrain._scene.masks import AnyMask, weights_of

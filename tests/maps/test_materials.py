@@ -5,7 +5,9 @@ import terrain
 from terrain._catalogue.climates import CLIMATES
 from terrain._catalogue.materials import BASIC_MATERIALS
 from terrain._core.parallel import using_threads
-from terrain._maps.cover.materials import colour_layer, weights_layer, zonation
+from terrain._maps.cover.colours import colour_layer
+from terrain._maps.cover.weights import weights_layer
+from terrain._maps.cover.zonation import zonation
 from terrain._scene.tables.render import PaletteName
 
 

@@ -23,7 +23,7 @@ class Blender(Target):
         scene = land.scene
         images = (
             rasters.heights("height.exr", as_rgb=True),
-            *rasters.weights(scene),
+            *rasters.weights(land),
             rasters.normals(),
             rasters.colour(),
         )
@@ -60,7 +60,7 @@ class Blender(Target):
             yield setting("Dimensions", width, depth)
             yield setting("Location", west + width / 2, south + depth / 2, 0)
         yield "\nThe other images fit the mesh's UV map. Set all but colour.png to Non-Color."
-        yield rasters.weight_files(land.scene)
+        yield rasters.weight_files(land)
         yield "normals.png is OpenGL (green up). In an Object Space Normal Map node it restores a simplified mesh."
         yield from contents.describe_maps(land, "north")
         yield from contents.describe_tables(land.scene, "metres")

@@ -47,7 +47,7 @@ class Gis(Target):
         spacing = f"{number(round(land.grid.cell_size, 3))} by {number(round(land.grid.cell_north, 3))} m"
         yield f"slope.{suffix} is in degrees, for cells of {spacing} on the ground."
         yield f"hillshade.{suffix} is lit from the north-west. Multiply it over colour.{suffix} for a map."
-        yield f"materials.{suffix} has a band for the share of each of {', '.join(material_names(land.scene))}."
+        yield f"materials.{suffix} has a band for the share of each of {', '.join(material_names(land))}."
         yield f"normals.{suffix} has the bands east, north and up."
         if contents.has_water(land.scene):
             yield f"water.{suffix} is the depth of the water and water_level.{suffix} its surface, in metres."

@@ -39,7 +39,7 @@ class Godot(Target):
             )
         scene = land.scene
         ground = rasters.heights("height.exr", as_rgb=True), rasters.control(), rasters.colour(roughness=True)
-        images = *ground, *rasters.weights(scene), rasters.normals(), *contents.maps(scene)
+        images = *ground, *rasters.weights(land), rasters.normals(), *contents.maps(scene)
         return [
             *(replace(image, abutting=tiling.tiled).output() for image in images),
             *contents.water_mesh(scene, ".glb"),
@@ -66,12 +66,12 @@ class Godot(Target):
         yield setting("Vertex Spacing", scale * land.grid.cell_size)
         unit = "the true height in metres" if scale == 1 else f"{number(scale)} times the true height, as are X and Z"
         yield f"\nY is then {unit}. X runs east and Z south."
-        ids = ", ".join(f"{index} {name}" for index, name in enumerate(material_names(land.scene)))
+        ids = ", ".join(f"{index} {name}" for index, name in enumerate(material_names(land)))
         yield f"The control map blends the textures with these IDs: {ids}."
         yield "The colour map multiplies them, so leave it out if they have colours of their own."
         yield "It looks pale in an image viewer: its alpha of one half is Terrain3D's neutral roughness."
         yield "    Material > Debug Views > Colormap shows it alone."
-        yield rasters.weight_files(land.scene)
+        yield rasters.weight_files(land)
         yield "    They are for a shader of your own, as is normals.png, which is OpenGL (green up)."
         yield from contents.describe_maps(land, "north")
         if contents.has_water(land.scene):

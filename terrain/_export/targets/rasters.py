@@ -93,18 +93,18 @@ def footprints(scene: Scene) -> list[Image]:
     return [Image(f"mask_{name}.png", f"where {name} is", partial(map_layer, name=name)) for name in scene.step_names]
 
 
-def weights(scene: Scene) -> list[Image]:
-    names = material_names(scene)
+def weights(land: Land) -> list[Image]:
+    names = material_names(land)
     return [Image(f"weight_{name}.png", f"weight of {name}", partial(_weight, names.index(name))) for name in names]
 
 
-def weight_files(scene: Scene) -> str:
-    return f"weight_*.png hold the share of {', '.join(material_names(scene))}. At every sample they sum to 255."
+def weight_files(land: Land) -> str:
+    return f"weight_*.png hold the share of {', '.join(material_names(land))}. At every sample they sum to 255."
 
 
-def splats(scene: Scene) -> list[Image]:
+def splats(land: Land) -> list[Image]:
     """The weights four to an image, as red, green, blue and alpha."""
-    names = material_names(scene)
+    names = material_names(land)
     return [
         Image(f"splat_{first // 4}.png", f"weights of {', '.join(names[first : first + 4])}", partial(_splat, first), 4)
         for first in range(0, len(names), 4)

@@ -27,7 +27,7 @@ class Unity(Target):
         scene = land.scene
         images = (
             rasters.heights("height.raw", south_first=True),
-            *rasters.splats(scene),
+            *rasters.splats(land),
             rasters.normals(),
             rasters.colour(),
         )
@@ -59,7 +59,7 @@ class Unity(Target):
             yield setting("File", file)
             yield setting("Position", tile.window.column * grid.cell_size, low, south * grid.cell_north)
         yield "\nY is then the true height in metres. X runs east and Z north."
-        names = material_names(land.scene)
+        names = material_names(land)
         yield f"splat_*.png hold, four to a file as RGBA, the share of {', '.join(names)}. They sum to 255."
         yield "    Turn sRGB and Alpha Is Transparency off, Read/Write on and Compression to None, and keep Max Size"
         yield f"    above their size. Add {len(names)} Terrain Layers in this order, and import the files with the"

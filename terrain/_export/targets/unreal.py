@@ -33,7 +33,7 @@ class Unreal(Target):
         scene = land.scene
         images = (
             rasters.heights("height.png"),
-            *rasters.weights(scene),
+            *rasters.weights(land),
             rasters.normals(green_down=True),
             rasters.colour(),
         )
@@ -68,7 +68,7 @@ class Unreal(Target):
             yield setting("Heightmap File", file)
             yield setting("Location", east * spacing, south * spacing, 100 * (low + _CODE_OF_ZERO * step))
         yield "\nZ is then the true height in centimetres. X runs east and Y south."
-        yield rasters.weight_files(land.scene)
+        yield rasters.weight_files(land)
         yield "    Choose a material with these layers, and give each a weight-blended Layer Info and its file."
         yield "normals.png is DirectX (green down), which here is also world space. Turn sRGB off."
         yield f"colour.png covers the Landscape once: divide LandscapeCoords plus 0.5 by {columns}, {rows}."

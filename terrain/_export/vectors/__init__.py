@@ -9,18 +9,19 @@ from terrain._export.vectors import geojson, table
 from terrain._export.vectors.axes import Axes
 from terrain._export.vectors.features import FEATURES
 from terrain._maps.habitat import scatters
+from terrain._maps.species import possible_species
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 from terrain._scene.scene import Scene
 
 VECTOR_FORMATS = {
-    ".geojson": "rivers, lakes, roads, trees, rocks or a scatter's name, as GeoJSON",
+    ".geojson": "rivers, lakes, roads, trees, rocks, a species or a scatter's name, as GeoJSON",
     ".csv": "The same as a table of points",
 }
 
 
 def vector_name(name: str, scene: Scene) -> str:
-    known = [*FEATURES, *(scatter.name for scatter in scatters(scene))]
+    known = [*FEATURES, *(scatter.name for scatter in scatters(scene)), *possible_species(scene)]
     if variable(name) not in known:
         raise unknown("set of features", name, known)
     return variable(name)

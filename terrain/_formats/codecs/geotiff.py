@@ -69,13 +69,15 @@ def _write_plain(file: Path, layer: Layer) -> None:
     with rasterio.open(file, "w", driver="GTiff", **profile, **layout) as dataset:
         dataset.units = ["metre" if layer.unit == "m" else layer.unit] * layer.channels
         dataset.descriptions = layer.channel_names or [layer.name] * layer.channels
+        dataset.update_tags(1, **{f"CLASS_{code}": name for code, name in enumerate(layer.classes)})
         for block, values in blocks(layer, BLOCK, BLOCK * max(16 // layer.channels, 1)):
             stored = to_codes(values, layer.limits(), "uint8") if colour else with_voids(layer, block, values, nodata)
             region = Region(block.column - window.column, block.row - window.row, block.columns, block.rows)
             dataset.write(np.moveaxis(np.atleast_3d(stored), -1, 0), window=region)
         if halvings := ((max(window.shape) - 1) // BLOCK).bit_length():
             with Task("Making overviews"):
-                dataset.build_overviews([2 << level for level in range(halvings)], Resampling.average)
+                resampling = Resampling.mode if layer.classes else Resampling.average
+                dataset.build_overviews([2 << level for level in range(halvings)], resampling)
 
 
 def _check_whole(file: Path) -> None:

@@ -1,38 +1,44 @@
-"""What covers the ground. The weight maps, the colour map, scatter and the renderer all start from `cover`."""
+"""What covers the ground. The weight maps, the colour map, plants and the renderer all start from `cover`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from terrain._catalogue.climates import BED_METRES, BEDS, Climate, linear, strata
-from terrain._catalogue.materials import BASIC_MATERIALS
+from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS, VARIANTS
 from terrain._core.grid import Samples, Window
-from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
-from terrain._core.surface import BLOCK, evaluate
-from terrain._landforms.filters import ramp
-from terrain._maps.cover.rules import SiteFactors, opacities_of
+from terrain._core.surface import BLOCK
+from terrain._maps.cover.local_climate import positive
+from terrain._maps.cover.masks import masked
+from terrain._maps.cover.niches import Factors, suitability
+from terrain._maps.cover.rules import opacities_of
+from terrain._maps.cover.site import SiteFactors
 from terrain._maps.cover.zonation import zonation
-from terrain._maps.masks import masked
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
+from terrain._scene.tables.cover import LayerSettings
 
-_CODES = 4095
 _MOST_HELD = 2100**2
+_OVERVIEW = 385
+_LEAST_SHARE = 2e-4
+"""Of the land. A variant that would cover less is not worth a texture, and is left out everywhere."""
+_VISIBLE_DEPTH = 1.0
+"""Metres of water through which the ground shows."""
+_STRAYS = 0.03
+"""The density of single trees in a lush meadow, in a climate that is all woods."""
+_NONE: Any = MappingProxyType({})
 _held: "WeakKeyDictionary[Land, Cover]" = WeakKeyDictionary()
 
 
 class LayerCover(NamedTuple):
     """One of the scene's own layers."""
 
-    name: str
-    colour: Samples
-    """Linear red, green and blue."""
+    table: LayerSettings
     opacity: Samples
 
 
@@ -53,66 +59,106 @@ class Cover(NamedTuple):
     heights: Samples
     layers: tuple[LayerCover, ...] = ()
     """Over all the materials, and each over those before it."""
-    water: Samples | None = None
+    water: Any = None
     """Metres of fresh water or sea."""
     road: Samples | None = None
     site: Samples | None = None
-
-
-def material_names(scene: Scene) -> tuple[str, ...]:
-    """The built-in materials, and then the scene's layers."""
-    return *BASIC_MATERIALS, *(layer.name for layer in scene.layers)
-
-
-def weights_layer(land: Land) -> Layer:
-    """The share of each of `material_names`; they sum to one."""
-    names = material_names(land.scene)
-    layer = _layer(land, "materials", len(names), lambda window: np.stack(weights(cover(land, window)), axis=-1))
-    return replace(layer, channel_names=names)
-
-
-def colour_layer(land: Land) -> Layer:
-    """Unlit sRGB colours, with water."""
-    encoded = ((np.arange(_CODES + 1) / _CODES) ** (2 / 2.2)).astype(np.float32)
-
-    def read(window: Window) -> Samples:
-        colours = albedo(cover(land, window), zonation(land).climate, land.scene.sea_level)
-        return encoded[(np.sqrt(colours) * _CODES + 0.5).astype(np.intp)]
-
-    return _layer(land, "colour", 3, read)
-
-
-def _layer(land: Land, name: str, channels: int, read: Callable[[Window], Samples]) -> Layer:
-    hold_cover(land)
-    return Layer(name, land.window, lambda part: evaluate(read, part, channels), lambda: (0.0, 1.0), "", channels, 8)
+    strays: Any = None
+    """The density of single trees, if this were lush grass."""
+    variants: Mapping[str, Samples] = _NONE
+    """The share that each takes of what earlier variants leave of its basic material."""
+    factors: Factors = _NONE
+    regions: Mapping[str, Samples] = _NONE
+    """See `LocalClimate`."""
 
 
 def cover(land: Land, window: Window, count: int | None = None) -> Cover:
     """The cover of a window of any grid, with all of the scene's layers or with the first so many."""
     if count is None and (held := held_cover(land, window)):
         return held
-    site = SiteFactors(land, window)
-    ground = opacities_of(site, zonation(land), land.scene.sea_level)
-    found = Cover(*ground, site.river, site.lake, site.heights, (), site.water, site.road, site.levelled)
+    found = _with_variants(_natural(land, window), variants_of(land))
     for number, layer in enumerate(land.scene.layers[:count]):
 
         def below(part: Window, here: Cover = found, number: int = number) -> dict[str, Samples]:
             return shares(here if part == window else cover(land, part, number))
 
-        own = LayerCover(layer.name, linear(layer.colour), masked(land, layer, below, window))
-        found = found._replace(layers=(*found.layers, own))
+        found = found._replace(layers=(*found.layers, LayerCover(layer, masked(land, layer, below, window))))
     return found
+
+
+def shares(ground: Cover) -> dict[str, Samples]:
+    """The visible share of each of `material_names`. They sum to one."""
+    found = basic_shares(ground)
+    own = {layer.table.name: found.pop(layer.table.name) for layer in ground.layers}
+    for name, taken in ground.variants.items():
+        basic = str(MATERIALS[name].variant_of)
+        found[name] = found[basic] * taken
+        found[basic] = found[basic] - found[name]
+    return found | own
+
+
+def basic_shares(ground: Cover) -> dict[str, Samples]:
+    """`shares`, with each variant counted as its basic material."""
+    from_top = [(layer.table.name, layer.opacity) for layer in reversed(ground.layers)]
+    found, left = {}, np.ones_like(ground.snow)
+    for name, opacity in (*from_top, *zip(Cover._fields, ground[:5], strict=False)):
+        found[name] = left * opacity
+        left = left - found[name]
+    return {name: found.get(name, left) for name in (*BASIC_MATERIALS, *(layer.table.name for layer in ground.layers))}
+
+
+def material_names(land: Land) -> tuple[str, ...]:
+    """The basic materials, the variants that this land has, and the scene's layers."""
+    return *BASIC_MATERIALS, *variants_of(land), *(layer.name for layer in land.scene.layers)
+
+
+def possible_variants(scene: Scene) -> tuple[str, ...]:
+    return tuple(name for name in VARIANTS if name not in scene.own_names) if scene.climate_varies else ()
+
+
+def variants_of(land: Land) -> tuple[str, ...]:
+    """Those that the whole land has, whatever the window and the size. Only a varying climate needs a look at it."""
+    if not (possible := possible_variants(land.scene)):
+        return ()
+
+    def present() -> tuple[str, ...]:
+        found = shares(_with_variants(cover_overview(land)[0], possible))
+        return tuple(name for name in possible if found[name].mean() >= _LEAST_SHARE)
+
+    return land.once(("variants", possible, *cover_key(land.scene)), present)
+
+
+def material_shares(land: Land) -> dict[str, float]:
+    """The share of the whole land that each material covers, before any layer. Deep water hides the ground."""
+    ground, _ = cover_overview(land)
+    seen = np.less(ground.water, _VISIBLE_DEPTH) + np.float32(1e-6)
+    found = shares(_with_variants(ground, variants_of(land)))
+    return {name: float(np.average(share, weights=seen)) for name, share in found.items()}
+
+
+def cover_key(scene: Scene) -> tuple[Hashable, ...]:
+    """What the cover depends on besides the land. Edits of one scene may share a land."""
+    render = scene.render
+    return scene.climate_varies, scene.weather, render.palette, render.snow_line, render.tree_line, scene.sea_level
+
+
+def cover_overview(land: Land) -> tuple[Cover, Window]:
+    """The whole land's cover on a fixed grid, without variants or layers."""
+    window = land.grid.resized(_OVERVIEW).whole
+    return land.once(("cover", *cover_key(land.scene)), lambda: _natural(land, window)), window
 
 
 def hold_cover(land: Land) -> None:
     """Keep a small land's heights and cover, which its colours, weights and points all read."""
     land.hold_if_small()
     window = land.window
+    # What the whole land decides is worked out on this thread, which has the cores.
+    zonation(land)
+    variants_of(land)
     if window.count > _MOST_HELD or land in _held:
         return
     held = None
     blocks = list(window.blocks(BLOCK + 1, BLOCK + 1))
-    zonation(land)
     with Task("Covering the land", len(blocks)) as task:
         for block, found in zip(blocks, in_order(partial(cover, land), blocks), strict=True):
             held = held or _with_each_array(found, lambda _: np.empty(window.shape, np.float32))
@@ -129,55 +175,45 @@ def held_cover(land: Land, window: Window) -> Cover | None:
     return _with_each_array(_held[land], lambda values: values[window.within(land.window)])
 
 
-def _arrays(found: Cover) -> list[Samples]:
-    return [*(field for field in found if isinstance(field, np.ndarray)), *(own.opacity for own in found.layers)]
+def _natural(land: Land, window: Window) -> Cover:
+    site = SiteFactors(land, window)
+    opacities, climate = opacities_of(site, zonation(land), land.scene.sea_level), site.climate
+    return Cover(
+        *opacities,
+        site.river,
+        site.lake,
+        site.heights,
+        water=site.water,
+        road=site.road,
+        site=site.levelled,
+        strays=_STRAYS * positive(climate.woods) * (site.heights < climate.tree_line).astype(np.float32),
+        variants={},
+        factors=site.niche_factors(opacities.dryness),
+        regions=climate.regions,
+    )
 
 
-def _with_each_array(found: Cover, change: Callable[[Samples], Samples]) -> Cover:
-    fields: Any = {name: change(field) for name, field in found._asdict().items() if isinstance(field, np.ndarray)}
-    layers = tuple(own._replace(opacity=change(own.opacity)) for own in found.layers)
-    return found._replace(**fields, layers=layers)
+def _with_variants(ground: Cover, names: Sequence[str]) -> Cover:
+    return ground._replace(variants={name: suitability(MATERIALS[name].where, ground.factors) for name in names})
 
 
-def shares(ground: Cover) -> dict[str, Samples]:
-    """The visible share of each of `material_names`."""
-    from_top = [(own.name, own.opacity) for own in reversed(ground.layers)]
-    found, left = {}, np.ones_like(ground.snow)
-    for name, opacity in (*from_top, *zip(Cover._fields, ground[:5], strict=False)):
-        found[name] = left * opacity
-        left = left - found[name]
-    return {name: found.get(name, left) for name in (*BASIC_MATERIALS, *(own.name for own in ground.layers))}
+def _arrays(ground: Cover) -> list[Samples]:
+    found: list[Samples] = []
+
+    def note(values: Samples) -> Samples:
+        found.append(values)
+        return values
+
+    _with_each_array(ground, note)
+    return found
 
 
-def weights(ground: Cover) -> list[Samples]:
-    return list(shares(ground).values())
+def _with_each_array(ground: Cover, change: Callable[[Samples], Samples]) -> Cover:
+    def changed(field: Any) -> Any:
+        if isinstance(field, Mapping):
+            return {name: change(values) for name, values in field.items()}
+        if isinstance(field, tuple):
+            return tuple(layer._replace(opacity=change(layer.opacity)) for layer in field)
+        return None if field is None else change(field)
 
-
-def merged_layers(layers: Sequence[LayerCover], shape: tuple[int, int]) -> Samples:
-    """The layers as one, [row, column, channel]: linear colour times opacity, and then opacity."""
-    merged = np.zeros((*shape, 4), np.float32)
-    for own in layers:
-        merged += own.opacity[..., None] * (np.append(own.colour, np.float32(1)) - merged)
-    return merged
-
-
-def albedo(ground: Cover, climate: Climate, sea_level: float | None) -> Samples:
-    """Linear colours, [row, column, channel]."""
-    share = shares(ground)
-    bed = np.floor(ground.heights / BED_METRES).astype(np.intp) % BEDS
-    paleness = 0.5 + climate.strata * (strata()[bed] - 0.5)
-    extra = [(share.pop(own.name), own.colour) for own in ground.layers]
-    share["dry_grass"], share["pale_rock"] = share["grass"] * ground.dryness, share["rock"] * paleness
-    share["grass"], share["rock"] = share["grass"] - share["dry_grass"], share["rock"] - share["pale_rock"]
-    mixture = [*((amount, climate.albedo(name)) for name, amount in share.items()), *extra]
-
-    depth = ground.lake if sea_level is None else np.maximum(ground.lake, sea_level - ground.heights)
-    depth = depth if ground.water is None else ground.water
-    wet = np.maximum(ramp(depth, 0, 0.35), ramp(ground.river, 0.4, 0.6))
-    deep = 1 - 1 / (1 + (depth + 3) / 12) ** 2
-    channels = []
-    for channel in range(3):
-        land = sum(amount * colour[channel] for amount, colour in mixture)
-        shallows, deeps = climate.albedo("shallows")[channel], climate.albedo("deeps")[channel]
-        channels.append(land + wet * (shallows + deep * (deeps - shallows) - land))
-    return np.clip(np.stack(channels, axis=-1), 0, 1)
+    return Cover(*map(changed, ground))

@@ -6,7 +6,7 @@ import numpy as np
 
 from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.randomness import generator
+from terrain._core.randomness import derive, generator
 from terrain._core.raster import Raster
 from terrain._landforms.filters import tent_blurred
 from terrain._maps.shape import gradient_on
@@ -18,6 +18,9 @@ _MOTTLE = 384
 _GRAINS = 5
 _HILLSIDE = 25.0
 """Metres each way over which a slope is a hillside."""
+_STANDS = 8
+_STAND = 300.0
+"""Metres across a stand of one species, on a map of up to 12 km."""
 _LEAST_PATCH = 500.0
 """Metres across the largest woods and meadows, at least."""
 
@@ -27,12 +30,13 @@ class Zonation:
     """What the whole land decides for every window of it."""
 
     climate: Climate
+    """That of `render.palette`. It and the two lines count only where the climate does not vary."""
     snow_line: float
     tree_line: float
     belt: float
     """Metres of height over which one zone gives way to the next."""
-    cliff: float
-    """The gradient at which rock shows."""
+    steepness: float
+    """The gradient at which rock shows, before the climate scales it."""
     hillside: float
     """The gradient that parts gentle meadows from wooded slopes."""
     avalanche: float
@@ -48,12 +52,20 @@ class Zonation:
     """How much they face north."""
     patches: Raster
     mottle: Raster
+    stands: Raster
     has_outcrops: bool
     """Whether a step has made the bare rock all over the land."""
 
     def closeness(self, grid: Grid) -> float:
         """1 on a level, or where the samples are far closer than a hillside is wide; 0 on a coarse, wide map."""
         return float(np.clip(max(3 - grid.extent / 4000, 2 - grid.cell_size / 4), 0, 1))
+
+    def drifts(self, name: str, window: Window) -> Samples:
+        """Noise of unit deviation in patches as large as a stand of trees, and another for each name."""
+        grid, key = window.grid, derive(0, name)
+        repeats = min(max(round(max(grid.extent, grid.extent_north) / (_STANDS * _STAND)), 1), 5)
+        shifted = (repeats * window.y.ravel() + key % 1009 / 1009, repeats * window.x.ravel() + key % 997 / 997)
+        return self.stands.on_lattice(*(_MOTTLE * (side % 1) for side in shifted))
 
     def mottle_on(self, window: Window) -> Samples:
         """With the same noise again, smaller and turned, as far as the grid can show it."""
@@ -66,7 +78,7 @@ class Zonation:
 
 def zonation(land: Land) -> Zonation:
     settings = land.scene.render
-    key = ("climate", settings.palette, settings.snow_line, settings.tree_line, land.scene.sea_level)
+    key = ("zonation", settings.palette, settings.snow_line, settings.tree_line, land.scene.sea_level)
     return land.once(key, lambda: _survey(land))
 
 
@@ -88,7 +100,7 @@ def _survey(land: Land) -> Zonation:
         snow_line,
         tree_line if settings.tree_line is None else settings.tree_line,
         belt=float(np.clip(0.09 * np.ptp(heights[dry]), 20, 320)),
-        cliff=climate.cliff * float(np.clip(1.15 * np.quantile(slopes[dry], 0.75), 0.7, 1.6)),
+        steepness=float(np.clip(1.15 * np.quantile(slopes[dry], 0.75), 0.7, 1.6)),
         hillside=float(np.clip(np.quantile(slopes[dry], 0.65), 0.05, 0.4)),
         avalanche=float(np.clip(np.quantile(slopes[heights >= np.quantile(heights, 0.985)], 0.7), 0.8, 2.4)),
         river_area=max(grid.extent * grid.extent_north / 130, 2.5e6),
@@ -98,6 +110,7 @@ def _survey(land: Land) -> Zonation:
         shade=Raster(tent_blurred(-north / np.sqrt(1 + slopes * slopes), reach, land.scene.wraps)),
         patches=_repeating(fractal_noise(random, _MOTTLE, patch, 0.7)),
         mottle=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / 40, 0.2)),
+        stands=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / _STANDS, 0.6)),
         has_outcrops=any(entry.step.refines and entry.shared.enabled for entry in land.scene.entries),
     )
 

@@ -10,7 +10,8 @@ from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK
-from terrain._maps.cover.materials import Cover, cover, merged_layers
+from terrain._maps.cover.colours import merged_layers
+from terrain._maps.cover.materials import Cover, cover
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
 from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, as_bytes

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from terrain._catalogue.materials import BASIC_MATERIALS
-from terrain._core.declarations.parameters import MAX_METRES, Interval, Parameters, Seed, plain_keys
+from terrain._catalogue.materials import MATERIALS
+from terrain._core.declarations.parameters import MAX_METRES, InputFile, Interval, Parameters, Seed, plain_keys
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
+from terrain._formats.textures import check_model, read_texture
 from terrain._scene.masks import FeatherResolution, Mask, check_mask, knowing
 from terrain._scene.names import Name, require_free, variable
 
@@ -22,6 +23,13 @@ MAX_SCATTERS = 32
 
 PropName = Literal["tree", "conifer", "broadleaf", "bush", "rock", "post"]
 Obstacle = Literal["water", "roads", "sites"]
+if TYPE_CHECKING:
+    MaterialName = str
+else:
+    MaterialName = Literal[*MATERIALS]
+
+_TILE = 4.0
+"""Metres across a texture of the user's own."""
 
 
 def _colour(value: Any) -> str:
@@ -70,6 +78,29 @@ class LayerSettings(_Masked):
 
     name: Name = Field(description="Names its weight map, and is a variable of later masks.")
     colour: Colour = Field("#8a8070", description="Its colour in the colour map and the picture.")
+    like: MaterialName | None = Field(None, description="The material whose surface it has. `colour` then tints that.")
+    texture: InputFile | None = Field(None, description="A repeating image of your own. `colour` then tints that.")
+    tile: float | None = Field(
+        None, ge=0.01, le=MAX_METRES, description="Metres across one repeat (default: 4, or that of `like`)."
+    )
+
+    @field_validator("texture")
+    @classmethod
+    def _readable(cls, path: Path | None) -> Path | None:
+        if path:
+            read_texture(path)
+        return path
+
+    @model_validator(mode="after")
+    def _tiles_a_surface(self) -> Self:
+        if not (self.like or self.texture):
+            self.refuse_changed("tile", because="applies only with like or texture")
+        return self
+
+    @property
+    def metres_across(self) -> float:
+        """Of one repeat of its surface."""
+        return self.tile or (MATERIALS[self.like].tile if self.like and not self.texture else _TILE)
 
 
 class ScatterSettings(_Masked):
@@ -87,6 +118,14 @@ class ScatterSettings(_Masked):
     shape: PropName = Field("tree", description="What stands for each point in meshes and the picture.")
     colour: Colour | None = Field(None, description="The shape's colour (default: by the palette).")
     seed: Seed | None = Field(None, description="Keeps these points when the scene's seed changes.")
+    model: InputFile | None = Field(None, description="A GLB or OBJ of your own in place of `shape`: metres, Y up.")
+
+    @field_validator("model")
+    @classmethod
+    def _readable(cls, path: Path | None) -> Path | None:
+        if path:
+            check_model(path)
+        return path
 
     @field_validator("name", mode="wrap")
     @classmethod
@@ -120,7 +159,7 @@ def parse_cover(
     grid: Grid,
 ) -> tuple[tuple[LayerSettings, ...], tuple[ScatterSettings, ...]]:
     """Each mask may name the materials, the `steps` and the layers before it."""
-    known, taken = [*BASIC_MATERIALS, *steps], [*steps]
+    known, taken = [*MATERIALS, *steps], [*steps]
 
     def parsed(kind: Any, word: str, tables: Sequence[Mapping[str, Any]]) -> Iterator[Any]:
         for number, table in enumerate(tables, 1):

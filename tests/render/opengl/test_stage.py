@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import terrain
-from terrain._maps.cover.materials import colour_layer
+from terrain._maps.cover.colours import colour_layer
 from terrain._render.client import RenderProcess
 from terrain._render.foreground import for_picture
 

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from terrain._catalogue.materials import BASIC_MATERIALS
+from terrain._catalogue.materials import MATERIALS
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import located
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import derive
+from terrain._maps.cover.weather import weather_on
 from terrain._maps.shape import curvature_on, slope_on
 from terrain._maps.water import drained_area, water_depth
 from terrain._scene.land import Land
@@ -49,10 +50,16 @@ def _readers(land: Land, shares: Shares) -> dict[str, Callable[[Window], Samples
     def share(name: str, window: Window) -> Samples:
         if window not in found:
             found[window] = shares(window)
-        return found[window][name]
+        return found[window].get(name, np.zeros(window.shape, np.float32))
 
+    built_in: dict[str, Callable[[Window], Samples]] = {
+        **{name: partial(share, name) for name in MATERIALS},
+        "temperature": lambda window: weather_on(land, window).temperature,
+        "rain": lambda window: weather_on(land, window).rain,
+    }
     return {
-        **{name: partial(share, name) for name in (*BASIC_MATERIALS, *(layer.name for layer in land.scene.layers))},
+        **{name: read for name, read in built_in.items() if name not in land.scene.step_names},
+        **{layer.name: partial(share, layer.name) for layer in land.scene.layers},
         "height": land.heights,
         "slope": partial(slope_on, land),
         "curvature": partial(curvature_on, land),

@@ -1,0 +1,189 @@
+"""The climate at each sample: one of the catalogue's, or what temperature and rain make of the place."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from terrain._catalogue.climates import CLIMATES, Climate
+from terrain._climate.biomes import SNOW_LINE, TREE_LINE
+from terrain._climate.weather import Temperature, Weather, climate_shares, humidity, regional_rain, relief_factor
+from terrain._core.grid import Grid, Samples, Window
+from terrain._core.raster import Raster
+from terrain._landforms.filters import blurred, ramp
+from terrain._landforms.periodic_grid import PeriodicGrid
+from terrain._maps.cover.zonation import Zonation, zonation
+from terrain._scene.land import Land
+
+Amount = Any
+"""One number for the whole land, or `Samples`."""
+
+_WOODS = (0.15, 0.45, 0.7, 1.0, 1.6, 2.5), (-0.8, -0.25, 0.08, 0.3, 0.5, 0.7)
+_BARREN = (0.03, 0.12, 0.25, 0.45), (1.15, 0.8, 0.5, 0.0)
+"""Humidities, and `Climate.woods` or `Climate.barren` at each."""
+_RIVERSIDE = 0.85
+"""The humidity that a river's water gives its banks."""
+_DRY_SNOW = 4.0
+"""°C colder that it must be for snow to last where almost none falls."""
+_BELT = 1.2
+"""°C over which one zone gives way to the next, at least."""
+_BORDER = 0.025
+"""The share of the map's side over which the ground may move a region's border."""
+_SAMPLES = 257
+_UNNAMED = ""
+
+
+class Lie(NamedTuple):
+    """The lie of the land. Each is a number of order one."""
+
+    ridge: Samples
+    shelter: Samples
+    """Positive where water lingers: in hollows and gullies, and on north faces."""
+    ragged: Samples
+    """Noise."""
+
+
+@dataclass(frozen=True)
+class LocalClimate:
+    """The first six are as in `Climate` and `Zonation`."""
+
+    woods: Amount
+    barren: Amount
+    cliff: Amount
+    snow_line: Amount
+    tree_line: Amount
+    belt: float
+    air: Amount
+    """0 where the climate is airless, else 1."""
+    temperature: Samples | None = None
+    """°C as plants feel it, where the climate varies."""
+    humidity: Samples | None = None
+    regions: dict[str, Samples] = field(default_factory=dict)
+    """The share of each climate that a region names. Temperature and humidity colour the rest."""
+
+    @classmethod
+    def uniform(cls, zone: Zonation) -> "LocalClimate":
+        row = zone.climate
+        return cls(row.woods, row.barren, row.cliff, zone.snow_line, zone.tree_line, zone.belt, float(not row.airless))
+
+
+class LocalWeather(NamedTuple):
+    at_sea_level: Samples
+    temperature: Samples
+    rain: Samples
+    regions: dict[str, Samples]
+
+
+def local_weather(land: Land, window: Window, heights: Samples, lie: Lie | None) -> LocalWeather:
+    """`lie` settles the borders of regions, so it is needed only where `has_borders`."""
+    survey = _survey(land)
+    shares = {} if lie is None else _divided(land, survey, window, lie)
+    usual = survey.temperature.at_sea_level.heights(window)
+    at_sea_level, rain = usual, survey.rain[_UNNAMED].heights(window)
+    if shares:
+        rain = rain * shares.pop(_UNNAMED)
+    for name, share in shares.items():
+        at_sea_level = at_sea_level + share * (CLIMATES[name].temperature - usual)
+        rain = rain + share * survey.rain[name].heights(window)
+    return LocalWeather(at_sea_level, at_sea_level - survey.temperature.cooling(heights), rain, shares)
+
+
+def has_borders(land: Land) -> bool:
+    return bool(_survey(land).weights)
+
+
+def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Samples) -> LocalClimate:
+    """`riverside` is 1 on the banks of fresh water."""
+    settings, per_metre = land.scene.render, _survey(land).temperature.per_metre
+    humid = humidity(weather.temperature, weather.rain) * np.clip(1 + 0.4 * lie.shelter + 0.1 * lie.ragged, 0.4, 1.8)
+    watered = riverside * ramp(humid, _RIVERSIDE, 0.5 * _RIVERSIDE)
+    humid = humid + riverside * np.maximum(_RIVERSIDE - humid, 0)
+    regions = {
+        name: share if CLIMATES[name].airless else share * (1 - watered) for name, share in weather.regions.items()
+    }
+
+    def by_region(key: str, usual: Amount) -> Amount:
+        return usual + sum(share * (getattr(CLIMATES[name], key) - usual) for name, share in regions.items())
+
+    snow_limit = SNOW_LINE - _DRY_SNOW * ramp(weather.rain, 800, 50)
+    snow_line, tree_line = ((weather.at_sea_level - limit) / per_metre for limit in (snow_limit, TREE_LINE))
+    return LocalClimate(
+        woods=by_region("woods", np.interp(humid, *_WOODS).astype(np.float32)) + 0.45 * watered,
+        barren=by_region("barren", np.interp(humid, *_BARREN).astype(np.float32)),
+        cliff=by_region("cliff", 0.75 + 0.4 * ramp(humid, 0.1, 1.0)),
+        snow_line=snow_line if settings.snow_line is None else settings.snow_line,
+        tree_line=tree_line if settings.tree_line is None else settings.tree_line,
+        belt=max(zonation(land).belt, _BELT / per_metre),
+        air=1 - by_region("airless", 0.0),
+        temperature=weather.temperature - 1.2 * lie.shelter + 0.5 * lie.ragged,
+        humidity=humid,
+        regions=regions,
+    )
+
+
+def positive(amount: Amount) -> Amount:
+    """Negative values become 0. A number stays a Python one, which does not widen single-precision samples."""
+    return (amount + abs(amount)) / 2
+
+
+def usual_weather(climate: Climate) -> tuple[float, float]:
+    """The °C and the humidity of a climate's middling ground."""
+    temperature = np.array(climate.temperature - 3, np.float32)
+    return float(temperature), float(humidity(temperature, np.array(climate.rain, np.float32)))
+
+
+@dataclass(frozen=True)
+class _Survey:
+    temperature: Temperature
+    """Where no region names a climate."""
+    rain: dict[str, Raster]
+    weights: dict[str, Raster]
+    """Of each named climate, and of the rest of the land. Empty where no region names one."""
+
+
+def _weather_of(land: Land) -> Weather:
+    scene = land.scene
+    return scene.weather or (Weather.of_climate(scene.render.palette) if scene.render.given("palette") else Weather())
+
+
+def _survey(land: Land) -> _Survey:
+    scene, weather = land.scene, _weather_of(land)
+
+    def survey() -> _Survey:
+        grid = land.grid.resized(_SAMPLES)
+        factor = relief_factor(land.surface, grid, weather.wind, scene.sea_level, scene.wraps)
+        named = climate_shares(land.surface, grid, weather)
+        weights = {**named, _UNNAMED: np.maximum(1 - sum(named.values()), 0)} if named else {}
+        rain = {_UNNAMED: weather.rain * factor, **{name: regional_rain(name, factor) for name in named}}
+        return _Survey(
+            Temperature(land.surface, grid, replace(weather, regions=()), scene.sea_level),
+            {name: Raster(values, "smooth") for name, values in rain.items()},
+            {name: _widened(weight, grid, scene.wraps) for name, weight in weights.items()},
+        )
+
+    return land.once(("weather", weather, scene.sea_level), survey)
+
+
+def _widened(weight: np.ndarray, grid: Grid, wraps: bool) -> Raster:
+    """A small region is blurred less, so that it keeps its size."""
+    side = math.sqrt(grid.extent * grid.extent_north)
+    metres = side * min(_BORDER, 0.25 * math.sqrt(weight.mean()))
+    return Raster(blurred(weight, PeriodicGrid.like(grid) if wraps else grid, metres), "smooth")
+
+
+def _divided(land: Land, survey: _Survey, window: Window, lie: Lie) -> dict[str, Samples]:
+    """Each sample goes to one climate. Near a border the wetter takes the hollows, and the colder the ridges."""
+    zone, weather, claims = zonation(land), _weather_of(land), {}
+    unnamed = replace(CLIMATES["temperate"], temperature=sum(weather.temperature) / 2, rain=weather.rain)
+    for name, weight in survey.weights.items():
+        temperature, humid = usual_weather(CLIMATES.get(name, unnamed))
+        wetter, colder = min(max(math.log(humid + 0.01), -1), 0.7), min(max((10 - temperature) / 15, -0.5), 0.5)
+        favour = 1.3 * wetter * lie.shelter + 0.5 * colder * lie.ridge + 0.35 * zone.drifts(f"climate {name}", window)
+        favour += 0.15 * wetter * lie.ragged
+        gain = np.where(favour > 0, 1 + favour, 1 / (1 + np.abs(favour)))
+        claims[name] = np.maximum(weight.heights(window), 0) * gain * gain
+    best = np.maximum.reduce(list(claims.values()))
+    shares = {name: ramp(claim / best, 0.75, 1) for name, claim in claims.items()}
+    total = sum(shares.values())
+    return {name: share / total for name, share in shares.items()}

@@ -1,0 +1,57 @@
+"""The ground that a river or a lake keeps moist."""
+
+import math
+
+import numpy as np
+
+from terrain._core.grid import Samples, Window
+from terrain._core.raster import Raster
+from terrain._landforms.filters import blurred, ramp
+from terrain._maps.water import fresh_depth, network
+from terrain._scene.land import Land
+
+_SAMPLES = 513
+_WIDTHS = 5.0
+"""A river waters this many of its own widths on each side."""
+_LAKE_SHORE = 25.0
+"""Metres that a lake waters."""
+_ROOTS = 5.0
+"""Metres above the water that roots reach down from."""
+_FAR = 4.0
+_MARGIN = 32
+"""Samples of the neighbouring tiles in which land that repeats looks for water."""
+
+
+def riverside(land: Land, window: Window, heights: Samples, ragged: Samples) -> Samples:
+    """From 1 at the edge of fresh water to 0 where it is too far off or too far below."""
+    survey = land.once(("riverside", land.scene.sea_level), lambda: _survey(land))
+    if survey is None:
+        return np.zeros(window.shape, np.float32)
+    distance, level, rise = survey
+    away = distance.heights(window) + 0.6 * np.maximum(heights - level.heights(window), 0) / rise
+    return ramp(away * (1 + 0.22 * np.clip(ragged, -2.5, 2.5)), 1.4, 0.2)
+
+
+def _survey(land: Land) -> tuple[Raster, Raster, float] | None:
+    """The distance to the nearest water as a multiple of that water's reach, its level, and the rise that counts."""
+    from scipy import ndimage
+
+    grid = land.grid.resized(_SAMPLES)
+    depth = fresh_depth(land, grid.whole)
+    reach, level = np.where(depth > 0, _LAKE_SHORE, 0.0), land.heights(grid.whole) + depth
+    # A stream may pass between the samples.
+    for river in network(land).reaches if land.has("bed") else ():
+        east, north, surface = river.points[river.depth > 0].T
+        row = np.clip(np.rint((grid.extent_north - north) / grid.cell_north), 0, grid.rows - 1).astype(np.intp)
+        column = np.clip(np.rint(east / grid.cell_size), 0, grid.columns - 1).astype(np.intp)
+        reach[row, column], level[row, column] = _WIDTHS * river.width[river.depth > 0] + 1e-3, surface
+    if not reach.any():
+        return None
+    if land.scene.wraps:
+        reach, level = (np.pad(values[:-1, :-1], (_MARGIN, _MARGIN + 1), "wrap") for values in (reach, level))
+    cell = math.sqrt(grid.cell_size * grid.cell_north)
+    metres, nearest = ndimage.distance_transform_edt(reach == 0, (grid.cell_north, grid.cell_size), return_indices=True)
+    distance = np.minimum(metres / (ndimage.maximum_filter(reach, 3)[*nearest] + cell), _FAR)
+    inner = (slice(_MARGIN, -_MARGIN),) * 2 if land.scene.wraps else ...
+    away, under = (Raster(blurred(each, grid, 0.7 * cell)[inner], "linear") for each in (distance, level[*nearest]))
+    return away, under, _ROOTS + 0.05 * cell
