@@ -129,8 +129,11 @@ def test_mistakes_name_the_step_and_the_cause(keys, message):
         terrain.build(scene({**FLAT, "name": "first"}, {**ONE, **keys}))
 
 
-def test_no_step_can_take_a_maps_name():
-    assert set(MAPS) <= BUILT_IN
+@pytest.mark.parametrize("name", sorted(MAPS.keys() - BUILT_IN))
+def test_a_step_keeps_a_name_that_a_later_release_gave_to_a_map(name):
+    land = terrain.build(scene(FLAT, {**ONE, "name": name, "mask": "x > 0.5"}, {**ONE, "mask": name}, size=33))
+    assert np.array_equal(land.map(name), np.broadcast_to(np.arange(33) > 16, (33, 33)))
+    assert np.array_equal(land.heights - land.heights[0, 0], 2 * land.map(name))
 
 
 def test_a_step_that_is_switched_off_leaves_the_others_draws():
