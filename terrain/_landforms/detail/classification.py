@@ -12,11 +12,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
-from terrain._core.varying import (
-    Local,
-    lesser,
-    local,
-)
+from terrain._core.varying import Local, lesser, local
 from terrain._landforms.detail.border import bordered, bordered_grid, repeating
 from terrain._landforms.detail.cones import Cones, Slopes
 from terrain._landforms.detail.floors import Floors, sweep_of

@@ -9,9 +9,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.randomness import generator
-from terrain._core.varying import (
-    at_cells,
-)
+from terrain._core.varying import at_cells
 from terrain._landforms.detail.gullies import BORDER
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.texture import wave

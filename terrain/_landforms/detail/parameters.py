@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from terrain._core.varying import (
-    Local,
-)
+from terrain._core.varying import Local
 
 
 @dataclass(frozen=True)

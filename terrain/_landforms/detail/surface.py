@@ -16,9 +16,7 @@ from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import BAND, Surface, evaluate
-from terrain._core.varying import (
-    local,
-)
+from terrain._core.varying import local
 from terrain._core.window_cache import cached
 from terrain._landforms.constraints import Basin
 from terrain._landforms.detail.classification import classify

@@ -3,11 +3,7 @@
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.varying import (
-    anywhere,
-    greatest,
-    lesser,
-)
+from terrain._core.varying import anywhere, greatest, lesser
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 
@@ -25,8 +21,8 @@ _DEPTH = 0.018
 
 def with_basins(ground: Samples, rock: Samples, area: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
     """The ground with up to `erosion.lakes` basins, each smaller than the last."""
-    depth = _DEPTH * erosion.relief * lesser(erosion.glaciers, 1) * erosion.maturity
-    if not (anywhere(depth) and erosion.lakes):
+    depth = _DEPTH * erosion.relief * lesser(erosion.glaciers, 1) * erosion.maturity * lesser(erosion.lakes, 1)
+    if not anywhere(depth):
         return ground
     glaciated, depth, erosion = depth > greatest(depth) / 2, greatest(depth), erosion.uniform()
     rows, columns = _sites(ground, area * glaciated, grid, erosion)

@@ -12,12 +12,7 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._core.varying import (
-    Local,
-    anywhere,
-    at_cells,
-    typical,
-)
+from terrain._core.varying import Local, anywhere, at_cells, typical
 from terrain._landforms.erosion.design import Design, Limits
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.resistance import Resistance

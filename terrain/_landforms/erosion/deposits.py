@@ -6,14 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.kernels.jit import kernel
-from terrain._core.varying import (
-    anywhere,
-    at_cells,
-    greater,
-    greatest,
-    lesser,
-    typical,
-)
+from terrain._core.varying import anywhere, at_cells, greater, greatest, lesser, typical
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.hydrology.drainage import Drainage

@@ -4,11 +4,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import generator
-from terrain._core.varying import (
-    for_each_level,
-    greatest,
-    typical,
-)
+from terrain._core.varying import for_each_level, greatest, typical
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid

@@ -6,16 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.varying import (
-    Local,
-    greater,
-    greatest,
-    lesser,
-    local,
-    typical,
-)
+from terrain._core.varying import Local, greater, greatest, lesser, local, typical
 
-_BY_PLACE = "strength", "spacing", "talus", "rock_variation", "strata", "glaciers", "rounding", "sediment", "top"
+_BY_PLACE = (
+    "strength",
+    "spacing",
+    "talus",
+    "rock_variation",
+    "strata",
+    "glaciers",
+    "rounding",
+    "sediment",
+    "lakes",
+    "top",
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class ErosionParameters:
     glaciers: Local
     rounding: Local
     sediment: Local
-    lakes: int
+    lakes: Local
     base: float
     """The level that rivers cut down to."""
     top: Local
@@ -51,7 +55,7 @@ class ErosionParameters:
     def uniform(self) -> "ErosionParameters":
         """With one value of each, for the stages that cannot vary."""
         values: dict[str, Local] = {key: typical(getattr(self, key)) for key in _BY_PLACE}
-        values["top"] = greatest(self.top)
+        values["top"], values["lakes"] = greatest(self.top), round(greatest(self.lakes))
         return replace(self, **values)
 
     @cached_property

@@ -8,13 +8,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.parallel import for_each, using_threads
 from terrain._core.surface import BAND
-from terrain._core.varying import (
-    anywhere,
-    greater,
-    greatest,
-    lesser,
-    typical,
-)
+from terrain._core.varying import anywhere, greater, greatest, lesser, typical
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.filters import blurred, noise
 

@@ -26,7 +26,7 @@ class Hollows(NamedTuple):
 
 def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosion: ErosionParameters) -> Hollows:
     """Fill hollows, the smallest first, while `supply` (metres summed over cells) lasts. The largest stay lakes."""
-    room = flooded - ground
+    room, arid, erosion = flooded - ground, erosion.lakes < 0.5, erosion.uniform()
     labels, count = ndimage.label(room > 1e-5 * erosion.relief, np.ones((3, 3)))
     if isinstance(grid, PeriodicGrid):
         labels = _joined_across_edges(labels, count)
@@ -41,6 +41,8 @@ def silt_up(ground: Samples, flooded: Samples, supply: float, grid: Grid, erosio
     kept = np.zeros(count + 1, bool)
     kept[rising] = np.cumsum(volumes[rising]) > supply
     wide = np.bincount(names, minlength=count + 1)[rising] > _LEAST_LAKE_AREA * ground.size + 4
+    if np.ndim(arid):
+        wide &= np.bincount(names, arid.flat[hollow], count + 1)[rising] == 0
     broad = rising[wide]
     deep = broad[levels[broad] - beds[broad] > _LEAST_LAKE_DEPTH * erosion.relief]
     wet = np.zeros(count + 1, bool)

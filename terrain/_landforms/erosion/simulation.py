@@ -8,10 +8,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples
 from terrain._core.progress import Task
 from terrain._core.surface import Surface
-from terrain._core.varying import (
-    anywhere,
-    lesser,
-)
+from terrain._core.varying import anywhere, lesser
 from terrain._landforms.erosion.basins import with_basins
 from terrain._landforms.erosion.bedrock import Bedrock, carve, levels
 from terrain._landforms.erosion.deposits import deposit
@@ -82,7 +79,7 @@ def simulate(below: Surface, grid: Grid, erosion: ErosionParameters, design: Des
         task.advance(grid.whole.count)
 
         flooded, drainage = flood(ground, grid, erosion.sea_level, limits.sinks if limits else False)
-        hollows = silt_up(ground, flooded, max(supply - deposited, 0), grid, erosion.uniform())
+        hollows = silt_up(ground, flooded, max(supply - deposited, 0), grid, erosion)
         heights, lake, depth = _as_designed(hollows, before, sea, limits, grid) if limits else hollows
         rock = np.minimum(rock, heights)
         if limits:

@@ -7,9 +7,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._core.varying import (
-    typical,
-)
+from terrain._core.varying import typical
 from terrain._landforms.constraints import Simulated
 from terrain._landforms.erosion.flow_map import FlowMap
 from terrain._landforms.erosion.parameters import ErosionParameters

@@ -15,9 +15,9 @@ from terrain._landforms.filters import blurred, noise, ramp
 
 SAMPLES = 513
 """A side, of the grid on which borders are found."""
-_WANDER = 0.022
+_WANDER = 0.036
 """The deviation of a border from its drawn line, as a share of the map."""
-_MOST_WANDER = 0.16
+_MOST_WANDER = 0.2
 """The same as a share of the region's own radius, so that a small one stays where it was put."""
 _BORDER_CELLS = 2.5
 """Half the width over which one region's weight gives way to the next one's."""
@@ -94,7 +94,7 @@ def _wandering(mask: Samples, grid: Grid, span: float, seed: int) -> np.ndarray:
     radius = float(_distance_to(~drawn, grid).max())
     wander = min(_WANDER * span, _MOST_WANDER * radius)
     rows, columns = np.indices(grid.shape, np.float64)
-    down, across = (wander * noise(grid, seed, f"border {axis}", 5 * wander, 0.85) for axis in "yx")
+    down, across = (wander * noise(grid, seed, f"border {axis}", 4.5 * wander, 0.75) for axis in "yx")
     moved = Raster(mask, "linear").at(rows + down / grid.cell_north, columns + across / grid.cell_size) >= 0.5
     return moved if moved.any() else drawn
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._catalogue.landforms import Relief
 from terrain._core.grid import Grid, Samples
@@ -19,6 +20,8 @@ _BADLANDS_PROFILE = (0, 0.2, 0.45, 0.7, 1), (0, 0.06, 0.6, 0.95, 1)
 _CRATER_RADIUS, _CRATER_DEPTH = 0.085, 0.13
 """As shares of a cone's radius and height."""
 _VENTS_A_CONE = 7
+_GORGE_RIM = 0.085
+"""From its middle, in wavelengths."""
 
 
 @dataclass(frozen=True)
@@ -36,16 +39,16 @@ class Canvas:
 
     def spanning(self, values: np.ndarray) -> Samples:
         """Scaled to run from 0 to 1 within the region."""
-        own = values[self._inside]
+        own = values[self.inside]
         return np.clip((values - own.min()) / max(np.ptp(own), 1e-9), 0, 1).astype(np.float32)
 
     def ranked(self, values: Samples) -> Samples:
         """The share of the region that is lower."""
         shares = np.linspace(0, 1, 65)
-        return np.interp(values, np.quantile(values[self._inside][::3], shares), shares).astype(np.float32)
+        return np.interp(values, np.quantile(values[self.inside][::3], shares), shares).astype(np.float32)
 
     @property
-    def _inside(self) -> np.ndarray:
+    def inside(self) -> np.ndarray:
         return self.depth >= min(self.depth.max(), 0)
 
 
@@ -72,7 +75,9 @@ def _flats(canvas: Canvas) -> Ground:
 
 def _buttes(canvas: Canvas) -> Ground:
     # Tables in one quarter, and lone buttes in another.
-    field = canvas.noise("buttes", 1, 0.95) + 0.45 * canvas.noise("tables", 3.5, 1.0)
+    field = canvas.noise("buttes", 1, 0.95) + 0.3 * canvas.noise("tables", 3.5, 1.0)
+    # None stands astride the border, where it would be cut along the line.
+    field -= 1.2 * ramp(canvas.depth, 0.15 * canvas.wavelength, -0.1 * canvas.wavelength)
     rank = canvas.ranked(blurred(field, canvas.grid, 0.025 * canvas.wavelength))
     heights = np.interp(rank, *_MESA_PROFILE).astype(np.float32)
     return Ground(heights, ramp(heights, 0.62, 0.7))
@@ -82,9 +87,13 @@ def _gorges(canvas: Canvas) -> Ground:
     """One contour of a smooth field winds through the plateau, for side canyons to start from."""
     field = blurred(canvas.noise("gorge", 1, 0.9), canvas.grid, 0.02 * canvas.wavelength)
     steepness = blurred(slope_of(field, canvas.grid), canvas.grid, 0.06 * canvas.wavelength)
-    aside = np.abs(field - np.median(field[canvas.depth >= min(canvas.depth.max(), 0)])) / (steepness + 1e-12)
+    aside = np.abs(field - np.median(field[canvas.inside])) / (steepness + 1e-12)
+    # A contour that closes within the plateau would be a moat.
+    labels, _ = ndimage.label(aside < _GORGE_RIM * canvas.wavelength)
+    leaving = np.concatenate([labels[canvas.depth < 0], labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()])
+    aside[~np.isin(labels, leaving)] = np.inf
     plateau = 0.88 + 0.12 * canvas.spanning(canvas.noise("plateau", 1.5, 0.95))
-    return Ground(plateau * ramp(aside, 0.008 * canvas.wavelength, 0.085 * canvas.wavelength))
+    return Ground(plateau * ramp(aside, 0.008 * canvas.wavelength, _GORGE_RIM * canvas.wavelength))
 
 
 def _washes(canvas: Canvas) -> Ground:

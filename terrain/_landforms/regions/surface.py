@@ -18,6 +18,8 @@ from terrain._landforms.regions.relief import RELIEFS, Canvas, Ground
 _SAMPLES = 1025
 _FOOTHILLS = 0.2
 """How far a front's foot reaches beyond the border, as a share of its width."""
+_DESCENT = 0.14
+"""The gradient at which the highest of a neighbour's ground comes down to a region's floor."""
 _MOST_STRETCH = 1.6
 """How much a region whose highest ground lies on its front may be raised, to reach its elevation."""
 
@@ -71,7 +73,10 @@ def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, g
     typical = float(np.abs(rise[inside >= min(inside.max(), 0)]).mean())
     width = max(1.5 * typical / region.landform.front, 4 * grid.cell_size)
     spurs = 0.12 * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
-    return ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
+    climbing = ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
+    # Where the neighbour is the higher after all, it comes down on its own side.
+    descent = max(float(-rise[abs(depth) < width].min(initial=0)) / _DESCENT, 4 * grid.cell_size)
+    return np.where(rise > 0, climbing, ramp(depth + spurs, -descent, 0))
 
 
 def _raised(heights: Samples, rise: np.ndarray, inside: Samples, top: float) -> np.ndarray:

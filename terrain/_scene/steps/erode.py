@@ -36,7 +36,17 @@ class Erode(Step):
     """Cut valleys with rivers and ice, and leave valley floors, fans, scree and lakes."""
 
     looks_ahead = True
-    varying = ("strength", "valley_spacing", "talus", "rock_variation", "strata", "glaciers", "rounding", "sediment")
+    varying = (
+        "strength",
+        "valley_spacing",
+        "talus",
+        "rock_variation",
+        "strata",
+        "glaciers",
+        "rounding",
+        "sediment",
+        "lakes",
+    )
 
     strength: float = Field(
         1.0,
@@ -78,7 +88,8 @@ class Erode(Step):
         None,
         ge=0,
         le=1000,
-        description="The most lakes to leave, besides drawn ones (default: 3, or none with drawn features or `keep`).",
+        description="The most lakes to leave, besides drawn ones (default: 3, or none with drawn features or `keep`). "
+        "By place, none lies where this is 0.",
     )
     base_level: Metres | None = Field(
         None,
@@ -162,7 +173,7 @@ class Erode(Step):
             glaciers=value("glaciers", 1 - 0.6 * small),
             rounding=value("rounding"),
             sediment=value("sediment"),
-            lakes=(0 if designed else _LAKES) if self.lakes is None else self.lakes,
+            lakes=value("lakes", (0 if designed else _LAKES) if self.lakes is None else self.lakes),
             base=base,
             top=_tops(below, context) if any(region.landform for region in context.regions) else top,
             sea_level=shore,
