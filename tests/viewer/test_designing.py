@@ -157,7 +157,7 @@ def test_the_pointer_reads_the_land_and_the_overlay(open_viewer):
     }
     assert facts == pytest.approx(expected, abs=1.5)
     assert designer.card(Legend).labels == ("0", "0.5", "1")
-    opacity = designer.screen.stage.drape.call_args[0][0][..., 3]
+    opacity = designer.screen.stage.set_overlay.call_args[0][0][..., 3]
     assert not opacity[:, :32].any()
     assert opacity[:, 33:].all()
 
@@ -184,7 +184,7 @@ def test_a_walker_follows_the_road_and_a_flier_stays_above_the_ground(open_viewe
     start = steering.orbit
     designer.key("g", point=designer.over(*road[len(road) // 2, :2]))
     designer.settle()
-    assert designer.screen.stage.show.call_args[0][0].ground.rings
+    assert designer.screen.stage.set_scenery.call_args[0][0].ground.rings
     here = steering.orbit.eye
     designer.key(*["space"] * 8)
     assert math.dist(here[:2], steering.orbit.eye[:2]) == pytest.approx(6, abs=0.5)
