@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from terrain._core.changes import Change
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.memory import require_memory
 from terrain._core.parallel import in_order, thread_count
@@ -48,6 +49,10 @@ class Surface(ABC):
 
     def footprint(self, window: Window) -> Samples | None:
         """Where the step that made this surface acted, from 0 to 1; None for everywhere."""
+        return None
+
+    def change(self) -> Change | None:
+        """Where this surface differs from `below`; None for anywhere."""
         return None
 
     def features(self) -> tuple[object, ...]:

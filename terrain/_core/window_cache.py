@@ -13,7 +13,7 @@ _SMALL = 48**2
 _OVERHEAD = 512
 
 
-class _Cache(threading.local):
+class _Shelf:
     def __init__(self) -> None:
         self.results: OrderedDict[Hashable, tuple[Window, Samples | None]] = OrderedDict()
         self.size = 0
@@ -27,15 +27,21 @@ class _Cache(threading.local):
             self.size -= _cost(self.results.popitem(last=False)[1][1])
 
 
-# A build never returns to a block that it has left, but probes come back to the same small windows.
-_latest, _probes = _Cache(), _Cache()
+class _Thread(threading.local):
+    def __init__(self) -> None:
+        # A build never returns to a block that it has left, but probes come back to the same small windows.
+        self.shelves = _Shelf(), _Shelf()
+
+
+_thread = _Thread()
 
 
 def cached(what: Hashable, window: Window, compute: Callable[[Window], Samples | None]) -> Samples | None:
     """`compute(window)`, or a part of what this thread last computed for `what` on the same grid."""
-    places: list[tuple[_Cache, Hashable]] = [(_latest, (what, window.grid))]
+    latest, probes = _thread.shelves
+    places: list[tuple[_Shelf, Hashable]] = [(latest, (what, window.grid))]
     if window.count <= _SMALL:
-        places.append((_probes, (what, window)))
+        places.append((probes, (what, window)))
     for shelf, key in places:
         if (held := shelf.results.get(key)) and held[0].contains(window):
             shelf.results.move_to_end(key)
@@ -44,6 +50,20 @@ def cached(what: Hashable, window: Window, compute: Callable[[Window], Samples |
     for shelf, key in places:
         shelf.keep(key, window, values)
     return values
+
+
+def remember(what: Hashable, window: Window, values: Samples) -> None:
+    """Spare `cached` the computing of these values."""
+    _thread.shelves[0].keep((what, window.grid), window, values)
+
+
+def shelves() -> tuple[_Shelf, _Shelf]:
+    return _thread.shelves
+
+
+def take_over(others: tuple[_Shelf, _Shelf]) -> None:
+    """Go on with the `shelves` of a thread that waits for this one."""
+    _thread.shelves = others
 
 
 def _cost(values: Samples | None) -> int:

@@ -1,8 +1,14 @@
 """What a designer drew, for the later steps to respect. Points are rows of east, north and height in metres."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
+import numpy as np
+
+from terrain._core.changes import Box, box_around, overlap, widened
 from terrain._core.grid import Doubles, Grid
+from terrain._core.surface import Surface
 from terrain._landforms.shapes import Shape
 
 
@@ -11,6 +17,11 @@ class Summits:
     points: Doubles
     """Where the finished land peaks, and how high."""
     width: float
+
+    @cached_property
+    def surroundings(self) -> Box:
+        """Beyond this, later features need not mind it."""
+        return box_around(self.points, self.width / 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +32,10 @@ class Course:
     """Close together, first to last downstream, with heights that never rise."""
     width: float
 
+    @cached_property
+    def surroundings(self) -> Box:
+        return box_around(self.points, self.width)
+
 
 @dataclass(frozen=True, eq=False)
 class Basin:
@@ -28,6 +43,11 @@ class Basin:
 
     shore: Shape
     level: float
+
+    @cached_property
+    def surroundings(self) -> Box:
+        west, south, east, north = box = self.shore.box
+        return widened(box, min(east - west, north - south))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +57,10 @@ class Site:
     shape: Shape
     level: float
 
+    @cached_property
+    def surroundings(self) -> Box:
+        return self.shape.box
+
 
 @dataclass(frozen=True, eq=False)
 class Road:
@@ -44,6 +68,18 @@ class Road:
     points: Doubles
     """The centre line as built."""
     width: float
+
+    @cached_property
+    def surroundings(self) -> Box:
+        return box_around(self.points, 2 * self.width + float(np.hypot(*(self.points[1] - self.points[0])[:2])) + 1)
+
+
+Placed = TypeVar("Placed", Summits, Course, Basin, Site, Road)
+
+
+def nearby(land: Surface, kind: type[Placed], box: Box) -> list[Placed]:
+    """Those of the land's features that work within the box has to mind."""
+    return [feature for feature in land.found(kind) if overlap(feature.surroundings, box)]
 
 
 @dataclass(frozen=True)

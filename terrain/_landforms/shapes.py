@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from terrain._core.changes import Box, box_around
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.smoothstep import smoothstep
 from terrain._maths.geometry.polylines import enclosed, nearest
@@ -18,7 +19,7 @@ class Shape(ABC):
 
     @property
     @abstractmethod
-    def box(self) -> tuple[float, float, float, float]:
+    def box(self) -> Box:
         """West, south, east and north."""
 
     def near(self, window: Window, reach: float) -> bool:
@@ -46,8 +47,8 @@ class Strip(Shape):
         )
 
     @property
-    def box(self) -> tuple[float, float, float, float]:
-        return _box(self.points, self.radius)
+    def box(self) -> Box:
+        return box_around(self.points, self.radius)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +61,8 @@ class Polygon(Shape):
         return np.where(reduce(np.logical_xor, (enclosed(ring, window) for ring in self.rings)), -edge, edge)
 
     @property
-    def box(self) -> tuple[float, float, float, float]:
-        return _box(self.rings[0], 0.0)
+    def box(self) -> Box:
+        return box_around(self.rings[0], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +74,5 @@ class Several(Shape):
         return reduce(np.minimum, near, np.full(window.shape, reach, np.float32))
 
     @property
-    def box(self) -> tuple[float, float, float, float]:
-        return _box(np.reshape([part.box for part in self.parts], (-1, 2)), 0.0)
-
-
-def _box(points: Doubles, margin: float) -> tuple[float, float, float, float]:
-    (west, south), (east, north) = points[:, :2].min(axis=0) - margin, points[:, :2].max(axis=0) + margin
-    return float(west), float(south), float(east), float(north)
+    def box(self) -> Box:
+        return box_around(np.reshape([part.box for part in self.parts], (-1, 2)), 0.0)

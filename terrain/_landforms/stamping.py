@@ -3,15 +3,20 @@
 import math
 
 import numpy as np
+from scipy import fft
 
-from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.changes import Change, box_around
+from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
+from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.filters import ramp
 from terrain._maths.periodic_noise import fractal_noise
 
 _OUTLINE = 128
+_MEMBRANE = 513
+"""Samples a side on which a replacing stamp is bent to the ground around it."""
 
 
 class Stamped(Surface):
@@ -46,6 +51,20 @@ class Stamped(Surface):
         footprint[inside] = self._weights(across, up)
         return footprint
 
+    def change(self) -> Change:
+        return Change(box_around(np.array([self._centre]), math.hypot(*self._size) / 2))
+
+    def replacing(self, land: Surface, grid: Grid) -> Surface:
+        """Its heights in the place of the land's, bent as little as it takes to meet the land at the picture's edge."""
+        patch = Patch(land, grid, 0, np.array([self._centre]), math.hypot(*self._size) / 2, max(self._size) / _MEMBRANE)
+        across, up = np.meshgrid(np.linspace(-1, 1, _MEMBRANE), np.linspace(1, -1, _MEMBRANE))
+        edge = np.maximum(np.abs(across), np.abs(up)) == 1
+        offsets = (across[edge] * self._size[0] + 1j * up[edge] * self._size[1]) / 2 * complex(*self._turn)
+        places = np.column_stack([offsets.real, offsets.imag]) + self._centre
+        gaps = np.zeros(edge.shape)
+        gaps[edge] = patch.at(patch.ground, places) - _read(self._values, across[edge], up[edge])
+        return _Replacing(self, Raster(_harmonic(gaps), "linear"))
+
     def _covered(self, window: Window) -> tuple[np.ndarray, Doubles, Doubles]:
         """The samples on the picture, and their places on it from -1 to 1."""
         east, north, (cosine, sine) = window.east - self._centre[0], window.north - self._centre[1], self._turn
@@ -66,6 +85,27 @@ class Stamped(Surface):
         distance = square + min(4 * self._falloff, 1) * (rounded - square)
         distance *= 1 + 0.4 * self._falloff * _read(self._bays, across, up).clip(0, 1)
         return ramp(distance, 1, 1 - self._falloff)
+
+
+class _Replacing(Surface):
+    def __init__(self, stamp: Stamped, lift: Raster) -> None:
+        self._stamp, self._lift = stamp, lift
+
+    def heights(self, window: Window) -> Samples:
+        heights = np.zeros(window.shape, np.float32)
+        inside, across, up = self._stamp._covered(window)
+        heights[inside] = _read(self._stamp._values, across, up) + _read(self._lift, across, up)
+        return heights
+
+    def footprint(self, window: Window) -> Samples:
+        return self._stamp.footprint(window)
+
+
+def _harmonic(edges: Doubles) -> Doubles:
+    """Solves Laplace's equation inside a square array that holds only its outermost values."""
+    beside = edges[:-2, 1:-1] + edges[2:, 1:-1] + edges[1:-1, :-2] + edges[1:-1, 2:]
+    modes = 2 - 2 * np.cos(np.pi * np.arange(1, len(edges) - 1) / (len(edges) - 1))
+    return edges + np.pad(fft.idstn(fft.dstn(beside, 1) / np.add.outer(modes, modes), 1), 1)
 
 
 def _read(picture: Raster, across: Doubles, up: Doubles) -> Samples:

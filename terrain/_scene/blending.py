@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from terrain._core.by_products import is_footprint
+from terrain._core.changes import Change
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface, extreme
 
@@ -56,6 +57,10 @@ class Blended(Surface):
         if self._mask is None:
             return own
         return self._mask.heights(window) if own is None else own * self._mask.heights(window)
+
+    def change(self) -> Change | None:
+        adds = self._blend in ("add", "subtract") and self._mask is None and not self._reshapes
+        return self._above.change() if adds else None
 
     def features(self) -> tuple[object, ...]:
         return tuple({id(feature): feature for feature in (*self.below.features(), *self._above.features())}.values())

@@ -1,7 +1,7 @@
 """One `[[step]]` table: the step itself, and the keys that every step shares."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from terrain._scene.by_place import take_varying
 from terrain._scene.masks import AnyMask, FeatherResolution, Mask, check_mask, reads_heights, weights_of
 from terrain._scene.model_step import model_keys, parse_model
 from terrain._scene.names import Name
-from terrain._scene.result import StepResult
+from terrain._scene.result import StepResult, result_of
 from terrain._scene.step import ByPlace, Step, StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_array import ImportArray
@@ -89,7 +89,7 @@ class Entry:
     def apply(self, below: Surface | None, context: StepContext, label: str) -> Surface:
         """The land after this step. `below` is None for the first, and `label` is what messages call it."""
         land = below or Flat()
-        above = self.step.apply(land, context)
+        above = self.step.apply(land, replace(context, blend=self.shared.blend))
         blend = self.shared.blend or ("add" if self.step.makes_land else "replace")
         mask = self._mask(land, context)
         if self.step.confined and blend not in ("add", "subtract"):
@@ -101,7 +101,7 @@ class Entry:
             above = Blended(land, above, blend, mask, reshapes, nested)
         if context.regions and not above.has(footprint_of(context.regions[0].name), context.grid):
             above = with_regions(above, context)
-        return StepResult(above, label, self.shared.name, nested)
+        return result_of(above, land, label, self.shared.name, nested)
 
     def _mask(self, land: Surface, context: StepContext) -> Surface | None:
         mask = self.shared.mask

@@ -39,7 +39,7 @@ from terrain._scene.tables.region import MAX_REGIONS, RegionSettings, check_regi
 from terrain._scene.tables.render import RenderSettings
 
 FORMAT = 2
-MAX_STEPS = 100
+MAX_STEPS = 1000
 
 Stages = dict[bytes, Surface]
 """The lands after the steps of earlier versions of a scene, the most recently used last."""

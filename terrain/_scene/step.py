@@ -44,6 +44,8 @@ class StepContext:
     """The keys that vary over the map. The function `by_place` reads them."""
     weather: Weather | None = None
     """None in a scene that says nothing of its climate."""
+    blend: str | None = None
+    """How the scene asks for the step to join the land below, if it does."""
 
 
 class Step(Parameters):

@@ -57,6 +57,17 @@ def test_no_blend_changes_the_land_beyond_it(tmp_path, blend):
     assert not np.array_equal(heights, ground)
 
 
+@pytest.mark.parametrize("falloff", [0, 0.4])
+def test_a_land_that_replaces_itself_stays_as_it_is(tmp_path, falloff):
+    build({"kind": "fbm", "elevation": [900, 1400]}).save(file := tmp_path / "land.tif")
+    land = {"kind": "import", "file": str(file)}
+    copy = {**land, "kind": "stamp", "centre": [1000, 1000], "blend": "replace", "falloff": falloff}
+    heights = terrain.build({"step": [land]}).heights
+    assert terrain.build({"step": [land, copy]}).heights == pytest.approx(heights, abs=1)
+    turned = terrain.build({"step": [land, {**copy, "rotation": 30, "width": 1200}]}).heights
+    assert np.abs(np.diff(turned)).max() < 2 * np.abs(np.diff(heights)).max()
+
+
 def test_an_elevation_file_keeps_its_own_metres(tmp_path):
     header = "ncols 101\nnrows 101\nxllcorner 0\nyllcorner 0\ncellsize 5"
     np.savetxt(tmp_path / "hill.asc", 700 + 80 * HILL, header=header, comments="")

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from terrain._core.changes import box_around
 from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.randomness import generator
-from terrain._landforms.constraints import Basin, Course
+from terrain._landforms.constraints import Basin, Course, nearby
 from terrain._landforms.drawn.lines import bent, curve_through, smoothed
 from terrain._landforms.drawn.neighbours import depth_within, radius_of
 from terrain._landforms.drawn.patch import Patch
@@ -39,7 +40,8 @@ def lay_out_course(patch: Patch, path: Doubles, width: float, depth: float, sea_
     marks = np.maximum.accumulate(near[np.arange(len(path)), nearest])
     given = np.full(len(line), np.nan)
     given[marks[np.isfinite(path[:, 2])]] = path[np.isfinite(path[:, 2]), 2]
-    for basin in patch.below.found(Basin):
+    basins = nearby(patch.below, Basin, box_around(line, step))
+    for basin in basins:
         wet = np.flatnonzero(depth_within(basin, line)[0] > -0.01 * step)
         if len(wet) and np.isnan(given[wet]).all():
             above, under = np.nanmin([np.inf, *given[: wet[0]]]), np.nanmax([-np.inf, *given[wet[-1] :]])
@@ -55,7 +57,7 @@ def lay_out_course(patch: Patch, path: Doubles, width: float, depth: float, sea_
     if np.isnan(given).all() and ground[-1] - ground[0] > max(2 * depth, 0.05 * along[-1]):
         warn(f"the ground climbs {ground[-1] - ground[0]:.0f} m along a valley; its river runs first point to last")
     course = Course(np.column_stack([line, floor]), width)
-    for basin in patch.below.found(Basin):
+    for basin in basins:
         course = through_lake(course, basin)
     return course
 
@@ -75,13 +77,13 @@ def through_lake(course: Course, basin: Basin) -> Course:
 
 def _joined(path: Doubles, patch: Patch, width: float) -> Doubles:
     """The path carried on into a lake or a valley that one of its ends nearly touches, since their edges wander."""
-    for basin in patch.below.found(Basin):
+    for basin in patch.nearby(Basin):
         radius = radius_of(basin)
         for end, inside, shore in zip((0, -1), *depth_within(basin, path[[0, -1]]), strict=True):
             if -0.6 * radius < inside < 0:
                 wet = [*(shore + (shore - path[end, :2]) * (0.1 * radius / -inside)), np.nan]
                 path = np.vstack([wet, path] if end == 0 else [path, wet])
-    for course in patch.below.found(Course):
+    for course in patch.nearby(Course):
         gaps = np.hypot(*(course.points[:, :2] - path[-1, :2]).T)
         if gaps.min() < 0.25 * max(width, course.width) < np.hypot(*(path[-2, :2] - path[-1, :2])):
             mouth = course.points[gaps.argmin()].copy()

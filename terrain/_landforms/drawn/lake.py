@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from terrain._core.changes import Change, enclosing, overlap
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive, generator
 from terrain._core.surface import Surface
@@ -65,6 +66,8 @@ def _with_lake(
     heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea)
     land: Surface = Patched(patch, heights, smoothness, wet, (*below.features(), basin))
     for number, course in enumerate(below.found(Course)):
+        if not overlap(course.surroundings, shore.box):
+            continue
         if ((new := through_lake(course, basin)).points != course.points).any():
             land = regrade(land, grid, derive(seed, number), course, new, sea)
     return land
@@ -102,7 +105,7 @@ def _lobed(ring: Doubles, radius: float, random: np.random.Generator) -> Doubles
 
 def _natural_level(shore: Polygon, patch: Patch, sea_level: float | None) -> float:
     """That of the valley floor which leaves it, or else of the lower ground on its shore."""
-    for course in patch.below.found(Course):
+    for course in patch.nearby(Course):
         wet = depth_within(Basin(shore, 0.0), course.points)[0] > 0
         if wet.any():
             return float(course.points[wet, 2].min())
@@ -124,8 +127,8 @@ def _bed_and_banks(
     lobes = np.exp(0.3 * patch.noise("hinterland", 2.5 * radius, 1.0))
     reach = min(3 * radius + 9 * float(shortfall[ashore < 0.3 * radius].max(initial=0)), _REACH * radius)
     lifted = ramp(ashore * lobes, reach, 0.25 * reach) * ramp(ashore, _REACH * radius, 0.6 * _REACH * radius)
-    lifted *= np.maximum(clear_of_water(patch.below.found(Course), [], patch.window), ramp(ashore, 0.6 * radius, 0))
-    lifted *= clear_of_water([], patch.below.found(Basin), patch.window)
+    lifted *= np.maximum(clear_of_water(patch.nearby(Course), [], patch.window), ramp(ashore, 0.6 * radius, 0))
+    lifted *= clear_of_water([], patch.nearby(Basin), patch.window)
     if sea is not None:
         lifted *= np.maximum(ramp(broad, sea - 0.1 * radius, sea + 0.1 * radius), ramp(ashore, 1.5 * radius, 0))
     land = ground + patch.blurred(shortfall, 0.3 * radius) * lifted
@@ -156,6 +159,9 @@ class _Flooded(Surface):
 
     def footprint(self, window: Window) -> Samples:
         return Several(tuple(basin.shore for basin in self._basins)).cover(window)
+
+    def change(self) -> Change:
+        return Change(enclosing(basin.surroundings for basin in self._basins), frozenset({"lake"}))
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         known = super().by_product(name, window)

@@ -49,7 +49,7 @@ def raise_mountain(below: Surface, grid: Grid, seed: int, path: Doubles, width: 
     # Foothills fill the angles between the spurs.
     skirt = _FOOTHILLS * patch.blurred(ramp(descent, 1.1, 0.5), 0.2 * radius)
     share = body + skirt * (1 - body) ** 3
-    share *= clear_of_water(below.found(Course), below.found(Basin), patch.window)
+    share *= clear_of_water(patch.nearby(Course), patch.nearby(Basin), patch.window)
 
     lift = np.maximum(_between(tops, patch) - patch.ground, 0)
     heights = patch.ground + share * lift

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from terrain._core.changes import box_of
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.constraints import Basin, Course, Summits
+from terrain._landforms.constraints import Basin, Course, Summits, nearby
 from terrain._landforms.filters import blurred, ramp
 from terrain._landforms.shapes import Polygon
 from terrain._maths.geometry.polylines import lengths_along, nearest
@@ -83,7 +84,7 @@ def clear_of_water(courses: list[Course], basins: list[Basin], window: Window) -
 def clear_of_summits(land: Surface, window: Window) -> Samples:
     """0 on the summits of the land, rising to 1 where ground may be lowered freely."""
     clear = np.ones(window.shape, np.float32)
-    for summits in land.found(Summits):
+    for summits in nearby(land, Summits, box_of(window)):
         for point in summits.points:
             clear *= ramp(nearest(point[None], window, 0.25 * summits.width)[0], 0, 0.25 * summits.width)
     return clear

@@ -5,10 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from terrain._core.changes import Change, box_of
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._landforms.constraints import Placed, nearby
 from terrain._landforms.filters import blurred, noise_in, ramp, slope_of
 from terrain._landforms.hydrology.stream_power import Outlets, least_cost
 from terrain._maths.octaves.field import OctaveField
@@ -37,6 +39,9 @@ class Patch:
         self.cell = fine.cell_size
         self.below, self.seed, self._margin = below, seed, margin
         self.ground = evaluate(below, window)
+
+    def nearby(self, kind: type[Placed]) -> list[Placed]:
+        return nearby(self.below, kind, box_of(self.window))
 
     def noise(self, name: str, wavelength: float, hurst: float) -> Samples:
         """A fractal field of about unit deviation."""
@@ -112,6 +117,9 @@ class Patched(Surface):
         if overlap := self._overlap(window):
             footprint[overlap[0].within(window)] = np.clip(self._footprint.on_lattice(*overlap[1:]), 0, 1)
         return footprint
+
+    def change(self) -> Change:
+        return Change(box_of(self._patch))
 
     def features(self) -> tuple[object, ...]:
         return self._features

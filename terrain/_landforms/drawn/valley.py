@@ -99,11 +99,11 @@ def _skeleton(course: Course, patch: Patch) -> Doubles:
 def _among_neighbours(heights: Samples, patch: Patch, features: tuple[object, ...], aside: Samples) -> Samples:
     """The new heights, but with summits left standing, other valleys open and lakes held in."""
     below, window, ground = patch.below, patch.window, patch.ground
-    others = [feature for feature in below.found(Course) if any(feature is kept for kept in features)]
+    others = [feature for feature in patch.nearby(Course) if any(feature is kept for kept in features)]
     raising = np.maximum(clear_of_water(others, [], window), ramp(aside, 0.05, 0))
     change = heights - ground
     heights = ground + change * np.where(change > 0, raising, clear_of_summits(below, window))
-    for basin in below.found(Basin):
+    for basin in patch.nearby(Basin):
         radius = radius_of(basin)
         shore = from_shore(basin, window, 2 * radius)
         bank = basin.level + FREEBOARD * radius * ramp(aside, 0.01, 0.08) * ramp(shore, 0, 0.1 * radius)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from terrain._core.changes import Box, box_around
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._landforms.constraints import Road
 from terrain._landforms.works.corridor import VERGE
-from terrain._landforms.works.earthworks import Box
 
 _CUT, _FILL = 1.0, 0.67
 """Slopes that stand, as tangents. On a hillside that is as steep, they steepen until they meet it."""
@@ -18,6 +18,12 @@ class Bench:
     def __init__(self, road: Road, reaches: Doubles) -> None:
         """`reaches` are the metres from the verge within which the slopes meet the ground, at each point."""
         self._table, self._width = np.column_stack([road.points * (1, -1, 1), reaches]), road.width
+
+    @property
+    def whole_box(self) -> Box:
+        """Around all of it, on a grid that is finer than the road is wide."""
+        longest = np.hypot(*np.diff(self._table[:, :2], axis=0).T).max()
+        return box_around(self._table * (1, -1, 1, 1), self._table[:, 3].max() + self._width / 2 + VERGE + longest)
 
     def box(self, window: Window) -> Box | None:
         stretches, margin = self._near(window)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from terrain._core.changes import NOWHERE, Box, Change, part_within
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface, evaluate
 from terrain._core.window_cache import cached
@@ -18,8 +19,6 @@ _FORD = 0.12
 _CLEARED = ("flow", "rock", "scree", "bed", "beach")
 _BANKS = 30.0
 """Metres from a river within which works give way to it."""
-
-Box = tuple[float, float, float, float]
 
 
 class Earthworks(Surface):
@@ -50,7 +49,7 @@ class Earthworks(Surface):
         return self.below.heights(window) if built is None else built
 
     def _heights(self, window: Window) -> Samples | None:
-        if not ((box := self.box(window)) and (part := _part(window, box))):
+        if not ((box := self.box(window)) and (part := part_within(window, box))):
             return None
         heights = self.below.heights(window).copy()
         heights[part.within(window)] = self.built(part)
@@ -66,12 +65,15 @@ class Earthworks(Surface):
             return np.maximum(earlier + (self.below.heights(window) - self.heights(window)), 0) * (earlier > 0)
         return earlier * (1 - self.share(window)) if name in _CLEARED else earlier
 
+    def changed_within(self, box: Box) -> Change:
+        return Change(box, frozenset({self.product, "kept"}))
+
     def features(self) -> tuple[object, ...]:
         return *self.below.features(), self._feature
 
     def finished(self) -> Surface:
         """Itself, marked as land that the rivers still fit."""
-        return Watered(self, self._waters) if self._waters else self
+        return _StillWatered(self, self._waters) if self._waters else self
 
     def respecting_rivers(
         self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None
@@ -92,19 +94,20 @@ class Earthworks(Surface):
         return after
 
 
-def _part(window: Window, box: Box) -> Window | None:
-    west, south, east, north = box
-    left, right = np.searchsorted(window.east[0], (west, east)).tolist()
-    top, bottom = np.searchsorted(-window.north[:, 0], (-north, -south)).tolist()
-    if left == right or top == bottom:
-        return None
-    return Window(window.grid, window.row + top, window.column + left, bottom - top, right - left)
+class _StillWatered(Watered):
+    def change(self) -> Change:
+        return Change(NOWHERE, renews=frozenset({"lake", "flow"}))
+
+
+def just_watered(land: Surface) -> Watered | None:
+    """What the last step left, if that step minded the water."""
+    return land.below if isinstance(land.below, Watered) and not isinstance(land, Watered) else None
 
 
 def rivers_of(land: Surface, grid: Grid, sea_level: float | None, wraps: bool) -> Waters | None:
     """The waters, if a step has cut beds that still fit the land."""
-    waters = with_water(land, grid, sea_level, wraps).waters if land.found(Watered) else None
-    return waters if waters and waters.cut else None
+    last = just_watered(land) or (with_water(land, grid, sea_level, wraps) if land.found(Watered) else None)
+    return last.waters if last and last.waters.cut else None
 
 
 def on_patch(patch: Patch, name: str) -> Samples:

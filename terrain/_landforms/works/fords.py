@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from terrain._core.changes import Box, Change, box_around, overlap
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Road
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.waters import Waters
+from terrain._landforms.works.earthworks import just_watered
 from terrain._maths.geometry.polylines import lengths_along, runs_of
 
 _TOUCHING = 0.75
@@ -44,7 +46,7 @@ class Crossings:
         self._waters, self._reaches, self._bench = waters, waters.network.reaches, bench
         self._levels = [reach.points[:, 2].copy() for reach in self._reaches]
         self._fixed_points: dict[int, np.ndarray] = {}
-        self._earlier = [(shapely.linestrings(road.points[:, :2]), road.width) for road in earlier]
+        self._earlier = earlier
 
         rivers = np.array([shapely.linestrings(reach.points[:, :2]) for reach in self._reaches], object)
         places, widths = shapely.points(line), np.array([reach.width.max() for reach in self._reaches])
@@ -107,7 +109,8 @@ class Crossings:
         moved = new[:, 2] != old[:, 2]
         channels, shifts = self._waters.channels.shifted(new[moved, :2], (new - old)[moved, 2])
         waters = replace(self._waters, network=replace(self._waters.network, reaches=tuple(reaches)), channels=channels)
-        return _Shifted(land, shifts, waters), waters
+        widest = max(reaches[index].width.max() + np.diff(self._along(index)).max() for index in changed)
+        return _Shifted(land, shifts, waters, box_around(new[moved], _MOVED_BANKS + 2 * widest)), waters
 
     def _along(self, index: int) -> Doubles:
         return lengths_along(self._reaches[index].points)
@@ -132,8 +135,9 @@ class Crossings:
         reach = self._reaches[index]
         fixed = np.zeros(len(reach.points), bool)
         fixed[[0, -1]] = True
-        for road, width in self._earlier:
-            fixed |= shapely.dwithin(road, shapely.points(reach.points[:, :2]), width + reach.width / 2)
+        around, places = box_around(reach.points, reach.width.max()), shapely.points(reach.points[:, :2])
+        for road in (road for road in self._earlier if overlap(road.surroundings, around)):
+            fixed |= shapely.dwithin(shapely.linestrings(road.points[:, :2]), places, road.width + reach.width / 2)
         return fixed
 
     def _flatten(self, stretch: Stretch, level: float) -> None:
@@ -160,8 +164,11 @@ class _Shifted(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, shifts: Channels, waters: Waters) -> None:
-        self.below, self._shifts, self._waters = below, shifts, waters
+    def __init__(self, below: Surface, shifts: Channels, waters: Waters, box: Box) -> None:
+        self.below, self._shifts, self._waters, self._box = below, shifts, waters, box
+
+    def change(self) -> Change:
+        return Change(self._box)
 
     def heights(self, window: Window) -> Samples:
         heights = self.below.heights(window)
@@ -173,7 +180,9 @@ class _Shifted(Surface):
         for built in ("road", "site"):
             if (share := self.below.by_product(built, window)) is not None:
                 shift *= share.take(near) == 0
-        if (depth := self.below.by_product("lake", window)) is not None:
+        last = just_watered(self.below)
+        depth = last.depths(window, self.below.heights) if last else self.below.by_product("lake", window)
+        if depth is not None:
             shift *= (gap < 0) | (depth.take(near) == 0)
         heights, bank_heights = np.array(heights, order="C"), self._waters.bank_heights(window).take(near)
         heights.ravel()[near] = np.maximum(heights.take(near) + shift, np.where(shift != 0, bank_heights, -np.inf))

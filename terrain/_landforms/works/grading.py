@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from terrain._core.changes import box_around
 from terrain._core.grid import Doubles
-from terrain._landforms.constraints import Road, Site
+from terrain._landforms.constraints import Road, Site, nearby
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment
 from terrain._landforms.works.corridor import ABOVE_WATER, VERGE, Corridor, no_way
@@ -52,7 +53,7 @@ def graded(alignment: Alignment, path: Doubles, waters: Waters | None) -> Graded
     for pin in _on_sites(line, corridor, width):
         limits.add(*pin)
     flaws, earlier = [], patch.below.found(Road)
-    for points, wanted in _junctions(line, earlier, width):
+    for points, wanted in _junctions(line, nearby(patch.below, Road, box_around(line, width + VERGE)), width):
         if (miss := limits.follow(points, wanted)) > _STEP:
             flaws.append(f"misses an earlier road's height by {miss:.1f} m at {_place(line[points])}")
     crossings = Crossings(waters, line, width / 2 + VERGE, earlier) if waters else None
@@ -129,7 +130,7 @@ def _under(heights: Doubles, climb: Doubles) -> Doubles:
 
 def _on_sites(line: Doubles, corridor: Corridor, width: float) -> Iterator[Pin]:
     patch = corridor.patch
-    for site in patch.below.found(Site):
+    for site in nearby(patch.below, Site, box_around(line, 2 * (width + patch.cell))):
         reach = width + 2 * patch.cell
         if site.shape.near(patch.window, reach):
             on = np.flatnonzero(patch.at(site.shape.distance(patch.window, 2 * reach), line) < width / 2 + patch.cell)

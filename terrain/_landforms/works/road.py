@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from terrain._core.changes import Box, Change, box_of, overlap, spare_metres, widened
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
@@ -16,7 +17,7 @@ from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment, align
 from terrain._landforms.works.bench import Bench
 from terrain._landforms.works.corridor import RoadParameters
-from terrain._landforms.works.earthworks import Box, Earthworks
+from terrain._landforms.works.earthworks import Earthworks
 from terrain._landforms.works.grading import Graded, graded
 from terrain._maths.geometry.curves import normals, smoothed
 
@@ -76,11 +77,14 @@ class _Roadway(Earthworks):
         super().__init__(below, waters, road)
         self.dip = min(self.dip, grade / 2)
         self._bench, self._width = Bench(road, reaches), road.width
-        self._earlier = [Bench(other, np.full(len(other.points), road.width)) for other in below.found(Road)]
+        self._earlier = below.found(Road)
         self._strip = Strip(road.points, road.width / 2)
 
     def box(self, window: Window) -> Box | None:
         return self._bench.box(window)
+
+    def change(self) -> Change:
+        return self.changed_within(self._bench.whole_box)
 
     def built(self, window: Window) -> Samples:
         before = np.array(self.below.heights(window), np.float32, order="C")
@@ -92,8 +96,9 @@ class _Roadway(Earthworks):
         )
         heights, held, width = np.where(gaps <= 0, levels, heights), np.zeros(window.shape, bool), self._width
         # An earlier road stays as it is, and this one tilts to meet its slope unless it passes above or below.
-        for other in self._earlier:
-            apart, met, _, _ = other.drawn(window, before)
+        around = widened(box_of(window), width + spare_metres(window))
+        for other in (road for road in self._earlier if overlap(road.surroundings, around)):
+            apart, met, _, _ = Bench(other, np.full(len(other.points), width)).drawn(window, before)
             joined = ramp(apart, 0.8 * width, 0) * ramp(np.abs(met - levels), 0.3 * width, 0.15 * width)
             heights += joined * ramp(gaps, 0.5 * width, 0) * (met - heights)
             held |= apart <= 0

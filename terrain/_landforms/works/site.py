@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from terrain._core.changes import Box, Change, enclosing, widened
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface
@@ -11,7 +12,7 @@ from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.waters import Waters
-from terrain._landforms.works.earthworks import Box, Earthworks, on_patch
+from terrain._landforms.works.earthworks import Earthworks, on_patch
 
 _CELLS_PER_RADIUS = 40
 _FREEBOARD = 0.6
@@ -120,6 +121,9 @@ class _Levelled(Earthworks):
         west, south, east, north = self._site.shape.box
         reach = self._reach + window.grid.cell_size
         return west - reach, south - reach, east + reach, north + reach
+
+    def change(self) -> Change:
+        return self.changed_within(enclosing([widened(self._site.shape.box, self._reach), self._graded.change().box]))
 
     def built(self, window: Window) -> Samples:
         before = self.below.heights(window)

@@ -69,7 +69,8 @@ class Stamp(Step):
             height = width * (relief / own.extent if self.opened.knows_extent else _STEEPNESS)
         size = width, width * own.extent_north / own.extent
         scaled = (values - values.min()) * np.float32(height / relief)
-        return Stamped(scaled, self.centre, size, math.radians(self.rotation), self.falloff, context.seed)
+        stamp = Stamped(scaled, self.centre, size, math.radians(self.rotation), self.falloff, context.seed)
+        return stamp.replacing(below, context.grid) if context.blend == "replace" else stamp
 
     def _values(self) -> Samples:
         """The file's samples, in any unit."""

@@ -1,0 +1,37 @@
+"""The cost of many features, which should grow as their number does."""
+
+import time
+from functools import partial
+
+from timing import report
+
+import terrain
+
+GROUND = {"kind": "fbm", "wavelength": 2000, "elevation": [50, 200]}
+FEATURES = {
+    "valleys": lambda x, y: {"kind": "valley", "path": [[x - 100, y], [x + 100, y + 40]], "width": 100},
+    "lakes": lambda x, y: {"kind": "lake", "centre": [x, y], "radius": 40},
+    "roads": lambda x, y: {"kind": "road", "path": [[x - 100, y], [x + 100, y + 40]], "width": 6},
+    "sites": lambda x, y: {"kind": "flatten", "centre": [x, y], "radius": 40},
+}
+
+
+def seconds(name: str, count: int, across: int = 10) -> float:
+    """Of the processor, for features on a lattice of 400 m."""
+    steps = [FEATURES[name](200 + 400 * (k % across), 200 + 400 * (k // across)) for k in range(count)]
+    scene = {"format": 2, "grid": {"size": 257, "extent": 400 * across}, "step": [GROUND, *steps]}
+    start = time.process_time()
+    _ = terrain.build(scene, threads=1).heights
+    return time.process_time() - start
+
+
+def main() -> None:
+    for name in FEATURES:
+        few, many = (min(map(partial(seconds, name), [count] * 3)) for count in (10, 40))
+        figure = f"{many:.2f} s, {many / few:.1f} times 10"
+        report(f"40 {name}", figure, "at most 6 times", many <= 6 * few)
+        report(f"999 {name}", f"{seconds(name, 999, across=32):.1f} s")
+
+
+if __name__ == "__main__":
+    main()
