@@ -5,7 +5,9 @@ from typing import Literal
 
 from terrain._catalogue.niches import ANY, Niche
 
-TexturePattern = Literal["turf", "litter", "stones", "rock", "snow", "ripples", "mud", "cracks", "shrubs", "ice"]
+TexturePattern = Literal[
+    "turf", "litter", "stones", "rock", "snow", "ripples", "mud", "cracks", "shrubs", "ice", "soil"
+]
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,29 @@
 """A user's repeating image and 3D model, as a scene names them."""
 
+import io
 import re
 import struct
+import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from terrain._core.declarations.pattern import IMAGE_SUFFIXES
-from terrain._core.errors import InputError
+from terrain._core.errors import InputError, located
 from terrain._core.files.text import read_text
 from terrain._core.grid import Samples
+from terrain._core.memory import describe_bytes
+from terrain._formats.metadata import damaged
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 MOST_PIXELS = 8192
 """On a texture's longer side."""
-MOST_MODEL_BYTES = 128 << 20
+MOST_BYTES = 128 << 20
+_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "GIF", "TIFF", "TGA")
 _HELD_PIXELS = 1024
 
 
@@ -45,10 +53,10 @@ def check_model(path: Path) -> None:
     suffix, size = path.suffix.lower(), path.stat().st_size
     if suffix not in (".glb", ".obj"):
         raise InputError(f"{path}: must be a .glb or .obj file")
-    if size > MOST_MODEL_BYTES:
-        raise InputError(f"{path}: is {size >> 20} MiB, and the limit for a model is {MOST_MODEL_BYTES >> 20} MiB")
+    if size > MOST_BYTES:
+        raise InputError(f"{path}: is {size >> 20} MiB, and the limit for a model is {MOST_BYTES >> 20} MiB")
     if suffix == ".obj":
-        text = read_text(path, MOST_MODEL_BYTES)
+        text = read_text(path, MOST_BYTES)
         if not all(re.search(rf"(?:^|\r)[ \t]*{word}[ \t]", text, re.MULTILINE) for word in "vf"):
             raise InputError(f"{path}: holds no faces")
         return
@@ -63,22 +71,55 @@ def check_model(path: Path) -> None:
         raise InputError(f"{path}: is cut short")
 
 
+def read_image(path: Path) -> "Image":
+    """Upright, in RGB."""
+    from PIL import ImageOps
+
+    with located(str(path)):
+        return ImageOps.exif_transpose(decoded(read_bytes(path))).convert("RGB")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError("is not a file" if path.exists() else "does not exist")
+        if path.stat().st_size > MOST_BYTES:
+            raise InputError(f"is larger than the limit of {describe_bytes(MOST_BYTES)}")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def decoded(data: bytes) -> "Image":
+    """With 8 bits to a channel. The size is checked before any pixel is decoded."""
+    from PIL import Image
+
+    too_large = InputError(f"is larger than the limit of {MOST_PIXELS} pixels a side")
+    try:
+        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
+            image = Image.open(io.BytesIO(data), formats=_FORMATS)
+        if max(image.size) <= MOST_PIXELS:
+            image.load()
+    except Image.DecompressionBombError:
+        raise too_large from None
+    except Image.UnidentifiedImageError:
+        raise InputError(f"is not an image in one of the formats {', '.join(_FORMATS)}") from None
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        raise damaged(error) from None
+    if max(image.size) > MOST_PIXELS:
+        raise too_large
+    if image.mode.startswith("I") or image.mode == "F":
+        # Pillow would clip these instead of scaling them.
+        shares = np.nan_to_num(np.asarray(image)) / (1 if image.mode == "F" else 65535)
+        return Image.fromarray((255 * np.clip(shares, 0, 1) + 0.5).astype(np.uint8))
+    return image
+
+
 @lru_cache(maxsize=32)
 def _read_texture(path: Path, *_version: int) -> Texture:
-    from PIL import Image, ImageOps
+    from PIL import Image
 
-    if path.suffix.lower() not in IMAGE_SUFFIXES:
-        raise InputError(f"{path}: must be one of {', '.join(IMAGE_SUFFIXES)}")
-    try:
-        with Image.open(path) as opened:
-            if max(opened.size) > MOST_PIXELS:
-                raise ValueError(f"it is {opened.width}x{opened.height}, and the limit is {MOST_PIXELS} pixels a side")
-            image = ImageOps.exif_transpose(opened)
-            # Pillow would clip 16-bit grey instead of scaling it.
-            image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8)) if image.mode[0] == "I" else image
-            image = image.convert("RGB")
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise InputError(f"{path}: cannot be read as an image ({error})") from None
+    image = read_image(path)
     aspect = image.height / image.width
     image.thumbnail((_HELD_PIXELS, _HELD_PIXELS))
     levels = [((np.asarray(image) / 255) ** 2.2).astype(np.float32)]

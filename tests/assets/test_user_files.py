@@ -9,11 +9,12 @@ from PIL import Image
 from terrain._assets.models.glb import model_glb
 from terrain._assets.models.model import MIDDLE, NEAR, Mesh, Model
 from terrain._assets.models.plants import plant_model
-from terrain._assets.user_files.images import MOST_BYTES, read_texture
+from terrain._assets.user_files.images import image_texture_set
 from terrain._assets.user_files.models import read_model
 from terrain._catalogue.materials import MATERIALS
 from terrain._catalogue.species import SPECIES
 from terrain._core.errors import InputError, TerrainWarning
+from terrain._formats.textures import MOST_BYTES
 
 GRASS = MATERIALS["grass"]
 RED, BLUE = (200, 0, 0), (0, 0, 200)
@@ -56,14 +57,14 @@ def edited(data: bytes, change) -> bytes:
 
 def test_a_texture_keeps_its_colours_and_proportions(tmp_path):
     Image.open(red_over_blue(tmp_path / "a.png")).resize((128, 64), 0).save(tmp_path / "wide.webp", lossless=True)
-    found = read_texture(tmp_path / "wide.webp", GRASS, 128)
+    found = image_texture_set(tmp_path / "wide.webp", GRASS, 128)
     assert [tuple(found.colour[row, 5]) for row in (16, 48, 80, 112)] == [RED, BLUE, RED, BLUE]
     assert found.tile == GRASS.tile
 
 
 def test_sixteen_bit_grey_is_not_clipped(tmp_path):
     Image.fromarray(np.full((4, 4), 32896, np.uint16)).save(tmp_path / "a.png")
-    assert np.all(read_texture(tmp_path / "a.png", GRASS, 64).colour == 128)
+    assert np.all(image_texture_set(tmp_path / "a.png", GRASS, 64).colour == 128)
 
 
 def test_bad_textures_are_named(tmp_path):
@@ -75,7 +76,7 @@ def test_bad_textures_are_named(tmp_path):
     causes = {"cut": "damaged", "text": "not an image", "wide": "8192", "long": "128 MiB", "none": "not exist"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=f"{name}.png: .*{cause}"):
-            read_texture(tmp_path / f"{name}.png", GRASS)
+            image_texture_set(tmp_path / f"{name}.png", GRASS)
 
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")

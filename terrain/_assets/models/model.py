@@ -1,6 +1,6 @@
 """What a model consists of: plain arrays, and one image."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,11 @@ class Model:
     roughness: float = 0.85
     normal_map: Pixels | None = None
     """Laid out as the atlas is, with green up."""
+
+    def tinted(self, colour: Samples) -> "Model":
+        """Multiplied by this linear colour."""
+        variants = (tuple(mesh._replace(colours=mesh.colours * colour) for mesh in levels) for levels in self.variants)
+        return replace(self, variants=tuple(variants))
 
 
 class Cell(NamedTuple):

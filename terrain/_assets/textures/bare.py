@@ -89,6 +89,15 @@ def cracks(canvas: Canvas) -> None:
     _grit(canvas, 45, 0.007)
 
 
+def soil(canvas: Canvas) -> None:
+    """Trodden earth, with crumbs and a little gravel."""
+    clods, crumbs = canvas.noise(0.25, 0.7), canvas.noise(0.03, 0.2)
+    canvas.height += 0.006 * clods + 0.0012 * crumbs
+    canvas.shade(0.06 * clods + 0.07 * crumbs)
+    _grit(canvas, 500, 0.006)
+    _grit(canvas, 12, 0.018)
+
+
 def snow(canvas: Canvas) -> None:
     """Soft drifts, in which the wind has cut low steps."""
     drifts, crust = canvas.noise(1.6, 2.0, stretch=1.5), canvas.noise(0.8, 1.3, stretch=2.5)

@@ -1,14 +1,14 @@
 """The repeating colour, normal, roughness and height maps of a material."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage
 
 from terrain._assets.canvas import Canvas
-from terrain._assets.colours import Pixels, to_bytes, to_srgb
+from terrain._assets.colours import Pixels, to_bytes, to_linear, to_srgb
 from terrain._assets.textures import bare, vegetated
 from terrain._catalogue.materials import Material
 from terrain._core.grid import Samples
@@ -22,6 +22,7 @@ PATTERNS: dict[str, tuple[Callable[[Canvas], None], float, float]] = {
     "stones": (bare.stones, 0.28, 1.0),
     "ripples": (bare.ripples, 0.01, 1.0),
     "cracks": (bare.cracks, 0.03, 1.0),
+    "soil": (bare.soil, 0.1, 1.0),
     "snow": (bare.snow, 0.004, 1.0),
     "ice": (bare.ice, 0.02, 1.0),
 }
@@ -53,6 +54,15 @@ class TextureSet:
     """Metres across."""
     relief: float
     """Metres from height 0 to height 255."""
+
+    @property
+    def mean(self) -> Samples:
+        """The mean albedo, in linear light."""
+        return to_linear(self.colour).mean(axis=0).mean(axis=0)
+
+    def scaled(self, tile: float) -> "TextureSet":
+        """The same images, so many metres across."""
+        return replace(self, tile=tile, relief=self.relief * tile / self.tile)
 
     def maps(self, green_down: bool = False) -> dict[str, Pixels]:
         """The images by name. `green_down` gives DirectX's normals."""

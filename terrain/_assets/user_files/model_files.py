@@ -10,11 +10,11 @@ from typing import Any
 
 import trimesh
 
-from terrain._assets.user_files.images import MOST_BYTES, decoded, read_bytes
 from terrain._core.errors import InputError, located, warn
 from terrain._core.files.text import read_text
 from terrain._formats.gltf import DATA_HEADER, JSON_START
 from terrain._formats.metadata import damaged
+from terrain._formats.textures import MOST_BYTES, decoded, read_bytes
 
 MOST_TRIANGLES = 200_000
 MOST_PARTS = 1000

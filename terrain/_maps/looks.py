@@ -1,0 +1,108 @@
+"""The textures and models of one land. The picture draws them, and exports write them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from terrain._assets.models.model import Model
+from terrain._assets.models.plants import plant_model
+from terrain._assets.models.posts import post_model
+from terrain._assets.models.rocks import rock_model
+from terrain._assets.textures.texture_set import TextureSet, texture_set
+from terrain._assets.user_files.images import image_texture_set
+from terrain._catalogue.climates import CLIMATES, linear
+from terrain._catalogue.materials import MATERIALS, Material
+from terrain._catalogue.species import SPECIES
+from terrain._core.grid import Samples
+from terrain._maps.cover.colours import Colours, layer_colour, main_climate
+from terrain._maps.cover.materials import basic_shares, cover_key, cover_overview
+from terrain._maps.habitat import Scatter, scatters
+from terrain._maps.scatter import find_scatter
+from terrain._maps.species import possible_species, species_of
+from terrain._scene.land import Land
+from terrain._scene.tables.cover import LayerSettings
+
+SOIL = Material("Bare soil, for a layer that names no surface.", "soil", 4, 0.9)
+LITTER, LITTER_SHARE = linear("4e4630"), 0.5
+"""A climate's `forest` is the colour of its crowns. The floor beneath them is partly this."""
+
+_SHAPES = {
+    "conifer": replace(SPECIES["spruce"], height=15, width=5.8),
+    "broadleaf": replace(SPECIES["oak"], height=12, width=8),
+    "bush": replace(SPECIES["juniper"], height=1.5, width=2.2),
+}
+_TIMBER = "8a7452"
+
+
+def textures_of(land: Land, name: str, size: int = 1024) -> TextureSet:
+    """The repeating textures of one of `material_names`."""
+    layer = next((layer for layer in land.scene.layers if layer.name == name), None)
+    if layer is None:
+        return texture_set(MATERIALS[name], material_colour(land, name), size)
+    surface = surface_of(layer)
+    if layer.texture:
+        tint = layer_colour(layer) if layer.given("colour") else None
+        return image_texture_set(layer.texture, replace(surface, tile=layer.metres_across), size, tint)
+    colour = material_colour(land, layer.like) if layer.like and not layer.given("colour") else layer_colour(layer)
+    return texture_set(surface, colour, size).scaled(layer.metres_across)
+
+
+def surface_of(layer: LayerSettings) -> Material:
+    return MATERIALS[layer.like] if layer.like else SOIL
+
+
+def material_colour(land: Land, name: str) -> Samples:
+    """Its mean linear colour, over the ground that it covers."""
+    if colour := MATERIALS[name].colour:
+        return linear(colour)
+
+    def mean() -> Samples:
+        ground, _ = cover_overview(land)
+        weights = basic_shares(ground)[name] * np.equal(ground.water, 0) + 1e-6
+        channels = Colours(ground, CLIMATES[land.scene.render.palette]).of_material(name)
+        return np.array([np.sum(weights * channel) / weights.sum() for channel in channels], np.float32)
+
+    found = land.once(("material colour", name, *cover_key(land.scene)), mean)
+    return found + LITTER_SHARE * (LITTER - found) if name == "forest" else found
+
+
+def set_names(land: Land) -> tuple[str, ...]:
+    """The sets of points that each have one model: the species in place of `trees`, and the other scatters."""
+    others = [scatter.name for scatter in scatters(land.scene)]
+    return (*species_of(land), *others[1:]) if possible_species(land.scene) else tuple(others)
+
+
+def model_of(land: Land, name: str, size: int = 1024) -> Model:
+    """The model of a species or a scatter. `size` is the side of a plant's atlas."""
+    scatter = find_scatter(land, name)
+    colour = scatter.table.colour
+    if scatter.table.model:
+        # Only a user's model needs trimesh, which is slow to import.
+        from terrain._assets.user_files.models import read_model
+
+        model = read_model(scatter.table.model, 2 * size)
+        return model.tinted(linear(colour)) if colour else model
+    if scatter.species:
+        species = SPECIES[scatter.species]
+        return plant_model(replace(species, leaves=colour or species.leaves), size)
+    if scatter.shape == "rock":
+        return rock_model(linear(colour) if colour else material_colour(land, "rock"), max(size // 2, 64))
+    if scatter.shape == "post":
+        return post_model(linear(colour or _TIMBER))
+    return plant_model(replace(_SHAPES[_plant_shape(land, scatter)], leaves=colour or _leaves(land)), size)
+
+
+def variant_numbers(points: np.ndarray, model: Model) -> NDArray[np.intp]:
+    """Which of the model's variants stands at each point. Import scripts repeat this rule."""
+    return np.rint(10 * points["rotation"]).astype(np.intp) % len(model.variants)
+
+
+def _plant_shape(land: Land, scatter: Scatter) -> str:
+    if scatter.shape != "tree":
+        return scatter.shape
+    return "conifer" if CLIMATES[main_climate(land)].conifers >= 0.4 else "broadleaf"
+
+
+def _leaves(land: Land) -> str:
+    return CLIMATES[main_climate(land)].forest
