@@ -67,7 +67,7 @@ def linear(colour: str) -> NDArray[np.float32]:
 # fmt: off
 CLIMATES = {
     "alpine": Climate(
-        temperature=9, rain=1200, zonal=True,
+        temperature=7, rain=1200, zonal=True,
         grass="4a5d33", dry_grass="6b6441", forest="2e3f2a", scree="797874", rock="3a3b3d", pale_rock="716e68",
         sand="8f897b", shallows="3a7a76", deeps="0f3446", lowest_snow_line=2000, woods=0.52,
     ),

@@ -28,6 +28,8 @@ class Landform:
     climate: str
     defaults: dict[str, dict[str, float]] = field(default_factory=dict)
     """For each kind of step, the keys that differ here from the step's own defaults."""
+    waterlogged: bool = False
+    """Whether its level ground is bog and reed beds."""
 
     def defaults_for(self, kind: str, extent: float) -> dict[str, float]:
         scale = scale_of(extent)[0]
@@ -88,6 +90,7 @@ LANDFORMS: dict[str, Landform] = {
             "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.06},
             "coast": {"retreat": 0, "stacks": 0},
         },
+        waterlogged=True,
     ),
     "mesas": Landform(
         "Flat tops and buttes, with cliffs above aprons of talus.",

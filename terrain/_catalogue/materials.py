@@ -26,6 +26,8 @@ class Material:
     """Where a variant does so. Of two that suit a place, the earlier row wins."""
     channel: Literal["red", "green", "blue"] = "red"
     """Where a basic material and its variants go in an image of three weights."""
+    by_product: str | None = None
+    """What a step must have made for this variant to lie anywhere. It then does so in any climate."""
 
 
 # fmt: off
@@ -36,14 +38,15 @@ MATERIALS: dict[str, Material] = {
     "rock": Material("Bare rock.", "rock", 12, 0.8),
     "snow": Material("Snow.", "snow", 8, 0.45, channel="blue"),
     "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
+    "ice": Material("Bare glacier ice.", "ice", 16, 0.25, "9fb9c8", "snow", {"ice": (0.5, ANY)}, by_product="ice"),
     "bog": Material(
-        "Wet peat and sedge.", "mud", 4, 0.5, "434a2c", "grass",
+        "Wet peat and sedge.", "mud", 4, 0.5, "4a502d", "grass",
         {"wetness": (0.55, ANY), "slope": (-ANY, 0.06), "humidity": (0.9, ANY)},
     ),
-    "steppe": Material("Dry, tufted grass.", "turf", 3, 0.9, "8f8252", "grass", {"humidity": (-ANY, 0.62)}),
+    "steppe": Material("Dry, tufted grass.", "turf", 3, 0.9, "877c4c", "grass", {"humidity": (-ANY, 0.62)}),
     "heath": Material(
         "Heather, moss and dwarf shrubs.", "shrubs", 4, 0.9, "58503a", "grass",
-        {"temperature": (-ANY, 4.5), "exposure": (0.5, ANY)},
+        {"temperature": (-ANY, 5), "exposure": (0.45, ANY)},
     ),
     "shingle": Material(
         "Rounded gravel of dry washes.", "stones", 2, 0.8, "a09482", "sand",

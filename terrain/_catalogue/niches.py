@@ -4,15 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
-Factor = Literal["temperature", "humidity", "wetness", "exposure", "slope", "shore", "wash"]
+Factor = Literal["temperature", "humidity", "wetness", "exposure", "slope", "coast", "shore", "wash", "ice"]
 """
 - `temperature`: the year's mean in °C.
 - `humidity`: rain over potential evaporation. Deserts are below 0.2, steppes below 0.65 and rain forests above 1.5.
 - `wetness`: from 0 to 1 beside fresh water and on waterlogged flats.
 - `exposure`: from 0 in shady hollows to 1 on sunny or high ridges.
 - `slope`: the gradient.
-- `shore`: from 0 inland to 1 on beaches and under water.
+- `coast`: 1 on low ground by the sea.
+- `shore`: 1 on beaches, on moving sand and under water.
 - `wash`: 1 in the bed of a stream.
+- `ice`: 1 where a glacier has no snow on it.
 """
 
 Niche = Mapping[Factor, tuple[float, float]]
@@ -22,11 +24,13 @@ ANY = math.inf
 
 MARGINS: dict[Factor, float] = {
     "temperature": 1.2,
-    "humidity": 0.07,
-    "wetness": 0.15,
-    "exposure": 0.12,
+    "humidity": 0.045,
+    "wetness": 0.08,
+    "exposure": 0.08,
     "slope": 0.04,
+    "coast": 0.3,
     "shore": 0.2,
     "wash": 0.25,
+    "ice": 0.5,
 }
 """Suitability falls from 1 to 0 between this far inside the end of a range and this far outside it."""

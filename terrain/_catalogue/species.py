@@ -39,10 +39,17 @@ SPECIES: dict[str, Species] = {
     ),
     "kapok": Species("broadleaf", 24, 17, "2f5522", "7a7060", {"temperature": (19, ANY), "humidity": (0.9, ANY)}, 2),
     "palm": Species(
-        "palm", 12, 7, "47682a", "7d6c52", {"temperature": (20, ANY), "humidity": (0.6, ANY)}, 0.8, in_open=0.03,
+        "palm", 12, 7, "47682a", "7d6c52", {"temperature": (20, ANY), "humidity": (0.6, ANY)}, 0.7, in_open=0.03,
+    ),
+    "coconut": Species(
+        "palm", 16, 8, "55742c", "8a7a60", {"temperature": (20, ANY), "humidity": (0.35, ANY), "coast": (0.5, ANY)}, 12,
+        in_open=0.3,
     ),
     "acacia": Species(
         "umbrella", 7, 10, "5a6a30", "4e3f30", {"temperature": (16, ANY), "humidity": (0.2, 0.9)}, in_open=0.03,
+    ),
+    "hawthorn": Species(
+        "shrub", 3.5, 4, "46602c", "54483a", {"temperature": (4, 20), "humidity": (0.7, ANY)}, 0.1, in_open=0.02,
     ),
     "juniper": Species(
         "shrub", 2.6, 3, "3a4d30", "5a4a3a", {"temperature": (0, 17), "humidity": (0.25, 0.8)}, 0.5, in_open=0.1,

@@ -20,6 +20,8 @@ from terrain._scene.masks import ShapeMask
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import BUILT_IN_SCATTERS, Obstacle, PropName, ScatterSettings
 
+_BARREN = (("sand", 0.5), ("ice", 2.0), ("snow_depth", 3.0))
+"""By-products, and the most of each on which anything grows or lies."""
 _LEAST_SPACING = 5.0
 _SPACINGS_A_SIDE = 1500
 """A default spacing grows with a large map, so that its points stay under one and a half million."""
@@ -91,6 +93,9 @@ def density(
         blocked |= (water_depth(land, window) if ground is None or ground.water is None else ground.water) > 0
         if land.has("flow") and not land.has("bed"):
             blocked |= (ground or cover(land, window)).river > 0.4
+    for name, most in _BARREN if table.mask is None and table.name in BUILT_IN_SCATTERS else ():
+        if (amount := land.by_product(name, window)) is not None:
+            blocked |= amount > most
     for obstacle, name in (("roads", "road"), ("sites", "site")):
         if obstacle in scatter.avoid and land.has(name):
             share: Any = getattr(ground, name) if ground else land.by_product(name, window)

@@ -11,9 +11,9 @@ from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Samples, Window
 from terrain._landforms.filters import ramp
 from terrain._maps.cover.local_climate import usual_weather
-from terrain._maps.cover.materials import Cover, basic_shares, cover_key, cover_overview
+from terrain._maps.cover.materials import Cover, basic_shares, cover_overview
 from terrain._maps.cover.niches import suitability
-from terrain._maps.cover.zonation import zonation
+from terrain._maps.cover.zonation import cover_key, zonation
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
@@ -23,7 +23,9 @@ _HARDIEST: dict[Factor, float] = {"temperature": 2.0, "humidity": 0.3}
 """Where trees stand in colder or drier places than this, they are those of this."""
 _ANYWHERE = 1e-4
 """The density of trees that stands for those that a scene's own mask puts on bare ground."""
-_MIXED = 0.04
+_STAND = 170.0
+"""Metres across a stand of one species."""
+_MIXED = 0.03
 """A species' weight outside its stands, against 1 in them."""
 
 
@@ -95,7 +97,7 @@ def _weights(land: Land, ground: Cover, window: Window, names: Sequence[str]) ->
 
 
 def _in_woods(ground: Cover) -> Samples:
-    share = basic_shares(ground)
+    share = basic_shares(ground._replace(snow=0 * ground.snow) if ground.winter else ground)
     woods, strays = share["forest"], ground.strays * share["grass"] * (1 - ground.dryness)
     return np.minimum(woods * (0.35 + 0.75 * woods) + strays, 1)
 
@@ -104,7 +106,9 @@ def _in_open(land: Land, ground: Cover, window: Window, names: Sequence[str]) ->
     if not land.scene.climate_varies:
         return {}
     share, factors, found = basic_shares(ground), ground.factors, {}
-    soil = share["grass"] + (0.7 * share["sand"] + 0.4 * share["scree"]) * (1 - factors["shore"])
+    soil = share["grass"] + (0.7 * share["sand"] + 0.4 * share["scree"]) * (1 - factors["shore"]) * (
+        1 - factors["wash"]
+    )
     for name in names:
         if SPECIES[name].in_open and (suits := suitability(SPECIES[name].where, factors)).any():
             found[name] = SPECIES[name].in_open * suits * soil * _stands(land, name, window)
@@ -112,11 +116,11 @@ def _in_open(land: Land, ground: Cover, window: Window, names: Sequence[str]) ->
 
 
 def _stands(land: Land, name: str, window: Window) -> Samples:
-    return ramp(zonation(land).drifts(name, window), -0.4, 0.9)
+    return ramp(zonation(land).noise(name, _STAND, 0.7, window), -0.2, 0.9)
 
 
 def _usual_factors(scene: Scene, shape: tuple[int, int]) -> dict[Factor, Samples]:
     """Those of the palette's woods."""
     temperature, humidity = usual_weather(CLIMATES[scene.render.palette])
-    usual: dict[Factor, float] = {"temperature": temperature, "humidity": humidity, "wetness": 0}
+    usual: dict[Factor, float] = {"temperature": temperature, "humidity": humidity, "wetness": 0, "coast": 0}
     return {name: np.full(shape, max(value, _HARDIEST.get(name, 0)), np.float32) for name, value in usual.items()}

@@ -13,6 +13,7 @@ from terrain._formats.textures import Texture, read_texture
 from terrain._landforms.filters import ramp
 from terrain._maps.cover.local_climate import Amount, usual_weather
 from terrain._maps.cover.materials import Cover, LayerCover, cover, cover_overview, hold_cover, shares
+from terrain._maps.cover.zonation import cover_key
 from terrain._scene.land import Land
 from terrain._scene.tables.cover import LayerSettings
 
@@ -83,15 +84,16 @@ def colour_layer(land: Land) -> Layer:
     encoded = ((np.arange(_CODES + 1) / _CODES) ** (2 / 2.2)).astype(np.float32)
 
     def read(window: Window) -> Samples:
-        colours = albedo(cover(land, window), CLIMATES[land.scene.render.palette], land.scene.sea_level, window)
+        colours = albedo(cover(land, window), climate, land.scene.sea_level, window)
         return encoded[(np.sqrt(colours) * _CODES + 0.5).astype(np.intp)]
 
     hold_cover(land)
+    climate = CLIMATES[main_climate(land)]
     return Layer("colour", land.window, lambda part: evaluate(read, part, 3), lambda: (0.0, 1.0), "", 3, 8)
 
 
 def albedo(ground: Cover, climate: Climate, sea_level: float | None, window: Window | None = None) -> Samples:
-    """Linear colours, [row, column, channel]."""
+    """Linear colours, [row, column, channel]. Water has those of `climate` even where the cover's varies."""
     colours, share = Colours(ground, climate), shares(ground)
     last = [(share.pop(layer.table.name), colours.of_layer(layer.table, window)) for layer in ground.layers]
     last += [(share.pop(name), colours.of_material(name)) for name in ground.variants]
@@ -106,7 +108,7 @@ def albedo(ground: Cover, climate: Climate, sea_level: float | None, window: Win
     wet = np.maximum(ramp(depth, 0, 0.35), ramp(ground.river, 0.4, 0.6))
     deep = 1 - 1 / (1 + (depth + 3) / 12) ** 2
     channels = []
-    for rgb, (shallows, deeps) in enumerate(zip(*map(colours.of_climate, ("shallows", "deeps")), strict=True)):
+    for rgb, (shallows, deeps) in enumerate(zip(climate.albedo("shallows"), climate.albedo("deeps"), strict=True)):
         dry = sum(amount * colour[rgb] for amount, colour in mixture)
         channels.append(dry + wet * (shallows + deep * (deeps - shallows) - dry))
     return np.clip(np.stack(channels, axis=-1), 0, 1)
@@ -134,11 +136,14 @@ def main_climate(land: Land) -> str:
     """The name of the climate whose colours most of the dry land has."""
     if not land.scene.climate_varies:
         return land.scene.render.palette
-    ground, _ = cover_overview(land)
-    totals = {
-        name: (share * (1.001 - ground.factors["shore"])).sum() for name, share in climate_mixture(ground).items()
-    }
-    return max(totals, key=lambda name: totals[name])
+
+    def commonest() -> str:
+        ground, _ = cover_overview(land)
+        dry = 1.001 - (ground.water > 0)
+        totals = {name: (share * dry).sum() for name, share in climate_mixture(ground).items()}
+        return max(totals, key=lambda name: totals[name])
+
+    return land.once(("main climate", *cover_key(land.scene)), commonest)
 
 
 def layer_colour(layer: LayerSettings, climate: Climate = CLIMATES["temperate"]) -> Samples:

@@ -20,8 +20,10 @@ Amount = Any
 """One number for the whole land, or `Samples`."""
 
 _WOODS = (0.15, 0.45, 0.7, 1.0, 1.6, 2.5), (-0.8, -0.25, 0.08, 0.3, 0.5, 0.7)
-_BARREN = (0.03, 0.12, 0.25, 0.45), (1.15, 0.8, 0.5, 0.0)
+_BARREN = (0.03, 0.15, 0.3, 0.5), (1.15, 0.8, 0.55, 0.0)
 """Humidities, and `Climate.woods` or `Climate.barren` at each."""
+_REGIONAL_WOODS = 0.15
+"""How much more wooded a named climate may be than its rain allows."""
 _RIVERSIDE = 0.85
 """The humidity that a river's water gives its banks."""
 _DRY_SNOW = 4.0
@@ -30,6 +32,12 @@ _BELT = 1.2
 """°C over which one zone gives way to the next, at least."""
 _BORDER = 0.025
 """The share of the map's side over which the ground may move a region's border."""
+_ARID = 0.3
+"""The humidity below which a region dries the land around it."""
+_STEPPE = 0.13
+"""The width of that land, as a share of the region's own."""
+_STEPPE_RAIN = 300.0
+"""Millimetres a year that fall just outside the region."""
 _SAMPLES = 257
 _UNNAMED = ""
 
@@ -42,15 +50,18 @@ class Lie(NamedTuple):
     """Positive where water lingers: in hollows and gullies, and on north faces."""
     ragged: Samples
     """Noise."""
+    scarp: Samples
+    """From 0 on gentle ground to 1 on steep."""
 
 
 @dataclass(frozen=True)
 class LocalClimate:
-    """The first six are as in `Climate` and `Zonation`."""
+    """The first seven are as in `Climate` and `Zonation`."""
 
     woods: Amount
     barren: Amount
     cliff: Amount
+    steepness: Amount
     snow_line: Amount
     tree_line: Amount
     belt: float
@@ -65,7 +76,8 @@ class LocalClimate:
     @classmethod
     def uniform(cls, zone: Zonation) -> "LocalClimate":
         row = zone.climate
-        return cls(row.woods, row.barren, row.cliff, zone.snow_line, zone.tree_line, zone.belt, float(not row.airless))
+        lines = zone.snow_line, zone.tree_line, zone.belt
+        return cls(row.woods, row.barren, row.cliff, zone.steepness, *lines, float(not row.airless))
 
 
 class LocalWeather(NamedTuple):
@@ -86,6 +98,8 @@ def local_weather(land: Land, window: Window, heights: Samples, lie: Lie | None)
     for name, share in shares.items():
         at_sea_level = at_sea_level + share * (CLIMATES[name].temperature - usual)
         rain = rain + share * survey.rain[name].heights(window)
+    drought = survey.drought.heights(window)
+    rain = rain - drought * np.maximum(rain - _STEPPE_RAIN, 0)
     return LocalWeather(at_sea_level, at_sea_level - survey.temperature.cooling(heights), rain, shares)
 
 
@@ -106,12 +120,14 @@ def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Sample
     def by_region(key: str, usual: Amount) -> Amount:
         return usual + sum(share * (getattr(CLIMATES[name], key) - usual) for name, share in regions.items())
 
+    woods = np.interp(humid, *_WOODS).astype(np.float32)
     snow_limit = SNOW_LINE - _DRY_SNOW * ramp(weather.rain, 800, 50)
     snow_line, tree_line = ((weather.at_sea_level - limit) / per_metre for limit in (snow_limit, TREE_LINE))
     return LocalClimate(
-        woods=by_region("woods", np.interp(humid, *_WOODS).astype(np.float32)) + 0.45 * watered,
+        woods=np.minimum(by_region("woods", woods), woods + _REGIONAL_WOODS) + 0.45 * watered,
         barren=by_region("barren", np.interp(humid, *_BARREN).astype(np.float32)),
         cliff=by_region("cliff", 0.75 + 0.4 * ramp(humid, 0.1, 1.0)),
+        steepness=np.maximum(zonation(land).steepness, 0.7 + 0.35 * ramp(humid, 0.3, 1.2)),
         snow_line=snow_line if settings.snow_line is None else settings.snow_line,
         tree_line=tree_line if settings.tree_line is None else settings.tree_line,
         belt=max(zonation(land).belt, _BELT / per_metre),
@@ -140,6 +156,10 @@ class _Survey:
     rain: dict[str, Raster]
     weights: dict[str, Raster]
     """Of each named climate, and of the rest of the land. Empty where no region names one."""
+    border: float
+    """Metres across the lobes of their borders."""
+    drought: Raster
+    """From 0 far from an arid region to 1 at its border. A belt of steppe lies around a desert."""
 
 
 def _weather_of(land: Land) -> Weather:
@@ -156,31 +176,38 @@ def _survey(land: Land) -> _Survey:
         named = climate_shares(land.surface, grid, weather)
         weights = {**named, _UNNAMED: np.maximum(1 - sum(named.values()), 0)} if named else {}
         rain = {_UNNAMED: weather.rain * factor, **{name: regional_rain(name, factor) for name in named}}
+        arid = sum((its for name, its in named.items() if _is_arid(CLIMATES[name])), np.zeros(grid.shape))
+        side, periodic = math.sqrt(grid.extent * grid.extent_north), PeriodicGrid.like(grid) if scene.wraps else grid
         return _Survey(
             Temperature(land.surface, grid, replace(weather, regions=()), scene.sea_level),
             {name: Raster(values, "smooth") for name, values in rain.items()},
-            {name: _widened(weight, grid, scene.wraps) for name, weight in weights.items()},
+            {name: _widened(weight, periodic, side) for name, weight in weights.items()},
+            1.5 * _BORDER * side,
+            Raster(ramp(blurred(arid, periodic, _STEPPE * side * math.sqrt(arid.mean())), 0.02, 0.5), "smooth"),
         )
 
     return land.once(("weather", weather, scene.sea_level), survey)
 
 
-def _widened(weight: np.ndarray, grid: Grid, wraps: bool) -> Raster:
+def _is_arid(climate: Climate) -> bool:
+    return not climate.airless and usual_weather(climate)[1] < _ARID
+
+
+def _widened(weight: np.ndarray, grid: Grid, side: float) -> Raster:
     """A small region is blurred less, so that it keeps its size."""
-    side = math.sqrt(grid.extent * grid.extent_north)
     metres = side * min(_BORDER, 0.25 * math.sqrt(weight.mean()))
-    return Raster(blurred(weight, PeriodicGrid.like(grid) if wraps else grid, metres), "smooth")
+    return Raster(blurred(weight, grid, metres), "smooth")
 
 
 def _divided(land: Land, survey: _Survey, window: Window, lie: Lie) -> dict[str, Samples]:
-    """Each sample goes to one climate. Near a border the wetter takes the hollows, and the colder the ridges."""
+    """Each sample goes to one climate: near a border the wetter takes hollows, the colder ridges, the drier scarps."""
     zone, weather, claims = zonation(land), _weather_of(land), {}
     unnamed = replace(CLIMATES["temperate"], temperature=sum(weather.temperature) / 2, rain=weather.rain)
     for name, weight in survey.weights.items():
         temperature, humid = usual_weather(CLIMATES.get(name, unnamed))
         wetter, colder = min(max(math.log(humid + 0.01), -1), 0.7), min(max((10 - temperature) / 15, -0.5), 0.5)
-        favour = 1.3 * wetter * lie.shelter + 0.5 * colder * lie.ridge + 0.35 * zone.drifts(f"climate {name}", window)
-        favour += 0.15 * wetter * lie.ragged
+        favour = 1.3 * wetter * lie.shelter + 0.5 * colder * lie.ridge + 0.9 * min(wetter, 0) ** 2 * lie.scarp
+        favour += 0.5 * zone.noise(f"climate {name}", survey.border, 0.6, window) + 0.1 * wetter * lie.ragged
         gain = np.where(favour > 0, 1 + favour, 1 / (1 + np.abs(favour)))
         claims[name] = np.maximum(weight.heights(window), 0) * gain * gain
     best = np.maximum.reduce(list(claims.values()))

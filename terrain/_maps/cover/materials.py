@@ -1,6 +1,6 @@
 """What covers the ground. The weight maps, the colour map, plants and the renderer all start from `cover`."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -18,9 +18,8 @@ from terrain._maps.cover.masks import masked
 from terrain._maps.cover.niches import Factors, suitability
 from terrain._maps.cover.rules import opacities_of
 from terrain._maps.cover.site import SiteFactors
-from terrain._maps.cover.zonation import zonation
+from terrain._maps.cover.zonation import cover_key, zonation
 from terrain._scene.land import Land
-from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import LayerSettings
 
 _MOST_HELD = 2100**2
@@ -65,6 +64,8 @@ class Cover(NamedTuple):
     site: Samples | None = None
     strays: Any = None
     """The density of single trees, if this were lush grass."""
+    winter: bool = False
+    """Whether the snow is one winter's, so that woods stand in it."""
     variants: Mapping[str, Samples] = _NONE
     """The share that each takes of what earlier variants leave of its basic material."""
     factors: Factors = _NONE
@@ -112,13 +113,17 @@ def material_names(land: Land) -> tuple[str, ...]:
     return *BASIC_MATERIALS, *variants_of(land), *(layer.name for layer in land.scene.layers)
 
 
-def possible_variants(scene: Scene) -> tuple[str, ...]:
-    return tuple(name for name in VARIANTS if name not in scene.own_names) if scene.climate_varies else ()
+def _possible_variants(land: Land) -> tuple[str, ...]:
+    def is_possible(name: str) -> bool:
+        made_of = MATERIALS[name].by_product
+        return name not in land.scene.own_names and (land.has(made_of) if made_of else land.scene.climate_varies)
+
+    return tuple(filter(is_possible, VARIANTS))
 
 
 def variants_of(land: Land) -> tuple[str, ...]:
-    """Those that the whole land has, whatever the window and the size. Only a varying climate needs a look at it."""
-    if not (possible := possible_variants(land.scene)):
+    """Those that the whole land has, whatever the window and the size."""
+    if not (possible := _possible_variants(land)):
         return ()
 
     def present() -> tuple[str, ...]:
@@ -134,12 +139,6 @@ def material_shares(land: Land) -> dict[str, float]:
     seen = np.less(ground.water, _VISIBLE_DEPTH) + np.float32(1e-6)
     found = shares(_with_variants(ground, variants_of(land)))
     return {name: float(np.average(share, weights=seen)) for name, share in found.items()}
-
-
-def cover_key(scene: Scene) -> tuple[Hashable, ...]:
-    """What the cover depends on besides the land. Edits of one scene may share a land."""
-    render = scene.render
-    return scene.climate_varies, scene.weather, render.palette, render.snow_line, render.tree_line, scene.sea_level
 
 
 def cover_overview(land: Land) -> tuple[Cover, Window]:
@@ -187,6 +186,7 @@ def _natural(land: Land, window: Window) -> Cover:
         road=site.road,
         site=site.levelled,
         strays=_STRAYS * positive(climate.woods) * (site.heights < climate.tree_line).astype(np.float32),
+        winter=land.has("snow_depth"),
         variants={},
         factors=site.niche_factors(opacities.dryness),
         regions=climate.regions,
@@ -214,6 +214,6 @@ def _with_each_array(ground: Cover, change: Callable[[Samples], Samples]) -> Cov
             return {name: change(values) for name, values in field.items()}
         if isinstance(field, tuple):
             return tuple(layer._replace(opacity=change(layer.opacity)) for layer in field)
-        return None if field is None else change(field)
+        return change(field) if isinstance(field, np.ndarray) else field
 
     return Cover(*map(changed, ground))

@@ -4,19 +4,30 @@ from functools import cached_property
 
 import numpy as np
 
+from terrain._catalogue.landforms import LANDFORMS
 from terrain._catalogue.niches import Factor
+from terrain._core.by_products import footprint_of
 from terrain._core.grid import Samples, Window
 from terrain._landforms.filters import ramp
 from terrain._landforms.water.standing import with_sea
+from terrain._maps.cover.hillsides import hillsides_around
 from terrain._maps.cover.local_climate import Lie, LocalClimate, LocalWeather, has_borders, local_climate, local_weather
 from terrain._maps.cover.riverside import riverside
-from terrain._maps.cover.zonation import zonation
+from terrain._maps.cover.zonation import Zonation, zonation
 from terrain._maps.local import continued, surroundings
 from terrain._maps.shape import gradient_on
 from terrain._maps.water import drained_area, fresh_depth
 from terrain._scene.land import Land
 
 _LONGEST_LAG = 16
+_PATCH, _MOTTLE = 250.0, 70.0
+"""Metres across the larger and the smaller patches of a level's cover."""
+_HILLSIDE = 0.3
+"""The gradient that parts meadows from wooded slopes on a level."""
+_THIN_ICE, _THIN_SNOW = (0.2, 2.0), (0.01, 0.2)
+"""Metres at which each begins to hide the ground, and at which it has."""
+_COAST = (24.0, 8.0)
+"""Metres above the sea."""
 _PERENNIAL = (250.0, 450.0)
 """Millimetres of rain a year between which a river without a bed goes from a dry wash to running water."""
 
@@ -30,16 +41,18 @@ class SiteFactors:
         self.bulge, (east, north) = _bulge(land, window), gradient_on(land, window)
         self.slope = np.sqrt(east * east + north * north)
         self.broad_slope, self.shady = self.slope, -north / np.sqrt(1 + self.slope * self.slope)
-        # Seen from close by, every bank and boulder is a slope, but woods follow whole hillsides.
-        self.close = zone.closeness(window.grid)
-        if self.close:
-            self.broad_slope = self.slope + self.close * (zone.hillsides.heights(window) - self.slope)
-            self.shady += self.close * (zone.shade.heights(window) - self.shady)
         self.heights, self.lake = land.heights(window), fresh_depth(land, window)
         self.water = with_sea(self.lake, land.surface, land.scene.sea_level, window, land.heights)
         self.road, self.levelled = self.made("road"), self.made("site")
         self.patches, self.mottle = zone.patches.heights(window), zone.mottle_on(window)
         self.ridge = np.clip((self.heights - zone.surroundings.heights(window)) / zone.valley_depth, -1.5, 1.5)
+        self.close, self.hillside = zone.closeness(window.grid), zone.hillside
+        if magnified := zone.magnification(window.grid):
+            self._add_local_relief(zone, magnified)
+        elif self.close:
+            # Seen from close by, every bank and boulder is a slope, but woods follow whole hillsides.
+            self.broad_slope = self.slope + self.close * (zone.hillsides.heights(window) - self.slope)
+            self.shady += self.close * (zone.shade.heights(window) - self.shady)
 
         none, sediment = np.zeros(window.shape, np.float32), land.by_product("sediment", window)
         flow = drained_area(land, window) if land.has("flow") and not zone.climate.airless else none
@@ -55,37 +68,87 @@ class SiteFactors:
             self.climate = local_climate(land, self.weather, self.lie, self.riverside)
             self.river = self.river * ramp(self.weather.rain, *_PERENNIAL)
         climate = self.climate
-        self.steep = self.slope / (climate.cliff * zone.steepness)
+        self.steep = self.slope / (climate.cliff * climate.steepness)
         self.above_trees = (self.heights - climate.tree_line) / climate.belt + 0.3 * self.patches + 0.2 * self.mottle
+
+    def _add_local_relief(self, zone: Zonation, share: float) -> None:
+        """A window of a wide map gets the hillsides, woods and clearings that a map of its own size would have."""
+        near, window = hillsides_around(self._land, self._window), self._window
+        self.broad_slope = self.slope + share * (near.slope - self.slope)
+        self.shady += share * (near.shade - self.shady)
+        self.ridge += share * (0.8 * near.ridge - 0.5 * self.ridge)
+        self.patches = self.patches + share * (0.9 * zone.noise("patches", _PATCH, 0.7, window) - 0.6 * self.patches)
+        self.mottle = self.mottle + share * (zone.noise("mottle", _MOTTLE, 0.3, window) - self.mottle)
+        self.close, self.hillside = max(self.close, share), self.hillside + share * (_HILLSIDE - self.hillside)
 
     @cached_property
     def lie(self) -> Lie:
-        return Lie(self.ridge, self.shady - 0.4 * self.ridge + 0.4 * self.gully, 0.7 * (self.patches + self.mottle))
+        shelter = self.shady - 0.4 * self.ridge + 0.4 * self.gully
+        return Lie(self.ridge, shelter, 0.7 * (self.patches + self.mottle), ramp(self.broad_slope, 0.2, 0.6))
+
+    @cached_property
+    def marsh(self) -> Samples:
+        """1 in the regions whose landform is waterlogged."""
+        regions = [each for each in self._land.scene.regions if each.landform and LANDFORMS[each.landform].waterlogged]
+        weights = (self.made(footprint_of(region.name)) for region in regions)
+        weight = sum((each for each in weights if each is not None), np.zeros_like(self.slope))
+        return ramp(weight * (1 + 0.2 * self.lie.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.3, 0.6)
+
+    @cached_property
+    def ice(self) -> Samples | None:
+        """The share of the ground that is a glacier."""
+        thickness = self._land.by_product("ice", self._window)
+        return None if thickness is None else ramp(thickness, *_THIN_ICE)
+
+    @cached_property
+    def lying_snow(self) -> Samples | None:
+        """The share of the ground that the snow of a step hides."""
+        depth = self._land.by_product("snow_depth", self._window)
+        return None if depth is None else ramp(depth * (1 + 0.25 * np.clip(self.mottle, -2, 2)), *_THIN_SNOW)
+
+    @cached_property
+    def moving_sand(self) -> Samples | None:
+        share = self.made("sand")
+        return None if share is None else ramp(share, 0.1, 0.5)
+
+    def noise(self, name: str, metres: float, hurst: float) -> Samples:
+        """As `Zonation.noise`, but it fades where the samples are too far apart to show it."""
+        visible = min(max(0.5 * metres / self._window.grid.cell_size - 0.25, 0), 1)
+        return visible * zonation(self._land).noise(name, metres, hurst, self._window)
 
     @cached_property
     def weather(self) -> LocalWeather:
         return local_weather(self._land, self._window, self.heights, self.lie if has_borders(self._land) else None)
 
     def niche_factors(self, dryness: Samples) -> dict[Factor, Samples]:
-        """What the catalogue's niches speak of. Where one climate holds everywhere, they know only the exposure."""
+        """What niches speak of. Where one climate holds everywhere, they know only exposure and ice."""
         temperature, humidity, sea = self.climate.temperature, self.climate.humidity, self._land.scene.sea_level
+        known: dict[Factor, Samples] = {"exposure": dryness}
+        if self.ice is not None:
+            covers = [share for share in (self.made("firn"), self.lying_snow) if share is not None]
+            known["ice"] = self.ice * (1 - np.maximum.reduce([np.zeros_like(self.ice), *covers]))
         if temperature is None or humidity is None:
-            return {"exposure": dryness}
+            return known
         bed, beach = self.made("bed"), self.made("beach")
         shore = ramp(self.water, 0, 0.05)
         if beach is not None:
             shore = np.maximum(shore, beach)
         elif sea is not None:
             shore = np.maximum(shore, ramp(self.heights - sea, 5, 2))
+        if self.moving_sand is not None:
+            shore = np.maximum(shore, self.moving_sand)
+        coast = np.zeros_like(shore) if sea is None else ramp(self.heights - sea + 3 * self.patches, *_COAST)
         hollow = ramp(0.8 * self.ridge + 0.35 * self.patches + 0.25 * self.mottle, 0.1, -0.7)
         waterlogged = hollow * ramp(self.broad_slope, 0.04, 0.01) * ramp(humidity, 1.1, 2.0)
         wash = ramp(self.wash, 0.4, 0.9) if bed is None else bed
-        return {
+        banks = self.riverside * np.clip(0.72 + 0.2 * self.noise("banks", _MOTTLE, 0.6), 0, 1)
+        fen = self.marsh * (0.7 + 0.13 * self.noise("fen", _MOTTLE, 0.6) + 0.2 * self.riverside)
+        return known | {
             "temperature": temperature,
             "humidity": humidity,
-            "wetness": np.maximum(self.riverside, 0.75 * waterlogged),
-            "exposure": dryness,
+            "wetness": np.maximum.reduce([banks, fen, 0.75 * waterlogged]),
             "slope": self.slope,
+            "coast": coast,
             "shore": shore,
             "wash": wash * ramp(humidity, 1.2, 0.9),
         }

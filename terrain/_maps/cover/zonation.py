@@ -1,5 +1,7 @@
 """What the whole land decides about its cover: the snow line, the slope of a cliff, and so on."""
 
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,17 +12,21 @@ from terrain._core.randomness import derive, generator
 from terrain._core.raster import Raster
 from terrain._landforms.filters import tent_blurred
 from terrain._maps.shape import gradient_on
+from terrain._maths.octaves.field import OctaveField
 from terrain._maths.periodic_noise import fractal_noise
 from terrain._scene.land import Land
+from terrain._scene.scene import Scene
 
 _OVERVIEW = 257
 _MOTTLE = 384
 _GRAINS = 5
 _HILLSIDE = 25.0
 """Metres each way over which a slope is a hillside."""
-_STANDS = 8
-_STAND = 300.0
-"""Metres across a stand of one species, on a map of up to 12 km."""
+_FINE_CELL = 16.0
+"""Metres between samples that show single hillsides and woods in full. At twice this they show none."""
+_WIDEST_OVERVIEW = {True: 12_000.0, False: 30_000.0}
+"""Metres, by whether the climate varies."""
+_OCTAVE_DEVIATION = 0.48
 _LEAST_PATCH = 500.0
 """Metres across the largest woods and meadows, at least."""
 
@@ -52,7 +58,10 @@ class Zonation:
     """How much they face north."""
     patches: Raster
     mottle: Raster
-    stands: Raster
+    seed: int
+    wraps: bool
+    widest_overview: float
+    """Metres across the widest map whose overview shows its hillsides."""
     has_outcrops: bool
     """Whether a step has made the bare rock all over the land."""
 
@@ -60,12 +69,15 @@ class Zonation:
         """1 on a level, or where the samples are far closer than a hillside is wide; 0 on a coarse, wide map."""
         return float(np.clip(max(3 - grid.extent / 4000, 2 - grid.cell_size / 4), 0, 1))
 
-    def drifts(self, name: str, window: Window) -> Samples:
-        """Noise of unit deviation in patches as large as a stand of trees, and another for each name."""
-        grid, key = window.grid, derive(0, name)
-        repeats = min(max(round(max(grid.extent, grid.extent_north) / (_STANDS * _STAND)), 1), 5)
-        shifted = (repeats * window.y.ravel() + key % 1009 / 1009, repeats * window.x.ravel() + key % 997 / 997)
-        return self.stands.on_lattice(*(_MOTTLE * (side % 1) for side in shifted))
+    def magnification(self, grid: Grid) -> float:
+        """1 where the samples show hillsides that the overview of a wide map cannot, and else 0."""
+        wide = max(grid.extent, grid.extent_north) > self.widest_overview
+        return float(np.clip(2 - grid.cell_size / _FINE_CELL, 0, 1)) if wide else 0.0
+
+    def noise(self, name: str, metres: float, hurst: float, window: Window) -> Samples:
+        """Of unit deviation, in patches about so many metres across on a map of any extent. Each name has its own."""
+        field = OctaveField(derive(self.seed, name), max(metres, 1e-6 * window.grid.extent), self.wraps)
+        return field.at(window, hurst, gain=math.sqrt(1 - 4**-hurst) / _OCTAVE_DEVIATION)
 
     def mottle_on(self, window: Window) -> Samples:
         """With the same noise again, smaller and turned, as far as the grid can show it."""
@@ -77,9 +89,13 @@ class Zonation:
 
 
 def zonation(land: Land) -> Zonation:
-    settings = land.scene.render
-    key = ("zonation", settings.palette, settings.snow_line, settings.tree_line, land.scene.sea_level)
-    return land.once(key, lambda: _survey(land))
+    return land.once(("zonation", *cover_key(land.scene)), lambda: _survey(land))
+
+
+def cover_key(scene: Scene) -> tuple[Hashable, ...]:
+    """What the cover depends on besides the land. Edits of one scene may share a land."""
+    render = scene.render
+    return scene.climate_varies, scene.weather, render.palette, render.snow_line, render.tree_line, scene.sea_level
 
 
 def _survey(land: Land) -> Zonation:
@@ -110,7 +126,9 @@ def _survey(land: Land) -> Zonation:
         shade=Raster(tent_blurred(-north / np.sqrt(1 + slopes * slopes), reach, land.scene.wraps)),
         patches=_repeating(fractal_noise(random, _MOTTLE, patch, 0.7)),
         mottle=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / 40, 0.2)),
-        stands=_repeating(fractal_noise(random, _MOTTLE, _MOTTLE / _STANDS, 0.6)),
+        seed=derive(land.scene.seed, "cover"),
+        wraps=land.scene.wraps,
+        widest_overview=_WIDEST_OVERVIEW[land.scene.climate_varies],
         has_outcrops=any(entry.step.refines and entry.shared.enabled for entry in land.scene.entries),
     )
 
