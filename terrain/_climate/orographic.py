@@ -15,9 +15,9 @@ _STORM_TRACKS = ((-25.0, 0.25), (0.0, 0.5), (25.0, 0.25))
 """Degrees from the prevailing wind, with each track's share of the year's rain."""
 _LEAST_SHARE = 0.25
 """Of level ground's rain, which falls even in sinking air."""
-_DRYING_HEIGHT = 1700.0
+_DRYING_HEIGHT = 1000.0
 """Metres of barrier that leave 1/e of the rain behind them."""
-_RECOVERY = 0.006
+_RECOVERY = 0.004
 """Metres by which a barrier's effect shrinks on each metre downwind."""
 
 
