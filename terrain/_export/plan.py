@@ -16,6 +16,7 @@ from terrain._export.output import Output, output_for, raster_output
 from terrain._export.targets import TARGETS
 from terrain._export.targets.base import exported_title
 from terrain._export.targets.sizing import fitted
+from terrain._export.thinning import thinned
 from terrain._export.tiles import Tiling
 from terrain._formats import FORMATS, changed_beside
 from terrain._maps import map_name
@@ -89,6 +90,7 @@ def plan(
                 outputs = [output_for(_inside_folder(name), land, named=False) for name in _own_files(scene)]
         outputs = [replace(output, path=folder / output.path) for output in outputs]
     outputs += [raster_output(folder / f"{name}.png", name) for name in (map_name(given, scene) for given in maps)]
+    land, outputs = thinned(land, outputs, named)
     result = checked(ExportPlan(land, outputs, tiling, folder, target, named, force))
     if not files and (title := exported_title(folder)) and title != (tool and tool.title):
         warn(f"{folder}: holds an export for {title}, which this one replaces; give each its own --dir")

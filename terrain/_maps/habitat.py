@@ -22,9 +22,8 @@ from terrain._scene.tables.cover import BUILT_IN_SCATTERS, Obstacle, PropName, S
 
 _BARREN = (("sand", 0.5), ("ice", 2.0), ("snow_depth", 3.0))
 """By-products, and the most of each on which anything grows or lies."""
-_LEAST_SPACING = 5.0
-_SPACINGS_A_SIDE = 1500
-"""A default spacing grows with a large map, so that its points stay under one and a half million."""
+_SPACING = 5.0
+"""Metres between the trees of a wood."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def scatters(scene: Scene) -> list[Scatter]:
     """Trees, rocks, and then the scene's own."""
     tables = {name: ScatterSettings.checked({"name": name}) for name in BUILT_IN_SCATTERS}
     tables |= {table.name: table for table in scene.scatters}
-    spacing = max(_LEAST_SPACING, round(math.sqrt(scene.grid.extent * scene.grid.extent_north) / _SPACINGS_A_SIDE))
+    spacing = default_spacing(scene)
 
     def settled(table: ScatterSettings) -> Scatter:
         rocks = table.name == "rocks"
@@ -64,6 +63,11 @@ def scatters(scene: Scene) -> list[Scatter]:
         )
 
     return [settled(table) for table in tables.values()]
+
+
+def default_spacing(scene: Scene) -> float:
+    side = math.sqrt(scene.grid.extent * scene.grid.extent_north)
+    return max(_SPACING, round(side / scene.points_across)) if scene.points_across else _SPACING
 
 
 def reads_cover(scene: Scene, scatter: Scatter) -> bool:

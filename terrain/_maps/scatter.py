@@ -258,5 +258,5 @@ def _require_few(scatter: Scatter, count: float, how: str = "about") -> None:
     if count > MOST_POINTS:
         raise InputError(
             f"scatter {scatter.name!r}: a spacing of {scatter.spacing:g} m gives {how} {count:,.0f} points, and the "
-            f"limit is {MOST_POINTS:,}; use a wider spacing, a smaller mask, --window or --tiles"
+            f"limit is {MOST_POINTS:,}; take a part with --window or --tiles, or use a wider spacing or a smaller mask"
         )

@@ -19,6 +19,10 @@ from terrain._scene.scene import Scene
 
 _LEAST_SHARE = 5e-4
 """Of the land's plants. A species with fewer is not worth a model, and is left out everywhere."""
+_LEAST_AREA = 2500.0
+"""Square metres, if it stood as densely as a wood. Nor is a species that would fill less."""
+_STEEPEST = 0.9
+"""The gradient above which few plants find room to stand."""
 _HARDIEST: dict[Factor, float] = {"temperature": 2.0, "humidity": 0.3}
 """Where trees stand in colder or drier places than this, they are those of this."""
 _ANYWHERE = 1e-4
@@ -50,8 +54,9 @@ def species_of(land: Land) -> tuple[str, ...]:
         weights = _weights(land, ground, window, possible)
         if planted:
             weights /= weights.sum(axis=0)
-        totals = (weights * (ground.water == 0)).sum(axis=(1, 2))
-        least = max(_LEAST_SHARE * totals.sum(), 0 if planted else _ANYWHERE * window.count / 10)
+        totals = (weights * ((ground.water == 0) & (ground.factors["slope"] < _STEEPEST))).sum(axis=(1, 2))
+        fewest = _LEAST_AREA / (window.grid.cell_size * window.grid.cell_north)
+        least = max(_LEAST_SHARE * totals.sum(), min(fewest, totals.max()), _ANYWHERE * window.count)
         return tuple(name for name, total in zip(possible, totals, strict=True) if total >= least)
 
     return land.once(("species", planted, possible, *cover_key(scene)), present) if possible else ()
@@ -74,7 +79,7 @@ def species_at(land: Land, ground: Cover, window: Window, points: np.ndarray) ->
     columns = np.rint(points["x"] / grid.cell_size).astype(np.intp) - window.column
     totals = _weights(land, ground, window, names)[:, rows, columns].cumsum(axis=0)
     # A point's millimetres are random, and its own.
-    lots = (np.rint(1000 * points["x"]) * 7919 + np.rint(1000 * points["y"]) * 613) % 1021 / 1021
+    lots = ((np.rint(1000 * points["x"]) * 7919 + np.rint(1000 * points["y"]) * 613) % 1021 + 0.5) / 1021
     return (totals < lots * totals[-1]).sum(axis=0)
 
 

@@ -112,6 +112,7 @@ class Scene:
     scatters: tuple[ScatterSettings, ...]
     weather: Weather | None = None
     """None where neither `[climate]` nor a region names a climate."""
+    points_across: int | None = None
     size_requested: bool = False
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
     bounds: tuple[float, float, float, float] | None = None
@@ -147,6 +148,7 @@ class Scene:
             layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
         tables = document.water.level, document.render, document.export
         scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
+        scene = replace(scene, points_across=document.grid.points_across)
         named = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
         scene = replace(scene, weather=document.climate.weather(named)) if named or "climate" in data else scene
         return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)

@@ -66,6 +66,8 @@ def open_scene(
         warn(f"{error}. So this is {origin.name} as Terrain 1.0 had it, which takes these values")
         scene = earlier
     _notice_added_files(scene)
+    if "climate" in scene.data and not scene.climate_varies:
+        warn(f"{origin.label or origin.name}: render.palette covers all the land alike; remove it to follow [climate]")
     return replace(scene, size_requested=changes.get("grid.size") is not None)
 
 

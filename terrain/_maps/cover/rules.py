@@ -150,7 +150,7 @@ def _stands(site: SiteFactors) -> np.ndarray:
     """Tracts of woodland with ragged edges, outlying groves and glades."""
     wooded = site.climate.woods + 0.3 * ramp(site.broad_slope, 0.02, 0.3) + 0.25 * site.shady + 0.14 * site.gully
     wooded += 0.15 * site.noise("tracts", _TRACT, 0.75) + 0.06 * site.patches + 0.035 * site.mottle
-    wooded += 0.15 * site.riverside - 0.08 * site.settled - 0.06 * site.ridge - 0.1 * site.marsh
+    wooded += 0.15 * site.riverside - 0.08 * site.settled - 0.06 * site.ridge - 0.22 * site.marsh
     glades = site.noise("glades", _GLADE, 0.7) - 0.8 * site.broad_slope
     return ramp(wooded, 0.47, 0.61) * ramp(glades, 1.6, 1.1)
 

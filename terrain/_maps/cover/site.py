@@ -22,7 +22,7 @@ from terrain._scene.land import Land
 _LONGEST_LAG = 16
 _PATCH, _MOTTLE = 250.0, 70.0
 """Metres across the larger and the smaller patches of a level's cover."""
-_HILLSIDE = 0.3
+_HILLSIDE = 0.15
 """The gradient that parts meadows from wooded slopes on a level."""
 _THIN_ICE, _THIN_SNOW = (0.2, 2.0), (0.01, 0.2)
 """Metres at which each begins to hide the ground, and at which it has."""
@@ -77,7 +77,8 @@ class SiteFactors:
         self.broad_slope = self.slope + share * (near.slope - self.slope)
         self.shady += share * (near.shade - self.shady)
         self.ridge += share * (0.8 * near.ridge - 0.5 * self.ridge)
-        self.patches = self.patches + share * (0.9 * zone.noise("patches", _PATCH, 0.7, window) - 0.6 * self.patches)
+        patches = 0.9 * zone.noise("patches", _PATCH, 0.7, window) + 0.4 * self.patches
+        self.patches = self.patches + np.float32(share) * (patches - self.patches)
         self.mottle = self.mottle + share * (zone.noise("mottle", _MOTTLE, 0.3, window) - self.mottle)
         self.close, self.hillside = max(self.close, share), self.hillside + share * (_HILLSIDE - self.hillside)
 

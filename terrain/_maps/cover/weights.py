@@ -1,5 +1,6 @@
 """The maps of the materials' weights."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,8 @@ Groups = Sequence[Sequence[str]]
 
 _FEWEST_KEPT = 4
 """Materials, however many layers the scene has of its own."""
+_TRACE = 1e-9
+"""Added to each share, so that an absent material too joins its likeness."""
 _ANOTHER_KIND = 0.2
 """A difference in colour that counts as much as being another basic material."""
 
@@ -67,22 +70,26 @@ def summed(name: str, land: Land, groups: Groups) -> Layer:
 
 
 def grouped(land: Land, most: int | None) -> tuple[tuple[str, ...], ...]:
-    """`material_names` in at most so many groups. The rarest materials join the kept ones that look most like them.
+    """`material_names` in at most so many groups, by the mergers that change the land's look least.
 
+    So a little snow is kept before much steppe, which grass can stand for.
     The scene's layers are always kept, and so is everything where one climate holds everywhere.
     """
     names, own = material_names(land), [layer.name for layer in land.scene.layers]
     groups = {name: [name] for name in names}
     if most is not None and land.scene.climate_varies:
         share, climate = material_shares(land), CLIMATES[main_climate(land)]
-        ranked = sorted(share, key=lambda name: -share[name])
-        kept = ranked[: max(most - len(own), _FEWEST_KEPT)]
 
         def unlikeness(*pair: str) -> float:
             first, second = (linear(MATERIALS[name].colour or getattr(climate, name)) ** 0.5 for name in pair)
             kinds = {MATERIALS[name].variant_of or name for name in pair}
-            return float(np.linalg.norm(first - second)) + _ANOTHER_KIND * len(kinds)
+            return float(np.linalg.norm(first - second)) + _ANOTHER_KIND * (len(kinds) - 1)
 
-        for name in ranked[len(kept) :]:
-            groups[min(kept, key=partial(unlikeness, name))] += groups.pop(name)
+        kept = list(share)
+        while len(kept) > max(most - len(own), _FEWEST_KEPT):
+            pairs = itertools.permutations(kept, 2)
+            lost, keeper = min(pairs, key=lambda pair: (share[pair[0]] + _TRACE) * unlikeness(*pair) ** 2)
+            groups[keeper] += groups.pop(lost)
+            share[keeper] += share[lost]
+            kept.remove(lost)
     return tuple(tuple(group) for group in groups.values())

@@ -25,6 +25,9 @@ _MAPS_1_1 = _MAPS_1_0 | {"wear", "water_level", "flow_direction"}
 _VARIABLES_1_0 = ("x", "y", "z", "height", "slope")
 _DRAW_NOTHING = {"curve", "ridges", "blur", "import"}
 _FEATHER_SAMPLES = 513
+_POINTS_ACROSS = 1500
+_WORLD = 150_000
+"""Metres. On a wider map, that rule left trees over 100 m apart, which was no wood but a fault."""
 _PLAIN_EXPORT = {"water": False, "scatter": False, "mesh_budget": 0}
 
 
@@ -54,6 +57,9 @@ def migrated(data: Tables) -> tuple[Tables, FileNames]:
         if added:
             result[name] = [_with_defaults(table, keys) for table, keys in zip(data[name], added, strict=True)]
 
+    if isinstance(grid := data.get("grid", {}), Mapping) and _spaces_points_by_extent(_plain(grid)):
+        result["grid"] = _with_defaults(grid, {"points_across": _POINTS_ACROSS})
+
     kinds = {_kind(step) for step in steps} - set(MODELS)
     if kinds - _STEPS_1_1 or regions or "climate" in data:
         return result, FileNames()
@@ -63,6 +69,11 @@ def migrated(data: Tables) -> tuple[Tables, FileNames]:
     if isinstance(export := data.get("export", {}), Mapping):
         result["export"] = _with_defaults(export, _PLAIN_EXPORT)
     return result, FileNames(frozenset(_MAPS_1_0), parts=False)
+
+
+def _spaces_points_by_extent(grid: Tables) -> bool:
+    extent = grid.get("extent")
+    return not isinstance(extent, int | float) or extent < _WORLD
 
 
 def _step_keys(steps: list[Tables], index: int, names: set[str]) -> Tables:

@@ -108,7 +108,7 @@ class ScatterSettings(_Masked):
 
     name: Name = Field(description="Names its files. trees or rocks changes that built-in set.")
     spacing: float | None = Field(
-        None, ge=0.05, le=MAX_METRES, description="The least metres between two (default: by the map's extent)."
+        None, ge=0.05, le=MAX_METRES, description="The least metres between two (default: 5)."
     )
     scale: Interval | None = Field(None, description="[smallest, largest] size, as a factor (default: [0.7, 1.3]).")
     max_slope: float = Field(45, ge=0, le=90, description="Degrees. Steeper ground stays empty.")

@@ -30,6 +30,9 @@ class GridSettings(Parameters):
         None, description="[west, south, east, north] of the part to take, in the source's own coordinates."
     )
     centre: Pair | None = Field(None, description="Takes extent metres around this point of an imported place.")
+    points_across: int | None = Field(
+        None, ge=1, le=10**9, description="Widens the default spacing of scatters until at most so many span the map."
+    )
 
     @field_validator("bounds", mode="before")
     @classmethod
