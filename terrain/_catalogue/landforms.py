@@ -76,6 +76,7 @@ LANDFORMS: dict[str, Landform] = {
             "erode": {"strength": 0.3, "valley_spacing": 600, "talus": 9, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0.15, "rock": 0, "scree": 0, "roughness": 0.2},
             "coast": {"beaches": 2},
+            "rivers": {"water": 3, "meanders": 1.5, "floodplain": 1},
         },
     ),
     "marsh": Landform(
@@ -89,6 +90,7 @@ LANDFORMS: dict[str, Landform] = {
             "erode": {"strength": 0.1, "valley_spacing": 600, "talus": 5, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.06},
             "coast": {"retreat": 0, "stacks": 0},
+            "rivers": {"meanders": 1.7, "wetland": 1},
         },
         waterlogged=True,
     ),

@@ -87,8 +87,8 @@ def _by_region(table: Mapping[Any, Any], key: str, step: type[Step], regions: Se
 
 def _limits(step: Step, key: str) -> tuple[float, float]:
     metadata = type(step).model_fields[key].metadata
-    limits = {name: getattr(limit, name) for limit in metadata for name in ("ge", "le") if hasattr(limit, name)}
-    return limits["ge"], limits["le"]
+    limits = {name: getattr(limit, name) for limit in metadata for name in ("gt", "ge", "le") if hasattr(limit, name)}
+    return limits.get("ge", limits.get("gt", -np.inf)), limits.get("le", np.inf)
 
 
 def _is_number(text: str) -> bool:

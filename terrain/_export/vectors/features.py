@@ -25,7 +25,7 @@ class Feature(NamedTuple):
 def _rivers(land: Land) -> Iterator[Feature]:
     for number, reach in enumerate(network(land).reaches, 1):
         sizes = {"width": reach.width.mean(), "depth": reach.depth.mean(), "area": reach.area.max()}
-        properties = {"id": number, **{key: round(float(value), 3) for key, value in sizes.items()}}
+        properties = {"id": number, "kind": reach.kind, **{key: round(float(value), 3) for key, value in sizes.items()}}
         for piece in clipped(np.column_stack([reach.points, reach.width]), _box(land.window)):
             yield Feature([piece], properties)
 

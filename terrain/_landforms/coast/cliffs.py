@@ -7,6 +7,7 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.randomness import derive
+from terrain._core.varying import lesser
 from terrain._landforms.coast.joints import Blocks, blocks
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.points import Points
@@ -48,11 +49,11 @@ class CliffProfile(NamedTuple):
     kept: Samples
 
 
-def within_reach(above: Samples, foot: Samples, cutting: Samples, margin: float, coast: CoastParameters) -> np.ndarray:
+def within_reach(above: Samples, foot: Samples, cutting: Samples, at: Points, coast: CoastParameters) -> np.ndarray:
     """False where the ground is too deep, or too far behind the cliff, for `cut` to change it."""
     height = np.maximum(above, 0) + 6 * coast.metre
-    width = 1.3 * height / min(UPPER_GRADIENT, _GENTLEST * coast.steepness)
-    cliff = (cutting > 0) & (foot < width + 28 * coast.metre + 1.5 * margin)
+    width = 1.3 * height / lesser(UPPER_GRADIENT, _GENTLEST * at.value(coast.steepness))
+    cliff = (cutting > 0) & (foot < width + 28 * coast.metre + 1.5 * at.margin)
     return np.asarray((above > -_DEEPEST_REEF * coast.metre) & (cliff | (above < 14 * coast.metre)))
 
 
@@ -67,7 +68,8 @@ def cut(above: Samples, shore: Shore, at: Points, coast: CoastParameters) -> Cli
     inlets = ramp(large.gap, 4 * metre, 0) * ramp(patches, 0.2, 1.2)
     broken = metre * (2.6 * middle.offset + 0.8 * small.offset + 0.35 * grit)
     inside = foot + broken + metre * (6 * large.offset - 7 * inlets)
-    steepness = coast.steepness * np.clip(1 + 0.28 * at.noise("lean", 2.5 * coast.scale, 1.2), _GENTLEST, 1.6)
+    lean = np.clip(1 + 0.28 * at.noise("lean", 2.5 * coast.scale, 1.2), _GENTLEST, 1.6)
+    steepness, retreat = at.value(coast.steepness) * lean, at.value(coast.retreat)
     face = _face(inside, steepness, at, large, coast)
     pillars = np.maximum(stacks + 1.1 * broken, 0) * steepness * (1.7 + 0.6 * middle.offset.clip(-1, 1))
 
@@ -82,7 +84,7 @@ def cut(above: Samples, shore: Shore, at: Points, coast: CoastParameters) -> Cli
     # The same beds go on as reefs below the water, and as bare rock just above it.
     reefs = rocky * ramp(above / metre - 1.2 * patches.clip(-2, 2) - large.offset, 4.5, 1.5)
     reefs = reefs * ramp(above / metre + 3 * np.minimum(patches, 0), -_DEEPEST_REEF, -4)
-    reefs *= ramp(foot + 0.4 * coast.scale * patches, -2 * coast.scale - coast.retreat, -coast.retreat)
+    reefs *= ramp(foot + 0.4 * coast.scale * patches, -2 * coast.scale - retreat, -retreat)
     ground = above + reefs * metre * (1.5 * ribs + 0.4 * middle.offset + 0.2 * small.offset)
     # Later steps leave this ground alone, so the brow of a cliff and the water's edge need knolls of their own.
     brow = ramp(cutting, 0, 0.3) * ramp((envelope - ground) / steepness, 1.5 * at.margin, 0.6 * at.margin)
@@ -115,10 +117,10 @@ def _face(inside: Samples, steepness: Samples, at: Points, joints: Blocks, coast
     # Gullies and buttresses grow with the height of the face.
     gullies = at.noise("gullies", _GULLY_SPACING * coast.metre, 0.9).clip(-1.7, 2.5)
     behind += _GULLY_DEPTH * coast.metre * gullies * ramp(behind, 0, wall) * behind / (behind + 3 * wall)
-    upper = min(UPPER_GRADIENT, coast.steepness)
+    upper = lesser(UPPER_GRADIENT, at.value(coast.steepness))
     rise = behind * (upper + (steepness - upper) * wall / (wall + behind))
     # The waves undercut a mountainside; they do not plane all of it.
-    rise += upper * np.maximum(behind - (1.5 * coast.retreat + 3 * wall), 0)
+    rise += upper * np.maximum(behind - (1.5 * at.value(coast.retreat) + 3 * wall), 0)
     thickness = _BED_THICKNESS * coast.metre
     beds = (rise + (_DIP_EAST * at.east + _DIP_NORTH * at.north)) / thickness + 0.25 * joints.offset
     beds += 0.6 * at.noise("folds", 2 * coast.scale, 1.3)

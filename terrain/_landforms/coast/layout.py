@@ -9,6 +9,7 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._core.varying import greater, lesser, local
 from terrain._landforms.coast.cliffs import UPPER_GRADIENT
 from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
 from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
@@ -80,8 +81,9 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
     attack *= 0.2 + 0.8 * ramp(blurred(backing, grid, scale) / coast.metre, *_CLIFFED_HEIGHTS)
     # Cliffs leave a small stream hanging, but a large river or a drawn valley holds its bay.
     attack *= 1 - _near_mouths([mouth for mouth in mouths if mouth.drawn or mouth.size > _DELTA * scale], grid, coast)
-    lost = _retreat(attack, inland, grid, coast) * ramp(clearance, 0.3 * scale, scale + 1.5 * coast.retreat)
-    cutting = ramp(lost, 0, 0.2 * min(coast.retreat or scale, scale))
+    lost = _retreat(attack, inland, grid, coast) * ramp(clearance, 0.3 * scale, scale + 1.5 * coast.most_retreat)
+    retreat = local(coast.retreat, grid.whole)
+    cutting = ramp(lost, 0, 0.2 * lesser(greater(retreat, 1e-6 * scale), scale))
     foot = signed_distance(_without_pits(inland - lost + 0.35 * scale * (1 - cutting), inland), grid)
 
     mouths = [mouth for mouth in mouths if sample(foot, grid, mouth.place[None])[0] > -0.4 * scale]
@@ -93,7 +95,7 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
 
     free = ramp(clearance, grid.cell_size, grid.cell_size + 0.3 * scale)
     tallest = float(above[foot < 2 * scale].max(initial=0))
-    behind = 2 * scale + tallest / min(coast.steepness, UPPER_GRADIENT)
+    behind = 2 * scale + tallest / lesser(local(coast.steepness, grid.whole), UPPER_GRADIENT)
     reach = ramp(foot, 1.5 * behind, behind) * ramp(np.maximum(inland, waterline), -4 * scale, -2.5 * scale)
     for channel in channels:
         reach = np.maximum(reach, ramp(nearest(channel.points, grid.whole, 2 * scale)[0], 2 * scale, scale))
@@ -128,7 +130,7 @@ def _clearance(land: Surface, grid: Grid, coast: CoastParameters) -> Samples:
     shapes: list[Shape] = [basin.shore for basin in land.found(Basin)]
     shapes += [Strip(summits.points, 0.2 * coast.scale) for summits in land.found(Summits)]
     shapes += [Strip(road.points, road.width) for road in land.found(Road)]
-    clearance = Several(tuple(shapes)).distance(grid.whole, coast.scale + 1.5 * coast.retreat + grid.cell_size)
+    clearance = Several(tuple(shapes)).distance(grid.whole, coast.scale + 1.5 * coast.most_retreat + grid.cell_size)
     if (site := land.by_product("site", grid.whole)) is not None:
         clearance = np.minimum(clearance, signed_distance(0.5 - site, grid))
     if coast.wraps:
@@ -151,9 +153,10 @@ def _retreat(attack: Samples, inland: Samples, grid: Grid, coast: CoastParameter
     weakness = np.clip(1 + 0.36 * noise(grid, coast.seed, "weakness", 2.2 * coast.scale, 0.65), 0.15, 1.9)
     along = blurred(from_shore(attack * weakness, inland, grid), grid, 0.25 * coast.scale)
     # An islet or a narrow cape is what has resisted, so a part of it stays.
-    span = 2 * round(min(1.5 * coast.retreat / grid.cell_size, SAMPLES)) + 1
+    span = 2 * round(min(1.5 * coast.most_retreat / grid.cell_size, SAMPLES)) + 1
     thickness = blurred(ndimage.maximum_filter(np.maximum(inland, 0), span), grid, 0.3 * coast.scale)
-    return np.asarray(np.minimum(coast.retreat * (0.8 * along + 0.2 * attack * weakness), 0.65 * thickness))
+    lost = local(coast.retreat, grid.whole) * (0.8 * along + 0.2 * attack * weakness)
+    return np.asarray(np.minimum(lost, 0.65 * thickness))
 
 
 def _without_pits(foot: Samples, inland: Samples) -> Samples:
@@ -173,14 +176,14 @@ def _supply(
     coast: CoastParameters,
 ) -> Samples:
     """How much sand gathers, from 0 to 1: in bays, by rivers and on low shores, but not over deep or still water."""
-    scale = coast.scale
+    scale, beaches = coast.scale, local(coast.beaches, grid.whole)
     broad = 0.5 * (blurred(shore, grid, 1.5 * scale) + blurred(shore, grid, 4 * scale))
     bay = blurred(np.clip((broad - shore) / scale, -1, 1), grid, 0.5 * scale)
     drift = noise(grid, coast.seed, "drift", 6 * scale, 1.5)
     wanted = bay + _SAND_FROM_RIVERS * rivers + _SAND_ON_LOW_SHORES * ramp(backing / scale, 0.1, 0.01)
     wanted = wanted + _SAND_FROM_DRIFT * drift - _SAND_LOST_TO_WAVES * waves
-    wanted += 0.35 * (coast.beaches - 1)
-    possible = ramp(waves, 0.02, 0.12) * ramp(depth / scale, 0.7, 0.3) * min(2 * coast.beaches, 1)
+    wanted += 0.35 * (beaches - 1)
+    possible = ramp(waves, 0.02, 0.12) * ramp(depth / scale, 0.7, 0.3) * lesser(2 * beaches, 1)
     return blurred(ramp(wanted, -0.15, 0.55) * possible, grid, 0.5 * scale)
 
 
@@ -199,11 +202,12 @@ def _deposits(
     arcs = 0.55 * blurred(shore, grid, 0.8 * scale) + 0.45 * blurred(shore, grid, 2 * scale)
     waterline: Samples = np.asarray(arcs + scale * (0.85 * supply - 0.55), np.float32)
     sand = ramp(supply, 0.03, 0.3)
+    beaches = np.broadcast_to(local(coast.beaches, grid.whole), grid.shape)
     channels, tidal = [], []
     for mouth in mouths:
         # A river builds out where it brings more than the depth can swallow and the waves can carry off.
-        loss = sample(losses, grid, mouth.place[None])[0]
-        if not mouth.drawn and mouth.size > _DELTA * scale and loss < 0.05 * mouth.size * coast.beaches:
+        loss, plenty = (sample(values, grid, mouth.place[None])[0] for values in (losses, beaches))
+        if not mouth.drawn and mouth.size > _DELTA * scale and loss < 0.05 * mouth.size * plenty:
             channels += (branches := distributaries(mouth, inland, grid, coast))
             lobes = _lobes(branches, mouth, grid)
             waterline, sand = np.maximum(waterline, lobes), np.maximum(sand, ramp(lobes, -2 * scale, -0.5 * scale))
@@ -251,7 +255,7 @@ def _stacks(above: Samples, foot: Samples, attack: Samples, grid: Grid, coast: C
     groups = ramp(noise(grid, coast.seed, "groups", 2.5 * coast.scale, 1.5), -0.2, 1)
     odds = attack**2 * groups * ramp(above / metre, 2, 12) * ramp(foot / metre, -8, -20)
     radius = _STACK_RADIUS * metre * max(coast.scale / 50, 1) ** 0.6
-    expected = coast.stacks * odds * (grid.cell_size * grid.cell_north / (6.5 * radius) ** 2)
+    expected = local(coast.stacks, grid.whole) * odds * (grid.cell_size * grid.cell_north / (6.5 * radius) ** 2)
     rows, columns = np.nonzero(random.random(grid.shape) < expected)
     east = (columns + random.uniform(-0.5, 0.5, len(rows))) * grid.cell_size
     north = grid.extent_north - (rows + random.uniform(-0.5, 0.5, len(rows))) * grid.cell_north

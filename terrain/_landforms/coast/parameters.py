@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from terrain._core.randomness import derive
+from terrain._core.varying import Varying, greatest
 
 
 @dataclass(frozen=True)
@@ -11,15 +12,19 @@ class CoastParameters:
     level: float
     scale: float
     """Metres across a small bay. Every other length along the shore is a multiple of it."""
-    retreat: float
+    retreat: Varying
     """Metres that the most exposed shores have lost."""
-    steepness: float
+    steepness: Varying
     """The gradient of a low cliff."""
-    beaches: float
-    stacks: float
+    beaches: Varying
+    stacks: Varying
     waves: float | None
     """The bearing that the swell comes from, in radians; None for the side with the most open sea."""
     wraps: bool
+
+    @property
+    def most_retreat(self) -> float:
+        return greatest(self.retreat)
 
     @property
     def strike(self) -> float:

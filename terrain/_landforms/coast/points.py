@@ -5,6 +5,7 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
+from terrain._core.varying import Local, Varying
 from terrain._landforms.filters import unit_gain
 from terrain._maths.octaves.field import OctaveField
 
@@ -29,6 +30,9 @@ class Points:
 
     def of(self, surface: Surface) -> Samples:
         return np.asarray(surface.heights(self.window)[self.chosen])
+
+    def value(self, value: Varying) -> Local:
+        return self.of(value) if isinstance(value, Surface) else value
 
     def noise(self, name: str, wavelength: float, hurst: float) -> Samples:
         """A fractal field of about unit deviation, or none where the samples are too far apart to show it."""

@@ -76,7 +76,7 @@ class Coastal(Surface):
         rock, scree, kept, buried, beach = np.zeros((5, len(before)), np.float32)
 
         foot, cutting, rocky = at.of(layout.foot), at.of(layout.cutting), at.of(layout.rocky)
-        if (on := (rocky > 0) & within_reach(before, foot, cutting, at.margin, coast)).any():
+        if (on := (rocky > 0) & within_reach(before, foot, cutting, at, coast)).any():
             part = at.where(on)
             stacks = self._inside_stacks(layout, window)[part.chosen]
             shore = Shore(foot[on], stacks, cutting[on], rocky[on], part.of(layout.offshore))

@@ -43,6 +43,7 @@ class ChannelSamples(NamedTuple):
     level: Samples
     """Of that water."""
     depth: Samples
+    """0 on the banks and in a dry bed."""
     sums: Doubles
     """Beside the water, over `weights`: the metres that banks add to the ground, or without ground the level."""
     weights: Doubles
@@ -115,10 +116,10 @@ class Channels:
     def current(self, found: ChannelSamples) -> Samples:
         """Metres a second to the east and north, fastest where the water is deepest."""
         current = np.zeros((*found.gap.shape, 2), np.float32)
-        wet = found.gap < 0
+        wet = found.depth > 0
         one, other = self._points[found.nearest[wet]], self._points[found.nearest[wet] + 1]
         way = (other - one)[:, :2] * (1, -1)
-        speed = one[:, SPEED] * np.sqrt(np.minimum(found.depth[wet] / one[:, DEPTH], 1))
+        speed = one[:, SPEED] * np.sqrt(np.minimum(found.depth[wet] / np.maximum(one[:, DEPTH], 1e-9), 1))
         current[wet] = way * (speed / np.maximum(np.hypot(*way.T), 1e-30))[:, None]
         return current
 
@@ -141,7 +142,8 @@ def _table(stream: Stream, ground: Sampler, cell: float) -> Doubles:
     slopes = np.minimum(0.25 + 0.03 * half + 0.12 * cut, 0.7)[:, None] * np.exp(0.45 * uneven)
     run = differences(smoothed(np.column_stack([stream.points, stream.level]), 3 * blur, pinned=True))
     tilt = run[:, :2] * (run[:, 2] / np.maximum(run[:, 0] ** 2 + run[:, 1] ** 2, 1e-12))[:, None]
-    rest = [stream.level, half, depth, stream.bend, banks, gradient, stream.area, speed_of(depth, gradient), holds]
+    speed = speed_of(depth, gradient) * (stream.kind != "oxbow")
+    rest = [stream.level, half, depth, stream.bend * stream.bars, banks, gradient, stream.area, speed, holds]
     return np.column_stack([stream.points * (1, -1), *rest, turns, slopes, np.maximum.accumulate(half), tilt * (1, -1)])
 
 

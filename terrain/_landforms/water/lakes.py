@@ -30,6 +30,9 @@ class LakeRequest:
     """Of the lakes that an earlier step left, which tell where water stands and no more."""
     most: int | None
     """The number of lakes besides the drawn ones. None takes those of `depths`, or without it the largest hollows."""
+    possible: np.ndarray
+    """A lake that is not drawn needs one of these cells."""
+    sea_level: float | None
 
 
 class Lakes:
@@ -41,10 +44,11 @@ class Lakes:
         self.pools: list[Pool] = []
         self.levels: list[float] = []
         self.index = np.full(routing.shape, -1, np.int32)
-        self._routing = routing
+        self._routing, self._sea_level = routing, request.sea_level
         # Half a repeat on each side keeps whole a lake that lies across the seam.
         self._margin = max(routing.shape) // 2 if routing.wraps else 0
         self._heights, self._filled = routing.padded(heights, self._margin), routing.padded(filled, self._margin)
+        self._possible = routing.padded(request.possible, self._margin)
         self._relief = float(np.ptp(heights))
         self._whole = slice(0, self._heights.shape[0]), slice(0, self._heights.shape[1])
 
@@ -69,9 +73,15 @@ class Lakes:
         distance = np.pad(distance, self._margin, constant_values=2 * reach)
         held = (distance < reach) & (self._filled >= basin.level)
         under = (heights < basin.level) & ((distance <= 0) | held)
+        level = basin.level
+        if self._sea_level is not None and level < self._sea_level:
+            # All ground below the sea's level is flooded, so the lake is as much of that as is not open sea.
+            level, under = self._sea_level, heights < self._sea_level
+            bodies = ndimage.label(under, np.ones((3, 3)))[0]
+            under &= ~np.isin(bodies, np.concatenate([bodies[0], bodies[-1], bodies[:, 0], bodies[:, -1]]))
         deepest = np.where(under & (distance <= 0), heights, np.inf)
         if np.isfinite(deepest.min()):
-            self._add(under, self._whole, np.unravel_index(deepest.argmin(), heights.shape), basin.level)
+            self._add(under, self._whole, np.unravel_index(deepest.argmin(), heights.shape), level)
 
     def _add_hollows(self, depths: Samples, most: int, known: bool) -> None:
         """The largest patches of `depths`. `known` lakes keep their level, if the ground holds it."""
@@ -87,6 +97,8 @@ class Lakes:
             box = self._grown(boxes[name - 1]) if known else boxes[name - 1]
             heights, filled, patch = self._heights[box], self._filled[box], labels[box] == name
             seed = np.unravel_index(np.where(patch, filled - heights, -1).argmax(), patch.shape)
+            if not self._possible[box][patch].any():
+                continue
             level = float(filled[seed])
             if known:
                 level = min(level, float(np.median((heights + depths[box])[patch])))

@@ -10,6 +10,7 @@ from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
 from terrain._landforms.water.meanders import Centreline, Sampler, straight, winding
 from terrain._landforms.water.parameters import RiverParameters
+from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream
 from terrain._maths.geometry.curves import differences
@@ -27,19 +28,19 @@ def lay_out(
     lake_levels: list[float],
     ground: Sampler,
     avoided: Sampler | None,
-    cell: float,
+    routing: RoutingGrid,
     rivers: RiverParameters,
 ) -> list[Stream]:
     """The streams, each after the one that it joins."""
     sea = -np.inf if rivers.sea_level is None else rivers.sea_level
-    streams: list[Stream] = []
+    cell, streams = routing.cell, list[Stream]()
     boxes, mouths = np.empty((len(stems), 2, 2)), np.empty(len(stems), int)
     for stem in sorted(stems, key=lambda stem: -stem.size[-1]):
         while True:
-            line = straight(stem, rivers.hydraulics, ground, cell)
+            line = straight(stem, ground, cell)
             if rivers.cut:
                 random = generator(rivers.seed, *np.rint(stem.points[0] / cell).astype(int))
-                line = winding(line, ground, avoided, cell, rivers.meanders, random)
+                line = winding(line, ground, avoided, cell, routing.value(rivers.meanders, line.points), random)
             laid = boxes[: len(streams)]
             near = (laid[:, 0] <= line.points.max(axis=0)) & (laid[:, 1] >= line.points.min(axis=0))
             others = np.flatnonzero(near.all(axis=1) & (mouths[: len(streams)] == stem.mouth))
@@ -58,6 +59,7 @@ def lay_out(
             stream = Stream(*line, top, base, False, (main, index))
         else:
             stream = Stream(*line, top, base, stem.mouth >= 0 or ground(stem.points[-1:])[0] <= sea + 1e-3 * cell)
+        stream.wet_from(stem.perennial)
         margin = _BELT * line.width.max() + 6 * cell
         boxes[len(streams)] = line.points.min(axis=0) - margin, line.points.max(axis=0) + margin
         mouths[len(streams)] = stem.mouth
@@ -105,5 +107,8 @@ def _turned_in(line: Centreline, last: int, main: Stream, index: int) -> tuple[C
 def _carried_on(stem: Stem, parent: Stem) -> Stem:
     """The stem with the rest of its parent's way, which the parent left to join another."""
     rest = parent.points[np.hypot(*(parent.points - stem.points[-1]).T).argmin() + 1 :]
-    area, size = (np.pad(values, (0, len(rest)), "edge") for values in (stem.area, stem.size))
-    return replace(stem, points=np.vstack([stem.points, rest]), area=area, size=size, parent=parent.parent)
+    cells, area, size, width = (
+        np.pad(values, (0, len(rest)), "edge") for values in (stem.cells, stem.area, stem.size, stem.width)
+    )
+    points = np.vstack([stem.points, rest])
+    return replace(stem, points=points, cells=cells, area=area, size=size, width=width, parent=parent.parent)

@@ -14,9 +14,10 @@ from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles, Samples
 from terrain._core.smoothstep import smoothstep
-from terrain._landforms.water.hydraulics import Hydraulics, depth_of
+from terrain._core.varying import Local
+from terrain._landforms.water.hydraulics import depth_of
 from terrain._landforms.water.stems import Stem
-from terrain._maths.geometry.curves import curvatures, differences, interpolated, normals, smoothed
+from terrain._maths.geometry.curves import curvatures, differences, interpolated, normals, smoothed, wandering
 from terrain._maths.geometry.polylines import lengths_along
 
 Sampler = Callable[[Doubles], Samples]
@@ -42,7 +43,7 @@ class Centreline(NamedTuple):
     area: Doubles
 
 
-def straight(stem: Stem, hydraulics: Hydraulics, ground: Sampler, cell: float) -> Centreline:
+def straight(stem: Stem, ground: Sampler, cell: float) -> Centreline:
     """The stem without the steps of its cells, and on the lowest line between them."""
     points = smoothed(stem.points, 1.2, pinned=True)
     across = normals(points) * cell
@@ -50,11 +51,11 @@ def straight(stem: Stem, hydraulics: Hydraulics, ground: Sampler, cell: float) -
     shift = np.clip((right - left) / (2 * np.maximum(left + right - 2 * middle, 0.01 * cell)), -0.8, 0.8)
     shift[[0, -1]] = 0
     points = points + smoothed(shift, 0.9, pinned=True)[:, None] * across
-    return Centreline(points, smoothed(hydraulics.width(stem.size), 1.5), stem.area)
+    return Centreline(points, smoothed(stem.width, 1.5), stem.area)
 
 
 def winding(
-    line: Centreline, ground: Sampler, avoided: Sampler | None, cell: float, amount: float, random: np.random.Generator
+    line: Centreline, ground: Sampler, avoided: Sampler | None, cell: float, amount: Local, random: np.random.Generator
 ) -> Centreline:
     """The line with its meanders, narrower in gorges and wider on floors."""
     wavelength = _WAVELENGTH * line.width + 4 * cell
@@ -71,7 +72,7 @@ def winding(
     free *= smoothstep(np.minimum(along, along[-1] - along), 0, 0.7 * wavelength)
 
     waves = np.append(0, np.cumsum(np.diff(along) / wavelength[1:]))
-    chance = partial(_wandering, random, waves)
+    chance = partial(wandering, random, waves)
 
     # Trains of bends alternate with straighter runs, and no two bends are alike.
     stretch = np.exp(np.maximum(0.36 * chance(0.55) + 0.15 * chance(2.5), -0.35))
@@ -80,7 +81,7 @@ def winding(
         amount * free * wavelength * stretch * np.minimum(vigour, _MOST_AMPLITUDE), (left + right) / 2
     )
     # The belt wanders in the room that is left, and leans away from a wall.
-    middle = np.clip(min(amount, 1) * 0.33 * wavelength * chance(1.1), amplitude - right, left - amplitude)
+    middle = np.clip(np.minimum(amount, 1) * 0.33 * wavelength * chance(1.1), amplitude - right, left - amplitude)
     middle = smoothed(middle * free, 0.6 * blur, pinned=True)
     torrent = smoothstep(gradient, *_TORRENT_GRADIENTS)
     width = line.width * (0.7 + 0.4 * open_floor) * (1 - 0.35 * torrent)
@@ -98,18 +99,11 @@ def winding(
     points = _eased_bends(points[kept], width)
 
     # Boulders and ledges throw a torrent from side to side, and pinch it between its pools.
-    chance = partial(_wandering, random, waves)
+    chance = partial(wandering, random, waves)
     kinks = (0.15 + torrent) * (0.016 * chance(0.14) + 0.04 * chance(0.33)) * (length - 5 * width)
     points += (kinks * smoothstep(np.minimum(waves, waves[-1] - waves), 0, 0.3))[:, None] * normals(points)
     points[[0, -1]] = line.points[[0, -1]]
     return Centreline(points, width * np.exp((0.11 + 0.16 * torrent) * chance(0.21)), area)
-
-
-def _wandering(random: np.random.Generator, places: Doubles, every: float) -> Doubles:
-    """Smooth noise of about unit deviation at rising places."""
-    knots = random.standard_normal(int(places[-1] / every) + 2)
-    index = (places / every).astype(int)
-    return knots[index] + smoothstep(places / every - index) * (knots[index + 1] - knots[index])
 
 
 def _without_cutoffs(points: Doubles, width: Doubles) -> np.ndarray:

@@ -15,6 +15,8 @@ class Reach:
     depth: Doubles
     area: Doubles
     """Square metres drained."""
+    kind: str = "river"
+    """Or "wash" for a dry bed, whose depth is 0, "braid" for a side channel, and "distributary" in a delta."""
 
 
 @dataclass(frozen=True, eq=False)

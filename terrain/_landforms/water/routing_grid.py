@@ -7,6 +7,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
+from terrain._core.varying import Local, Varying
 from terrain._landforms.filters import dilated
 
 
@@ -30,15 +31,23 @@ class RoutingGrid:
         return self.grid.cell_size * self.grid.cell_north
 
     @property
+    def spacing(self) -> tuple[float, float]:
+        return float(self.grid.cell_size), float(self.grid.cell_north)
+
+    @property
     def size(self) -> Doubles:
         return np.array([self.grid.extent, self.grid.extent_north])
 
     def own(self, values: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(values[: self.shape[0], : self.shape[1]])
 
-    def by_product(self, land: Surface, name: str) -> Samples:
-        """Of a land that has it."""
+    def by_product(self, land: Surface, name: str) -> Samples | None:
+        if not land.has(name, self.grid):
+            return None
         return self.own(evaluate(lambda window: np.asarray(land.by_product(name, window)), self.grid.whole))
+
+    def on_cells(self, value: Varying) -> Local:
+        return self.own(value.heights(self.grid.whole)) if isinstance(value, Raster) else value
 
     def whole(self, values: np.ndarray) -> np.ndarray:
         return np.pad(values, (0, 1), "wrap") if self.wraps else values
@@ -49,8 +58,16 @@ class RoutingGrid:
     def widened(self, values: np.ndarray) -> np.ndarray:
         return dilated(self.padded(values, 1))[1:-1, 1:-1]
 
-    def metres(self, rows: np.ndarray, columns: np.ndarray) -> Doubles:
+    def line_through(self, cells: np.ndarray) -> Doubles:
+        """East and north of neighbouring cells. On land that wraps they go on beyond the edge."""
+        rows, columns = np.divmod(cells, self.shape[1])
+        if self.wraps:
+            rows, columns = np.unwrap(rows, period=self.shape[0]), np.unwrap(columns, period=self.shape[1])
         return np.column_stack([columns * self.grid.cell_size, self.grid.extent_north - rows * self.grid.cell_north])
+
+    def nearest_cells(self, points: Doubles) -> np.ndarray:
+        rows, columns = np.rint(self.indices(points)).astype(int)
+        return np.asarray(np.ravel_multi_index((rows, columns), self.shape, "wrap"))
 
     def indices(self, points: Doubles) -> tuple[Doubles, Doubles]:
         """The fractional rows and columns of points, whose last axis is east and north."""
@@ -62,3 +79,6 @@ class RoutingGrid:
 
     def read(self, raster: Raster, points: Doubles) -> Samples:
         return raster.at(*self.indices(points))
+
+    def value(self, value: Varying, points: Doubles) -> Local:
+        return self.read(value, points) if isinstance(value, Raster) else value

@@ -109,7 +109,8 @@ def draw(
                 if gap < 0:
                     across = distance / half
                     shape = (1 - across * across) * (1 - _POOL_SKEW * inner * across)
-                    depths[row, column] = max(depths[row, column], depth * true_half / half * shape, _FILM)
+                    film = _FILM if depth > 0 else 0.0
+                    depths[row, column] = max(depths[row, column], depth * true_half / half * shape, film)
                     bed[row, column] = max(bed[row, column], true_half / half)
                     continue
                 bar = min(BAR * true_half * max(inner, 0.0), 0.8 * banks)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrain._core.grid import Doubles, Samples
+from terrain._core.grid import Doubles
 from terrain._landforms.hydrology.drainage import Drainage
+from terrain._landforms.water.catchments import Catchments
 from terrain._landforms.water.routing_grid import RoutingGrid
 
 _SHORTEST = 5
@@ -16,9 +17,14 @@ _SHORTEST = 5
 class Stem:
     points: Doubles
     """East and north. On land that wraps they go on beyond the edge."""
+    cells: np.ndarray
+    """Of the routing grid. The last repeats the one before it, since it belongs to the stream that this joins."""
     area: Doubles
     size: Doubles
     """The area that would give the stream its water: more than it drains, below a spring or a lake."""
+    width: Doubles
+    perennial: float
+    """The drained area from which on it has water. Above that it is a dry wash."""
     parent: "Stem | None"
     source: int
     """The lake that it leaves, or -1."""
@@ -27,10 +33,10 @@ class Stem:
 
 
 def trace(
-    drainage: Drainage, area: Samples, size: Samples, least: float, lakes: np.ndarray, routing: RoutingGrid
+    drainage: Drainage, catchments: Catchments, least: float, lakes: np.ndarray, routing: RoutingGrid
 ) -> list[Stem]:
     """The stems of all cells whose size is at least `least`, each after the one that it joins."""
-    lake, sizes = lakes.ravel(), size.ravel()
+    lake, sizes = lakes.ravel(), catchments.size.ravel()
     entries = np.flatnonzero((sizes >= least).take(drainage.order))
     cells, receivers = drainage.order[entries], drainage.receivers[entries]
     flowing = (cells != receivers) & ((lake[cells] < 0) | (lake[cells] != lake[receivers]))
@@ -51,20 +57,16 @@ def trace(
         parent, way = (None, []) if lake[receiver] >= 0 else passing.get(receiver, (None, []))
         source, mouth = int(lake[chain[0]]), parent.mouth if parent else int(lake[receiver])
         own = np.array(chain)
-        points = _points(own, routing)
+        points = routing.line_through(own)
         if parent:
             points += parent.points[way.index(receiver)] - points[-1]
-        # The last cell's figures are those of the stream that it joins.
         own[-1] = cell
-        stem = Stem(points, area.take(own).astype(float), sizes[own].astype(float), parent, source, mouth)
+        area, wet = catchments.area.take(own).astype(float), catchments.is_perennial(own)
+        perennial = 0.0 if wet[0] else float(area[wet].min(initial=np.inf))
+        stem = Stem(
+            points, own, area, sizes[own].astype(float), catchments.width(own), perennial, parent, source, mouth
+        )
         passing.update(dict.fromkeys(chain[:-1], (stem, chain)))
         stems.append(stem)
     needed = {id(stem.parent) for stem in stems}
     return [s for s in stems if len(s.points) >= _SHORTEST or id(s) in needed or s.source not in (-1, s.mouth)]
-
-
-def _points(chain: np.ndarray, routing: RoutingGrid) -> Doubles:
-    rows, columns = np.divmod(chain, routing.shape[1])
-    if routing.wraps:
-        rows, columns = np.unwrap(rows, period=routing.shape[0]), np.unwrap(columns, period=routing.shape[1])
-    return routing.metres(rows, columns)

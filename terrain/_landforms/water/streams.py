@@ -9,15 +9,19 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._core.smoothstep import smoothstep
+from terrain._core.varying import Local
 from terrain._landforms.water.hydraulics import depth_of
 from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.network import Reach
+from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._maths.geometry.curves import curvatures, differences, normals, smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
 _LEAST_FREEBOARD, _FREEBOARD = 0.1, 0.55
 """The water lies this many metres below its banks, and this share of its depth more."""
+_BRIMMING = 0.7
+"""The share of that by which it stands higher in a wetland."""
 
 
 @dataclass(eq=False)
@@ -33,10 +37,23 @@ class Stream:
     """Whether it ends in that water itself."""
     joins: "tuple[Stream, int] | None" = None
     junctions: list[int] = field(default_factory=list)
+    kind: str = "river"
+    """As a `Reach`'s, or "oxbow"."""
+    bars: Local = 1.0
+    """From 0 where its bends have no gravel bars, to 1."""
     level: Doubles = field(init=False)
+    wet: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:
         self.level = np.full(len(self.points), self.top)
+        self.wet = np.ones(len(self.points), bool)
+
+    def wet_from(self, area: float) -> None:
+        """Leave the bed dry where it drains less. Water that it has goes on down the streams that it joins."""
+        self.wet, stream = self.area >= area, self
+        while stream.joins and stream.wet[-1]:
+            stream, index = stream.joins
+            stream.wet[index:] = True
 
     @cached_property
     def bend(self) -> Doubles:
@@ -44,9 +61,9 @@ class Stream:
         bend = np.tanh(3.5 * smoothed(self.width * curvatures(self.points), 2.0))
         return np.append(bend[0], bend[:-1])
 
-    @cached_property
+    @property
     def depth(self) -> Doubles:
-        return depth_of(self.width) * (0.8 + 0.5 * np.abs(self.bend))
+        return depth_of(self.width) * (0.8 + 0.5 * np.abs(self.bend)) * self.wet
 
     @property
     def gradient(self) -> Doubles:
@@ -54,16 +71,19 @@ class Stream:
 
     def reaches(self, routing: RoutingGrid) -> Iterator[Reach]:
         table = np.column_stack([self.points, self.level, self.width, self.depth, self.area])
-        for first, last in pairwise(sorted({0, *self.junctions, len(table) - 1})):
+        for first, last in pairwise(sorted({0, int(self.wet.argmax()), *self.junctions, len(table) - 1})):
+            kind = self.kind if self.wet[first] else "wash"
             for part in _on_map(table[first : last + 1], routing):
-                yield Reach(part[:, :3], part[:, 3], part[:, 4], part[:, 5])
+                yield Reach(part[:, :3], part[:, 3], part[:, 4] * self.wet[first], part[:, 5], kind)
 
 
-def set_levels(streams: Sequence[Stream], ground: Sampler, cell: float, cut: bool) -> None:
-    """Each stream comes after the one that it joins. If beds are `cut`, the water lies well below both banks."""
+def set_levels(streams: Sequence[Stream], ground: Sampler, routing: RoutingGrid, rivers: RiverParameters) -> None:
+    """Each stream comes after the one that it joins. If beds are cut, the water lies well below both banks."""
     for stream in reversed(streams):
         along = lengths_along(stream.points)
-        highest = _below_banks(stream, along, ground, cell) if cut else ground(stream.points)
+        boggy = np.minimum(routing.value(rivers.wetland, stream.points), 1)
+        freeboard, stream.bars = 1 - _BRIMMING * boggy, 1 - boggy
+        highest = _below_banks(stream, along, ground, routing.cell, freeboard) if rivers.cut else ground(stream.points)
         falling = np.minimum.accumulate(np.minimum(stream.level, highest))
         stream.level = np.minimum(falling, smoothed(falling, 3.0, pinned=True))
         if np.isfinite(stream.top):
@@ -80,13 +100,13 @@ def set_levels(streams: Sequence[Stream], ground: Sampler, cell: float, cut: boo
             _grade_to(stream, stream.base, 0.0)
 
 
-def _below_banks(stream: Stream, along: Doubles, ground: Sampler, cell: float) -> Doubles:
+def _below_banks(stream: Stream, along: Doubles, ground: Sampler, cell: float, freeboard: Local) -> Doubles:
     across = np.linspace(-1, 1, 3) * (stream.width / 2 + 0.25 * cell)[:, None]
     lowest = ground(stream.points[:, None] + across[..., None] * normals(stream.points)[:, None]).min(axis=1)
     steep = _gradient(np.minimum.accumulate(lowest), along)
     banks = _LEAST_FREEBOARD + _FREEBOARD * depth_of(stream.width) + np.minimum(steep, 0.5) * min(0.6 * cell, 2.0)
     # A stream leaves a lake at its level, and a source at the ground's.
-    return lowest - banks * smoothstep(along, 0, 5 * stream.width + 3 * cell)
+    return lowest - freeboard * banks * smoothstep(along, 0, 5 * stream.width + 3 * cell)
 
 
 def _gradient(level: Doubles, along: Doubles) -> Doubles:

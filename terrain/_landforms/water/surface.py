@@ -8,6 +8,7 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Reader, Surface
 from terrain._core.window_cache import cached
 from terrain._landforms.water.network import Network
+from terrain._landforms.water.parameters import THINNEST_ICE
 
 if TYPE_CHECKING:
     from terrain._landforms.water.waters import Waters
@@ -38,8 +39,8 @@ class Watered(Surface):
     def levels(self, window: Window) -> Samples:
         """The height up to which ground is under fresh water, or minus infinity."""
         levels = self.waters.levels(window)
-        if (site := self.below.by_product("site", window)) is not None:
-            levels[site >= 1] = -np.inf
+        if (closed := self._closed(window)) is not None:
+            levels[closed] = -np.inf
         return levels
 
     def depths(self, window: Window, heights: Reader | None = None) -> Samples:
@@ -65,6 +66,13 @@ class Watered(Surface):
     def features(self) -> tuple[object, ...]:
         others = (feature for feature in self.below.features() if not isinstance(feature, Network | Watered))
         return *others, self.waters.network, self
+
+    def _closed(self, window: Window) -> np.ndarray | None:
+        """Where no bed is cut and no water stands: on a site, and on ice."""
+        site, ice = (self.below.by_product(name, window) for name in ("site", "ice"))
+        if ice is None:
+            return None if site is None else site >= 1
+        return ice > THINNEST_ICE if site is None else (ice > THINNEST_ICE) | (site >= 1)
 
 
 class Carved(Watered):
@@ -92,11 +100,11 @@ class Carved(Watered):
         return np.maximum(self._bed(window), self.depths(window) > 0)
 
     def _carved(self, window: Window) -> Samples:
-        ground, site = self.below.heights(window), self.below.by_product("site", window)
+        ground, closed = self.below.heights(window), self._closed(window)
         heights, bed = self.waters.carved(window, ground)
         if bed is not None:
             cached((self._token, "bed"), window, lambda _: bed)
-        return heights if site is None else np.where(site >= 1, ground, heights)
+        return heights if closed is None else np.where(closed, ground, heights)
 
     def _bed(self, window: Window) -> Samples:
         def drawn(window: Window) -> Samples:
@@ -105,4 +113,7 @@ class Carved(Watered):
 
         bed = cached((self._token, "bed"), window, drawn)
         assert bed is not None
-        return bed
+        if self.waters.floors and (gravel := self.waters.floors.gravel_on(window)) is not None:
+            bed = np.maximum(bed, gravel)
+        ice = self.below.by_product("ice", window)
+        return bed if ice is None else bed * (ice <= THINNEST_ICE)

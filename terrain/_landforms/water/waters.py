@@ -7,7 +7,9 @@ import numpy as np
 from terrain._core.grid import Samples, Window
 from terrain._landforms.filters import dilated
 from terrain._landforms.water.channels import Channels
+from terrain._landforms.water.floodplains import Floodplains
 from terrain._landforms.water.network import Network
+from terrain._landforms.water.ponds import Ponds
 from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.runoff import Runoff
 from terrain._maths.octaves.field import OctaveField
@@ -20,7 +22,7 @@ _FADING = 0.42
 class Waters:
     network: Network
     channels: Channels
-    pools: tuple[Pool, ...]
+    pools: tuple[Pool | Ponds, ...]
     runoff: Runoff
     cut: bool
     """Whether the rivers have beds, and so water."""
@@ -28,12 +30,13 @@ class Waters:
     sea_level: float | None
     shoals: OctaveField
     """Makes the beds uneven."""
+    floors: Floodplains | None = None
 
     def levels(self, window: Window) -> Samples:
         """The height up to which ground is under fresh water, or minus infinity."""
         levels = self._lake_levels(window)
         if self.cut and (found := self.channels.section(window)):
-            np.copyto(levels, found.level, where=(found.gap < 0) & (found.level > levels))
+            np.copyto(levels, found.level, where=(found.depth > 0) & (found.level > levels))
         if self.sea_level is not None:
             levels[levels <= self.sea_level] = -np.inf
         return levels
@@ -55,6 +58,8 @@ class Waters:
 
     def carved(self, window: Window, ground: Samples) -> tuple[Samples, Samples | None]:
         """The ground with beds and banks, and with shores that hold the lakes; and the share that is bed, if any."""
+        if self.floors:
+            ground = self.floors.planed(window, ground)
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
         wider = _widened(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
@@ -80,6 +85,8 @@ class Waters:
                 noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
                 depth = depth * (1 + 0.5 * noise / np.sqrt(0.5 + noise * noise))
             after = np.where(gap < 0, level - depth, np.maximum(before + found.beside(near), least))
+            if (dry := (gap < 0) & (depth == 0)).any():
+                after[dry] = np.maximum(after[dry], _wet_neighbours(found.depth > 0, found.level).take(near[dry]))
             heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
         return heights[1:-1, 1:-1], found.bed[1:-1, 1:-1].copy() if found else None
 

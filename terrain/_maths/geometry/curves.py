@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from terrain._core.grid import Doubles
+from terrain._core.smoothstep import smoothstep
 
 
 def smoothed(values: Doubles, deviation: float, pinned: bool = False) -> Doubles:
@@ -33,6 +34,13 @@ def _gaussian(deviation: float, radius: int) -> Doubles:
 def interpolated(wanted: Doubles, known: Doubles, rows: Doubles) -> Doubles:
     """`np.interp` for each column."""
     return np.array([np.interp(wanted, known, column) for column in rows.T]).T
+
+
+def wandering(random: np.random.Generator, places: Doubles, every: float) -> Doubles:
+    """Smooth noise of about unit deviation at rising places."""
+    knots = random.standard_normal(int(places[-1] / every) + 2)
+    index = (places / every).astype(int)
+    return knots[index] + smoothstep(places / every - index) * (knots[index + 1] - knots[index])
 
 
 def differences(values: Doubles) -> Doubles:

@@ -8,7 +8,9 @@ from terrain._core.declarations.parameters import MAX_METRES
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
+from terrain._core.varying import Varying, mapped
 from terrain._landforms.coast.parameters import CoastParameters
+from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
 
@@ -16,6 +18,7 @@ class Coast(Step):
     """Cut cliffs, rock platforms and stacks where waves strike, and lay beaches and deltas in shelter."""
 
     needs_sea = True
+    varying = ("retreat", "steepness", "stacks", "beaches")
 
     retreat: float | None = Field(
         None,
@@ -35,33 +38,45 @@ class Coast(Step):
     )
 
     def check(self, grid: Grid) -> None:
-        most = max(grid.extent, grid.extent_north) / 4
+        most = _most_retreat(grid)
         if self.retreat and self.retreat > most:
             raise InputError(f"retreat: must be at most a quarter of the map, {most:g} m, not {self.retreat:g}")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.coast.layout import lay_out
         from terrain._landforms.coast.surface import Coastal
+        from terrain._landforms.water.surface import Watered
 
-        coast = self.parameters(context)
+        if any(earlier.waters.cut for earlier in below.found(Watered)):
+            warn("coast: moves the shore away from the mouths that `rivers` has cut; put `rivers` after `coast`")
+        coast = self.parameters(below, context)
         layout = lay_out(below, context.grid, coast, context.rough)
         if layout is None:
             low, high = below.bounds(context.grid)
             warn(f"coast: finds no shore; water.level is {coast.level:g} and the land spans {low:.0f} to {high:.0f} m")
         return Coastal(below, layout, coast)
 
-    def parameters(self, context: StepContext) -> CoastParameters:
+    def parameters(self, below: Surface, context: StepContext) -> CoastParameters:
         assert context.sea_level is not None
         span = max(context.grid.extent, context.grid.extent_north)
         scale = min(max(50 * math.sqrt(span / 2000), span / 200), span / 12)
+
+        def value(key: str, default: float) -> Varying:
+            return by_place(self, key, default, below, context)
+
+        retreat = value("retreat", scale if self.retreat is None else self.retreat)
         return CoastParameters(
             seed=context.seed,
             level=context.sea_level,
             scale=scale,
-            retreat=scale if self.retreat is None else self.retreat,
-            steepness=math.tan(math.radians(self.steepness)),
-            beaches=self.beaches,
-            stacks=self.stacks,
+            retreat=mapped(lambda metres: min(metres, _most_retreat(context.grid)), retreat),
+            steepness=mapped(lambda degrees: math.tan(math.radians(degrees)), value("steepness", self.steepness)),
+            beaches=value("beaches", self.beaches),
+            stacks=value("stacks", self.stacks),
             waves=None if self.waves is None else math.radians(self.waves),
             wraps=context.wraps,
         )
+
+
+def _most_retreat(grid: Grid) -> float:
+    return max(grid.extent, grid.extent_north) / 4

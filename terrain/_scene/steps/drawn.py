@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from terrain._core.declarations.parameters import Metres
-from terrain._core.errors import InputError, located
+from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Several, Shape
@@ -94,6 +94,8 @@ class LakeStep(Step, Area):
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.lake import fill_lakes
 
+        if self.level is not None and context.sea_level is not None and self.level < context.sea_level:
+            warn(f"lake: level {self.level:g} is below water.level, so the lake fills up to {context.sea_level:g} m")
         parts = self._parts(context.grid)
         return fill_lakes(below, context.grid, context.seed, parts, self.level, self.depth, context.sea_level)
 

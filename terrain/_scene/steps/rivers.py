@@ -2,12 +2,17 @@
 
 from typing import ClassVar
 
+import numpy as np
 from pydantic import Field
 
+from terrain._climate.weather import Temperature, humidity, rain_on
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
-from terrain._core.surface import Surface
+from terrain._core.raster import Raster
+from terrain._core.surface import PROBE, Surface, evaluate
+from terrain._core.varying import Varying
+from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 100
@@ -19,6 +24,7 @@ class Rivers(Step):
     """Cut beds and banks for the land's rivers, and fill them and its lakes with water."""
 
     gives_way: ClassVar[bool] = True
+    varying = ("water", "area", "meanders", "floodplain", "wetland")
 
     water: float = Field(1.0, ge=0.01, le=100, description="How much water there is: 5 makes rivers twice as wide.")
     area: float | None = Field(
@@ -27,6 +33,10 @@ class Rivers(Step):
         description="Square metres that a stream drains at its source (default: 50,000 on 2 km, a million on 20 km).",
     )
     meanders: float = Field(1.0, ge=0, le=2, description="How far rivers swing on flat floors: 0 not at all.")
+    floodplain: float = Field(
+        0.0, ge=0, le=3, description="How broad a floor, with terraces and oxbows, gentle rivers plane: 1 on a plain."
+    )
+    wetland: float = Field(0.0, ge=0, le=2, description="How full of ponds and creeks level ground is: 1 in a marsh.")
     lakes: int | None = Field(
         None,
         ge=0,
@@ -39,7 +49,7 @@ class Rivers(Step):
         own = grid.resized(self.resolution)
         what = f"routing water over {own.columns}x{own.rows} samples"
         require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
-        least = grid.extent * grid.extent_north / _MOST_SOURCES
+        least = _least_area(grid)
         if self.area is not None and self.area < least:
             raise InputError(
                 f"area: is in square metres, and must be at least {least:g} on this map, not {self.area:g}"
@@ -53,15 +63,42 @@ class Rivers(Step):
 
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
         surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
+        hydraulics = Hydraulics.of(context.grid, self.area)
+        values = {key: by_place(self, key, getattr(self, key), below, context) for key in self.varying if key != "area"}
+        area = by_place(self, "area", hydraulics.least, below, context)
         rivers = RiverParameters(
             context.grid.resized(self.resolution),
             context.sea_level,
             context.wraps,
-            Hydraulics.of(context.grid, self.water, self.area),
+            hydraulics,
             cut=True,
             seed=context.seed,
-            meanders=self.meanders,
             lakes=0 if self.lakes is None and surveyed else self.lakes,
             reserved=context.reserved,
+            runoff=_runoff(below, context),
+            sources=_sources(area, hydraulics.least, context.grid),
+            **values,
         )
         return Carved(below, extract_waters(below, rivers))
+
+
+def _runoff(land: Surface, context: StepContext) -> Raster | None:
+    """None in a scene without a climate."""
+    from terrain._landforms.water.hydraulics import runoff_factor
+
+    if context.weather is None:
+        return None
+    given = land, context.grid, context.weather, context.sea_level
+    window = context.grid.resized(PROBE).whole
+    rain, temperature = evaluate(rain_on(*given, context.wraps), window), evaluate(Temperature(*given), window)
+    return Raster(runoff_factor(rain, humidity(temperature, rain)), "linear")
+
+
+def _least_area(grid: Grid) -> float:
+    return grid.extent * grid.extent_north / _MOST_SOURCES
+
+
+def _sources(area: Varying, usual: float, grid: Grid) -> Varying:
+    if isinstance(area, Raster):
+        return Raster(usual / np.maximum(area.values, _least_area(grid)), "linear")
+    return usual / max(area, _least_area(grid))

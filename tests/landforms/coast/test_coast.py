@@ -2,6 +2,7 @@
 
 import pickle
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from terrain._core.surface import evaluate
 from terrain._landforms.coast.exposure import exposure, signed_distance
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.shapes import Strip
+from terrain._scene.entry import Entry
 from terrain._scene.step import StepContext
 from terrain._scene.steps.coast import Coast
 
@@ -187,3 +189,17 @@ def test_lobes_make_an_island_that_is_not_round():
         return len(rows) / (np.pi * np.hypot(rows - rows.mean(), columns - columns.mean()).max() ** 2)
 
     assert max(solidity(6, seed) for seed in range(4)) < 0.55 < min(solidity(1, seed) for seed in range(4))
+
+
+def test_its_keys_vary_by_place():
+    keys = {
+        "retreat": "100 * (x < 0.5)",
+        "stacks": "2 * (x < 0.5)",
+        "beaches": "3 * (x > 0.5)",
+        "steepness": "60 + 20 x",
+    }
+    entry = Entry.parse({"kind": "coast", **keys}, Path())
+    land = entry.step.apply(Ground(BAYS), StepContext(GRID, 1, 0.0, None, by_place=entry.by_place))
+    lost, beach = BAYS - evaluate(land, GRID.whole), land.by_product("beach", GRID.whole)
+    assert lost[X < 900].max() > 20 and lost[X > 1200].max() < 6
+    assert beach[X > 1200].sum() > 1000 and not beach[X < 700].any()
