@@ -93,3 +93,10 @@ class Simulated:
     """The slope of scree, as a tangent."""
     strata: float
     rounding: float
+
+
+@dataclass(frozen=True)
+class Glaciation:
+    """Left by a glacier, so that later snow keeps to the same line."""
+
+    snow_line: float

@@ -1,0 +1,1 @@
+"""Dunes, and the sand that they stand on."""

@@ -1,0 +1,1 @@
+"""Glaciers: the flow of ice, and the moraines and crevasses that it makes."""

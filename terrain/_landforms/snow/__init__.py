@@ -1,0 +1,1 @@
+"""Snow that slides, drifts and melts."""

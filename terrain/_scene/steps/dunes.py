@@ -1,0 +1,44 @@
+"""The `dunes` step."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from terrain._core.surface import Surface
+from terrain._core.varying import anywhere
+from terrain._scene.by_place import by_place
+from terrain._scene.step import Step, StepContext
+
+_SAMPLES = 513
+_HEIGHTS = {"transverse": (150, 60.0), "barchan": (200, 30.0), "linear": (130, 100.0), "star": (45, 250.0)}
+"""The default height of each form: the map's width over this, and at most these metres."""
+
+
+class Dunes(Step):
+    """Wind-blown sand: dunes with gentle backs and slip faces, smaller dunes on them, and banks against rock."""
+
+    varying = ("height",)
+
+    form: Literal["transverse", "barchan", "linear", "star"] = Field(
+        "transverse", description="Ridges across the wind, lone crescents, ridges along the wind, or pyramids with arms."
+    )
+    height: float | None = Field(
+        None, ge=0, le=1000, description="Metres from foot to brink (default: by the form and the map's width)."
+    )
+    wind: float | None = Field(
+        None, ge=-360, le=360, description="The side it blows from, in degrees from north (default: the climate's, or 270)."
+    )
+    small_dunes: float = Field(1.0, ge=0, le=2, description="The size of the dunes on their backs: 0 is none.")
+
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.dunes.surface import Duned, DuneParameters
+        from terrain._landforms.periodic_grid import PeriodicGrid
+
+        across, tallest = _HEIGHTS[self.form]
+        usual = min(max(context.grid.extent, context.grid.extent_north) / across, tallest)
+        height = by_place(self, "height", usual if self.height is None else self.height, below, context)
+        if not anywhere(height):
+            return below
+        wind, grid = context.wind(self.wind), context.grid.resized(_SAMPLES)
+        dunes = DuneParameters(context.seed, self.form, height, wind, self.small_dunes, context.sea_level)
+        return Duned(below, PeriodicGrid.like(grid) if context.wraps else grid, dunes)
