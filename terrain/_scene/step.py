@@ -47,6 +47,10 @@ class StepContext:
     blend: str | None = None
     """How the scene asks for the step to join the land below, if it does."""
 
+    def wind(self, given: float | None) -> float:
+        """The side that it blows from, in degrees: the step's own, or else the climate's."""
+        return (self.weather or Weather()).wind if given is None else given
+
 
 class Step(Parameters):
     """One entry of a scene. Blending and masking are added around it, for every step alike."""
