@@ -39,6 +39,9 @@ MAPS: dict[str, Map] = {
     "flow_direction": Map(
         "terrain._maps.water:flow_direction", "The rivers' current (east, north, speed), for water shaders.", 3
     ),
+    "ice": Map("terrain._maps.ice:ice", "The thickness of glaciers in metres."),
+    "snow_depth": Map("terrain._maps.ice:snow_depth", "Metres of snow that the step `snow` laid."),
+    "bedrock": Map("terrain._maps.ice:bedrock", "Metres of the ground under any ice and snow."),
     "holder": Map("terrain._maps.holder:holder", "The Hölder exponent: low is rough, high is smooth."),
     "temperature": Map("terrain._maps.cover.weather:temperature", "The year's mean in °C."),
     "rain": Map("terrain._maps.cover.weather:rain", "Millimetres a year, with rain shadows."),

@@ -86,13 +86,13 @@ def logarithmic_flow(land: Land) -> Layer:
     return replace(linear, read=partial(evaluate, compute), limits=lambda: limits, unit="log10 m²")
 
 
-def _moved_by_erosion(name: str, land: Land) -> Layer:
+def depth_layer(name: str, land: Land) -> Layer:
     read = partial(_by_product, land, name)
     return Layer(name, land.window, read, _up_to_deepest(land, name, read))
 
 
-sediment = partial(_moved_by_erosion, "sediment")
-wear = partial(_moved_by_erosion, "wear")
+sediment = partial(depth_layer, "sediment")
+wear = partial(depth_layer, "wear")
 
 
 def water(land: Land) -> Layer:

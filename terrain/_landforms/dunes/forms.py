@@ -6,7 +6,8 @@ those near it, and a field may be of any size. Lengths here are in dune heights,
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -38,8 +39,10 @@ class Sites:
 
     def waves(self, name: str, along: Doubles, length: float) -> Doubles:
         """A smooth curve of about unit amplitude for each site, which does not repeat."""
-        phases = (along / (length * ratio) * (2 * np.pi) + 9 * self.normal(f"{name} {ratio}") for ratio in (1, 1.62, 0.59))
-        return sum(weight * np.sin(phase) for weight, phase in zip((0.6, 0.55, 0.2), phases, strict=True))  # type: ignore[return-value]
+        turns, curve = (along * (2 * np.pi / length)).astype(np.float32), np.zeros(along.shape)
+        for ratio, weight in ((1, 0.6), (1.62, 0.55), (0.59, 0.2)):
+            curve += weight * np.sin(turns / ratio + 9 * self.normal(f"{name} {ratio}").astype(np.float32))
+        return curve
 
     def swell(self, name: str, length: float) -> Doubles:
         """A smooth field of about unit amplitude, which neighbours share."""
@@ -70,22 +73,28 @@ class Form:
 def _ridges(x: Doubles, y: Doubles, angle: Doubles, along: Doubles, *nodes: Doubles) -> Ridges:
     """`along` holds the nodes' distances from (x, y), on an axis that is turned from x towards y by `angle`."""
     cosine, sine, first = np.cos(angle), np.sin(angle), along[:, :1]
-    return Ridges(x + first * cosine, y + first * sine, cosine, sine, along[:, 1:2] - first, *np.broadcast_arrays(*nodes))
+    return Ridges(
+        x + first * cosine, y + first * sine, cosine, sine, along[:, 1:2] - first, *np.broadcast_arrays(*nodes)
+    )
 
 
-def _transverse(sites: Sites) -> Ridges:
+def _transverse(sites: Sites, nodes: int = 145) -> Ridges:
     """Rows of joined crescents, which end and fork. Each is highest where its brink lies furthest upwind."""
-    span = np.linspace(-1, 1, 161)
-    along = span * (30 + 3 * sites.normal("length"))
+    span = np.linspace(-1, 1, nodes)
+    along = span * (24 + 3 * sites.normal("length"))
     size = 0.88 + 0.2 * sites.swell("size", 130) + 0.07 * sites.normal("size")
-    crescents = sites.waves("crescents", along, 15)
-    ends = smoothstep(np.abs(span), 1, 0.55)
-    offset = 1.35 * (crescents + 0.25 * crescents**2) + 2.2 * sites.waves("bends", along, 48) + 1.5 * span**4
-    height = size * ends * (1 - 0.24 * crescents + 0.14 * sites.waves("saddles", along, 23))
-    back = size * (0.3 + 0.7 * ends) * (7.6 + 0.9 * crescents)
-    x = sites.x + 9 * sites.normal("x")
+    # Wide bays open downwind, between narrow horns.
+    turn = along / 4.6 + 1.1 * sites.waves("bays", along, 34) + 9 * sites.normal("bays")
+    crescents = (1 - 2.1 * (np.sqrt(np.sin(turn, dtype=np.float32) ** 2 + 0.16) - 0.4) / 0.68) * (
+        0.85 + 0.4 * sites.waves("horns", along, 30)
+    )
+    ends = smoothstep(np.abs(span), 1, 0.5)
+    offset = 1.25 * crescents + 2.3 * sites.waves("bends", along, 36) + 3 * span**4
+    height = size * ends * (0.93 - 0.2 * crescents + 0.17 * sites.waves("saddles", along, 23))
+    back = size * (0.45 + 0.55 * ends) * (7.8 + 0.9 * crescents)
+    x = sites.x + 7 * sites.normal("x")
     y = sites.y + 1.6 * sites.normal("y") + 7 * sites.swell("rows", 170)
-    angle = 0.07 * sites.normal("angle") + 0.2 * sites.swell("angle", 200)
+    angle = 0.09 * sites.normal("angle") + 0.25 * sites.swell("angle", 200)
     return _ridges(x, y, angle, along, -offset, height, np.zeros(1), back)
 
 
@@ -111,7 +120,7 @@ def _linear(sites: Sites) -> Ridges:
     size = 0.9 + 0.1 * sites.swell("size", 200) + 0.05 * sites.normal("size")
     height = size * ends * (1 + 0.17 * sites.waves("peaks", along, 13))
     left, right = (size * (0.3 + 0.7 * ends) * (4.3 + sign * 1.9 * np.tanh(1.5 * side)) for sign in (1, -1))
-    x = sites.x + 1.7 * sites.normal("x") + 5 * sites.swell("rows", 420)
+    x = sites.x + 1.2 * sites.normal("x") + 5 * sites.swell("rows", 420)
     angle = np.pi / 2 + 0.025 * sites.normal("angle") + 0.05 * sites.swell("angle", 400)
     return _ridges(x, sites.y + 16 * sites.normal("y"), angle, along, offset, height, left, right)
 
@@ -119,25 +128,27 @@ def _linear(sites: Sites) -> Ridges:
 def _star(sites: Sites) -> Ridges:
     """Pyramids with three to five winding arms."""
     span = np.linspace(0, 1, 49)
-    size = 0.9 + 0.1 * sites.normal("size")
-    x, y = sites.x + 1.7 * sites.normal("x") + 6 * (np.rint(sites.y / 11) % 2), sites.y + 1.7 * sites.normal("y")
-    count, arms = np.rint(4 + 0.6 * sites.normal("arms")), []
+    size = 0.85 + 0.12 * sites.normal("size")
+    x, y = sites.x + 1.3 * sites.normal("x") + 5 * (np.rint(sites.y / 9) % 2), sites.y + 1.3 * sites.normal("y")
+    count, arms = np.clip(np.rint(4.3 + 0.8 * sites.normal("arms")), 3, 5), []
     for arm in range(5):
-        along = span * size * (7.6 + 1.1 * sites.normal(f"length {arm}"))
+        along = span * size * (6.2 + 1.0 * sites.normal(f"length {arm}"))
         angle = 2 * np.pi * arm / count + 0.2 * sites.normal(f"angle {arm}") + 0.5 * sites.normal("turn")
         offset = smoothstep(span, 0, 0.35) * 0.6 * sites.waves(f"snake {arm}", along, 5.5)
         offset += 0.8 * sites.normal(f"curl {arm}") * span**2
-        height = size * (arm < count) * (0.45 * (1 - span) ** 3 + 0.55 * (1 - span**1.4))
+        height = size * (arm < count) * (0.36 * (1 - span) ** 3 + 0.64 * (1 - span**1.4))
         height *= 1 + 0.1 * smoothstep(span, 0.1, 0.5) * sites.waves(f"peaks {arm}", along, 3.5)
-        back, slips_left = 0.5 * size + 3.6 * height, np.cos(angle + 0.5) > 0
-        back *= smoothstep(span, -0.12, 0.2)
+        back, slips_left = 1.2 * size + 3.8 * height, np.cos(angle + 0.5) > 0
+        back *= smoothstep(span, -0.2, 0.2)
         arms.append(_ridges(x, y, angle, along, offset, height, back * ~slips_left, back * slips_left))
     return Ridges(*(np.stack(parts, axis=1).reshape(-1, parts[0].shape[1]) for parts in zip(*arms, strict=True)))
 
 
 FORMS: dict[FormName, Form] = {
-    "transverse": Form(_transverse, 40, 9.5, 66, 1.45, 0.1, 0.13),
-    "barchan": Form(_barchan, 17, 21, 26, 1.7, -0.02, 0.05),
-    "linear": Form(_linear, 16, 100, 122, 0.6, 0.05, 0.11),
-    "star": Form(_star, 12, 11, 22, 0.5, 0.06, 0.07),
+    "transverse": Form(_transverse, 30, 10, 56, 1.45, 0.1, 0.13),
+    "barchan": Form(_barchan, 15, 18, 26, 1.7, -0.04, 0),
+    "linear": Form(_linear, 13, 100, 124, 0.6, 0.05, 0.16),
+    "star": Form(_star, 10, 9, 20, 0.6, 0.06, 0.1),
 }
+SMALL = replace(FORMS["transverse"], ridges=partial(_transverse, nodes=65))
+"""The dunes on the backs of others, which are many, and so have fewer nodes."""

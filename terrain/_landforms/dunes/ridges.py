@@ -15,6 +15,7 @@ from terrain._core.kernels.jit import inlined, kernel
 REPOSE = math.tan(math.radians(32.5))
 STEEPEST_BASE = 0.3
 """A slip face is at repose on ground that falls away from it by up to this gradient."""
+_OFFSET, _HEIGHT, _LEFT, _RIGHT, _FOOT = range(5)
 _MERGING = 0.45
 """Where two ridges meet, the crease is rounded over this share of the sand's depth."""
 
@@ -53,56 +54,71 @@ def drawn(ridges: Ridges, feet: Doubles, base: Samples, window: Window, crest: f
     `feet` is the base's height under each node. A `crest` of 0 gives concave backs, and 2 level tops.
     """
     east, north = window.east[0], window.north[:, 0]
-    nodes = np.stack([ridges.offset, ridges.height, ridges.left, ridges.right, feet], axis=-1)
-    axes = np.hstack(ridges[:5])
-    run = ridges.height / (REPOSE - STEEPEST_BASE)
-    spans = np.column_stack(
-        [
-            (ridges.offset - np.maximum(ridges.left, run)).min(axis=1),
-            (ridges.offset + np.maximum(ridges.right, run)).max(axis=1),
-            run.max(axis=1),
-        ]
-    )
+    nodes = np.ascontiguousarray(np.stack([ridges.offset, ridges.height, ridges.left, ridges.right, feet], axis=-1))
+    axes = np.ascontiguousarray(np.hstack(ridges[:5]))
     depth, backs = np.zeros((2, *window.shape), np.float32)
-    _draw(axes, nodes, spans, east, north, np.require(base, np.float32, ["C", "W"]), crest, depth, backs)
+    base = np.require(base, np.float32, ["C", "W"])
+    _draw(axes, nodes, east, north, float(window.grid.cell_size), base, crest, depth, backs)
     return depth, backs
-
-
-_OFFSET, _HEIGHT, _LEFT, _RIGHT, _FOOT = range(5)
 
 
 @kernel
 def _draw(
     axes: Doubles,
     nodes: Doubles,
-    spans: Doubles,
     east: Doubles,
     north: Doubles,
+    cell: float,
     base: Samples,
     crest: float,
     depth: Samples,
     backs: Samples,
 ) -> None:
-    last = nodes.shape[1] - 1
-    cell = (east[-1] - east[0]) / (len(east) - 1) if len(east) > 1 else 1.0
+    last, limits = nodes.shape[1] - 1, np.empty((nodes.shape[1], 2))
     for k in range(len(axes)):
         ridge, along_east, along_north, spacing = nodes[k], axes[k, 2], axes[k, 3], axes[k, 4]
-        leftmost, rightmost, run = spans[k, 0], spans[k, 1], spans[k, 2]
-        for row in range(len(north)):
+        leftmost, rightmost, run = _outline(ridge, spacing, limits)
+        per_spacing, length = 1 / spacing, last * spacing
+        middle = axes[k, 1] + 0.5 * (length * along_north - (leftmost + rightmost) * along_east)
+        reach = (0.5 * length + run) * abs(along_north) + 0.5 * (rightmost - leftmost) * abs(along_east)
+        for row in range(len(north) if run > 0 else 0):
+            if abs(north[row] - middle) > reach:
+                continue
             x, y = east[0] - axes[k, 0], north[row] - axes[k, 1]
-            first, end = _between(x * along_east + y * along_north, along_east * cell, -run, last * spacing + run)
+            first, end = _between(x * along_east + y * along_north, along_east * cell, -run, length + run)
             left, right = _between(x * along_north - y * along_east, along_north * cell, leftmost, rightmost)
             for column in range(int(max(first, left, 0.0)), int(min(end + 2, right + 2, len(east)))):
                 x = east[column] - axes[k, 0]
-                along, aside = (x * along_east + y * along_north) / spacing, x * along_north - y * along_east
+                along, aside = (x * along_east + y * along_north) * per_spacing, x * along_north - y * along_east
+                node = np.uint64(min(max(along + 0.5, 0.0), last))
+                if not limits[node, 0] < aside < limits[node, 1]:
+                    continue
                 sand, back = _sand(ridge, along, aside, spacing, base[row, column], crest)
-                if sand > 0:
-                    before = np.float64(depth[row, column])
+                before = np.float64(depth[row, column])
+                if sand > (1 - _MERGING) * before and sand > 0:
                     rounding = _MERGING * min(sand, before)
-                    overlap = max(rounding - abs(sand - before), 0.0)
-                    depth[row, column] = max(sand, before) + overlap * overlap / (4 * rounding + 1e-30)
-                    share = min(max(0.5 + (sand - before) / (2 * rounding + 1e-30), 0.0), 1.0)
-                    backs[row, column] += share * (back - backs[row, column])
+                    lead = min(max((sand - before) / (rounding + 1e-30), -1.0), 1.0)
+                    depth[row, column] = max(sand, before) + 0.25 * rounding * (1 - abs(lead)) ** 2
+                    backs[row, column] += (0.5 + 0.5 * lead) * (back - backs[row, column])
+
+
+@inlined
+def _outline(ridge: Doubles, spacing: float, limits: Doubles) -> tuple[float, float, float]:
+    """Set how far to each side sand may lie at each node. Returns the furthest of all, and the longest slip face."""
+    for node in range(len(ridge)):
+        limits[node, 0], limits[node, 1] = np.inf, -np.inf
+    leftmost, rightmost, longest = np.inf, -np.inf, 0.0
+    for node in range(len(ridge)):
+        run, offset = ridge[node, _HEIGHT] / (REPOSE - STEEPEST_BASE), ridge[node, _OFFSET]
+        count = int(run / spacing) + 2
+        for other in range(max(node - count, 0), min(node + count + 1, len(ridge))):
+            near = abs(other - node) <= 1
+            chord = math.sqrt(max(run * run - (max(abs(other - node) - 1, 0) * spacing) ** 2, 0.0))
+            limits[other, 0] = min(limits[other, 0], offset - max(chord, near * ridge[node, _LEFT]))
+            limits[other, 1] = max(limits[other, 1], offset + max(chord, near * ridge[node, _RIGHT]))
+        leftmost = min(leftmost, offset - max(run, ridge[node, _LEFT]))
+        rightmost, longest = max(rightmost, offset + max(run, ridge[node, _RIGHT])), max(longest, run)
+    return leftmost, rightmost, longest
 
 
 @inlined
@@ -128,13 +144,7 @@ def _sand(ridge: Doubles, along: float, aside: float, spacing: float, base: floa
         back = height * (1 - down) * (1 - down) * (1 + crest * down)
         if width > 3 * height:
             return back, min(4 * down, 1.0)
-    # The nearest part of the brink is no further off than the part abreast, and a higher one not much further.
-    reach = min(away, 2 * height + spacing) + abs(along - place) * spacing
-    if away > 5 * height + 3 * spacing:
-        return back, 1.0
-    count, poured = int(reach / spacing) + 1, 0.0
-    for i in range(max(int(place) - count, 0), min(int(place) + count + 1, last)):
-        poured = max(poured, _poured(ridge, i, (along - i) * spacing, aside, spacing, base))
+    poured = _poured(ridge, along, aside, spacing, base)
     if back > poured:
         return back, min(4 * away / width, 1.0) * min(8 * (back - poured) / height, 1.0)
     return poured, 0.0
@@ -148,14 +158,22 @@ def _spline(ridge: Doubles, node: int, t: float, column: int) -> float:
 
 
 @inlined
-def _poured(ridge: Doubles, i: int, along: float, aside: float, spacing: float, base: float) -> float:
-    """The depth under the cones of the brink's piece from node `i`."""
-    swing, aside = ridge[i + 1, _OFFSET] - ridge[i, _OFFSET], aside - ridge[i, _OFFSET]
-    per_length = 1 / (spacing * spacing + swing * swing)
-    rise = ridge[i + 1, _HEIGHT] - ridge[i, _HEIGHT]
-    # Under a brink that climbs, the highest cone is a little further up than the nearest.
-    uphill = abs(aside * spacing - along * swing) * rise * per_length * math.sqrt(per_length) / REPOSE
-    t = min(max((along * spacing + aside * swing) * per_length + uphill, 0.0), 1.0)
-    distance = math.sqrt((along - t * spacing) ** 2 + (aside - t * swing) ** 2)
-    fall = min(ridge[i, _FOOT] + t * (ridge[i + 1, _FOOT] - ridge[i, _FOOT]) - base, STEEPEST_BASE * distance)
+def _poured(ridge: Doubles, along: float, aside: float, spacing: float, base: float) -> float:
+    """The depth under the highest cone, which is found by walking along the brink from the piece abreast."""
+    i, way = int(min(max(along, 0.0), len(ridge) - 2)), 0
+    while True:
+        x, y = (along - i) * spacing, aside - ridge[i, _OFFSET]
+        swing, rise = ridge[i + 1, _OFFSET] - ridge[i, _OFFSET], ridge[i + 1, _HEIGHT] - ridge[i, _HEIGHT]
+        climb = ridge[i + 1, _FOOT] - ridge[i, _FOOT]
+        per_length = 1 / (spacing * spacing + swing * swing)
+        # Under a brink that climbs, the highest cone is further up than the nearest.
+        sine = min(max((rise + climb) * math.sqrt(per_length) / REPOSE, -0.9), 0.9)
+        t = (x * spacing + y * swing + abs(y * spacing - x * swing) * sine / math.sqrt(1 - sine * sine)) * per_length
+        step = 1 if t > 1 and i < len(ridge) - 2 else -1 if t < 0 and i > 0 else 0
+        if step == 0 or step == -way:
+            break
+        i, way = i + step, step
+    t = min(max(t, 0.0), 1.0)
+    distance = math.sqrt((x - t * spacing) ** 2 + (y - t * swing) ** 2)
+    fall = min(ridge[i, _FOOT] + t * climb - base, STEEPEST_BASE * distance)
     return float(ridge[i, _HEIGHT] + t * rise + fall - REPOSE * distance)

@@ -11,12 +11,13 @@ from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import Varying, greatest, local
-from terrain._landforms.dunes.forms import FORMS, Form, FormName, Sites
+from terrain._landforms.dunes.forms import FORMS, SMALL, Form, FormName, Sites
 from terrain._landforms.dunes.ridges import Ridges, drawn
 from terrain._landforms.filters import blurred, ramp, slope_of
 from terrain._landforms.hydrology.stream_power import Outlets, least_cost
 from terrain._landforms.mantle import Mantle
 from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
+from terrain._maths.octaves.field import OctaveField
 
 _BANK_WIDTH = 2.2
 """Dune heights over which sand evens out the ground."""
@@ -26,7 +27,9 @@ _DUNE_SLOPES = 0.1, 0.3
 """The gradients of the sheet at which dunes begin to shrink, and are gone."""
 _SMALL_TURN = 24.0
 """Degrees. Small dunes answer to the latest wind, and so lie askew on the large ones."""
-_FINEST, _SHARP = 2.0, 5.0
+_PATCH_WIDTH = 9.0
+"""Dune heights across the patches in which small dunes come."""
+_FINEST, _SHARP = 4.0, 8.0
 """Samples between dunes at which they begin to show, and show in full."""
 _F = np.float32
 
@@ -59,6 +62,7 @@ class Duned(Mantle):
         self._sheet = raster(sheet, grid, "smooth")
         self._room = Raster(blurred(room, grid, 1.5 * self._height) * supply, "smooth")
         self._feet = Raster(self._sheet.heights(plain(grid).whole), "linear")
+        self._patches = OctaveField(derive(dunes.seed, "patches"), _PATCH_WIDTH * self._height, self._wraps)
         self._supply = raster(supply, grid, "smooth")
 
     def planes(self, window: Window) -> tuple[Samples, ...]:
@@ -66,9 +70,10 @@ class Duned(Mantle):
         ground, sheet, supply = (surface.heights(window) for surface in (self.below, self._sheet, self._supply))
         depth, backs = self._field(form, height, dunes.wind, "large", window, sheet)
         if size := form.small * dunes.small_dunes * height:
-            small = self._field(FORMS["transverse"], size, dunes.wind + _SMALL_TURN, "small", window, None)[0]
+            small = self._field(SMALL, size, dunes.wind + _SMALL_TURN, "small", window, None)[0]
             between = ramp(depth, 0.06 * height, 0) * _F(0.4 * (form.floor > 0)) * self._room.heights(window)
-            depth += small * (backs * ramp(depth, 0, 0.3 * height) + between)
+            patches = ramp(self._patches.at(window, 1.5), -0.45, 0.4)
+            depth += small * patches * (backs * ramp(depth, 0, 0.3 * height) + between)
         # Sand thins out over the ground's own bumps, so that its edge is ragged.
         present = ramp(supply, 0, 0.35)
         sand = present * (sheet - ground) + _F(form.floor * height) * supply + depth - (1 - present) * _F(0.03 * height)
@@ -86,7 +91,9 @@ class Duned(Mantle):
             return np.zeros(window.shape, np.float32), np.zeros(window.shape, np.float32)
         ridges = _near(form, height, wind, derive(self._dunes.seed, name), window, self._wraps)
         if sheet is None:
-            depth, backs = drawn(ridges, np.zeros_like(ridges.height), np.zeros(window.shape, np.float32), window, form.crest)
+            depth, backs = drawn(
+                ridges, np.zeros_like(ridges.height), np.zeros(window.shape, np.float32), window, form.crest
+            )
         else:
             places = ridges.brinks()
             room, feet = (_under(values, *places, grid, self._wraps) for values in (self._room, self._feet))
@@ -97,13 +104,23 @@ class Duned(Mantle):
 def _sheet(ground: Samples, grid: Grid, height: float, wind: float) -> Samples:
     """Smooth ground, which lies above the land in hollows and at the foot of rock, most on its windward side."""
     width = max(_BANK_WIDTH * height, grid.cell_size)
-    near, wide = (blurred(ground, grid, deviation) for deviation in (0.4 * width, width))
+    near, wide = (_evened(ground, grid, deviation) for deviation in (0.4 * width, width))
     south, east = np.gradient(wide, grid.cell_north, grid.cell_size)
     climb = np.clip(math.cos(math.radians(wind)) * south - math.sin(math.radians(wind)) * east, -0.3, 0.3)
     banked = wide + 0.8 * width * climb * ramp(wide - near, -0.1 * height, 0.3 * height)
     cells = np.flatnonzero(np.ones(grid.shape, bool))
-    resting = least_cost(grid, Outlets(cells, banked.ravel()), np.full(grid.shape, _BANK_SLOPE, np.float32), banked.max() + 1)
-    return blurred(np.minimum(resting, banked), grid, grid.cell_size)
+    resting = least_cost(
+        grid, Outlets(cells, banked.ravel()), np.full(grid.shape, _BANK_SLOPE, np.float32), banked.max() + 1
+    )
+    return _evened(np.minimum(resting, banked), grid, grid.cell_size)
+
+
+def _evened(heights: Samples, grid: Grid, metres: float) -> Samples:
+    """A blur under which slopes go on past the map's edge, where sand would otherwise gather at their feet."""
+    if isinstance(grid, PeriodicGrid):
+        return blurred(heights, grid, metres)
+    rim = min(int(3 * metres / grid.cell_size) + 1, max(grid.shape))
+    return blurred(np.pad(heights, rim, "reflect", reflect_type="odd"), grid, metres)[rim:-rim, rim:-rim]
 
 
 def _under(values: Raster, east: Doubles, north: Doubles, grid: Grid, wraps: bool) -> Doubles:
@@ -118,7 +135,9 @@ def _near(form: Form, height: float, wind: float, seed: int, window: Window, wra
     down_east, down_north = -math.sin(math.radians(wind)), -math.cos(math.radians(wind))
     turned = np.array([[down_north, -down_east], [down_east, down_north]])
     reach = form.reach * height
-    copies = (range(-(n := math.ceil(reach / side)), n + 1) if wraps else [0] for side in (grid.extent, grid.extent_north))
+    copies = (
+        range(-(n := math.ceil(reach / side)), n + 1) if wraps else [0] for side in (grid.extent, grid.extent_north)
+    )
     for shift in np.array(list(itertools.product(*copies))) * (grid.extent, grid.extent_north):
         low = np.array([window.east.min(), window.north.min()]) - shift - reach
         high = np.array([window.east.max(), window.north.max()]) - shift + reach
@@ -131,11 +150,16 @@ def _near(form: Form, height: float, wind: float, seed: int, window: Window, wra
             np.arange(math.floor(values.min() / spacing), math.ceil(values.max() / spacing) + 1)
             for values, spacing in zip(corners.T, (form.across, form.downwind), strict=True)
         )
-        x, y = (values.reshape(-1, 1) for values in np.meshgrid(columns * float(form.across), rows * float(form.downwind)))
+        x, y = (
+            values.reshape(-1, 1) for values in np.meshgrid(columns * float(form.across), rows * float(form.downwind))
+        )
         east, north = height * (x * down_north + y * down_east), height * (y * down_north - x * down_east)
         kept = np.flatnonzero((east >= low[0]) & (east < high[0]) & (north >= low[1]) & (north < high[1]))
         x, y, u, v, *lengths = form.ridges(Sites(seed, rows, columns, kept, x[kept], y[kept]))
-        places = height * (x * down_north + y * down_east) + shift[0], height * (y * down_north - x * down_east) + shift[1]
+        places = (
+            height * (x * down_north + y * down_east) + shift[0],
+            height * (y * down_north - x * down_east) + shift[1],
+        )
         axes = u * down_north + v * down_east, v * down_north - u * down_east
         parts.append(Ridges(*places, *axes, *(height * values for values in lengths)))
     return Ridges(*map(np.concatenate, zip(*parts, strict=True)))

@@ -16,7 +16,7 @@ from terrain._landforms.glaciers.simulation import Glaciers
 from terrain._landforms.periodic_grid import PeriodicGrid
 
 EAST, SOUTH, ALONG_EAST, ALONG_SOUTH, LENGTH, WIDTH, BEND = range(7)
-"""A crack's columns. The length and width are from its middle, and the bend is how far its tips are aside, in metres."""
+"""A crack's columns. The length and width are from its middle, and the bend is its tips' offset, in metres."""
 _LENGTH, _WIDTH = 0.17, 0.009
 """Of a typical crack, in thickness scales."""
 _OPEN = 0.26

@@ -1,8 +1,11 @@
 """Rubble: the stripes that ice carries from its valley's walls, and the ridges that it left when it was larger."""
 
+import math
+
 import numpy as np
 
-from terrain._core.grid import Grid, Samples, Window
+from terrain._core.grid import Doubles, Grid, Samples, Window
+from terrain._core.kernels.jit import kernel
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._landforms.filters import blurred, dilated, noise, ramp, slope_of
@@ -13,7 +16,7 @@ from terrain._landforms.periodic_grid import PeriodicGrid, closed, raster, surro
 _FINER = 4
 """Stripes are drawn on a grid this much finer than the simulation's."""
 _MOST_SOURCES = 2500
-_STRIDE = 0.4
+_STRIDE = 0.3
 """Cells that a stone is carried at a time."""
 _RIDGE_HEIGHT = 0.045
 """In thickness scales."""
@@ -30,23 +33,36 @@ def stripes(glaciers: Glaciers, grid: Grid, seed: int) -> Raster:
     down, across = np.divmod(sources, grid.columns) + random.uniform(-0.5, 0.5, (2, len(sources)))
     load = np.minimum(0.07 * random.lognormal(0, 1.3, len(sources)), 1.5)
     # Near its margin, melting ice flows outwards. The wider flow keeps stones on their way down the valley.
-    east, south = (Raster(blurred(flux, grid, 2 * grid.cell_size), "linear") for flux in glaciers.flow.flux())
-    within, cells, loads = Raster(blurred(ice, grid, grid.cell_size), "linear"), [], []
-    for _ in range(int(max(grid.shape) / _STRIDE)):
-        u, v = east.at(down, across) / grid.cell_size, south.at(down, across) / grid.cell_north
-        stride = _STRIDE / (np.hypot(u, v) + 1e-12)
-        down, across = down + stride * v, across + stride * u
-        if isinstance(grid, PeriodicGrid):
-            down, across = down % (grid.rows - 1), across % (grid.columns - 1)
-        going = (down >= 0) & (across >= 0) & (down < grid.rows - 1) & (across < grid.columns - 1)
-        going &= within.at(down, across) > 0.01 * glaciers.scale
-        down, across, load = down[going], across[going], load[going]
-        cells.append(np.rint(_FINER * down).astype(int) * fine.columns + np.rint(_FINER * across).astype(int))
-        loads.append(load)
-        if not len(load):
-            break
-    laid = np.bincount(np.concatenate(cells), np.concatenate(loads), fine.whole.count).reshape(fine.shape)
-    return raster(blurred(laid * (_STRIDE * _FINER), fine, 0.9 * fine.cell_size), fine, "smooth")
+    east, south = (blurred(flux, grid, 1.3 * grid.cell_size) for flux in glaciers.flow.flux())
+    within = blurred(ice, grid, grid.cell_size) > 0.01 * glaciers.scale
+    flow = np.stack([south / grid.cell_north, east / grid.cell_size], axis=-1) * within[..., None]
+    laid = np.zeros(fine.shape, np.float32)
+    _carry(down, across, load * (_STRIDE * _FINER), flow.astype(np.float32), isinstance(grid, PeriodicGrid), laid)
+    return raster(blurred(laid, fine, 0.7 * fine.cell_size), fine, "smooth")
+
+
+@kernel
+def _carry(down: Doubles, across: Doubles, loads: Doubles, flow: Samples, wraps: bool, laid: Samples) -> None:
+    """Each stone follows the `flow`, in rows and columns, and lays its load all the way."""
+    rows, columns = flow.shape[0] - 1, flow.shape[1] - 1
+    for stone in range(len(loads)):
+        y, x = down[stone], across[stone]
+        for _ in range(int(max(rows, columns) / _STRIDE)):
+            y, x = (y % rows, x % columns) if wraps else (y, x)
+            if not (0 <= y < rows and 0 <= x < columns):
+                break
+            south = east = 0.0
+            for corner in range(4):
+                i, j = corner >> 1, corner & 1
+                weight = abs(y - int(y) - 1 + i) * abs(x - int(x) - 1 + j)
+                south += weight * flow[int(y) + i, int(x) + j, 0]
+                east += weight * flow[int(y) + i, int(x) + j, 1]
+                share = abs(_FINER * y - int(_FINER * y) - 1 + i) * abs(_FINER * x - int(_FINER * x) - 1 + j)
+                laid[int(_FINER * y) + i, int(_FINER * x) + j] += share * loads[stone]
+            speed = math.sqrt(south * south + east * east)
+            if speed == 0:
+                break
+            y, x = y + _STRIDE * south / speed, x + _STRIDE * east / speed
 
 
 class Ridges:
@@ -56,7 +72,9 @@ class Ridges:
         scale, bed = glaciers.scale, glaciers.bed
         covered = blurred(np.minimum(glaciers.former, 0.1 * scale), grid, grid.cell_size) > 0.035 * scale
         self._inside = raster(blurred(_signed_distance(covered, grid), grid, 1.3 * grid.cell_size), grid)
-        melting = ramp(glaciers.warmth, -0.03, 0.05) * ramp(blurred(glaciers.former, grid, 0.15 * scale), 0, 0.03 * scale)
+        melting = ramp(glaciers.warmth, -0.03, 0.05) * ramp(
+            blurred(glaciers.former, grid, 0.15 * scale), 0, 0.03 * scale
+        )
         rests = ramp(slope_of(blurred(bed, grid, 0.08 * scale), grid), 0.75, 0.35)
         # Meltwater keeps a gap open.
         stream = ramp(np.log(drained_area(bed, grid)), np.log(2 * scale**2), np.log(8 * scale**2))

@@ -7,7 +7,7 @@ number of sweeps then grows with a glacier's length in cells, not with its squar
 cells, so what one cell loses its neighbour gains, and none comes out of a cell that has no ice.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,9 @@ class IceFlow(NamedTuple):
 
     def outflow(self, grid: Grid) -> Samples:
         """∇·q: the metres a year that flow takes from each cell."""
-        return np.diff(self.eastward, axis=1) / _F(grid.cell_size) + np.diff(self.southward, axis=0) / _F(grid.cell_north)
+        return np.diff(self.eastward, axis=1) / _F(grid.cell_size) + np.diff(self.southward, axis=0) / _F(
+            grid.cell_north
+        )
 
     def flux(self) -> tuple[Samples, Samples]:
         """To the east and south, at the cells themselves."""
@@ -117,12 +119,14 @@ def _relax(
     """The map is taken as one long row, so that each loop is a vector loop. What lands in the rim is overwritten."""
     width, floor, ice, planes = bed.shape[1], bed.reshape(-1), thickness.reshape(-1), work.reshape(len(work), -1)
     surface, change, across, down = planes[_SURFACE], planes[_CHANGE], planes[_EAST:_SOUTH], planes[_SOUTH:]
+    # Numba would compile `_faces` once more for each plain 1.
+    one: Any = np.int64(1)
     for sweep in range(sweeps + 1):
         _fill_rim(thickness, wraps)
         for i in range(len(floor)):
             surface[i] = floor[i] + ice[i]
-        _faces(surface, ice, np.int64(1), width, numbers.dx, numbers.dy, numbers.fluidity, across)
-        _faces(surface, ice, width, np.int64(1), numbers.dy, numbers.dx, numbers.fluidity, down)
+        _faces(surface, ice, one, width, numbers.dx, numbers.dy, numbers.fluidity, across)
+        _faces(surface, ice, width, one, numbers.dy, numbers.dx, numbers.fluidity, down)
         if sweep < sweeps:
             _advance(ice, change, above.reshape(-1), extra.reshape(-1), across, down, width, numbers)
 
@@ -136,6 +140,11 @@ def _fill_rim(thickness: Samples, wraps: bool) -> None:
     for x in range(columns):
         thickness[0, x] = thickness[rows - 3 if wraps else 1, x]
         thickness[rows - 1, x] = thickness[2 if wraps else rows - 2, x]
+
+
+@inlined
+def _planes(faces: Samples, first: int) -> tuple[Samples, Samples, Samples]:
+    return faces[0][first:], faces[1][first:], faces[2][first:]
 
 
 @kernel
@@ -152,13 +161,15 @@ def _faces(
     """The flux from each cell to the one `ahead`, and the rates a year at which it answers to slope and thickness."""
     here, there, own, other = surface[aside:], surface[aside + ahead :], ice[aside:], ice[aside + ahead :]
     left, left_ahead, right, right_ahead = surface, surface[ahead:], surface[2 * aside :], surface[2 * aside + ahead :]
-    flux, diffusion, advection = out[0, aside:], out[1, aside:], out[2, aside:]
+    flux, diffusion, advection = _planes(out, aside)
     per_run, per_breadth = _F(1) / run, _F(0.25) / breadth
     for i in range(len(right_ahead)):
         fall = (here[i] - there[i]) * per_run
         tilt = ((left[i] - right[i]) + (left_ahead[i] - right_ahead[i])) * per_breadth
         a, b = own[i], other[i]
         h = min(_F(0.5) * (a + b), _F(1.5) * (a if fall > 0 else b))
+        # Powers of a mere film would be subnormal numbers, which are slow.
+        h = h if h > _F(1e-3) else _F(0)
         softness = fluidity * (h * h) * (h * h)
         speed = softness * (fall * fall + tilt * tilt) * fall
         flux[i] = speed * h
@@ -178,14 +189,19 @@ def _advance(
     numbers: _Numbers,
 ) -> None:
     ice, change, above, extra = ice[width:-width], change[width:], above[width:], extra[width:]
-    east, west, south, north = across[:, width:], across[:, width - 1 :], down[:, width:], down
+    east, west, south, north = (
+        _planes(across, width),
+        _planes(across, width - 1),
+        _planes(down, width),
+        _planes(down, 0),
+    )
     per_dx, per_dy = _F(1) / numbers.dx, _F(1) / numbers.dy
     for i in range(len(ice)):
         before = ice[i]
         gain = min(numbers.gradient * (above[i] + min(before, numbers.lift)), numbers.most) + extra[i]
-        gain += (west[0, i] - east[0, i]) * per_dx + (north[0, i] - south[0, i]) * per_dy
-        advection = (east[2, i] + west[2, i]) + (south[2, i] + north[2, i])
-        rate = (east[1, i] + west[1, i]) + (south[1, i] + north[1, i]) + advection + numbers.slowest
+        gain += (west[0][i] - east[0][i]) * per_dx + (north[0][i] - south[0][i]) * per_dy
+        advection = (east[2][i] + west[2][i]) + (south[2][i] + north[2][i])
+        rate = (east[1][i] + west[1][i]) + (south[1][i] + north[1][i]) + advection + numbers.slowest
         # Momentum speeds up diffusion, and would make waves grow where the ice is thin and steep.
         momentum = _F(_MOMENTUM) * (_F(1) - advection / rate)
         ice[i] = max(before + momentum * change[i] + _F(_DAMPING) * gain / rate, _F(0))

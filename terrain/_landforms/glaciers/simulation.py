@@ -9,7 +9,7 @@ from terrain._core.grid import Grid, Samples
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.varying import Varying, local
-from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.filters import blurred, ramp, slope_of
 from terrain._landforms.glaciers.shallow_ice import FLUIDITY, IceFlow, MassBalance, steady_ice, thickness_scale
 from terrain._landforms.periodic_grid import closed
 from terrain._landforms.snow.sliding import holding, slid
@@ -31,9 +31,11 @@ _AVALANCHE_SLOPES = 29.0, 40.0
 """Degrees up to which a slope keeps all its snow, and from which it keeps none."""
 _AVALANCHE_LOAD = 5.0
 """The most snow that avalanches leave on gentle ground, in years' falls."""
+_CREST_WIDTH, _SCOUR = 0.007, 2.5
+"""The share of the map over which a crest is found, and how much steeper it counts for its sharpness."""
 _CALVING = 0.5
 """Metres a year that the sea takes for each metre of its depth."""
-_ADVANCE, _ADVANCE_SAMPLES = 0.045, 257
+_ADVANCE, _ADVANCE_SAMPLES = 0.028, 257
 """The share of the relief by which the snow line was lower when the moraines were left, and the grid for that."""
 _CARVED_DEPTH, _CARVED_WIDTH = 0.3, 0.2
 """Of troughs and cirques, in thickness scales."""
@@ -71,7 +73,9 @@ class Glaciers(NamedTuple):
     @property
     def warmth(self) -> Samples:
         """The depth of the surface below the snow line, as a share of the relief."""
-        return (self.balance.snow_line - self.bed - self.flow.thickness) * (self.balance.gradient / _BALANCE_RANGE)
+        return (self.balance.snow_line - self.bed - self.flow.thickness) * np.float32(
+            self.balance.gradient / _BALANCE_RANGE
+        )
 
 
 def simulate(ground: Samples, grid: Grid, glacier: GlacierParameters) -> Glaciers:
@@ -126,7 +130,11 @@ def _balance(bed: Samples, ice: Samples, grid: Grid, relief: float, glacier: Gla
     line = local(glacier.snow_line, grid.whole) - _SHADE * relief * closed(np.clip(northward, -1, 1), grid)
     even = MassBalance(line, _BALANCE_RANGE / relief, _SNOWFALL, np.zeros_like(bed), _LIFT * relief)
     fallen = np.maximum(even.at(bed, ice), 0)
-    held = holding(slope_of(surface, grid), *_AVALANCHE_SLOPES)
+    # A crest between two steep faces is level for a cell, but the wind keeps it bare.
+    slope = slope_of(surface, grid)
+    width = max(_CREST_WIDTH * grid.extent, grid.cell_size)
+    crest = np.maximum(surface - blurred(surface, grid, width), 0) / width
+    held = holding(np.asarray(slope + _SCOUR * crest, np.float32), *_AVALANCHE_SLOPES)
     extra = slid(fallen, _SNOWFALL * (_AVALANCHE_LOAD * held**4), surface, grid) - fallen
     if glacier.sea_level is not None:
         extra -= _CALVING * np.maximum(glacier.sea_level - bed, 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.kernels.jit import kernel
-from terrain._landforms.filters import ramp, slope_of
+from terrain._landforms.filters import ramp
 from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.hydrology.flooding import flood
 from terrain._landforms.periodic_grid import closed

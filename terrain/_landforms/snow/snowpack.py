@@ -71,7 +71,7 @@ def _drifted(fallen: Samples | float, heights: Samples, grid: Grid, snow: SnowPa
 
 def sunshine(heights: Samples, grid: Grid, noon: float) -> Samples:
     """A day's direct sun, as a share of that on open, level ground."""
-    south, east = (closed(rise, grid) for rise in np.gradient(heights, grid.cell_north, grid.cell_size))
+    south, east = (closed(np.asarray(rise), grid) for rise in np.gradient(heights, grid.cell_north, grid.cell_size))
     total, level = np.zeros_like(heights), 0.0
     for turn, degrees in _SUN_PATH:
         bearing, elevation = math.radians(noon + turn), math.radians(degrees)

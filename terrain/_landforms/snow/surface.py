@@ -76,7 +76,9 @@ class Snowed(Mantle):
         """With a full halo, which goes on level beyond the map's edge."""
         heights, around = read_around(self.below.heights, window, halo, self._wraps)
         rows, columns = around.within(full := grown(window, halo))
-        return np.pad(heights, ((rows.start, full.rows - rows.stop), (columns.start, full.columns - columns.stop)), "edge")
+        return np.pad(
+            heights, ((rows.start, full.rows - rows.stop), (columns.start, full.columns - columns.stop)), "edge"
+        )
 
     def _open(self, window: Window, ground: Samples) -> Samples:
         """0 on water and on roads."""

@@ -20,13 +20,17 @@ class Dunes(Step):
     varying = ("height",)
 
     form: Literal["transverse", "barchan", "linear", "star"] = Field(
-        "transverse", description="Ridges across the wind, lone crescents, ridges along the wind, or pyramids with arms."
+        "transverse",
+        description="Ridges across the wind, lone crescents, ridges along the wind, or pyramids with arms.",
     )
     height: float | None = Field(
         None, ge=0, le=1000, description="Metres from foot to brink (default: by the form and the map's width)."
     )
     wind: float | None = Field(
-        None, ge=-360, le=360, description="The side it blows from, in degrees from north (default: the climate's, or 270)."
+        None,
+        ge=-360,
+        le=360,
+        description="The side it blows from, in degrees from north (default: the climate's, or 270).",
     )
     small_dunes: float = Field(1.0, ge=0, le=2, description="The size of the dunes on their backs: 0 is none.")
 

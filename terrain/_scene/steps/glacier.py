@@ -12,7 +12,7 @@ from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
 _BYTES_PER_CELL = 500
-_SNOWY_SHARE = 0.27
+_SNOWY_SHARE = 0.33
 """Of the land, above the default snow line."""
 
 
@@ -25,7 +25,7 @@ class Glacier(Step):
         None,
         ge=-MAX_METRES,
         le=MAX_METRES,
-        description="Metres above which more snow falls than melts (default: under the highest quarter of the land).",
+        description="Metres above which more snow falls than melts (default: under the highest third of the land).",
     )
     thickness: float = Field(1.0, ge=0.3, le=3, description="Multiplies the thickness that real ice would have.")
     carving: float = Field(

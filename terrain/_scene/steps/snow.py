@@ -20,7 +20,10 @@ class Snow(Step):
 
     depth: float = Field(1.5, ge=0, le=100, description="Metres that lie on level, open ground.")
     wind: float | None = Field(
-        None, ge=-360, le=360, description="The side it blows from, in degrees from north (default: the climate's, or 270)."
+        None,
+        ge=-360,
+        le=360,
+        description="The side it blows from, in degrees from north (default: the climate's, or 270).",
     )
     drift: float = Field(1.0, ge=0, le=3, description="How much the wind has moved: 0 leaves no drifts or cornices.")
     snow_line: float | None = Field(
