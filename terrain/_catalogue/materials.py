@@ -38,7 +38,9 @@ MATERIALS: dict[str, Material] = {
     "rock": Material("Bare rock.", "rock", 12, 0.8),
     "snow": Material("Snow.", "snow", 8, 0.45, channel="blue"),
     "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
-    "ice": Material("Bare glacier ice.", "ice", 16, 0.25, "9fb9c8", "snow", {"ice": (0.5, ANY)}, by_product="ice"),
+    "glacier_ice": Material(
+        "Bare glacier ice.", "ice", 16, 0.25, "9fb9c8", "snow", {"ice": (0.5, ANY)}, by_product="ice",
+    ),
     "bog": Material(
         "Wet peat and sedge.", "mud", 4, 0.5, "4a502d", "grass",
         {"wetness": (0.55, ANY), "slope": (-ANY, 0.06), "humidity": (0.9, ANY)},

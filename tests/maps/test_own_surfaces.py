@@ -85,7 +85,7 @@ def left(**amounts):
     ("amounts", "material"),
     [
         ({"sand": 1}, "sand"),
-        ({"ice": 30}, "ice"),
+        ({"ice": 30}, "glacier_ice"),
         ({"ice": 30, "firn": 1}, "snow"),
         ({"ice": 30, "snow_depth": 1}, "snow"),
         ({"ice": 30, "moraine": 1}, "scree"),
@@ -93,7 +93,7 @@ def left(**amounts):
 )
 def test_nothing_grows_or_lies_on_ice_and_moving_sand(amounts, material):
     land = left(**amounts)
-    assert land.map(material)[:, :33].min() == 1 and ("ice" in land.materials) == (material == "ice")
+    assert land.map(material)[:, :33].min() == 1 and ("glacier_ice" in land.materials) == (material == "glacier_ice")
     assert min(land.points(name)["x"].min() for name in ("trees", "rocks")) > 320
 
 
