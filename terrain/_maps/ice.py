@@ -17,7 +17,8 @@ def bedrock(land: Land) -> Layer:
 
     def limits() -> tuple[float, float]:
         low, high = land.code_range()
-        return low - covers[0].limits()[1] * land.has("ice") - covers[1].limits()[1] * land.has("snow_depth"), high
+        low -= sum(cover.limits()[1] for cover in covers if land.has(cover.name))
+        return low, high if high > low else low + 1
 
     covers = ice(land), snow_depth(land)
     return Layer("bedrock", land.window, read, limits)
