@@ -1,5 +1,6 @@
 """The year's temperature and rain on any surface. Both are worked out on a fixed grid, whatever the output's size."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,18 +43,20 @@ class Weather:
 
 def rain_on(land: Surface, grid: Grid, weather: Weather, sea_level: float | None, wraps: bool = False) -> Raster:
     """Millimetres a year."""
-    factor = relief_factor(land, grid, weather.wind, sea_level, wraps)
+    factor = relief_factor(land, grid, weather, sea_level, wraps)
     rain = usual = np.maximum(weather.rain * factor, _LEAST_RAIN)
     for climate, share in climate_shares(land, grid.resized(_SAMPLES), weather).items():
         rain = rain * (regional_rain(climate, factor) / usual) ** share
     return Raster(rain, "smooth")
 
 
-def relief_factor(land: Surface, grid: Grid, wind: float, sea_level: float | None, wraps: bool) -> Doubles:
+def relief_factor(land: Surface, grid: Grid, weather: Weather, sea_level: float | None, wraps: bool) -> Doubles:
     """Rain as a multiple of its mean above the sea."""
     fixed, floor = grid.resized(_SAMPLES), -np.inf if sea_level is None else sea_level
     heights = evaluate(land, fixed.whole).astype(np.float64)
-    factor = rain_factor(np.clip(np.maximum(heights, floor), -_HIGHEST, _HIGHEST), fixed, wind, wraps)
+    # Air that cools faster as it rises gives up its water on lower hills.
+    felt = np.maximum(heights, floor) * math.sqrt(weather.lapse_rate / Weather.lapse_rate)
+    factor = rain_factor(np.clip(felt, -_HIGHEST, _HIGHEST), fixed, weather.wind, wraps)
     return factor / (factor[heights > floor].mean() if heights.max() > floor else factor.mean())
 
 

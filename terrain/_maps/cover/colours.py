@@ -11,7 +11,7 @@ from terrain._core.layer import Layer
 from terrain._core.surface import evaluate
 from terrain._formats.textures import Texture, read_texture
 from terrain._landforms.filters import ramp
-from terrain._maps.cover.local_climate import Amount, usual_weather
+from terrain._maps.cover.local_climate import Amount, is_arid, usual_weather
 from terrain._maps.cover.materials import Cover, LayerCover, cover, cover_overview, hold_cover, shares
 from terrain._maps.cover.zonation import cover_key
 from terrain._scene.land import Land
@@ -25,6 +25,7 @@ _WARMER, _WETTER = 7.0, 0.3
 """The °C, and the difference in the root of humidity, that make two climates equally unlike."""
 _LUSH = 1.3
 """More humidity than this changes no colour."""
+_ARID_WEIGHT = 0.4
 _VARIANT_GRAIN = 0.5
 """How much paler a variant is on the most exposed ground than on the most sheltered."""
 
@@ -141,7 +142,8 @@ def main_climate(land: Land) -> str:
         ground, _ = cover_overview(land)
         dry = 1.001 - (ground.water > 0)
         totals = {name: (share * dry).sum() for name, share in climate_mixture(ground).items()}
-        return max(totals, key=lambda name: totals[name])
+        # A coast that is green in part has the sea and the sky of its green part.
+        return max(totals, key=lambda name: totals[name] * (_ARID_WEIGHT if is_arid(CLIMATES[name]) else 1))
 
     return land.once(("main climate", *cover_key(land.scene)), commonest)
 

@@ -172,11 +172,11 @@ def _survey(land: Land) -> _Survey:
 
     def survey() -> _Survey:
         grid = land.grid.resized(_SAMPLES)
-        factor = relief_factor(land.surface, grid, weather.wind, scene.sea_level, scene.wraps)
+        factor = relief_factor(land.surface, grid, weather, scene.sea_level, scene.wraps)
         named = climate_shares(land.surface, grid, weather)
         weights = {**named, _UNNAMED: np.maximum(1 - sum(named.values()), 0)} if named else {}
         rain = {_UNNAMED: weather.rain * factor, **{name: regional_rain(name, factor) for name in named}}
-        arid = sum((its for name, its in named.items() if _is_arid(CLIMATES[name])), np.zeros(grid.shape))
+        arid = sum((its for name, its in named.items() if is_arid(CLIMATES[name])), np.zeros(grid.shape))
         side, periodic = math.sqrt(grid.extent * grid.extent_north), PeriodicGrid.like(grid) if scene.wraps else grid
         return _Survey(
             Temperature(land.surface, grid, replace(weather, regions=()), scene.sea_level),
@@ -189,7 +189,7 @@ def _survey(land: Land) -> _Survey:
     return land.once(("weather", weather, scene.sea_level), survey)
 
 
-def _is_arid(climate: Climate) -> bool:
+def is_arid(climate: Climate) -> bool:
     return not climate.airless and usual_weather(climate)[1] < _ARID
 
 

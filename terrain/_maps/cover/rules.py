@@ -35,9 +35,9 @@ def opacities_of(site: SiteFactors, zone: Zonation, sea: float | None) -> Opacit
     if sea is not None:
         opacities = _by_the_sea(opacities, site, sea)
     if (scree := site.made("scree")) is not None:
-        opacities = _overlaid(opacities, scree, forest=0.2 * opacities.forest, scree=1)
+        opacities = _overlaid(opacities, scree * (1 - site.overgrown), forest=0.2 * opacities.forest, scree=1)
     if (rock := site.made("rock")) is not None:
-        opacities = _overlaid(opacities, rock, forest=0, rock=1)
+        opacities = _overlaid(opacities, rock * (1 - site.overgrown), forest=0, rock=1)
     if (beach := site.made("beach")) is not None:
         opacities = _overlaid(opacities, beach, snow=0, forest=0, rock=0, scree=0, sand=1)
     opacities = _with_ice_and_drifts(opacities, site)

@@ -11,7 +11,15 @@ from terrain._core.grid import Samples, Window
 from terrain._landforms.filters import ramp
 from terrain._landforms.water.standing import with_sea
 from terrain._maps.cover.hillsides import hillsides_around
-from terrain._maps.cover.local_climate import Lie, LocalClimate, LocalWeather, has_borders, local_climate, local_weather
+from terrain._maps.cover.local_climate import (
+    Amount,
+    Lie,
+    LocalClimate,
+    LocalWeather,
+    has_borders,
+    local_climate,
+    local_weather,
+)
 from terrain._maps.cover.riverside import riverside
 from terrain._maps.cover.zonation import Zonation, zonation
 from terrain._maps.local import continued, surroundings
@@ -94,6 +102,14 @@ class SiteFactors:
         weights = (self.made(footprint_of(region.name)) for region in regions)
         weight = sum((each for each in weights if each is not None), np.zeros_like(self.slope))
         return ramp(weight * (1 + 0.2 * self.lie.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.3, 0.6)
+
+    @cached_property
+    def overgrown(self) -> Amount:
+        """The share of the outcrops and scree that a wet climate's plants hide, where they can hold on."""
+        if self.climate.humidity is None:
+            return 0.0
+        lush = ramp(self.climate.humidity, 0.9, 1.5) * ramp(self.above_trees, 0, -1.5)
+        return lush * ramp(self.slope + 0.1 * self.mottle, 1.25, 0.85)
 
     @cached_property
     def ice(self) -> Samples | None:
