@@ -2,8 +2,9 @@
 uniform vec3 sun, sun_colour;
 uniform vec2 cloud_offset, focus;
 uniform float daylight, brightness, haze, cloudiness, air;
-uniform float grounded;  // 1 for a camera near the ground, which g_albedo higher into the sky
+uniform float grounded;  // 1 for a camera near the ground, which looks higher into the sky
 
+// Environment._clear_sky repeats this, for machines without OpenGL.
 vec3 sky(vec3 direction) {
     float rise = max(direction.z, 0.0) * (1.0 - 0.45 * grounded);
     float sunward = max(0.5 + 0.5 * dot(direction, sun), 0.0);

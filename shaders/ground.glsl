@@ -1,11 +1,11 @@
-// Reading the land's images, on the map and in its mirrored surroundings.
-uniform sampler2D heights, shape_map, splat_map, water_map, layer_map, near_light, far_light, noises;
+// Reading the land's images, on the map and in its surroundings.
+uniform sampler2D heights, shape_map, splat_map, water_map, layer_map, near_light, far_light, noises, quilt;
 uniform vec2 extent;
 // The map and its rings: their west, south, east and north, and where they lie in the images.
 const int LEVELS = 13;
 uniform vec4 boxes[LEVELS], texels[LEVELS];
 uniform float atlas_width;
-uniform float size, scope, reach, lowest, highest, base, surrounded, rim, sinking, sea, exaggeration;
+uniform float size, scope, reach, lowest, highest, base, surrounded, sinking, sea, exaggeration;
 
 // Metres of sea through which the bed may show, and of water in a river that has no bed of its own.
 const float CLEAR_DEPTH = 9.0, RIVER_DEPTH = 0.7;
@@ -15,6 +15,9 @@ struct MapCoord {
     vec2 uv;      // in the land's images
     vec2 mirror;  // -1 along an axis that is reversed here
     float sunk, cell;
+    vec2 turn;    // the cosine and sine of the angle by which the map is turned here
+    vec2 rise;    // the gradient that is added to the map's
+    float own;    // 0 where the map's water and roads are left out
 };
 
 float cell_size() {
@@ -32,16 +35,22 @@ bool on_edge(vec2 p, float footprint) {
     return min(inset.x, inset.y) < 0.3 * footprint;
 }
 
-// In the images of the whole map. The same mapping as GroundSurface.read in draw_data.py.
+// In the images of the whole map. The same mapping as in surroundings.py.
 MapCoord roughly_locate(vec2 p) {
     float outside = beyond(p) / size;
-    p += 0.12 * size * outside / (outside + 0.25) * sin(p.yx * vec2(5.0, 4.0) / size + vec2(1.0, 2.0));
-    vec2 nearest = clamp(p / extent, 0.0, 1.0), over = p / extent - nearest;
-    vec2 fold = mod(abs(over), 2.0 * rim) - rim;
-    vec2 place = nearest - sign(over) * (rim - abs(fold));
-    vec2 mirror = 1.0 - 2.0 * abs(sign(over)) * step(fold, vec2(0.0));
-    float sunk = sinking * min(outside * outside / 0.0064, 1.0);
-    return MapCoord(texels[0].xy + place * extent * texels[0].zw, mirror, sunk, cell_size());
+    vec2 last = vec2(textureSize(quilt, 0) - 1), pitch = (extent + 2.0 * reach) / last, cell = (p + reach) / pitch;
+    // Seams would be staircases if they followed the table's cells.
+    vec2 ragged = 0.3 * sin(4.3 * cell.yx + 1.7 * cell) + 0.14 * sin(13.0 * cell.yx - 5.0 * cell) + 0.1 * dither();
+    vec2 node = clamp(floor(cell + 0.45 + ragged), vec2(0.0), last);
+    vec4 entry = texelFetch(quilt, ivec2(node), 0);
+    vec3 code = floor(entry.x / vec3(1.0, 256.0, 65536.0));
+    code.xy -= 256.0 * code.yz;
+    vec2 turn = entry.x > 0.0 ? sin(6.2831853 / 256.0 * code.x + vec2(1.5707963, 0.0)) : vec2(1.0, 0.0);
+    p += 0.06 * size * outside / (outside + 0.08) * sin(p.yx * vec2(9.0, 8.0) / size + vec2(1.0, 2.0));
+    vec2 place = mat2(turn, -turn.y, turn.x) * p / extent + code.yz / 128.0;
+    place -= 2.0 * floor(0.5 * place + 0.5);
+    return MapCoord(texels[0].xy + abs(place) * extent * texels[0].zw, 2.0 * step(0.0, place) - 1.0,
+        -entry.y - dot(entry.zw, (cell - node) * pitch), cell_size(), turn, entry.zw, float(entry.x == 0.0));
 }
 
 // In the finest ring that holds the place.
@@ -65,8 +74,15 @@ float lake_depth(vec4 water) {
 }
 
 vec3 normal_of(vec4 shape, MapCoord coord) {
-    vec2 lean = (2.0 * shape.xy - 1.0) * coord.mirror;
-    return vec3(lean, sqrt(max(1.0 - dot(lean, lean), 0.004)));
+    vec2 lean = (2.0 * shape.xy - 1.0) * coord.mirror * mat2(coord.turn, -coord.turn.y, coord.turn.x);
+    float upright = sqrt(max(1.0 - dot(lean, lean), 0.004));
+    return normalize(vec3(lean - upright * coord.rise, upright));
+}
+
+// As `water_map`. Where the water is left out, so is the sand of its bed.
+vec4 water_at(MapCoord coord, float lod) {
+    vec4 water = textureLod(water_map, coord.uv, lod);
+    return coord.own > 0.5 ? water : vec4(water.r * fade_out(0.0, 0.02, water.b), 0.0, 0.0, 0.0);
 }
 
 // A 512-texel image laid every `period` metres, blurred to a pixel of `footprint` metres.

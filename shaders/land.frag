@@ -20,7 +20,7 @@ void main() {
     vec3 p = ray.origin + ray.land * ray.direction;
     MapCoord coord = locate(surrounded > 0.5 ? p.xy : clamp(p.xy, vec2(0.0), 0.999999 * extent));
     float footprint = footprint_at(ray.land), lod = log2(footprint / coord.cell);
-    vec4 shape = textureLod(shape_map, coord.uv, lod), wet = textureLod(water_map, coord.uv, lod);
+    vec4 shape = textureLod(shape_map, coord.uv, lod), wet = water_at(coord, lod);
     vec4 splat = textureLod(splat_map, coord.uv, lod);
     vec3 normal = normal_of(shape, coord), seen = p;
     Splat cover = Splat(splat.x, splat.y, splat.z, splat.w, wet.r, wet.a, shape.a,

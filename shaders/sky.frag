@@ -45,7 +45,12 @@ vec3 with_cumulus(vec3 behind, Ray ray) {
 }
 
 void main() {
+#ifdef PANORAMA
+    float azimuth = radians(180.0) * screen.x, elevation = radians(45.0) * (screen.y + 1.0);
+    Ray ray = Ray(eye, vec3(cos(elevation) * vec2(sin(azimuth), cos(azimuth)), sin(elevation)), FAR, false);
+#else
     Ray ray = pixel_ray();
+#endif
     if (surrounded > 0.5) {
         vec3 clear = sky(ray.direction);
         gl_FragData[0] = vec4(mix(clear, with_cumulus(with_cirrus(clear, ray), ray), min(10.0 * cloudiness, 1.0)), 1.0);

@@ -9,6 +9,6 @@ void main() {
 
     // The depth test keeps the water's pass to these pixels.
     Ray ray = pixel_ray();
-    vec4 wet = textureLod(water_map, locate(ray.origin.xy + min(ray.land, 1e9) * ray.direction.xy).uv, 0.0);
+    vec4 wet = water_at(locate(ray.origin.xy + min(ray.land, 1e9) * ray.direction.xy), 0.0);
     gl_FragDepth = float(to_sea(ray) < ray.land || ray.land < FAR && !ray.instance && wet.g + wet.b > 0.0);
 }

@@ -7,9 +7,10 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Self
+from typing import Any, Self
 
 from terrain._core.errors import warn
+from terrain._core.grid import Samples
 from terrain._core.parallel import thread_count
 from terrain._render.draw_data import Bytes, Camera, Scenery
 from terrain._render.shaded_relief import shaded_relief
@@ -19,6 +20,7 @@ _OVERSAMPLING, _ANIMATION_OVERSAMPLING = 1.5, 2
 """Pictures are drawn this much larger and reduced. Edges that move show their steps sooner."""
 _MOST_DRAWN = 5e6
 """Pixels, past which an animation is oversampled less."""
+_BROKEN = (OSError, EOFError, pickle.UnpicklingError)
 
 
 class RenderProcess:
@@ -47,25 +49,41 @@ class RenderProcess:
 
     def render(self, scenery: Scenery, cameras: Sequence[Camera], size: tuple[int, int]) -> Iterator[Bytes]:
         """An RGB image of (width, height) pixels for each camera; without OpenGL, one of shaded relief."""
-        assert self._child.stdin and self._child.stdout
         if self.working:
             try:
-                job = scenery, cameras, size, _drawn_size(size, len(cameras) > 1)
-                pickle.dump(job, self._child.stdin, pickle.HIGHEST_PROTOCOL)
-                self._child.stdin.flush()
+                self._send("pictures", scenery, cameras, size, _drawn_size(size, len(cameras) > 1))
                 for _ in cameras:
-                    yield pickle.load(self._child.stdout)
+                    yield self._answer()
                 return
-            except (OSError, EOFError, pickle.UnpicklingError):
-                self._give_up()
+            except _BROKEN:
+                self._give_up("the picture is shaded relief; for 3D")
         yield shaded_relief(scenery, size)
 
-    def _give_up(self) -> None:
+    def sky(self, uniforms: dict[str, Any], size: tuple[int, int]) -> Samples | None:
+        """See `sky_panorama`. None without OpenGL."""
+        if self.working:
+            try:
+                self._send("sky", uniforms, size)
+                return self._answer()
+            except _BROKEN:
+                self._give_up("the sky is clear; for clouds")
+        return None
+
+    def _send(self, *job: Any) -> None:
+        assert self._child.stdin
+        pickle.dump(job, self._child.stdin, pickle.HIGHEST_PROTOCOL)
+        self._child.stdin.flush()
+
+    def _answer(self) -> Any:
+        assert self._child.stdout
+        return pickle.load(self._child.stdout)
+
+    def _give_up(self, outcome: str) -> None:
         self.working = False
         if os.environ.get("TERRAIN_DEBUG"):
             self._log.seek(0)
             print(self._log.read().decode(errors="replace"), file=sys.stderr)
-        warn(f"no usable OpenGL, so the picture is shaded relief; for 3D, {opengl_advice()}")
+        warn(f"no usable OpenGL, so {outcome}, {opengl_advice()}")
 
 
 def opengl_advice() -> str:

@@ -4,18 +4,18 @@ World coordinates are metres east and north of the south-west sample, and exagge
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from terrain._core.grid import Doubles, Samples, Window
+from terrain._render.surroundings import Surroundings, beyond
 
 Vector = tuple[float, float, float]
 Bytes = NDArray[np.uint8]
 
-REACH = 2.5
-"""How far the surroundings go on beyond the map, in lengths of its longer side."""
 EYE_HEIGHT = 1.7
 DEEPEST_WATER = 64
 """Metres of fresh water that `GroundMaps.water_map` can hold; as in ground.glsl."""
@@ -117,11 +117,13 @@ class GroundSurface:
     high: float
     sea: float | None
     surrounded: bool
-    """Whether mirror images of the land hide its edges."""
-    rim: float
-    """The share of the map, from its edge inwards, that is mirrored: less than all around a lone mountain."""
-    sinking: float
-    """How far those images sink, so that an island stands alone in the sea."""
+    """Whether land and sea go on beyond its edges."""
+    lone: bool = False
+    """Whether its high ground keeps clear of the edges, as a single mountain's does."""
+    sinking: float = 0.0
+    """How far the surroundings sink, so that an island stands alone in the sea."""
+    surroundings: Surroundings | None = None
+    """Without them, the edge's values go on."""
     rings: tuple[Ring, ...] = ()
     """Each lies within the one before, and has twice its samples to the metre."""
 
@@ -160,8 +162,7 @@ class GroundSurface:
 
     def beyond(self, x: Doubles, y: Doubles) -> Doubles:
         """Metres outside the map."""
-        east, north = x - np.clip(x, 0, self.width), y - np.clip(y, 0, self.depth)
-        return np.sqrt(east * east + north * north)
+        return beyond(x, y, self.width, self.depth)
 
     def surface(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights of the land or the sea."""
@@ -169,23 +170,28 @@ class GroundSurface:
 
     def at(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights anywhere."""
-        heights = self.read([self.heights, *(ring.heights for ring in self.rings)], x, y)
-        return (
-            heights - self.sinking * np.minimum((self.beyond(x, y) / (0.08 * self.size)) ** 2, 1)
-            if self.sinking
-            else heights
-        )
+        x, y = np.broadcast_arrays(x, y)
+        levels = [self.heights, *(ring.heights for ring in self.rings)]
+        if self.surroundings is None or (inside := self.box.holds(x, y)).all():
+            return self._on_map(levels, x, y)
+        heights = np.empty(x.shape)
+        heights[inside] = self._on_map(levels, x[inside], y[inside])
+        heights[~inside] = self.surroundings.heights(partial(self.box.read, self.heights), x[~inside], y[~inside])
+        return heights
+
+    def source(self, x: Doubles, y: Doubles) -> tuple[Doubles, Doubles, NDArray[np.bool_]]:
+        """The place on the map whose ground stands here, and whether its water and roads come with it."""
+        if self.surroundings is None or self.box.holds(x, y).all():
+            return np.clip(x, 0, self.width), np.clip(y, 0, self.depth), np.ones(np.shape(x), bool)
+        codes = self.surroundings.codes(x, y)
+        return *self.surroundings.source(x, y, codes), codes == 0
 
     def read(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
         """Values anywhere, from an image of the map and of each ring. `locate` in ground.glsl is the same mapping."""
-        x, y = np.broadcast_arrays(x, y)
-        beyond, east, north = self.beyond(x, y) / self.size, x, y
-        if beyond.any():
-            # The swirl breaks the symmetry of the mirror images. Sines are far quicker in single precision.
-            swirl = 0.12 * self.size * beyond / (beyond + 0.25)
-            east = _folded(x + swirl * np.sin(y * (5 / self.size) + 1, dtype=np.float32), self.width, self.rim)
-            north = _folded(y + swirl * np.sin(x * (4 / self.size) + 2, dtype=np.float32), self.depth, self.rim)
-        values = self.box.read(levels[0], east, north)
+        return self._on_map(levels, *self.source(*np.broadcast_arrays(x, y))[:2])
+
+    def _on_map(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
+        values = self.box.read(levels[0], np.clip(x, 0, self.width), np.clip(y, 0, self.depth))
         for ring, image in zip(self.rings, levels[1:], strict=False):
             here = ring.box.holds(x, y)
             values[here] = ring.box.read(image, x[here], y[here])
@@ -277,13 +283,6 @@ def towards(azimuth: float | Doubles, elevation: float | Doubles) -> Doubles:
     """The unit vector (east, north, up) of a compass bearing and an angle above the horizon, in degrees."""
     turn, rise = np.radians(azimuth), np.radians(elevation)
     return np.array([np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise)])
-
-
-def _folded(position: Doubles, length: float, rim: float) -> Doubles:
-    """A position on [0, length] as it is; one outside it, reflected to and fro within the share `rim` of that end."""
-    nearest, period = np.clip(position, 0, length), 2 * rim * length
-    over = position - nearest
-    return nearest - np.copysign(over - period * np.rint(over / period), over)
 
 
 def as_bytes(*channels: np.ndarray) -> Bytes:

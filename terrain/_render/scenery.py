@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from terrain._maps.cover.materials import Cover, cover
 from terrain._maps.cover.zonation import zonation
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
-from terrain._render.draw_data import REACH, GroundSurface, Materials, Scenery, as_bytes
+from terrain._render.draw_data import GroundSurface, Materials, Scenery, as_bytes
 from terrain._render.ground.clipmap import ground_around, ground_at
 from terrain._render.ground.images import ground_maps, open_sky, sampled, sea_level, surface_of
+from terrain._render.ground.quilting import quilted
 from terrain._render.ground.shadows import sunlight
+from terrain._render.surroundings import REACH
 from terrain._scene.land import Land
 
 MOST_SAMPLES = 4097
@@ -27,7 +30,7 @@ _WORLD_SAMPLES = 3073
 MOST_MESH_SAMPLES = 1025
 _LEAST_SAMPLES = 129
 _OVERVIEW_SAMPLES = 257
-_DISTANCE_SAMPLES = 900
+_DISTANCE_SAMPLES = 700
 _RIM = 0.16
 _DARKEST = 0.002
 """The least albedo that counts towards the exposure. A layer may have no green at all."""
@@ -45,11 +48,15 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     window = sampled(land.window, _shading_samples(land.window, samples))
     coarse_cover, sky = cover(land, coarse), open_sky(land, window)
     coarse_ground, palette = _ground(land, coarse, surface_of(land, coarse, coarse_cover)), zonation(land).climate
+    lakes = (coarse_cover.lake > 0).astype(np.float32)
+    if coarse_ground.surrounded:
+        coarse_ground = _with_surroundings(coarse_ground, coarse_cover, lakes, land.scene.seed)
 
     heights, images = ground_maps(land, window, sky)
-    ground = replace(_ground(land, window, heights), rim=coarse_ground.rim, sinking=coarse_ground.sinking)
+    beyond: Any = {key: getattr(coarse_ground, key) for key in ("lone", "sinking", "surroundings")}
+    ground = replace(_ground(land, window, heights), **beyond)
     far_heights = _far_heights(ground)
-    exact, lakes = partial(ground_at, land, window, ground), (coarse_cover.lake > 0).astype(np.float32)
+    exact = partial(ground_at, land, window, ground)
     if settings.eye is not None:
         overview = Overview(
             coarse_ground,
@@ -100,14 +107,15 @@ def _ground(land: Land, window: Window, heights: Samples) -> GroundSurface:
     sea = None if (level := sea_level(land)) is None else level * settings.exaggeration
     width, depth = (window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north
     low, high = float(heights.min()), float(heights.max())
-    ground = GroundSurface(heights, width, depth, low, high, sea, surrounded, rim=1.0, sinking=0.0)
-    if not surrounded:
-        return ground
-    if sea is not None and np.mean(_edges(heights, 0) < sea) > 0.85:
-        ground = replace(ground, sinking=1.2 * ground.relief)
-    if np.quantile(_edges(heights, _RIM), 0.998) < ground.floor + 0.5 * (high - ground.floor):
-        ground = replace(ground, rim=_RIM)
-    return ground
+    return GroundSurface(heights, width, depth, low, high, sea, surrounded)
+
+
+def _with_surroundings(ground: GroundSurface, coats: Cover, lakes: Samples, seed: int) -> GroundSurface:
+    island = ground.sea is not None and np.mean(_edges(ground.heights, 0) < ground.sea) > 0.85
+    lone = np.quantile(_edges(ground.heights, _RIM), 0.998) < (ground.floor + ground.high) / 2
+    ground = replace(ground, lone=bool(lone), sinking=1.2 * ground.relief if island else 0.0)
+    surroundings = quilted(ground, lakes, (coats.sand, coats.snow), generator(seed, "surroundings"))
+    return replace(ground, surroundings=surroundings)
 
 
 def _edges(heights: Samples, share: float) -> Samples:

@@ -136,10 +136,10 @@ def _best_viewpoint(
     # On a plateau it is the gorges that are worth seeing.
     sign = -1 if usual - ground.floor > 0.6 * ground.relief else 1
     subjects = _extremes(ground, sign) if target is None else [target]
-    ranges: tuple[float, ...] = (0.65, 0.8, 0.95, 1.15) if ground.rim < 1 else (0.47, 0.6, 0.76)
+    ranges: tuple[float, ...] = (0.65, 0.8, 0.95, 1.15) if ground.lone else (0.47, 0.6, 0.76)
     if ground.sinking:
         ranges = (0.7, 0.85, 1.0, 1.15, 1.3)
-    lowest = 0.02 if ground.sinking else -0.04 if ground.rim < 1 else -0.075
+    lowest = 0.02 if ground.sinking else -0.04 if ground.lone else -0.075
     trials = []
     for subject, bearing, reach, lift in product(subjects, bearings, ranges, (0.0, 0.04)):
         distance, stature = reach * ground.scope, subject[2] - usual

@@ -7,8 +7,9 @@ import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._core.parallel import for_each
-from terrain._render.draw_data import REACH, GroundSurface, Mesh
+from terrain._render.draw_data import GroundSurface, Mesh
 from terrain._render.level_of_detail import LevelOfDetail
+from terrain._render.surroundings import REACH
 
 _CELLS = 32
 """Along a tile."""

@@ -4,8 +4,9 @@ import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.kernels.jit import kernel
-from terrain._render.draw_data import REACH, Bytes, GroundSurface, towards
+from terrain._render.draw_data import Bytes, GroundSurface, towards
 from terrain._render.ground.upsampling import doubled
+from terrain._render.surroundings import REACH
 
 _PENUMBRA = 0.02
 """Radians: the sun's disc and the bright sky around it."""

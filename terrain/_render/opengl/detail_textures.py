@@ -19,7 +19,7 @@ _STEPS = 1 << 14
 def detail_images() -> dict[str, Bytes]:
     """By the names of their samplers in the shaders."""
     random = generator(0, "details")
-    return {"crags": _crags(random), "canopy": _canopy(random), "noises": _noises(random)}
+    return {"crags": _crags(random), "canopy": _canopy(random), "noises": noise_image()}
 
 
 @cache
@@ -76,8 +76,10 @@ def _canopy(random: np.random.Generator) -> Bytes:
     return as_bytes(*best.reshape(4, SIZE, SIZE))
 
 
-def _noises(random: np.random.Generator) -> Bytes:
+@cache
+def noise_image() -> Bytes:
     """A gentle surface's gradient, speckle, and clouds."""
+    random = generator(0, "noises")
     bumps, speckle = fractal_noise(random, SIZE, SIZE / 8, 0.7), fractal_noise(random, SIZE, SIZE / 8, 0.15)
     return as_bytes(*_gradient(bumps), _evened(speckle), 0.5 + fractal_noise(random, SIZE, SIZE / 9, 0.9) / 7)
 

@@ -12,12 +12,13 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.util.vtkConstants import VTK_FLOAT, VTK_OBJECT, VTK_UNSIGNED_CHAR
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLFramebufferObject, vtkOpenGLPolyDataMapper, vtkTextureObject
 
-from terrain._render.draw_data import Bytes, Mesh
+from terrain._render.draw_data import Mesh
 
 BLEND, DEPTH_TEST, SCISSOR_TEST = 0x0BE2, 0x0B71, 0x0C11
 EQUAL, LESS_OR_EQUAL, ALWAYS = 0x0202, 0x0203, 0x0207
+FULL_SCREEN = Mesh(np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)], np.float32), np.array([(0, 1, 2)], np.int32))
 _COLOUR_AND_DEPTH = 0x4100
-_R32F = 0x822E
+_R32F, _RGBA32F = 0x822E, 0x8814
 # OpenGL's internal format, the channels, and their type.
 _FORMATS = {"r32f": (_R32F, 1, VTK_FLOAT), "rgba8": (0x8058, 4, VTK_UNSIGNED_CHAR), "rgba16f": (0x881A, 4, VTK_FLOAT)}
 
@@ -34,8 +35,8 @@ def texture_of(window: Any, image: np.ndarray, repeating: bool = False) -> pv.Te
     rows, columns = image.shape[:2]
     if image.dtype != np.uint8:
         raw = _texture(window, vtkTextureObject.Linear)
-        raw.SetInternalFormat(_R32F)
-        raw.Create2DFromRaw(columns, rows, 1, VTK_FLOAT, image)
+        raw.SetInternalFormat(_R32F if image.ndim == 2 else _RGBA32F)
+        raw.Create2DFromRaw(columns, rows, image.size // (rows * columns), VTK_FLOAT, image)
         return raw
     data = pv.ImageData(dimensions=(columns, rows, 1))
     data.point_data["texels"] = image.reshape(rows * columns, -1)
@@ -57,7 +58,7 @@ def _texture(window: Any, filtering: int) -> vtkTextureObject:
 
 
 class Framebuffer:
-    """GroundMaps to draw into, each in one of `_FORMATS`."""
+    """Images to draw into, each in one of `_FORMATS`."""
 
     def __init__(self, window: Any, size: tuple[int, int], formats: Sequence[str]) -> None:
         self.size, self._window = size, window
@@ -94,10 +95,11 @@ class Framebuffer:
         finally:
             state.PopFramebufferBindings()
 
-    def pixels(self) -> Bytes:
-        """The first image, which is of bytes."""
-        image = np.empty((*self.size[::-1], 4), np.uint8)
-        self.textures[0].Download().Download2D(VTK_UNSIGNED_CHAR, image, self.size, 4, (0, 0))
+    def pixels(self, dtype: type = np.uint8) -> np.ndarray:
+        """The first image, as bytes or as float32."""
+        image: np.ndarray = np.empty((*self.size[::-1], 4), dtype)
+        number = VTK_UNSIGNED_CHAR if dtype is np.uint8 else VTK_FLOAT
+        self.textures[0].Download().Download2D(number, image, self.size, 4, (0, 0))
         return image
 
     def release(self) -> None:

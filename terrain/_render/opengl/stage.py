@@ -34,7 +34,6 @@ _LIGHTING_DEPTHS = {"sky.frag": 0.75, "land.frag": 0.5, "plants.frag": 0.25}
 """The depth that classify.frag gives to the pixels of each lighting pass."""
 _IMPOSTOR_ELEVATIONS = (0, 22.5, 45, 67.5, 90)
 """Degrees, as in billboards.vert."""
-_FULL_SCREEN = Mesh(np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)], np.float32), np.array([(0, 1, 2)], np.int32))
 
 
 class Stage:
@@ -197,7 +196,7 @@ class Stage:
     def _pass(self, fragment: str, close_up: bool) -> ShaderActor:
         key, defines = (fragment, close_up), ["CLOSE"] * close_up
         if key not in self._passes:
-            self._passes[key] = ShaderActor(self._renderer, _FULL_SCREEN, "fullscreen.vert", fragment, defines)
+            self._passes[key] = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", fragment, defines)
         return self._passes[key]
 
     def _target(self, name: str, size: tuple[int, int], formats: list[str]) -> Framebuffer:

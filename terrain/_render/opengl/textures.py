@@ -34,6 +34,7 @@ class Textures:
             self.upload({"foliage": foliage(), "shadows": np.zeros((1, 1), np.float32)})
         self.upload({"beds": scenery.materials.beds}, repeating=True)
         ground = scenery.ground
+        self.upload({"quilt": ground.surroundings.table if ground.surroundings else np.zeros((2, 2, 4), np.float32)})
         self.upload({"heights": atlas.packed([ground.heights, *(ring.heights for ring in ground.rings)])})
         for name, *levels in zip(GroundMaps._fields, *scenery.map_levels, strict=True):
             # One texel serves for a map that is empty.

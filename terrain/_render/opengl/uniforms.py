@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from terrain._core.grid import Samples
-from terrain._render.draw_data import REACH, Camera, GroundSurface, Scenery, towards
+from terrain._render.draw_data import Camera, GroundSurface, Scenery, towards
+from terrain._render.surroundings import REACH
 
 _NO_SEA = -1e12
 # The optical depth of the air straight up, in red, green and blue.
@@ -29,10 +30,10 @@ def scenery_uniforms(scenery: Scenery) -> dict[str, Any]:
         "highest": ground.low + ground.relief,
         "base": ground.base,
         "surrounded": float(ground.surrounded),
-        "rim": ground.rim,
         "sinking": ground.sinking,
         "sea": _NO_SEA if ground.sea is None else ground.sea,
         "exaggeration": scenery.exaggeration,
+        "eye": scenery.camera.position,
         "sun": direction,
         "sun_colour": 4.5 * np.exp(-_AIR / (direction[2] + 0.06)) if air else np.full(3, 4.0),
         # No haze softens what is near, so it is held back a little.

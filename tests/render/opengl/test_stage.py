@@ -10,6 +10,7 @@ import pytest
 import terrain
 from terrain._maps.cover.colours import colour_layer
 from terrain._render.client import RenderProcess
+from terrain._render.environment import environment
 from terrain._render.foreground import for_picture
 
 pytestmark = [
@@ -19,14 +20,18 @@ pytestmark = [
 
 
 @pytest.fixture(scope="module")
-def draw_scenery(opengl):
-    with RenderProcess() as renderer:
+def renderer(opengl):
+    with RenderProcess() as process:
+        yield process
 
-        def picture(scenery, size):
-            (pixels,) = renderer.render(scenery, [scenery.camera], size)
-            return pixels.astype(float)
 
-        yield picture
+@pytest.fixture
+def draw_scenery(renderer):
+    def picture(scenery, size):
+        (pixels,) = renderer.render(scenery, [scenery.camera], size)
+        return pixels.astype(float)
+
+    return picture
 
 
 @pytest.fixture
@@ -46,6 +51,15 @@ def test_a_landscape_has_sky_above_and_land_right_across_the_bottom(draw):
     assert picture[:4].std(axis=(0, 1)).max() < 10
     assert picture[-12:].mean(axis=(0, 2)).max() < picture[:4].mean()
     assert np.array_equal(picture, draw(land_of(clouds=0)))
+
+
+def test_the_panorama_has_clouds_over_the_sky_that_is_made_without_opengl(renderer):
+    clear, cloudy = (environment(land_of(clouds=clouds)) for clouds in (0, 0.6))
+    broken = RenderProcess()
+    broken.working = False
+    plain = clear.sky(128, False, broken)
+    np.testing.assert_allclose(clear.sky(128, False, renderer), plain, rtol=0.01)
+    assert 0.1 < np.mean(cloudy.sky(128, False, renderer)[:32, :, 0] > 1.5 * plain[:32, :, 0]) < 0.95
 
 
 def test_the_top_view_is_the_colour_map_with_north_up(draw):

@@ -1,0 +1,91 @@
+"""The picture's surroundings as a textured mesh, for other programs to draw."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from terrain._assets.colours import Pixels, to_srgb
+from terrain._assets.models.geometry import mesh
+from terrain._assets.models.model import Mesh
+from terrain._catalogue.climates import CLIMATES
+from terrain._core.grid import Doubles, Window
+from terrain._core.surface import evaluate
+from terrain._maps.cover.colours import albedo
+from terrain._maps.cover.materials import cover
+from terrain._render.draw_data import GroundSurface, Scenery
+from terrain._render.ground.images import surface_of
+from terrain._render.surroundings import REACH
+from terrain._scene.land import Land
+
+_CELLS = 160
+"""Along the map's longer side. They grow with the distance from it."""
+_OUTER_CELLS = 140
+_TEXELS = 3
+"""Along a cell."""
+_WIDENING = 2.8
+"""The logarithm of how much wider the outermost cells are than the innermost."""
+_TUCK = 0.015
+"""Of the map's longer side. The innermost cells dip this far beneath the map, to hide the cracks between the two."""
+
+
+class Backdrop(NamedTuple):
+    mesh: Mesh
+    """In metres from the window's south-west sample, with a hole for the map."""
+    colours: Pixels
+    """sRGB, for the mesh's `uvs`. Woods and water are painted in."""
+    sea_level: float | None
+    """The mesh is the sea's bed, so a sea needs a level sheet as well."""
+    reach: float
+    """Metres beyond the map's edge."""
+
+
+def backdrop(land: Land, scenery: Scenery) -> Backdrop:
+    ground = scenery.ground
+    if land.window.count < scenery.window.count:
+        # The picture shows detail between a small map's samples, which its exported edge does not have.
+        ground = replace(ground, heights=surface_of(land, land.window, cover(land, land.window)))
+    east, north = _lines(ground, ground.width), _lines(ground, ground.depth)[::-1]
+    x, y = np.meshgrid(east, north)
+    heights = ground.at(x, y)
+    rises = np.gradient(heights, north, east)
+    normals = np.stack([-rises[1], -rises[0], np.ones_like(heights)], axis=-1)
+    heights[_OUTER_CELLS + 1 : -_OUTER_CELLS - 1, _OUTER_CELLS + 1 : -_OUTER_CELLS - 1] -= _TUCK * ground.size
+
+    index, cells = np.arange(heights.size).reshape(heights.shape), np.ones(np.subtract(heights.shape, 1), bool)
+    cells[_OUTER_CELLS + 1 : -_OUTER_CELLS - 1, _OUTER_CELLS + 1 : -_OUTER_CELLS - 1] = False
+    a, b, c, d = (corner[cells] for corner in (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]))
+    used, triangles = np.unique(np.stack([a, b, c, a, c, d], axis=-1), return_inverse=True)
+    uvs = np.stack(np.meshgrid(*(np.linspace(0, 1, len(lines)) for lines in (east, north))), axis=-1)
+    positions, normals, uvs = (
+        values.reshape(heights.size, -1)[used] for values in (np.stack([x, y, heights], axis=-1), normals, uvs)
+    )
+    surface = mesh(positions, normals, uvs, np.ones_like(positions), triangles.reshape(-1, 3))
+    colours = _colours(land, scenery, *np.meshgrid(_texel_centres(east), _texel_centres(north)))
+    return Backdrop(surface, colours, scenery.sea_level, REACH * ground.size)
+
+
+def _lines(ground: GroundSurface, length: float) -> Doubles:
+    outer = REACH * ground.size * np.expm1(np.linspace(0, _WIDENING, _OUTER_CELLS + 1)[1:]) / np.expm1(_WIDENING)
+    inner = np.linspace(0, length, max(round(_CELLS * length / ground.size), 3) + 1)
+    return np.concatenate([-outer[::-1], inner, length + outer])
+
+
+def _texel_centres(lines: Doubles) -> np.ndarray:
+    along = (np.arange(_TEXELS * (len(lines) - 1)) + 0.5) / _TEXELS
+    return np.interp(along, np.arange(len(lines)), lines).astype(np.float32)
+
+
+def _colours(land: Land, scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
+    ground, climate = scenery.ground, CLIMATES[land.scene.render.palette]
+
+    def wet_and_dry(window: Window) -> np.ndarray:
+        found, none = cover(land, window), np.zeros(window.shape, np.float32)
+        drained = found._replace(water=none, river=none, sand=found.sand * (found.lake == 0))
+        return np.dstack([albedo(each, climate, land.scene.sea_level) for each in (found, drained)])
+
+    pixels = to_srgb(evaluate(wet_and_dry, scenery.window, 6)).reshape(*scenery.window.shape, 2, 3)
+    east, north, own = ground.source(x, y)
+    rows, columns = scenery.window.shape
+    row, column = np.rint((1 - north / ground.depth) * (rows - 1)), np.rint(east / ground.width * (columns - 1))
+    return pixels[row.astype(np.intp), column.astype(np.intp), (~own).astype(np.intp)]
