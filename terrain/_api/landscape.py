@@ -121,7 +121,7 @@ class Landscape:
             return evaluate(layer.read, layer.window, layer.channels)
 
     def features(self, name: str) -> dict[str, Any]:
-        """The GeoJSON of "rivers", "lakes", "roads" or a set of points, as a dictionary."""
+        """The GeoJSON of "rivers", "lakes", "roads", "contours" or a set of points, as a dictionary."""
         with using_threads(self._threads):
             return feature_collection(self._land, name)
 
@@ -161,6 +161,27 @@ class Landscape:
             if path is None:
                 return picture_of(self._land, frames=frames, seeds=seeds, **settings)
             return render_to(self._land, Path(path), frames=frames, seeds=seeds, **settings)
+
+    def sheet(
+        self,
+        path: AnyPath,
+        *,
+        paper: str = "a3",
+        title: str | None = None,
+        interval: float | None = None,
+        omit: Sequence[str] = (),
+        dpi: int = 200,
+    ) -> Path:
+        """Draw a topographic map as a .pdf, .svg or .png, as `terrain map` does.
+
+        `interval` is the metres between contours, and `omit` names what to leave out, such as "woods".
+        """
+        from terrain._export.cartography.sheet import SheetOptions, write_sheet
+
+        options = SheetOptions.checked({"paper": paper, "title": title, "interval": interval, "omit": omit, "dpi": dpi})
+        with using_threads(self._threads):
+            write_sheet(self._land, Path(path), options)
+        return Path(path)
 
     def plot(self, plotter: Any = None) -> None:
         """Show the land in its colours, with water and trees, in a PyVista window or a notebook.

@@ -13,7 +13,7 @@ import typer
 
 from terrain import InputError, TerrainWarning, __version__
 
-_COMMANDS = ("build", "render", "view", "section", "analyze", "fit", "field", "profile", "list", "new", "schema")
+_COMMANDS = ("build", "render", "map", "view", "section", "analyze", "fit", "field", "profile", "list", "new", "schema")
 
 
 def _show_version(wanted: bool) -> None:

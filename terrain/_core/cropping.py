@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Window
@@ -25,3 +26,16 @@ def window_in_metres(outer: Window, bounds: Sequence[float] | str) -> Window:
     first, lowest = min(math.floor(left), outer.columns - 2), min(math.floor(bottom), outer.rows - 2)
     columns, rows = max(math.ceil(right) - first, 1) + 1, max(math.ceil(top) - lowest, 1) + 1
     return Window(grid, outer.row + outer.rows - lowest - rows, outer.column + first, rows, columns)
+
+
+def box_in_metres(window: Window) -> tuple[float, float, float, float]:
+    """West, south, east and north of the outermost samples, from the whole grid's south-west corner."""
+    place = replace(window, grid=replace(window.grid, place=None)).place
+    return place.west, place.south, place.east, place.north
+
+
+def resampled_window(window: Window, longest: int) -> Window:
+    """A window of square cells that covers this one, with about `longest` samples on its longer side."""
+    grid, (west, south, east, north) = window.grid, box_in_metres(window)
+    share = max(east - west, north - south) / max(grid.extent, grid.extent_north)
+    return window_in_metres(grid.resized(round((longest - 1) / share) + 1).whole, (west, south, east, north))

@@ -17,7 +17,7 @@ def command(
     ] = None,
     folder: Annotated[Path | None, option("FOLDER", "Where to write (default: named after SOURCE).", "--dir")] = None,
     target: Annotated[
-        str | None, option("NAME", "Write a folder for unreal, unity, godot, blender, gis or print.")
+        str | None, option("NAME", "Write a folder for unreal, unity, godot, blender, gis, web or print.")
     ] = None,
     maps: Annotated[
         list[str] | None, option("NAME", "Also write this map; `terrain list` names them.", "--map")

@@ -11,6 +11,7 @@ TARGETS: Registry[type[Target]] = Registry(
         "godot": "terrain._export.targets.godot:Godot",
         "blender": "terrain._export.targets.blender:Blender",
         "gis": "terrain._export.targets.gis:Gis",
+        "web": "terrain._export.targets.web:Web",
         "print": "terrain._export.targets.printing:Print",
     },
 )

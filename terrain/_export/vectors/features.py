@@ -1,15 +1,17 @@
-"""The rivers, lakes and roads within a window, in metres from the whole grid's south-west corner."""
+"""The rivers, lakes, roads and contours within a window, in metres from the whole grid's south-west corner."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain._core.grid import Doubles, Window
+from terrain._core.cropping import box_in_metres
+from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
+from terrain._maps.contours import check_size, contours, scene_interval
 from terrain._maps.water import network
 from terrain._scene.land import Land
+from terrain._scene.scene import Scene
 
 Box = tuple[float, float, float, float]
 
@@ -26,14 +28,14 @@ def _rivers(land: Land) -> Iterator[Feature]:
     for number, reach in enumerate(network(land).reaches, 1):
         sizes = {"width": reach.width.mean(), "depth": reach.depth.mean(), "area": reach.area.max()}
         properties = {"id": number, "kind": reach.kind, **{key: round(float(value), 3) for key, value in sizes.items()}}
-        for piece in clipped(np.column_stack([reach.points, reach.width]), _box(land.window)):
+        for piece in clipped(np.column_stack([reach.points, reach.width]), box_in_metres(land.window)):
             yield Feature([piece], properties)
 
 
 def _roads(land: Land) -> Iterator[Feature]:
     for number, road in enumerate(land.surface.found(Road), 1):
         line = np.column_stack([road.points[:, :3], np.full(len(road.points), road.width)])
-        for piece in clipped(line, _box(land.window)):
+        for piece in clipped(line, box_in_metres(land.window)):
             yield Feature([piece], {"id": number, "name": road.name, "width": float(road.width)})
 
 
@@ -42,7 +44,9 @@ def _lakes(land: Land) -> Iterator[Feature]:
 
     for number, lake in enumerate(network(land).lakes, 1):
         shore, *islands = (ring[:, :2] for ring in lake.rings)
-        inside = shapely.make_valid(shapely.Polygon(shore, islands)).intersection(shapely.box(*_box(land.window)))
+        inside = shapely.make_valid(shapely.Polygon(shore, islands)).intersection(
+            shapely.box(*box_in_metres(land.window))
+        )
         # Snapped as the files will be, so that rounding cannot make a shore cross itself.
         for piece in shapely.get_parts(shapely.get_parts(inside)):
             for part in shapely.get_parts(shapely.set_precision(piece, 0.001)):
@@ -52,7 +56,27 @@ def _lakes(land: Land) -> Iterator[Feature]:
                     yield Feature(lines, {"id": number, "level": round(float(lake.level), 3)}, closed=True)
 
 
-FEATURES: dict[str, Callable[[Land], Iterator[Feature]]] = {"rivers": _rivers, "lakes": _lakes, "roads": _roads}
+def _contours(land: Land) -> Iterator[Feature]:
+    check_size(land.window)
+    void = land.by_product("void")
+    for height, lines in contours(
+        land.heights(), land.window, scene_interval(land), None if void is None else void > 0.5
+    ):
+        for line in lines:
+            yield Feature([np.column_stack([line, np.full((len(line), 2), (height, 0))])], {"height": height})
+
+
+FEATURES: dict[str, Callable[[Land], Iterator[Feature]]] = {
+    "rivers": _rivers,
+    "lakes": _lakes,
+    "roads": _roads,
+    "contours": _contours,
+}
+
+
+def names_features(name: str, scene: Scene) -> bool:
+    """Whether it is one of `FEATURES`. A scatter of the scene's own keeps its name."""
+    return name in FEATURES and all(scatter.name != name for scatter in scene.scatters)
 
 
 def clipped(line: Doubles, box: Box) -> list[Doubles]:
@@ -74,8 +98,3 @@ def clipped(line: Doubles, box: Box) -> list[Doubles]:
         piece[-1] -= (1 - leave[run[-1]]) * step[run[-1]]
         pieces.append(piece)
     return pieces
-
-
-def _box(window: Window) -> Box:
-    place = replace(window, grid=replace(window.grid, place=None)).place
-    return place.west, place.south, place.east, place.north

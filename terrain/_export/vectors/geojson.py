@@ -8,7 +8,7 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Grid
 from terrain._export.vectors.axes import Axes
-from terrain._export.vectors.features import FEATURES
+from terrain._export.vectors.features import FEATURES, names_features
 from terrain._maps.scatter import point_blocks
 from terrain._scene.land import Land
 
@@ -25,7 +25,8 @@ def collection(land: Land, name: str) -> dict[str, Any]:
 def lines(land: Land, name: str, axes: Axes | None) -> Iterator[bytes]:
     """The file, with a feature on each line."""
     yield f'{{"type":"FeatureCollection","name":{json.dumps(name)},"features":['.encode()
-    for number, text in enumerate((_features if name in FEATURES else _points)(land, name, axes or Axes())):
+    entries = _features if names_features(name, land.scene) else _points
+    for number, text in enumerate(entries(land, name, axes or Axes())):
         yield f"{',' if number else ''}\n{text}".encode()
     yield b"\n]}\n"
 

@@ -21,6 +21,9 @@ class ExportSettings(RasterSettings):
     )
     water: bool = Field(True, description="Put water into GLB and OBJ files.")
     scatter: bool = Field(True, description="Put scattered points into GLB files.")
+    contour_interval: float | None = Field(
+        None, ge=1e-6, le=1e6, description="Metres between contours (default: a round number that suits the land)."
+    )
     print_size: float = Field(150, ge=5, le=5000, description="Millimetres of the longer side, for target print.")
     print_exaggeration: float = Field(1, ge=0.01, le=100, description="Multiplies the heights, for target print.")
 
