@@ -1,5 +1,6 @@
 """Rivers, lakes, the coast, roads and levelled sites."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,17 +104,25 @@ def draw_marsh(canvas: Canvas, points: Doubles, on_map: bool = True) -> None:
 
 def _largest(survey: Survey, reaches: list[Feature]) -> list[Feature]:
     """The drained area grows downstream, so every river that is kept runs on to its mouth."""
-    # Water is routed over the ground that fills a file's voids too.
-    reaches = [reach for reach in reaches if not survey.at(survey.beside_voids, reach.lines[0][:1])[0]]
-    reaches = [reach._replace(lines=[line]) for reach in reaches if len(line := _to_shore(survey, reach.lines[0])) > 1]
+    reaches = list(_on_land(survey, reaches))
     reaches.sort(key=lambda reach: -reach.properties["area"])
     lengths = [np.hypot(*np.diff(survey.page.placed(reach.lines[0]), axis=0).T).sum() for reach in reaches]
     room = _MOST_RIVERS * np.count_nonzero(survey.dry) * survey.cell**2
     return reaches[: np.searchsorted(np.cumsum(lengths), room) + 1]
 
 
-def _to_shore(survey: Survey, line: Doubles) -> Doubles:
-    return line[: np.argmin(np.append(survey.at(survey.dry, line), False)) + 1]
+def _on_land(survey: Survey, reaches: list[Feature]) -> Iterator[Feature]:
+    """Water is routed over the ground that fills a file's voids too, and may come ashore again from there."""
+    at_sea: dict[bytes, float] = {}
+    for reach in sorted(reaches, key=lambda reach: reach.properties["area"]):
+        line, area = reach.lines[0], reach.properties["area"]
+        if survey.at(survey.by_unsurveyed_sea, line[:1])[0] or at_sea.get(line[0, :2].tobytes(), 0) > area / 2:
+            at_sea[line[-1, :2].tobytes()] = area
+            continue
+        wet = np.flatnonzero(survey.at(survey.sea, line[1:]))
+        if len(wet):
+            at_sea[line[-1, :2].tobytes()] = area
+        yield reach._replace(lines=[line[: wet[0] + 2] if len(wet) else line])
 
 
 def _stretches(survey: Survey, reach: Feature, least: float, most: float) -> list[tuple[Doubles, float]]:

@@ -48,7 +48,8 @@ def cover_tints(survey: Survey, omitted: Collection[str]) -> Covers:
         name: tint for name, tint in style.COVERS.items() if (name if name == "woods" else "ground") not in omitted
     }
     if survey.page.scale >= _REGIONAL_SCALE:
-        tints = {name: tint._replace(opacity=tint.opacity * 0.55) for name, tint in tints.items() if name != "rock"}
+        tints.pop("rock", None)
+        tints |= {name: tint._replace(opacity=0.55 * tint.opacity) for name, tint in tints.items() if name != "snow"}
     written = written_names(survey.land.scene)
     for layer in () if "ground" in omitted else survey.land.scene.layers:
         paled = 0.35 + 0.65 * layer_colour(layer) ** (1 / 2.2)

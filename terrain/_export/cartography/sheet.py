@@ -74,7 +74,6 @@ def write_sheet(land: Land, path: Path, options: SheetOptions) -> Page:
     title = as_title(land.scene.source.name) if options.title is None else options.title
     title = " ".join("".join(letter if letter.isprintable() else " " for letter in title).split())
     survey = Survey.of(land, page, options.dpi)
-    survey.land.heights()
     with _own_settings(suffix), Task("Drawing the map"), staged(path) as temporary:
         canvas = _drawn(land, survey, title, options)
         metadata = {"Title": title, **_METADATA[suffix]}

@@ -8,7 +8,7 @@ POINTS = 72 / 25.4
 INK, FAINT, PAPER = "#26221e", "#6f685f", "#ffffff"
 CONTOUR, CONTOUR_ON_ICE, REGION = "#9a6430", "#4f9ac4", "#6b4a33"
 WATER_LINE, WATER, DEEP_WATER, WATER_NAME = "#2479b5", "#c4e4f5", "#8fc0e3", "#15609a"
-ROAD, SITE, NO_DATA = "#f2b544", "#e9c3b4", "#eeeeee"
+ROAD, SITE, NO_DATA = "#f2b544", "#e9c3b4", "#dcdcdc"
 
 TINTS = ("#e0ebca", "#eef2d2", "#faf4d3", "#f4e2b9", "#e8cda9", "#e2cfc2", "#f7f3f0")
 """From the lowlands to high summits. They are pale, so that lines and names show on them."""

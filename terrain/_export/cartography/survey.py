@@ -22,7 +22,7 @@ _SAMPLES_A_PIXEL = 0.75
 _COVER_SPACING = 0.3
 """Millimetres between the samples of woods and rock, whose edges are smoothed anyway."""
 _HIGHEST_COAST = 60.0
-"""Metres. A void at the map's edge is the sea if the ground around it is mostly lower."""
+"""Metres. A void is the sea if the ground around it is mostly lower, and one such void reaches the map's edge."""
 
 
 @dataclass(frozen=True)
@@ -30,21 +30,23 @@ class Survey:
     land: Land
     """On the sheet's grid. Its window covers the frame."""
     page: Page
+    heights: Samples
 
     @classmethod
     def of(cls, land: Land, page: Page, dpi: int) -> "Survey":
         samples = min(round(page.longer_side / 25.4 * dpi * _SAMPLES_A_PIXEL), _MOST_SAMPLES)
         if land.scene.size_requested:
             samples = min(samples, max(land.window.shape))
-        return cls(land.at(resampled_window(land.window, max(samples, 3))), page)
+        resampled = land.at(resampled_window(land.window, max(samples, 3)))
+        heights = resampled.heights()
+        if samples > max(land.window.shape) and all(entry.kind == "import" for entry in land.scene.entries):
+            # Interpolation must not add to a surveyed summit.
+            heights = heights.clip(*land.own_range())
+        return cls(resampled, page, heights)
 
     @property
     def window(self) -> Window:
         return self.land.window
-
-    @property
-    def heights(self) -> Samples:
-        return self.land.heights()
 
     @property
     def cell(self) -> float:
@@ -118,9 +120,9 @@ class Survey:
         return values[rows.clip(0, window.rows - 1), columns.clip(0, window.columns - 1)]
 
     @cached_property
-    def beside_voids(self) -> np.ndarray:
+    def by_unsurveyed_sea(self) -> np.ndarray:
         """Within about a cell of the file."""
-        return self.smoothed(self._voids, self.land.scene.grid.cell_size * self.page.per_metre) > 0.1
+        return self.smoothed(self.sea & self._voids, self.land.scene.grid.cell_size * self.page.per_metre) > 0.1
 
     @cached_property
     def _voids(self) -> np.ndarray:
@@ -134,8 +136,8 @@ class Survey:
         if self.land.scene.sea_level is not None or not self._voids.any():
             return np.zeros(self.window.shape, bool)
         parts, count = ndimage.label(self._voids)
-        at_edge = np.setdiff1d(np.concatenate([parts[0], parts[-1], parts[:, 0], parts[:, -1]]), 0)
-        shores = np.where(ndimage.binary_erosion(self._voids, border_value=1), 0, parts)
-        is_sea = np.zeros(count + 1, bool)
-        is_sea[at_edge] = ndimage.mean(np.abs(self.heights) < _HIGHEST_COAST, shores, at_edge) > 0.5
-        return is_sea[parts]
+        shores = np.where(ndimage.binary_erosion(self._voids, border_value=1), 0, parts).ravel()
+        low = np.bincount(shores, np.abs(self.heights).ravel() < _HIGHEST_COAST, count + 1)
+        is_sea = low > 0.5 * np.bincount(shores, minlength=count + 1)
+        sea = is_sea[parts] & self._voids
+        return sea & (sea[[0, -1]].any() or sea[:, [0, -1]].any())

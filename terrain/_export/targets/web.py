@@ -49,7 +49,7 @@ class Web(Target):
 
     def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
         globe = _globe(land)
-        yield "The page needs the libraries MapLibre GL JS and PMTiles, which are not in this folder. In the folder, run:"
+        yield "The page needs the libraries MapLibre GL JS and PMTiles, which are not included. In this folder, run:"
         yield "    npm install"
         yield "    python -m http.server --bind 127.0.0.1 8000"
         yield "The first puts them into node_modules. Then open http://127.0.0.1:8000 in a browser."

@@ -16,6 +16,16 @@ _TOLERANCE = 0.3
 """Cells by which a simplified line may stray."""
 _LEAST_RELIEF, _MOST_EXAGGERATION = 0.04, 4
 """Land whose relief is a smaller share of its width starts with its heights exaggerated."""
+_SUNLIT = {"raster-brightness-min": 0.12, "raster-contrast": 0.1, "raster-saturation": 0.2}
+"""The colour map is unlit, and so darker than the land looks."""
+_SHADING = {
+    "hillshade-illumination-anchor": "map",
+    "hillshade-illumination-direction": 315,
+    "hillshade-exaggeration": 0.6,
+    "hillshade-shadow-color": "rgba(14, 22, 44, 0.8)",
+    "hillshade-highlight-color": "rgba(255, 246, 214, 0.3)",
+    "hillshade-accent-color": "rgba(0, 0, 0, 0.15)",
+}
 
 
 def style_of(land: Land, globe: Globe, surface: str) -> dict[str, Any]:
@@ -53,21 +63,11 @@ def style_of(land: Land, globe: Globe, surface: str) -> dict[str, Any]:
         "sky": {"sky-color": _SKY, "horizon-color": _BACKGROUND, "fog-color": _BACKGROUND, "fog-ground-blend": 0.9},
         "layers": [
             {"id": "background", "type": "background", "paint": {"background-color": _BACKGROUND}},
-            {"id": "colour", "type": "raster", "source": "colour", "paint": {"raster-brightness-min": 0.06}},
+            {"id": "colour", "type": "raster", "source": "colour", "paint": _SUNLIT},
             *(_line_layer(name, globe) for name in lines),
             {"id": "shading", "type": "hillshade", "source": "shading", "paint": _SHADING},
         ],
     }
-
-
-_SHADING = {
-    "hillshade-illumination-anchor": "map",
-    "hillshade-illumination-direction": 315,
-    "hillshade-exaggeration": 0.6,
-    "hillshade-shadow-color": "rgba(14, 22, 44, 0.8)",
-    "hillshade-highlight-color": "rgba(255, 246, 214, 0.3)",
-    "hillshade-accent-color": "rgba(0, 0, 0, 0.15)",
-}
 
 
 def _collection(land: Land, globe: Globe, name: str) -> dict[str, Any]:
