@@ -82,8 +82,8 @@ class Canvas:
     def text(self, at: Any, text: str, font: Type, align: str = "center", angle: float = 0, halo: bool = False) -> None:
         """`at` is level with the middle of the capitals."""
         x, y = np.asarray(at) - _turned(angle)[1] * _CAP_HEIGHT * font.size / POINTS / 2
-        style = {"ha": align, "va": "baseline", "rotation": angle, "rotation_mode": "anchor", "zorder": _LETTERING}
-        style |= {"fontproperties": _properties(font), "color": font.colour}
+        style: dict[str, Any] = {"ha": align, "va": "baseline", "rotation": angle, "rotation_mode": "anchor"}
+        style |= {"fontproperties": _properties(font), "color": font.colour, "zorder": _LETTERING}
         if halo:
             # Text with an effect is written as outlines, so the text itself follows, to stay searchable.
             stroke = patheffects.Stroke(linewidth=_HALO * font.size, foreground=PAPER, alpha=0.6)

@@ -65,7 +65,7 @@ def _split(survey: Survey, line: Doubles, where: np.ndarray) -> list[tuple[Doubl
 
 def _label(canvas: Canvas, index: list[tuple[float, Any]]) -> list[Any]:
     """Returns the outlines of the labels."""
-    candidates = []
+    candidates: list[tuple[Any, ...]] = []
     for height, line in index:
         length = text_width(figure(height), style.CONTOUR_HEIGHT) + 1.5
         middles, angles, bends = stretches(shapely.get_coordinates(line), length, 2.0)

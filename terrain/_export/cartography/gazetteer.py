@@ -88,7 +88,7 @@ def _long_axis(probe: Window, inside: np.ndarray, through: Doubles) -> Doubles:
     return through + np.outer((-1, 1), directions[:, 1] * np.sqrt(variances[1]))
 
 
-def _of_box(land: Land, boxes: list[tuple[float, ...]], text: str, kind: str) -> PlaceName | None:
+def _of_box(land: Land, boxes: list[tuple[float, float, float, float]], text: str, kind: str) -> PlaceName | None:
     west, south, east, north = box_in_metres(land.window)
     for box in boxes:
         x, y = point = np.reshape(box, (2, 2)).mean(axis=0)

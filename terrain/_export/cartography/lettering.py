@@ -7,12 +7,13 @@ import shapely
 from scipy import ndimage
 
 from terrain._core.errors import listed, warn
-from terrain._core.grid import Doubles
+from terrain._core.grid import Doubles, Window
 from terrain._export.cartography import style
 from terrain._export.cartography.canvas import Canvas, stretches, text_width
 from terrain._export.cartography.gazetteer import PlaceName
 from terrain._export.cartography.page import figure
 from terrain._export.cartography.survey import Survey
+from terrain._scene.land import Land
 
 Places = list[tuple[Doubles, float]]
 """Points and angles for a label, the best first."""
@@ -22,6 +23,7 @@ _SUMMITS_APART = 17.0
 _LEAST_RISE = 0.03
 """How far a summit stands above the ground around it, as a share of the map's relief."""
 _MARK = 0.9
+_MOST_FINER = 6
 
 
 def draw_names(canvas: Canvas, names: list[PlaceName]) -> None:
@@ -36,7 +38,7 @@ def draw_names(canvas: Canvas, names: list[PlaceName]) -> None:
         warn(f"the map has no room for the names {listed(left_out)}; use larger paper")
 
 
-def summits(survey: Survey) -> list[tuple[Doubles, float]]:
+def summits(survey: Survey, land: Land) -> list[tuple[Doubles, float]]:
     """The highest points of their surroundings, as places on the page with their heights, the highest first."""
     heights, (low, high) = survey.heights, survey.height_range
     reach = 2 * round(_SUMMITS_APART / survey.cell) + 1
@@ -44,12 +46,25 @@ def summits(survey: Survey) -> list[tuple[Doubles, float]]:
     tops &= heights - survey.smoothed(heights, _SUMMITS_APART / 3) > _LEAST_RISE * (high - low) + 1e-3
     tops[[0, -1]] = tops[:, [0, -1]] = False
     # A level summit has many highest samples.
-    parts, count = ndimage.label(ndimage.maximum_filter(tops, reach // 2))
+    parts, _ = ndimage.label(ndimage.maximum_filter(tops, reach // 2))
     rows, columns = np.nonzero(tops)
-    first = np.unique(parts[rows, columns], return_index=True)[1] if count else []
+    first = np.unique(parts[rows, columns], return_index=True)[1]
     rows, columns = rows[first], columns[first]
-    points = survey.page.placed(np.column_stack([survey.window.east[0, columns], survey.window.north[rows, 0]]))
-    return sorted(zip(points, heights[rows, columns].tolist(), strict=True), key=lambda summit: -summit[1])
+    points = np.column_stack([survey.window.east[0, columns], survey.window.north[rows, 0]])
+    found = [
+        (survey.page.placed(point), _highest_near(land, point, survey.window.grid.cell_size) or float(height))
+        for point, height in zip(points, heights[rows, columns], strict=True)
+    ]
+    return sorted(found, key=lambda summit: -summit[1])
+
+
+def _highest_near(land: Land, point: Doubles, metres: float) -> float | None:
+    """On the land's own grid, so that the sheet agrees with its other files; None if that is far finer."""
+    grid = land.grid
+    if (reach := math.ceil(metres / grid.cell_size)) > _MOST_FINER:
+        return None
+    row, column = grid.rows - 1 - round(point[1] / grid.cell_north), round(point[0] / grid.cell_size)
+    return float(land.heights(Window(grid, row, column, 1, 1).padded(reach)).max())
 
 
 def draw_summits(canvas: Canvas, found: list[tuple[Doubles, float]], interval: float) -> bool:

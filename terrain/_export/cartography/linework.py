@@ -44,7 +44,7 @@ class Linework:
     def of(cls, survey: Survey, with_rivers: bool, with_roads: bool) -> "Linework":
         land, page = survey.land, survey.page
         reaches = _largest(survey, list(FEATURES["rivers"](land))) if with_rivers else []
-        is_dry = [land.has("bed") and not reach.properties["depth"] for reach in reaches]
+        is_dry = [reach.properties["kind"] == "wash" for reach in reaches]
         areas = [reach.properties["area"] for reach in reaches]
         lakes = [[page.placed(ring) for ring in lake.lines] for lake in FEATURES["lakes"](land)]
         roads = FEATURES["roads"](land) if with_roads else ()

@@ -68,7 +68,7 @@ def relief_image(survey: Survey, covers: Covers) -> np.ndarray:
         _mix(colours, tint.colour, tint.opacity * where)
     light = _light(survey)
     _mix(colours, style.SUNLIT, 0.6 * np.clip(light, 0, 1))
-    colours *= 1 - 0.62 * np.clip(-light, 0, 1)[..., None] * (1 - np.float32(to_rgb(style.SHADOW)))
+    colours *= 1 - 0.62 * np.clip(-light, 0, 1)[..., None] * (1 - np.array(to_rgb(style.SHADOW), np.float32))
     colours[survey.sea] = to_rgb(style.WATER)
     if deepest := float(survey.sea_depth.max()):
         _mix(colours, style.DEEP_WATER, np.sqrt(survey.sea_depth / max(deepest, 50)))
@@ -95,4 +95,4 @@ def _light(survey: Survey) -> Samples:
 
 
 def _mix(colours: Samples, colour: str, share: Samples) -> None:
-    colours += share[..., None] * (np.float32(to_rgb(colour)) - colours)
+    colours += share[..., None] * (np.array(to_rgb(colour), np.float32) - colours)

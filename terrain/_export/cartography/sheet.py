@@ -92,7 +92,7 @@ def _drawn(land: Land, survey: Survey, title: str, options: SheetOptions) -> Can
     if "marsh" in covers:
         draw_marsh(canvas, marsh_points(survey, covers["marsh"][1]))
     # Lettering lies over all else, whenever it is drawn. What comes first has the first choice of room.
-    has_summits = "summits" not in omitted and draw_summits(canvas, summits(survey), interval)
+    has_summits = "summits" not in omitted and draw_summits(canvas, summits(survey, land), interval)
     if "names" not in omitted:
         draw_names(canvas, place_names(survey.land))
     ice = covers["snow"][1] if "snow" in covers else None

@@ -31,7 +31,7 @@ class Web(Target):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         if tiling.tiled:
-            raise InputError("tiles: web cuts its own tiles; leave --tiles out")
+            warn("web cuts its own tiles, so --tiles changes nothing")
         if land.window.count > MOST_SAMPLES:
             raise InputError("size: web takes at most 32769x32769 samples; use a smaller size or --window")
         if not _globe(land).is_real and land.grid.place and land.grid.place.crs:
@@ -39,7 +39,9 @@ class Web(Target):
         archives = {"terrain": "heights", "surface": "heights with a level sea", "colour": "colours"}
         return [
             *(
-                Output(Path(f"{name}.pmtiles"), archives[name], partial(_write_archive, name), _estimate)
+                Output(
+                    Path(f"{name}.pmtiles"), archives[name], partial(_write_archive, name), _estimate, not tiling.tiled
+                )
                 for name in dict.fromkeys(("terrain", _surface(land), "colour"))
             ),
             Output(Path("style.json"), "MapLibre style", _write_style, tiled=False),

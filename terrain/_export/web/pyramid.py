@@ -67,7 +67,8 @@ def colours(name: str, read: Reader) -> Tileset:
 
 
 def write_archive(path: Path, globe: Globe, tileset: Tileset) -> None:
-    zooms, spans = globe.zooms, {}
+    zooms = globe.zooms
+    spans: dict[int, tuple[int, int]] = {}
     columns, rows = globe.tiles(zooms[-1])
     channels = np.atleast_3d(tileset.read(Window(globe.window.grid, globe.window.row, globe.window.column, 1, 1)))
     empty = np.zeros((TILE, TILE, channels.shape[2] + 1), np.float32)

@@ -81,8 +81,7 @@ def test_land_at_a_pole_is_moved_with_a_notice(tmp_path):
     assert height(archive, 0, 0) == pytest.approx(plane(640, 480), abs=3)
 
 
-@pytest.mark.parametrize(("flags", "message"), [(("--tiles", "2x2"), "own tiles"), (("--size", 65537), "at most")])
-def test_what_it_cannot_write_is_refused(run, flags, message):
-    outcome = run("build", "alps", "--target", "web", *flags)
+def test_too_large_a_land_is_refused(run):
+    outcome = run("build", "alps", "--target", "web", "--size", 65537)
     assert outcome.status == 2
-    assert message in outcome.err
+    assert "at most 32769x32769" in outcome.err
