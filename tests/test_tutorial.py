@@ -15,7 +15,8 @@ SIZE, EXTENT = 127, 1008
 
 def made_small(command, scene):
     coarse = [f"--set=step.{kind}.resolution=129" for kind in ("erode", "rivers") if f'"{kind}"' in scene]
-    return [*command, "--size", SIZE, *coarse, *(["--resolution", "160x90"] if command[0] == "render" else [])]
+    small = ["--resolution", "160x90"] if command[0] == "render" else ["--set=export.texture_size=128"]
+    return [*command, "--size", SIZE, *coarse, *small]
 
 
 def points(file):

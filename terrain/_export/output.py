@@ -48,6 +48,8 @@ class Output:
     """Whether each tile leaves its last row and column to its neighbours."""
     contents: Sequence[str] = ()
     """The names of the lines, water and scattered points that it holds."""
+    beside: Sequence[str] = ()
+    """The names of further files that it writes in the same folder. Only for what is not tiled."""
     dispensable: bool = False
     """Whether the other files are still put in place if this one fails, as a picture may for want of OpenGL."""
 

@@ -50,7 +50,7 @@ class ExportPlan:
     def paths(self, output: Output) -> list[Path]:
         if output.tiled and self.tiling.tiled:
             return [tile.path(output.path) for tile in self.tiling.tiles()]
-        return [output.path]
+        return [output.path, *map(output.path.with_name, output.beside)]
 
 
 def plan(

@@ -36,6 +36,9 @@ class Document:
         self._tables[table].append(entry)
         return len(self._tables[table]) - 1
 
+    def entry(self, table: str, index: int) -> dict[str, Any]:
+        return self._tables[table][index]
+
     def view(self, length: int, **more: int) -> int:
         view = self.add("bufferViews", buffer=0, byteOffset=self.length, byteLength=length, **more)
         self.length += length + -length % 4
@@ -44,6 +47,13 @@ class Document:
     def stored(self, data: bytes, **more: int) -> int:
         self.data += [data, bytes(-len(data) % 4)]
         return self.view(len(data), **more)
+
+    def floats(self, values: np.ndarray, **view: int) -> int:
+        """Stores rows of numbers, and returns their accessor."""
+        stored = self.stored(values.astype("<f4").tobytes(), **view)
+        return self.add(
+            "accessors", bufferView=stored, componentType=FLOAT, count=len(values), type=f"VEC{values.shape[1]}"
+        )
 
     def indices(self, count: int) -> int:
         """Reserves so many 32-bit corners of triangles."""
@@ -73,18 +83,9 @@ class Document:
     def stored_mesh(
         self, name: str, attributes: Mapping[str, Samples | None], triangles: np.ndarray, material: int
     ) -> int:
-        accessors = {
-            attribute: self.add(
-                "accessors",
-                bufferView=self.stored(values.astype("<f4").tobytes(), target=ARRAY_BUFFER),
-                componentType=FLOAT,
-                count=len(values),
-                type=f"VEC{values.shape[1]}",
-                **(bounds(values) if attribute == "POSITION" else {}),
-            )
-            for attribute, values in attributes.items()
-            if values is not None
-        }
+        given = {attribute: values for attribute, values in attributes.items() if values is not None}
+        accessors = {attribute: self.floats(values, target=ARRAY_BUFFER) for attribute, values in given.items()}
+        self.entry("accessors", accessors["POSITION"]).update(bounds(given["POSITION"]))
         self.data.append(triangles.astype("<u4").tobytes())
         return self.mesh(name, accessors, self.indices(triangles.size), material)
 

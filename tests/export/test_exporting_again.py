@@ -35,6 +35,7 @@ def edit(name):
 
 def test_every_edited_file_is_named_and_kept(run):
     build = "build", "srmbm", "--size", 33, "--set", "water.level=500", "--target", "unity", "--dir", "out"
+    build += ("--set=export.assets=false",)
     run(*build)
     edited = "height.raw", "height.raw.json", "trees.csv", "water.obj", "import.txt", "PlacePoints.cs"
     for name in edited:

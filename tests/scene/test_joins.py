@@ -110,7 +110,7 @@ def test_a_blurred_tile_still_repeats(radius):
 @pytest.mark.filterwarnings("ignore::terrain.TerrainWarning")
 def test_a_target_with_other_proportions_keeps_the_places(tmp_path):
     tall = scene({"kind": "flatten", "centre": [500, 1700], "radius": 100, "height": 55}, size=[34, 67])
-    terrain.build(tall).export(tmp_path, target="unity")
+    terrain.build(tall, overrides={"export.assets": False}).export(tmp_path, target="unity")
     written = terrain.build(tmp_path / "height.raw")
     assert written.cell_size_north == pytest.approx(2 * written.cell_size)
     assert written.window(480, 1680, 520, 1720).heights == pytest.approx(55, abs=0.01)

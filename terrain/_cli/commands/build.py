@@ -17,7 +17,7 @@ def command(
     ] = None,
     folder: Annotated[Path | None, option("FOLDER", "Where to write (default: named after SOURCE).", "--dir")] = None,
     target: Annotated[
-        str | None, option("NAME", "Write a folder for unreal, unity, godot, blender, gis, web or print.")
+        str | None, option("NAME", "Write a folder for unreal, unity, godot, blender, usd, gis, web or print.")
     ] = None,
     maps: Annotated[
         list[str] | None, option("NAME", "Also write this map; `terrain list` names them.", "--map")
@@ -72,7 +72,7 @@ def _summarise(plan: "ExportPlan", written: "list[Written]") -> None:
     print(f"Heights from {low:.1f} to {high:.1f} m")
     rows = []
     for entry in written:
-        if plan.tiling.tiled and len(entry.files) > 1:
+        if len(entry.files) > (1 if plan.tiling.tiled else 3):
             rows.append((f"{entry.files[0]} ...", entry.files, entry.what))
         else:
             rows += [(str(file), [file], "" if index else entry.what) for index, file in enumerate(entry.files)]

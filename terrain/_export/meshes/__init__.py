@@ -1,6 +1,7 @@
 """Triangle meshes and their files. A new format is one module and one row of `MESH_FORMATS`."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,14 @@ from terrain._core.files.staging import Staging
 from terrain._core.memory import describe_bytes
 from terrain._core.registry import load
 from terrain._export.meshes.detail import MeshDetail
-from terrain._export.meshes.parts import included, parts_of
+from terrain._export.meshes.mesh import Mesh
+from terrain._export.meshes.parts import Part, included, parts_of
 from terrain._export.meshes.texture import companions
+from terrain._export.meshes.usd import require_usd
 from terrain._scene.land import Land
 
 _TEXTURE_BYTES = 3
+_USD = "usd.ground"
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,16 @@ MESH_FORMATS = {
     ".ply": MeshFormat("ply", "Binary PLY, Z up, with vertex colours", 30.5, most_bytes=30.5 * 2**32),
     ".vtk": MeshFormat("vtk", "VTK polygons, Z up, with elevations", 34, most_bytes=34 * 2**29),
     ".stl": MeshFormat("stl", "Binary STL, Z up: a watertight solid", 50, solid=True, most_bytes=50 * 2**32),
+    ".usdc": MeshFormat(
+        _USD, "USD, Y up, with its images in a folder beside it", 20, True, True, most_bytes=20 * 2**29
+    ),
+    ".usdz": MeshFormat(_USD, "USD, Y up, with its images inside", 20, True, True, most_bytes=2**32),
 }
 
 
 def check_mesh(land: Land, path: Path, detail: MeshDetail | None = None) -> float:
     """Raise `InputError` if the mesh cannot be made. Returns about how many bytes it will take."""
+    _check_installed(path)
     detail = detail or _detail(land, path)
     detail.check(land.window)
     _refuse_overwriting(land, path)
@@ -57,20 +66,24 @@ def check_mesh(land: Land, path: Path, detail: MeshDetail | None = None) -> floa
 
 
 def write_mesh(staging: Staging, land: Land, path: Path, detail: MeshDetail | None = None) -> None:
-    kind = _format(path)
-    with located(str(path)):
-        _refuse_overwriting(land, path)
-        mesh = (detail or _detail(land, path)).mesh(land)
-        _checked_size(land, path, mesh.triangle_count)
+    kind, mesh = _format(path), mesh_of(land, path, detail)
     if kind.textured:
-        _writer(path)(staging, land, path, mesh, parts_of(land, included(land.scene, kind.instanced)))
+        _writer(path)(staging, land, path, mesh, _parts(land, path, included(land.scene, kind.instanced)))
     else:
         _writer(path)(staging, mesh, path)
 
 
+def mesh_of(land: Land, path: Path, detail: MeshDetail | None = None) -> Mesh:
+    with located(str(path)):
+        _refuse_overwriting(land, path)
+        mesh = (detail or _detail(land, path)).mesh(land)
+        _checked_size(land, path, mesh.triangle_count)
+    return mesh
+
+
 def write_part(name: str, staging: Staging, land: Land, path: Path) -> None:
     """The water or one scatter, without the land."""
-    _writer(path)(staging, land, path, None, parts_of(land, [name]))
+    _writer(path)(staging, land, path, None, _parts(land, path, [name]))
 
 
 def budgeted(land: Land, path: Path) -> MeshDetail | None:
@@ -82,8 +95,18 @@ def budgeted(land: Land, path: Path) -> MeshDetail | None:
     return MeshDetail(None, budget, _format(path).solid)
 
 
+def _parts(land: Land, path: Path, names: Sequence[str]) -> list[Part]:
+    return parts_of(land, names, thinned=_format(path).module != _USD)
+
+
 def _writer(path: Path) -> Any:
+    _check_installed(path)
     return load(f"terrain._export.meshes.{_format(path).module}:write")
+
+
+def _check_installed(path: Path) -> None:
+    if _format(path).module == _USD:
+        require_usd()
 
 
 def _format(path: Path) -> MeshFormat:

@@ -1,101 +1,145 @@
-"""Binary glTF 2.0, Y up, with the colour texture inside.
+"""Binary glTF 2.0, Y up, with its textures inside.
 
-Scattered things are plain nodes that share a mesh. Every importer reads those, and only some read GPU instancing.
+Scattered things are plain nodes that share a mesh. Every importer reads those, and only some read GPU instancing,
+which `export.gpu_instancing` asks for.
 """
 
 import json
+import shutil
+import tempfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from terrain._assets.models.glb import add_material, add_mesh
+from terrain._assets.models.model import FAR, MIDDLE, NEAR
 from terrain._core.files.staging import Staging
-from terrain._core.grid import Samples
+from terrain._core.grid import Doubles, Samples
 from terrain._export.meshes.mesh import Mesh, Vertices
-from terrain._export.meshes.parts import Part
-from terrain._export.meshes.texture import stream_texture
+from terrain._export.meshes.parts import WATER_ROUGHNESS, Part, Scattered, Water
+from terrain._export.meshes.relief import has_relief, relief_of, tangents
+from terrain._export.meshes.texture import texture_file
 from terrain._formats import gltf
+from terrain._formats.codecs.png import encode
 from terrain._formats.gltf import Document, y_up
 from terrain._scene.land import Land
 
-_ROOM = 8192
-"""Bytes of JSON for the land. It comes first in the file but is written last, when bounds and lengths are known."""
-_VERTEX_BYTES = 32
+_BOUNDS_ROOM = 256
+"""Bytes of JSON for the land's bounds. They come first in the file, but are known only once it is written."""
+_MOST_DRAWN = 15_000_000
+"""Triangles of one scatter's instances. It gets the finest level of detail that keeps within this."""
 
-_INSTANCE = ',"translation":[%.3f,%.3f,%.3f],"rotation":[0,%.7f,0,%.7f],"scale":[%g,%g,%g]}'
+_INSTANCE = ',"translation":[%.3f,%.3f,%.3f],"rotation":[%d,%.7f,%d,%.7f],"scale":[%g,%g,%g]}'
 
 
 def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Sequence[Part]) -> None:
-    nodes, roots = _nodes(path.stem if mesh else None, parts)
-    room = _ROOM + 4 * ((len(nodes) + 3) // 4) + 2048 * len(parts)
-    start = gltf.JSON_START + room + gltf.DATA_HEADER
-    document = Document()
-    with staging.path(path).open("wb") as file:
-        file.seek(start)
+    document, nodes, roots = Document(), [], []
+    with tempfile.TemporaryDirectory() as folder, staging.path(path).open("wb") as file:
         if mesh:
-            extremes = []
-            for records, bounds in mesh.vertices(_records):
-                file.write(records.data)
-                extremes += bounds
-            file.writelines(mesh.triangles(lambda triangles: triangles.astype("<u4").data))
-            before = file.tell()
-            stream_texture(file, land)
-            _add_land(document, mesh, path.stem, np.array(extremes), file.tell() - before)
-            file.write(bytes(document.length - (file.tell() - start)))
+            colours = texture_file(land, Path(folder))
+            number, bounds = _add_land(document, land, mesh, path.stem, colours.stat().st_size)
+            nodes, roots = [gltf.compact({"name": path.stem, "mesh": number})], [0]
         for part in parts:
-            _add_part(document, part)
+            roots.append(len(nodes))
+            if isinstance(part, Water):
+                nodes.append(gltf.compact({"name": part.name, "mesh": add_water(document, part)}))
+                continue
+            children = _instances(document, part, land.scene.export.gpu_instancing)
+            numbers = list(range(len(nodes) + 1, len(nodes) + 1 + len(children)))
+            nodes += [gltf.compact({"name": part.name, "children": numbers}), *children]
+        room = 4 * (len(document.text(roots, ",".join(nodes))) // 4) + _BOUNDS_ROOM
+        file.seek(gltf.JSON_START + room + gltf.DATA_HEADER)
+        if mesh:
+            bounds |= gltf.bounds(_stream_land(file, mesh, has_relief(land), colours))
         file.writelines(document.data)
         file.seek(0)
-        file.write(document.head(document.text(roots, nodes), room))
+        file.write(document.head(document.text(roots, ",".join(nodes)), room))
 
 
-def _records(vertices: Vertices) -> tuple[Samples, list[list[float]]]:
-    positions = y_up(vertices.positions)
-    bounds = [[axis.min() for axis in positions.T], [axis.max() for axis in positions.T]]
-    records = np.empty((len(positions), _VERTEX_BYTES // 4), "<f4")
-    return np.concatenate([positions, y_up(vertices.normals), vertices.texture], axis=1, out=records), bounds
+def add_water(document: Document, water: Water) -> int:
+    attributes = {"POSITION": y_up(water.positions), "NORMAL": y_up(water.normals), "TEXCOORD_0": water.texture}
+    surface = {"baseColorFactor": water.colour, "roughnessFactor": WATER_ROUGHNESS}
+    material = document.material(water.name, surface, alphaMode="BLEND")
+    return document.stored_mesh(water.name, attributes, water.triangles, material)
 
 
-def _nodes(land: str | None, parts: Sequence[Part]) -> tuple[str, list[int]]:
-    """The nodes as JSON, and which of them have no parent. Meshes are numbered in the same order."""
-    nodes: list[str] = []
-    roots = []
-    placed = [(land, None)] if land is not None else []
-    for mesh, (name, found) in enumerate([*placed, *((part.name, part.instances) for part in parts)]):
-        roots.append(len(nodes))
-        if found is None:
-            nodes.append(gltf.compact({"name": name, "mesh": mesh}))
-            continue
-        nodes.append(gltf.compact({"name": name, "children": list(range(len(nodes) + 1, len(nodes) + 1 + len(found)))}))
-        half, stem = np.radians(found["rotation"]) / 2, json.dumps(name)[:-1]
-        rows = np.column_stack([found["x"], found["z"], -found["y"], np.sin(half), np.cos(half), *[found["scale"]] * 3])
-        nodes += [
-            f'{{"name":{stem}_{number}","mesh":{mesh}{_INSTANCE % tuple(row)}'
-            for number, row in enumerate(rows.tolist(), 1)
-        ]
-    return ",".join(nodes), roots
-
-
-def _add_land(document: Document, mesh: Mesh, name: str, extremes: Samples, image_bytes: int) -> None:
-    vertices = document.view(_VERTEX_BYTES * mesh.vertex_count, byteStride=_VERTEX_BYTES, target=gltf.ARRAY_BUFFER)
-    common = {"bufferView": vertices, "componentType": gltf.FLOAT, "count": mesh.vertex_count}
-    attributes = {
-        "POSITION": document.add("accessors", **common, type="VEC3", **gltf.bounds(extremes)),
-        "NORMAL": document.add("accessors", **common, type="VEC3", byteOffset=12),
-        "TEXCOORD_0": document.add("accessors", **common, type="VEC2", byteOffset=24),
-    }
+def _add_land(document: Document, land: Land, mesh: Mesh, name: str, image_bytes: int) -> tuple[int, dict[str, Any]]:
+    """Reserves what `_stream_land` writes. Returns the mesh's number, and the entry that still lacks its bounds."""
+    widths = {"POSITION": 3, "NORMAL": 3, "TEXCOORD_0": 2, **({"TANGENT": 4} if has_relief(land) else {})}
+    stride, attributes, offset = 4 * sum(widths.values()), {}, 0
+    vertices = document.view(stride * mesh.vertex_count, byteStride=stride, target=gltf.ARRAY_BUFFER)
+    for attribute, width in widths.items():
+        common = {"bufferView": vertices, "componentType": gltf.FLOAT, "count": mesh.vertex_count}
+        attributes[attribute] = document.add("accessors", **common, type=f"VEC{width}", byteOffset=offset)
+        offset += 4 * width
     indices = document.indices(3 * mesh.triangle_count)
     surface = {"baseColorTexture": document.texture(document.view(image_bytes)), "roughnessFactor": 1}
-    document.mesh(name, attributes, indices, document.material(name, surface))
+    images = relief_of(land, mesh)._asdict() if has_relief(land) else {}
+    more = {f"{kind}Texture": document.texture(document.stored(encode(image))) for kind, image in images.items()}
+    number = document.mesh(name, attributes, indices, document.material(name, surface, **more))
+    return number, document.entry("accessors", attributes["POSITION"])
 
 
-def _add_part(document: Document, part: Part) -> None:
-    attributes = {
-        "POSITION": y_up(part.positions),
-        "NORMAL": y_up(part.normals),
-        "COLOR_0": part.colours,
-        "TEXCOORD_0": part.texture,
-    }
-    surface = {"baseColorFactor": part.colour, "roughnessFactor": part.roughness}
-    blending = {"alphaMode": "BLEND"} if part.colour[3] < 1 else {}
-    document.stored_mesh(part.name, attributes, part.triangles, document.material(part.name, surface, **blending))
+def _stream_land(file: BinaryIO, mesh: Mesh, with_tangents: bool, colours: Path) -> Samples:
+    """Returns positions that span all of the mesh's."""
+    extremes = []
+    for records, bounds in mesh.vertices(partial(_records, with_tangents)):
+        file.write(records.data)
+        extremes += bounds
+    file.writelines(mesh.triangles(lambda triangles: triangles.astype("<u4").data))
+    with colours.open("rb") as image:
+        shutil.copyfileobj(image, file)
+    file.write(bytes(-file.tell() % 4))
+    return np.array(extremes)
+
+
+def _records(with_tangents: bool, vertices: Vertices) -> tuple[Samples, list[list[float]]]:
+    positions = y_up(vertices.positions)
+    bounds = [[axis.min() for axis in positions.T], [axis.max() for axis in positions.T]]
+    columns = [positions, y_up(vertices.normals), vertices.texture]
+    if with_tangents:
+        columns += [y_up(tangents(vertices.normals)), np.ones((len(positions), 1), np.float32)]
+    records = np.empty((len(positions), sum(column.shape[1] for column in columns)), "<f4")
+    return np.concatenate(columns, axis=1, out=records), bounds
+
+
+def _instances(document: Document, part: Scattered, on_gpu: bool) -> list[str]:
+    """The JSON of a node for each point, or `on_gpu` for each shape."""
+    meshes, transforms = _add_shapes(document, part), _transforms(part.points)
+    if not on_gpu:
+        stem, pairs = json.dumps(part.name)[:-1], zip(meshes[part.shape_numbers], transforms.tolist(), strict=True)
+        return [
+            f'{{"name":{stem}_{number}","mesh":{mesh}{_INSTANCE % tuple(row)}'
+            for number, (mesh, row) in enumerate(pairs, 1)
+        ]
+    nodes = []
+    for number, (shape, mesh) in enumerate(zip(part.shapes, meshes.tolist(), strict=True)):
+        columns = np.split(transforms[part.shape_numbers == number], [3, 7], axis=1)
+        attributes = dict(zip(("TRANSLATION", "ROTATION", "SCALE"), map(document.floats, columns), strict=True))
+        extension = document.extension("EXT_mesh_gpu_instancing", attributes=attributes)
+        nodes.append(gltf.compact({"name": f"{shape.name}_{shape.variant}", "mesh": mesh, "extensions": extension}))
+    return nodes
+
+
+def _add_shapes(document: Document, part: Scattered) -> np.ndarray:
+    sizes = [[len(mesh.triangles) for mesh in shape.model.variants[shape.variant]] for shape in part.shapes]
+    drawn = np.bincount(part.shape_numbers) @ np.array(sizes)
+    level = next((level for level in (NEAR, MIDDLE) if drawn[level] <= _MOST_DRAWN), FAR)
+    models = {shape.name: shape.model for shape in part.shapes}
+    materials = {name: add_material(document, name, model) for name, model in models.items()}
+    return np.array(
+        [
+            add_mesh(document, f"{name}_{variant}", model, model.variants[variant][level], materials[name])
+            for name, model, variant in part.shapes
+        ]
+    )
+
+
+def _transforms(found: np.ndarray) -> Doubles:
+    """Each point's translation, quaternion and scale."""
+    half, zero = np.radians(found["rotation"]) / 2, np.zeros(len(found))
+    turn = zero, np.sin(half), zero, np.cos(half)
+    return np.column_stack([found["x"], found["z"], -found["y"], *turn, *[found["scale"]] * 3])

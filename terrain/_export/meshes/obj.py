@@ -10,7 +10,7 @@ from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
 from terrain._export.digits import spelled
 from terrain._export.meshes.mesh import Mesh
-from terrain._export.meshes.parts import Part
+from terrain._export.meshes.parts import Water
 from terrain._export.meshes.texture import companions, write_texture
 from terrain._formats.gltf import y_up
 from terrain._scene.land import Land
@@ -20,7 +20,7 @@ _GROUND = "newmtl {name}\nKa 1 1 1\nKd 1 1 1\nKs 0 0 0\nNs 0\nillum 1\nmap_Kd {t
 _GLOSSY = "newmtl {}\nKd {:g} {:g} {:g}\nd {:g}\nKs 0.5 0.5 0.5\nNs 750\nillum 2\n"
 
 
-def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Sequence[Part]) -> None:
+def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Sequence[Water]) -> None:
     material, texture = companions(path)
     grid, window = land.grid, land.window
     # Millimetres at least, and a ten-thousandth of a cell; a hundredth of a pixel.
@@ -47,7 +47,6 @@ def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Se
             materials.append(_GROUND.format(name=name, texture=texture.name))
             first += mesh.vertex_count
         for part in parts:
-            assert part.texture is not None
             file.write(f"o {part.name}\n".encode())
             file.writelines(vertex_lines(part.positions, part.texture, part.normals))
             file.write(f"usemtl {part.name}\ns 1\n".encode())

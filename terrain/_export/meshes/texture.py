@@ -1,10 +1,7 @@
 """The colour texture of a mesh: one pixel for each sample."""
 
 import re
-import shutil
-import tempfile
 from pathlib import Path
-from typing import BinaryIO
 
 from terrain._core.files.staging import Staging
 from terrain._formats import write_raster
@@ -22,11 +19,8 @@ def write_texture(staging: Staging, land: Land, path: Path) -> None:
     write_raster(staging, path, map_layer(land, "colour"), land.scene.export, sidecar=False, world_file=False)
 
 
-def stream_texture(file: BinaryIO, land: Land) -> None:
-    """Append the PNG to an open file."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "colour.png")
-        with Staging() as staging:
-            write_texture(staging, land, path)
-        with path.open("rb") as image:
-            shutil.copyfileobj(image, file)
+def texture_file(land: Land, scratch: Path) -> Path:
+    """The PNG in a temporary folder, for a format that holds it inside."""
+    with Staging() as staging:
+        write_texture(staging, land, scratch / "colour.png")
+    return scratch / "colour.png"

@@ -10,6 +10,7 @@ TARGETS: Registry[type[Target]] = Registry(
         "unity": "terrain._export.targets.unity:Unity",
         "godot": "terrain._export.targets.godot:Godot",
         "blender": "terrain._export.targets.blender:Blender",
+        "usd": "terrain._export.targets.usd:Usd",
         "gis": "terrain._export.targets.gis:Gis",
         "web": "terrain._export.targets.web:Web",
         "print": "terrain._export.targets.printing:Print",

@@ -71,7 +71,11 @@ def number(value: float) -> str:
 
 
 def named_tiles(tiling: Tiling, file: str) -> list[tuple[str, Tile]]:
-    return [(tile.path(Path(file)).name if tiling.tiled else file, tile) for tile in tiling.tiles()]
+    return [(tile_file(tiling, tile, file), tile) for tile in tiling.tiles()]
+
+
+def tile_file(tiling: Tiling, tile: Tile, file: str) -> str:
+    return tile.path(Path(file)).name if tiling.tiled else file
 
 
 def each_tile(tiling: Tiling, file: str) -> str:

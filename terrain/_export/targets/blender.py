@@ -7,22 +7,28 @@ from pathlib import Path
 from terrain._export.meshes.parts import MOST_INSTANCES, included, part_names
 from terrain._export.output import Output, output_for, part_output
 from terrain._export.targets import contents, rasters
-from terrain._export.targets.base import Target, each_tile, named_tiles, setting
+from terrain._export.targets.base import each_tile, named_tiles, setting
+from terrain._export.targets.engine import Engine
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
 
-class Blender(Target):
-    """Blender: a textured GLB in metres with water and trees, EXR heights, weight maps, OpenGL normals."""
+class Blender(Engine):
+    """Blender: a script that opens a finished scene, a textured GLB, EXR heights, weight maps, OpenGL normals."""
 
     title = "Blender"
+    script = "open.py"
+    heights = "height.exr"
+
+    def axes(self, land: Land, tiling: Tiling) -> Axes:
+        return Axes()
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene = land.scene
         images = (
-            rasters.heights("height.exr", as_rgb=True),
+            rasters.heights(self.heights, as_rgb=True),
             *rasters.weights(land),
             rasters.normals(),
             rasters.colour(),
@@ -31,10 +37,13 @@ class Blender(Target):
             output_for(Path("terrain.glb"), land),
             *(part_output(Path(f"{name}.glb"), name) for name in _apart(scene)),
             *(image.output() for image in (*images, *contents.maps(scene))),
-            *contents.tables(scene, Axes()),
+            *contents.tables(land, self.axes(land, tiling)),
         ]
 
-    def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
+    def steps(self, land: Land, tiling: Tiling) -> Iterator[str]:
+        yield "In this folder, run: blender --python open.py"
+
+    def by_hand(self, land: Land, tiling: Tiling) -> Iterator[str]:
         grid, (low, high) = land.grid, land.height_range()
         far = 10 ** math.ceil(math.log10(4 * max(grid.extent, grid.extent_north, abs(low), abs(high))))
 
@@ -63,7 +72,7 @@ class Blender(Target):
         yield rasters.weight_files(land)
         yield "normals.png is OpenGL (green up). In an Object Space Normal Map node it restores a simplified mesh."
         yield from contents.describe_maps(land, "north")
-        yield from contents.describe_tables(land.scene, "metres")
+        yield from contents.describe_tables(land, "metres")
         yield f"A GLB holds at most {MOST_INSTANCES:,} of each, spread evenly, as objects that share a mesh: edit that"
         yield "to change them all. For all of the points, use Import CSV and Instance on Points in Geometry Nodes."
 

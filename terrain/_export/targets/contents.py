@@ -11,10 +11,12 @@ from terrain._export.targets.base import setting
 from terrain._export.vectors.axes import Axes
 from terrain._maps import map_layer
 from terrain._maps.habitat import scatters
+from terrain._maps.species import species_of
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
 _FRESH_WATER = {"erode", "rivers", "lake"}
+_MANTLES = {"glacier": "ice", "snow": "snow_depth"}
 
 
 def has_water(scene: Scene) -> bool:
@@ -27,9 +29,20 @@ def lines(scene: Scene) -> list[str]:
     return ["rivers", "lakes"] * bool(kinds & _FRESH_WATER) + ["roads"] * ("road" in kinds)
 
 
-def tables(scene: Scene, axes: Axes) -> list[Output]:
+def mantles(scene: Scene) -> list[str]:
+    """The maps of the ice and snow that the scene's steps lay on the land."""
+    kinds = {entry.kind for entry in scene.entries if entry.shared.enabled}
+    return [name for kind, name in _MANTLES.items() if kind in kinds and name not in scene.own_names]
+
+
+def point_sets(land: Land) -> list[str]:
+    return [*(scatter.name for scatter in scatters(land.scene)), *species_of(land)]
+
+
+def tables(land: Land, axes: Axes) -> list[Output]:
     """Points and lines as CSV in the tool's axes, and the lines as GeoJSON in the usual ones."""
-    names = [*lines(scene), *(scatter.name for scatter in scatters(scene))]
+    scene = land.scene
+    names = [*lines(scene), *point_sets(land)]
     return [
         *(vector_output(Path(f"{name}.csv"), name, axes) for name in names),
         *(vector_output(Path(f"{name}.geojson"), name) for name in lines(scene)),
@@ -37,26 +50,29 @@ def tables(scene: Scene, axes: Axes) -> list[Output]:
 
 
 def maps(scene: Scene, *, green_down: bool = False) -> list[rasters.Image]:
-    return [*(rasters.water(green_down=green_down) if has_water(scene) else ()), *rasters.footprints(scene)]
+    water = rasters.water(green_down=green_down) if has_water(scene) else ()
+    return [*water, *map(rasters.metres, mantles(scene)), *rasters.footprints(scene)]
 
 
 def water_mesh(scene: Scene, suffix: str) -> list[Output]:
     return [part_output(Path(f"water{suffix}"), "water")] if has_water(scene) else []
 
 
-def script(name: str) -> Output:
+def script(name: str, what: str = "places the points") -> Output:
     """A file of `scripts/`, copied as it is, so that no text of the scene becomes code."""
-    return Output(Path(name), "places the points", partial(_copy, name), tiled=False)
+    return Output(Path(name), what, partial(_copy, name), tiled=False)
 
 
 def _copy(name: str, staging: Staging, land: Land, path: Path) -> None:
-    text = Path(__file__).with_name("scripts").joinpath(f"{name}.txt").read_text("utf-8")
+    text = Path(__file__).with_name("scripts").joinpath(name).read_text("utf-8")
     staging.path(path).write_bytes(text.encode())
 
 
 def describe_maps(land: Land, green: str) -> Iterator[str]:
     if names := land.scene.step_names:
         yield f"mask_*.png are white where these steps acted: {', '.join(names)}."
+    for name in mantles(land.scene):
+        yield f"{name}.png is a thickness, from 0 to {map_layer(land, name).limits()[1]:.4g} m."
     if not has_water(land.scene):
         return
     yield "For a water shader, water.png holds the depth and water_level.png the surface. Black and white are:"
@@ -65,9 +81,12 @@ def describe_maps(land: Land, green: str) -> Iterator[str]:
     yield f"flow_direction.png has the current: red east, green {green}, and mid grey for none. Turn sRGB off."
 
 
-def describe_tables(scene: Scene, units: str) -> Iterator[str]:
+def describe_tables(land: Land, units: str) -> Iterator[str]:
+    scene = land.scene
     sets = ", ".join(f"{scatter.name}.csv" for scatter in scatters(scene))
     if names := lines(scene):
         yield f"\nFor splines, these list each line's points in {units}: {', '.join(f'{name}.csv' for name in names)}."
         yield "Rivers run downstream. The .geojson files have the same lines for a GIS."
     yield f"\nThese have x, y, z in {units}, a rotation in degrees about the upright, and a scale: {sets}."
+    if species := species_of(land):
+        yield f"The same trees, by species: {', '.join(f'{name}.csv' for name in species)}."

@@ -9,7 +9,6 @@ from terrain._export.targets.base import Target, each_tile, number, setting
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
 from terrain._maps.cover.materials import material_names
-from terrain._maps.habitat import scatters
 from terrain._scene.land import Land
 
 _LAYERS = ("height", "hillshade", "slope", "colour", "materials", "normals")
@@ -22,11 +21,12 @@ class Gis(Target):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene, axes = land.scene, Axes.of_place(land.grid)
-        maps = *_LAYERS, *(("water", "water_level") if contents.has_water(scene) else ()), *scene.step_names
+        water = ("water", "water_level") if contents.has_water(scene) else ()
+        maps = *_LAYERS, *water, *contents.mantles(scene), *scene.step_names
         return [
             *(raster_output(Path(f"{name}.tif"), name) for name in maps),
             *(vector_output(Path(f"{name}.geojson"), name, axes) for name in contents.lines(scene)),
-            *(vector_output(Path(f"{each.name}.csv"), each.name, axes) for each in scatters(scene)),
+            *(vector_output(Path(f"{name}.csv"), name, axes) for name in contents.point_sets(land)),
         ]
 
     def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
@@ -57,5 +57,5 @@ class Gis(Target):
                 yield "They are in longitude and latitude, and the GIS projects them."
             else:
                 yield "They are in the rasters' metres, which GeoJSON cannot say: set each layer's CRS to none."
-        files = ", ".join(each_tile(tiling, f"{each.name}.csv") for each in scatters(land.scene))
+        files = ", ".join(each_tile(tiling, f"{name}.csv") for name in contents.point_sets(land))
         yield f"\nAdd these as delimited text, with the point fields x, y and z and the rasters' CRS: {files}."

@@ -15,10 +15,12 @@ from terrain._core.layer import Layer
 from terrain._core.parallel import for_each
 from terrain._core.surface import BLOCK, Reader, evaluate
 from terrain._export.output import Output
+from terrain._export.targets.tint import tint_layer
 from terrain._formats import check_raster, write_raster
 from terrain._formats.settings import RasterSettings
 from terrain._maps import map_layer
 from terrain._maps.cover.materials import material_names
+from terrain._maps.cover.weights import Groups
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
@@ -70,7 +72,7 @@ def heights(file: str, *, south_first: bool = False, as_rgb: bool = False) -> Im
 def colour(*, roughness: bool = False) -> Image:
     """With `roughness` it has the alpha that Terrain3D takes to change nothing."""
     if roughness:
-        return Image("colour.png", "colour texture", _with_roughness, 4)
+        return Image("colour.png", "colour texture", partial(_with_roughness, partial(map_layer, name="colour")), 4)
     return Image("colour.png", "colour texture", partial(map_layer, name="colour"), 3)
 
 
@@ -89,6 +91,10 @@ def water(*, green_down: bool = False) -> list[Image]:
     ]
 
 
+def metres(name: str) -> Image:
+    return Image(f"{name}.png", f"{name} map", partial(_filled, name))
+
+
 def footprints(scene: Scene) -> list[Image]:
     return [Image(f"mask_{name}.png", f"where {name} is", partial(map_layer, name=name)) for name in scene.step_names]
 
@@ -102,13 +108,19 @@ def weight_files(land: Land) -> str:
     return f"weight_*.png hold the share of {', '.join(material_names(land))}. At every sample they sum to 255."
 
 
-def splats(land: Land) -> list[Image]:
-    """The weights four to an image, as red, green, blue and alpha."""
-    names = material_names(land)
+def splats(groups: Groups) -> list[Image]:
+    """The groups' weights four to an image, as red, green, blue and alpha."""
+    fours = {first: ", ".join(group[0] for group in groups[first : first + 4]) for first in range(0, len(groups), 4)}
     return [
-        Image(f"splat_{first // 4}.png", f"weights of {', '.join(names[first : first + 4])}", partial(_splat, first), 4)
-        for first in range(0, len(names), 4)
+        Image(f"splat_{first // 4}.png", f"weights of {names}", partial(_splat, groups, first), 4)
+        for first, names in fours.items()
     ]
+
+
+def tint(*, roughness: bool = False) -> Image:
+    if roughness:
+        return Image("tint.png", "multiplies the textures", partial(_with_roughness, tint_layer), 4)
+    return Image("tint.png", "multiplies the textures", tint_layer, 3)
 
 
 def control() -> Image:
@@ -125,8 +137,8 @@ def _green_down(name: str, land: Land) -> Layer:
     return replace(layer, read=lambda window: layer.read(window) * np.array([1, -1, 1], np.float32))
 
 
-def _with_roughness(land: Land) -> Layer:
-    layer = map_layer(land, "colour")
+def _with_roughness(colours: Callable[[Land], Layer], land: Land) -> Layer:
+    layer = colours(land)
     return replace(layer, read=lambda window: np.insert(layer.read(window), 3, _NEUTRAL_ROUGHNESS, -1), channels=4)
 
 
@@ -135,9 +147,10 @@ def _weight(material: int, land: Land) -> Layer:
     return _coded(land.window, lambda window: codes(window)[material].astype(np.float32), 1)
 
 
-def _splat(first: int, land: Land) -> Layer:
+def _splat(groups: Groups, first: int, land: Land) -> Layer:
     """Unity wants one sample fewer a side than the heights have, with the outer ones still on the terrain's edges."""
     codes, source = _codes_of(land), land.window
+    members = [[material_names(land).index(name) for name in group] for group in groups]
     smaller = source.grid.resampled(source.columns - 1, source.rows - 1)
 
     def block(part: Window) -> Samples:
@@ -146,6 +159,7 @@ def _splat(first: int, land: Land) -> Layer:
         known = codes(
             Window(source.grid, source.row + part.row, source.column + part.column, part.rows + 1, part.columns + 1)
         )
+        known = np.stack([known[group].sum(axis=0, dtype=np.uint8) for group in members])
         between = known[:, :-1] * (1 - down) + known[:, 1:] * down
         four = _summing_to_255(between[..., :-1] * (1 - across) + between[..., 1:] * across)[first : first + 4]
         return np.moveaxis(np.pad(four, ((0, 4 - len(four)), (0, 0), (0, 0))), 0, -1)

@@ -1,45 +1,77 @@
 """Unity's Terrain: metres, X east, Y up, Z north."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
-from terrain._core.errors import warn
+from terrain._core.errors import listed, warn
 from terrain._export.output import Output
 from terrain._export.targets import contents, rasters
-from terrain._export.targets.base import Target, coded_range, each_tile, named_tiles, setting
-from terrain._export.tiles import Tiling
+from terrain._export.targets.base import coded_range, each_tile, named_tiles, setting, tile_file
+from terrain._export.targets.engine import Engine
+from terrain._export.tiles import Tile, Tiling
 from terrain._export.vectors.axes import Axes
-from terrain._maps.cover.materials import material_names
 from terrain._scene.land import Land
 
 _WIDEST, _TALLEST = 100_000, 10_000
 """Metres. The Inspector cuts a larger terrain down to these."""
 
 
-class Unity(Target):
-    """Unity Terrain: 16-bit RAW with the south row first, splat maps, OpenGL normals, water and trees."""
+class Unity(Engine):
+    """Unity Terrain: 16-bit RAW with the south row first, splat maps, OpenGL normals, plants and an import script."""
 
     title = "Unity"
+    script = "BuildLevel.cs"
+    heights = "height.raw"
+    most_layers = 8
+    """As many as HDRP draws."""
 
     def side_families(self, tiles: tuple[int, int] | None) -> Sequence[Sequence[int]]:
         return [[2**power] for power in range(5, 13)]
 
+    def axes(self, land: Land, tiling: Tiling) -> Axes:
+        return Axes(order=(0, 2, 1), clockwise=True)
+
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
-        scene = land.scene
+        scene, groups = land.scene, self.layers(land)
+        if merged := [f"{' and '.join(group[1:])} as {group[0]}" for group in groups if len(group) > 1]:
+            warn(f"Unity's HDRP draws {self.most_layers} terrain layers, so the splat maps paint {'; '.join(merged)}")
+        if lost := [group[0] for group in groups[self.most_layers :]]:
+            warn(f"Unity's HDRP draws {self.most_layers} terrain layers, so it will not show {listed(lost)}")
         images = (
-            rasters.heights("height.raw", south_first=True),
-            *rasters.splats(land),
+            rasters.heights(self.heights, south_first=True),
+            *rasters.splats(groups),
             rasters.normals(),
             rasters.colour(),
         )
         return [
             *(image.output() for image in (*images, *contents.maps(scene))),
             *contents.water_mesh(scene, ".obj"),
-            *contents.tables(scene, Axes(order=(0, 2, 1), clockwise=True)),
+            *contents.tables(land, self.axes(land, tiling)),
             contents.script("PlacePoints.cs"),
         ]
 
-    def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
-        grid, (low, step), (width, length) = land.grid, coded_range(land), _tile_size(land, tiling)
+    def tint(self, tiling: Tiling) -> None:
+        """Unity's terrain shaders have no place for one."""
+
+    def ground_settings(self, land: Land, tiling: Tiling) -> dict[str, Any]:
+        width, length = _tile_size(land, tiling)
+        return {"terrain_size": [width, 65536 * coded_range(land)[1], length]}
+
+    def tile_settings(self, land: Land, tiling: Tiling, tile: Tile) -> dict[str, Any]:
+        grid, window = land.grid, tile.window
+        south = (grid.rows - window.row - window.rows) * grid.cell_north
+        return {
+            "weights": [tile_file(tiling, tile, image.file) for image in rasters.splats(self.layers(land))],
+            "position": [window.column * grid.cell_size, coded_range(land)[0], south],
+        }
+
+    def steps(self, land: Land, tiling: Tiling) -> Iterator[str]:
+        yield f"Copy {self.script} into the project's Assets. Leave the rest of this folder outside it."
+        yield "Choose Tools > Terrain > Build Level, and then level.json."
+        yield "In HDRP only, give the scene's Volume an HDRI Sky with sky_ambient.exr, imported as a Cube."
+
+    def by_hand(self, land: Land, tiling: Tiling) -> Iterator[str]:
+        (_, step), (width, length) = coded_range(land), _tile_size(land, tiling)
         tiles = named_tiles(tiling, "height.raw")
         if max(width, length) > _WIDEST:
             warn(f"Unity's Inspector allows {_WIDEST} m a side, not {max(width, length):.0f}; use more --tiles")
@@ -55,11 +87,10 @@ class Unity(Target):
         yield setting("Terrain Size", width, 65536 * step, length)
         yield "\nThen set the Position in its Transform:"
         for file, tile in tiles:
-            south = grid.rows - tile.window.row - tile.window.rows
             yield setting("File", file)
-            yield setting("Position", tile.window.column * grid.cell_size, low, south * grid.cell_north)
+            yield setting("Position", *self.tile_settings(land, tiling, tile)["position"])
         yield "\nY is then the true height in metres. X runs east and Z north."
-        names = material_names(land)
+        names = [group[0] for group in self.layers(land)]
         yield f"splat_*.png hold, four to a file as RGBA, the share of {', '.join(names)}. They sum to 255."
         yield "    Turn sRGB and Alpha Is Transparency off, Read/Write on and Compression to None, and keep Max Size"
         yield f"    above their size. Add {len(names)} Terrain Layers in this order, and import the files with the"
@@ -73,9 +104,9 @@ class Unity(Target):
             yield f"\nDrag {each_tile(tiling, 'water.obj')} into the scene. Unity mirrors its X, so it needs:"
             yield setting("Water Position", 0, 0, 0)
             yield setting("Water Rotation", 0, 180, 0)
-        yield from contents.describe_tables(land.scene, "the scene's metres")
+        yield from contents.describe_tables(land, "the scene's metres")
         yield "Under Paint Trees add a tree for each. Add PlacePoints.cs to the Terrain, give it a file and that tree's"
-        yield "number, and choose Place Points in its menu."
+        yield "number, and choose Place Points in its menu. A tree is turned only if its prefab has a LOD Group."
 
 
 def _tile_size(land: Land, tiling: Tiling) -> tuple[float, float]:

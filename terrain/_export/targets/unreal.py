@@ -1,13 +1,16 @@
 """Unreal Engine's Landscape: centimetres, X east, Y south, Z up."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from terrain._export.output import Output
 from terrain._export.targets import contents, rasters
-from terrain._export.targets.base import Target, coded_range, each_tile, named_tiles, setting
-from terrain._export.tiles import Tiling
+from terrain._export.targets.base import coded_range, each_tile, named_tiles, setting
+from terrain._export.targets.engine import Engine
+from terrain._export.targets.level import north_west
+from terrain._export.tiles import Tile, Tiling
 from terrain._export.vectors.axes import Axes
 from terrain._scene.land import Land
 
@@ -19,20 +22,28 @@ _CODE_OF_ZERO = 32768
 _CODES_PER_UNIT = 128
 
 
-class Unreal(Target):
-    """Unreal Engine Landscape: 16-bit PNG, a weight map for each layer, DirectX normals, water and foliage."""
+class Unreal(Engine):
+    """Unreal Engine Landscape: 16-bit PNG, a weight map for each layer, DirectX normals, foliage, an import script."""
 
     title = "Unreal Engine"
     square_cells = True
+    script = "build_level.py"
+    heights = "height.png"
+    green_down = True
     preferred_sides = (126, 252, 504, 1008, 2016, 4032, 8128)
 
     def side_families(self, tiles: tuple[int, int] | None) -> Sequence[Sequence[int]]:
         return [_sides(component) for component in _COMPONENTS]
 
+    def axes(self, land: Land, tiling: Tiling) -> Axes:
+        grid = land.grid
+        middle = (grid.columns - 1) // 2 * grid.cell_size, grid.extent_north - (grid.rows - 1) // 2 * grid.cell_north
+        return Axes((*middle, 0.0), (100.0, -100 * grid.cell_size / grid.cell_north, 100.0), clockwise=True)
+
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene = land.scene
         images = (
-            rasters.heights("height.png"),
+            rasters.heights(self.heights),
             *rasters.weights(land),
             rasters.normals(green_down=True),
             rasters.colour(),
@@ -40,11 +51,26 @@ class Unreal(Target):
         return [
             *(image.output() for image in (*images, *contents.maps(scene, green_down=True))),
             *contents.water_mesh(scene, ".glb"),
-            *contents.tables(scene, _axes(land)),
+            *contents.tables(land, self.axes(land, tiling)),
             contents.script("place_points.py"),
         ]
 
-    def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
+    def ground_settings(self, land: Land, tiling: Tiling) -> dict[str, Any]:
+        spacing = 100 * land.grid.cell_size
+        return {"scale": [spacing, spacing, 100 * coded_range(land)[1] * _CODES_PER_UNIT]}
+
+    def tile_settings(self, land: Land, tiling: Tiling, tile: Tile) -> dict[str, Any]:
+        """A Landscape's own location is its north-west corner, at the height of the middle code."""
+        east, south, _ = self.axes(land, tiling).placed(north_west(tile.window))
+        low, step = coded_range(land)
+        return {"position": [east, south, 100 * (low + _CODE_OF_ZERO * step)]}
+
+    def steps(self, land: Land, tiling: Tiling) -> Iterator[str]:
+        yield "Choose File > New Level > Empty Level."
+        yield f"Import {each_tile(tiling, self.heights)} as a Landscape, with the first numbers below."
+        yield f"Choose Tools > Execute Python Script, and then {self.script} in this folder."
+
+    def by_hand(self, land: Land, tiling: Tiling) -> Iterator[str]:
         grid, (low, step) = land.grid, coded_range(land)
         tiles = named_tiles(tiling, "height.png")
         rows, columns = tiles[0][1].window.shape
@@ -54,7 +80,7 @@ class Unreal(Target):
 
         yield "In Landscape mode choose Manage > New > Import from File, and enter:"
         yield setting("Flip Y Axis", "off")
-        yield setting("Scale", spacing, spacing, 100 * step * _CODES_PER_UNIT)
+        yield setting("Scale", *self.ground_settings(land, tiling)["scale"])
         yield setting("Section Size", f"{quads}x{quads} Quads")
         yield setting("Sections Per Component", f"{sections}x{sections}")
         yield setting("Number of Components", (columns - 1) // component, (rows - 1) // component)
@@ -74,17 +100,12 @@ class Unreal(Target):
         yield f"colour.png covers the Landscape once: divide LandscapeCoords plus 0.5 by {columns}, {rows}."
         yield from contents.describe_maps(land, "south")
         if contents.has_water(land.scene):
-            yield f"\nImport {each_tile(tiling, 'water.glb')} as a Static Mesh, and put it in the level with:"
-            yield setting("Water Location", *_axes(land).placed(np.zeros(3)))
-        yield from contents.describe_tables(land.scene, "the level's centimetres")
+            yield f"\nImport {each_tile(tiling, 'water.glb')} as a Static Mesh, with Build Nanite and Collision off:"
+            yield "Nanite does not draw translucent water, and the collision hull would enclose much of the land."
+            yield setting("Water Location", *self.axes(land, tiling).placed(np.zeros(3)))
+        yield from contents.describe_tables(land, "the level's centimetres")
         yield "Make a Static Mesh Foliage for each. Copy place_points.py to Content/Python, and in the Python console:"
         yield '    import place_points; place_points.place("FOLDER/trees.csv", "/Game/YOUR_FOLIAGE_TYPE")'
-
-
-def _axes(land: Land) -> Axes:
-    grid = land.grid
-    middle = (grid.columns - 1) // 2 * grid.cell_size, grid.extent_north - (grid.rows - 1) // 2 * grid.cell_north
-    return Axes((*middle, 0.0), (100.0, -100 * grid.cell_size / grid.cell_north, 100.0), clockwise=True)
 
 
 def _sides(component: int) -> range:

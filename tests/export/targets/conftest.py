@@ -55,7 +55,7 @@ def coast():
             "step": [{"kind": "srmbm", "wavelength": 2500, "elevation": [-400, 1900]}],
             "water": {"level": 0},
             "scatter": SPARSE,
-            "export": {"encoding": "terrarium", "byte_order": "big"},
+            "export": {"encoding": "terrarium", "byte_order": "big", "assets": False},
         }
         return terrain.build(scene, **choices)
 
@@ -69,7 +69,7 @@ def ramp(tmp_path):
     np.save(tmp_path / "ramp.npy", (0.1 * east - 0.2 * north).astype(np.float32))
 
     def build(overrides=None, **choices):
-        overrides = {"scatter": SPARSE, **(overrides or {})}
+        overrides = {"scatter": SPARSE, "export.assets": False, **(overrides or {})}
         return terrain.build(tmp_path / "ramp.npy", cell_size=(60, 100), overrides=overrides, **choices)
 
     return build

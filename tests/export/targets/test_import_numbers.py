@@ -122,7 +122,7 @@ LEVEL = {
     "water": {"level": 0},
     "layer": [{"name": "moss", "mask": "smoothstep(300, 500, east) * grass"}, {"name": "bog", "mask": "tarn * 0.4"}],
     "scatter": [{"name": "pegs", "spacing": 30}],
-    "export": {"max_triangles": 1000},
+    "export": {"max_triangles": 1000, "assets": False, "texture_size": 128},
 }
 
 
@@ -213,7 +213,9 @@ def test_shared_edges_have_identical_codes(coast, export, tool, size):
 @pytest.mark.parametrize("tool", [unreal, unity])
 def test_flat_land_keeps_its_height(export, tmp_path, tool):
     np.save(tmp_path / "flat.npy", np.full((33, 33), -28, np.float32))
-    (piece,) = tool(export(terrain.build(tmp_path / "flat.npy", cell_size=2), tool.__name__))
+    (piece,) = tool(
+        export(terrain.build(tmp_path / "flat.npy", cell_size=2, overrides={"export.assets": False}), tool.__name__)
+    )
     np.testing.assert_allclose(piece[..., 2], -28, rtol=4 * np.finfo(np.float32).eps)
 
 

@@ -10,6 +10,8 @@ from terrain._export.targets import TARGETS
 from terrain._scene.land import Land
 from terrain._scene.sources import open_scene
 
+BARE = "--set=export.assets=false"
+
 
 def planned(target, folder, size=None, scene_size=1025, tiles=None):
     scene = open_scene({"grid": {"size": scene_size}, "step": [{"kind": "fbm"}]}, size=size)
@@ -76,8 +78,8 @@ def test_the_files_can_be_written_by_another_process(tmp_path, target):
 
 
 def test_the_command_and_the_scene_name_a_target(run, tmp_path):
-    assert run("build", "srmbm", "--size", 33, "--target", "Unity", "--dir", "a").status == 0
-    assert run("build", "srmbm", "--size", 33, "--set", "export.target=unity", "--dir", "b").status == 0
+    assert run("build", "srmbm", "--size", 33, BARE, "--target", "Unity", "--dir", "a").status == 0
+    assert run("build", "srmbm", "--size", 33, BARE, "--set", "export.target=unity", "--dir", "b").status == 0
     assert (tmp_path / "a/height.raw").read_bytes() == (tmp_path / "b/height.raw").read_bytes()
     outcome = run("build", "srmbm", "--target", "unrael")
     assert (outcome.status, "did you mean 'unreal'" in outcome.err) == (2, True)
@@ -100,6 +102,6 @@ def test_a_window_that_cannot_grow_says_what_is_kept(coast, export):
 def test_a_folder_with_another_targets_export_is_pointed_out(run):
     for target, warned in (("unity", False), ("unity", False), ("gis", True), ("gis", False)):
         assert (
-            "holds an export for Unity" in (err := run("build", "srmbm", "--size", 33, "--target", target).err)
+            "holds an export for Unity" in (err := run("build", "srmbm", "--size", 33, BARE, "--target", target).err)
         ) == warned
         assert warned or "warning" not in err

@@ -71,7 +71,8 @@ def test_the_vrt_opens_as_the_whole_map(run, suffix, tolerance):
 
 
 def test_the_manifest_describes_tiles_that_abut(run):
-    run("build", "srmbm", "--size", 513, "--set", "grid.extent=5120", "--target", "godot", "--tiles", "2x2")
+    settings = "--set=grid.extent=5120", "--set=export.assets=false"
+    run("build", "srmbm", "--size", 513, *settings, "--target", "godot", "--tiles", "2x2")
     manifest = json.loads(Path("srmbm/height.manifest.json").read_text())
     last = manifest["tiles"][-1]
     assert (manifest["shared_edges"], manifest["columns"], last["column"], last["east"]) == (False, 512, 256, 5110)

@@ -193,7 +193,7 @@ class TestProjections:
 
     def test_for_unreal_in_one_command(self, run, degrees):
         flags = "--centre", "8.933,46.075", "--extent", 2016, "--size", 127, "--crs", "utm", "--target", "unreal"
-        result = run("build", *degrees, *flags)
+        result = run("build", *degrees, *flags, "--set=export.assets=false")
         assert (result.status, "warning" in result.err) == (0, False)
         assert "127 x 127 samples, 16 m apart" in result.out
 
