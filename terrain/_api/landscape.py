@@ -121,7 +121,7 @@ class Landscape:
             return evaluate(layer.read, layer.window, layer.channels)
 
     def features(self, name: str) -> dict[str, Any]:
-        """The GeoJSON of "rivers", "lakes", "roads", "contours" or a set of points, as a dictionary."""
+        """The GeoJSON of "rivers", "lakes", "waterfalls", "roads", "contours" or a set of points."""
         with using_threads(self._threads):
             return feature_collection(self._land, name)
 

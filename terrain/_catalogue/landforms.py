@@ -51,7 +51,7 @@ LANDFORMS: dict[str, Landform] = {
         (260, 1400),
         0.6,
         "alpine",
-        {"erode": {"valley_spacing": 480}},
+        {"erode": {"valley_spacing": 480}, "rivers": {"braids": 1, "waterfalls": 1}},
     ),
     "hills": Landform(
         "Rounded downs with branching valleys.",
@@ -63,6 +63,7 @@ LANDFORMS: dict[str, Landform] = {
         {
             "erode": {"valley_spacing": 270, "talus": 24, "rounding": 20, "glaciers": 0},
             "detail": {"gullies": 0.4, "rock": 0.3, "roughness": 0.55},
+            "rivers": {"braids": 1},
         },
     ),
     "plain": Landform(
@@ -76,7 +77,7 @@ LANDFORMS: dict[str, Landform] = {
             "erode": {"strength": 0.3, "valley_spacing": 600, "talus": 9, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0.15, "rock": 0, "scree": 0, "roughness": 0.2},
             "coast": {"beaches": 2},
-            "rivers": {"water": 3, "meanders": 1.5, "floodplain": 1},
+            "rivers": {"water": 3, "meanders": 1.5, "floodplain": 1, "braids": 1},
         },
     ),
     "marsh": Landform(
@@ -131,6 +132,7 @@ LANDFORMS: dict[str, Landform] = {
                 "lakes": 0,
             },
             "detail": {"scree": 1.5},
+            "rivers": {"waterfalls": 1},
         },
     ),
     "badlands": Landform(
@@ -163,6 +165,7 @@ LANDFORMS: dict[str, Landform] = {
         {
             "erode": {"strength": 0.17, "valley_spacing": 260, "talus": 48, "glaciers": 0},
             "detail": {"gullies": 1.4, "rock": 0.6},
+            "rivers": {"waterfalls": 1},
         },
     ),
 }

@@ -51,6 +51,14 @@ class Basin:
 
 
 @dataclass(frozen=True, eq=False)
+class Delta:
+    """The channels through a delta that a coast has built."""
+
+    channels: tuple[Doubles, ...]
+    """Rows of east, north and width, running seaward. The first is the trunk, which the others leave."""
+
+
+@dataclass(frozen=True, eq=False)
 class Site:
     """Ground that has been levelled."""
 

@@ -15,7 +15,7 @@ from terrain._scene.names import variable
 from terrain._scene.scene import Scene
 
 VECTOR_FORMATS = {
-    ".geojson": "rivers, lakes, roads, contours, trees, rocks, a species or a scatter's name, as GeoJSON",
+    ".geojson": "rivers, lakes, waterfalls, roads, contours, trees, rocks, a species or a scatter's name, as GeoJSON",
     ".csv": "The same as a table of points",
 }
 

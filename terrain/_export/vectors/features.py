@@ -18,7 +18,7 @@ Box = tuple[float, float, float, float]
 
 class Feature(NamedTuple):
     lines: list[Doubles]
-    """Rows of east, north, height and width. One line, or a polygon's outline and then its holes."""
+    """Rows of east, north, height and width. A point, a line, or a polygon's outline and then its holes."""
     properties: dict[str, Any]
     """The same in every piece that tiles cut it into."""
     closed: bool = False
@@ -30,6 +30,18 @@ def _rivers(land: Land) -> Iterator[Feature]:
         properties = {"id": number, "kind": reach.kind, **{key: round(float(value), 3) for key, value in sizes.items()}}
         for piece in clipped(np.column_stack([reach.points, reach.width]), box_in_metres(land.window)):
             yield Feature([piece], properties)
+
+
+def _waterfalls(land: Land) -> Iterator[Feature]:
+    """Each is the point of its lip."""
+    west, south, east, north = box_in_metres(land.window)
+    for number, fall in enumerate((reach for reach in network(land).reaches if reach.kind == "waterfall"), 1):
+        lip, foot = fall.points
+        if west <= lip[0] < east and south <= lip[1] < north:
+            bearing = np.degrees(np.arctan2(*(foot - lip)[:2])) % 360
+            sizes = {"drop": lip[2] - foot[2], "width": fall.width[0], "bearing": bearing}
+            properties = {"id": number, **{key: round(float(value), 3) for key, value in sizes.items()}}
+            yield Feature([np.array([[*lip, fall.width[0]]])], properties)
 
 
 def _roads(land: Land) -> Iterator[Feature]:
@@ -69,6 +81,7 @@ def _contours(land: Land) -> Iterator[Feature]:
 FEATURES: dict[str, Callable[[Land], Iterator[Feature]]] = {
     "rivers": _rivers,
     "lakes": _lakes,
+    "waterfalls": _waterfalls,
     "roads": _roads,
     "contours": _contours,
 }

@@ -41,6 +41,8 @@ def _features(land: Land, name: str, axes: Axes) -> Iterator[str]:
     for feature in found:
         if feature.closed:
             geometry = {"type": "Polygon", "coordinates": [next(placed)[:, :2].tolist() for _ in feature.lines]}
+        elif len(feature.lines[0]) == 1:
+            geometry = {"type": "Point", "coordinates": next(placed)[0].tolist()}
         else:
             geometry = {"type": "LineString", "coordinates": next(placed).tolist()}
         entry = {"type": "Feature", "properties": feature.properties, "geometry": geometry}

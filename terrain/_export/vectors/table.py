@@ -13,6 +13,7 @@ from terrain._scene.land import Land
 _COLUMNS = {
     "rivers": "line,x,y,z,width",
     "lakes": "line,x,y,z",
+    "waterfalls": "id,x,y,z,width,drop",
     "roads": "line,name,x,y,z,width",
     "contours": "line,x,y,z",
 }
@@ -26,6 +27,8 @@ def lines(land: Land, name: str, axes: Axes | None) -> Iterator[bytes | memoryvi
         for number, feature in enumerate(FEATURES[name](land), 1):
             line = feature.lines[0]
             values = np.column_stack([axes.placed(line[:, :3]), axes.unit * line[:, 3]])
+            if name == "waterfalls":
+                values = np.column_stack([values, [axes.unit * feature.properties["drop"]]])
             # A name starts with a letter and holds no punctuation, so it needs no quotes and is never a formula.
             label = f"{number},{feature.properties['name'] or ''}" if name == "roads" else f"{number}"
             yield spelled(label.encode(), values if "width" in _COLUMNS[name] else values[:, :3], axes.decimals, b",")

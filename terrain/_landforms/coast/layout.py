@@ -14,7 +14,7 @@ from terrain._landforms.coast.cliffs import UPPER_GRADIENT
 from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
 from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
 from terrain._landforms.coast.parameters import CoastParameters
-from terrain._landforms.constraints import Basin, Course, Road, Summits
+from terrain._landforms.constraints import Basin, Course, Delta, Road, Summits
 from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.hydrology.flooding import drained_area
 from terrain._landforms.shapes import Several, Shape, Strip
@@ -60,6 +60,7 @@ class CoastLayout:
     stacks: Doubles
     """Rows of east, north, radius, the factor on it along the strike, and the strike."""
     channels: tuple[Channel, ...]
+    deltas: tuple[Delta, ...]
 
 
 def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = False) -> CoastLayout | None:
@@ -91,7 +92,7 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
     shore = np.minimum(foot, inland)
     depth = spread_from(-above, ramp(inland, 0, -scale) * ramp(inland, -2 * scale, -scale), grid, 0.7 * scale)
     supply = _supply(shore, waves, rivers, backing, depth, grid, coast)
-    waterline, sand, channels = _deposits(inland, shore, depth * (0.5 + waves), supply, mouths, grid, coast)
+    waterline, sand, channels, deltas = _deposits(inland, shore, depth * (0.5 + waves), supply, mouths, grid, coast)
 
     free = ramp(clearance, grid.cell_size, grid.cell_size + 0.3 * scale)
     tallest = float(above[foot < 2 * scale].max(initial=0))
@@ -110,6 +111,7 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
         Raster(reach * free, "linear"),
         _stacks(above, foot, attack * cutting, grid, coast),
         tuple(channels),
+        tuple(deltas),
     )
 
 
@@ -195,7 +197,7 @@ def _deposits(
     mouths: list[Mouth],
     grid: Grid,
     coast: CoastParameters,
-) -> tuple[Samples, Samples, list[Channel]]:
+) -> tuple[Samples, Samples, list[Channel], list[Delta]]:
     """The waterline and the sand of beaches and deltas, and the channels through them."""
     scale = coast.scale
     # Smoothing moves a shore seaward in bays and landward on capes, so beaches are arcs between the rocks.
@@ -203,12 +205,13 @@ def _deposits(
     waterline: Samples = np.asarray(arcs + scale * (0.85 * supply - 0.55), np.float32)
     sand = ramp(supply, 0.03, 0.3)
     beaches = np.broadcast_to(local(coast.beaches, grid.whole), grid.shape)
-    channels, tidal = [], []
+    channels, deltas, tidal = [], [], []
     for mouth in mouths:
         # A river builds out where it brings more than the depth can swallow and the waves can carry off.
         loss, plenty = (sample(values, grid, mouth.place[None])[0] for values in (losses, beaches))
         if not mouth.drawn and mouth.size > _DELTA * scale and loss < 0.05 * mouth.size * plenty:
             channels += (branches := distributaries(mouth, inland, grid, coast))
+            deltas.append(Delta(tuple(np.column_stack([branch.points, branch.widths]) for branch in branches)))
             lobes = _lobes(branches, mouth, grid)
             waterline, sand = np.maximum(waterline, lobes), np.maximum(sand, ramp(lobes, -2 * scale, -0.5 * scale))
         else:
@@ -217,7 +220,7 @@ def _deposits(
     sand += ramp(waterline, -0.2 * scale, -1.5 * scale) * (blurred(sand, grid, scale) - sand)
     sand = np.maximum(sand - 0.01, 0) / np.float32(0.99)
     channels += [estuary(mouth, np.maximum(waterline, shore), grid, coast) for mouth in tidal]
-    return waterline, sand, channels
+    return waterline, sand, channels, deltas
 
 
 def _lobes(branches: list[Channel], mouth: Mouth, grid: Grid) -> Samples:

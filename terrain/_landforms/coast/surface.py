@@ -47,6 +47,9 @@ class Coastal(Surface):
     def footprint(self, window: Window) -> Samples:
         return self._layer("footprint", window)
 
+    def features(self) -> tuple[object, ...]:
+        return *self.below.features(), *(self._layout.deltas if self._layout else ())
+
     def by_product(self, name: str, window: Window) -> Samples | None:
         earlier = self.below.by_product(name, window)
         if name in _LAYERS[2:]:

@@ -1,6 +1,6 @@
 """Streams as a function of position: their beds and banks, their water, and where it goes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from itertools import product
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.randomness import generator
+from terrain._landforms.water.gorges import Gorge
 from terrain._landforms.water.hydraulics import speed_of
 from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.routing_grid import RoutingGrid
@@ -61,6 +62,7 @@ class Channels:
     def __init__(self, streams: Sequence[Stream], ground: Sampler, routing: RoutingGrid) -> None:
         tables = [table for stream in streams for table in _repeats(_table(stream, ground, routing.cell), routing)]
         self._points = np.ascontiguousarray(np.concatenate([np.empty((0, COLUMNS)), *tables]))
+        self.gorges = [gorge for stream in streams for gorge in _gorges(stream, routing)]
         ends = np.cumsum([len(table) for table in tables], dtype=int)
         first = np.delete(np.arange(len(self._points)), ends - 1)
         self._first = first[np.argsort(self._points[first, SOUTH], kind="stable")]
@@ -127,7 +129,7 @@ class Channels:
 def _table(stream: Stream, ground: Sampler, cell: float) -> Doubles:
     half, depth, gradient = stream.width / 2, stream.depth, stream.gradient
     sides = stream.points[:, None] + (half[:, None] * (-2, 2))[..., None] * normals(stream.points)[:, None]
-    cut = np.maximum(ground(sides).max(axis=1) - stream.level, 0)
+    cut = np.maximum(ground(sides).max(axis=1) - stream.level, 0) * (stream.lowered == 0)
     way = np.diff(stream.points, axis=0)
     banks = (BAR + 1.5) * half + 3 * cut + 0.7 * cell
     # Banks change no faster than they are wide, or the stretches would show in them as ribs.
@@ -140,11 +142,25 @@ def _table(stream: Stream, ground: Sampler, cell: float) -> Doubles:
     turns = np.concatenate([[3], np.minimum(angles + 0.22, 1.2), [3]])
     uneven = smoothed(generator(len(half), "banks").standard_normal((len(half), 2)), blur) * blur**0.5
     slopes = np.minimum(0.25 + 0.03 * half + 0.12 * cut, 0.7)[:, None] * np.exp(0.45 * uneven)
-    run = differences(smoothed(np.column_stack([stream.points, stream.level]), 3 * blur, pinned=True))
+    run = differences(smoothed(np.column_stack([stream.points, stream.level + stream.lowered]), 3 * blur, pinned=True))
     tilt = run[:, :2] * (run[:, 2] / np.maximum(run[:, 0] ** 2 + run[:, 1] ** 2, 1e-12))[:, None]
     speed = speed_of(depth, gradient) * (stream.kind != "oxbow")
     rest = [stream.level, half, depth, stream.bend * stream.bars, banks, gradient, stream.area, speed, holds]
     return np.column_stack([stream.points * (1, -1), *rest, turns, slopes, np.maximum.accumulate(half), tilt * (1, -1)])
+
+
+def _gorges(stream: Stream, routing: RoutingGrid) -> Iterator[Gorge]:
+    for lip in stream.lips:
+        part = slice(lip + 1, lip + 2 + int(np.append(stream.lowered[lip + 1 : -1], 0).argmin()))
+        offsets = (stream.points[part] - stream.points[lip + 1]) @ (1, 1j)
+        if not offsets[-1]:
+            continue
+        heading = offsets[-1] / abs(offsets[-1])
+        offsets /= heading
+        line = np.column_stack([offsets.real, offsets.imag, stream.level[part], stream.width[part] / 2])
+        foot = stream.points[lip + 1] % routing.size if routing.wraps else stream.points[lip + 1]
+        drop = float(stream.level[lip] - stream.level[lip + 1])
+        yield Gorge(foot, np.array([heading.real, heading.imag]), drop, float(stream.width[lip]), line)
 
 
 def _repeats(table: Doubles, routing: RoutingGrid) -> list[Doubles]:

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrain._core.grid import Samples
+from terrain._core.grid import Doubles, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
 from terrain._core.varying import anywhere
+from terrain._landforms.constraints import Delta
 from terrain._landforms.filters import blurred, dilated
+from terrain._landforms.water.braids import gravel_widths
 from terrain._landforms.water.catchments import Catchments
+from terrain._landforms.water.deltas import split_mouths
 from terrain._landforms.water.floodplains import Floodplains, plane_floors
 from terrain._landforms.water.inlets import open_inlets
 from terrain._landforms.water.lakes import Lakes
@@ -23,6 +26,7 @@ from terrain._landforms.water.ponds import Ponds, dig_ponds
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream, set_levels
+from terrain._landforms.water.waterfalls import add_waterfalls
 
 _SHORE = 3
 """Cells around still water, ice and roads that stay as they are."""
@@ -55,6 +59,22 @@ class Valleys:
         near = blurred(dilated(routing.padded(fixed, rim), _SHORE), routing.grid, 1.5 * routing.cell)
         return np.clip(1.02 - 1.5 * near[rim:-rim, rim:-rim], 0, 1) * (1 - self.avoided)
 
+    def hardness(self, points: Doubles) -> Samples:
+        """From 0 to 1: of the rock that earlier steps have hardened, or left standing as outcrops."""
+        return self._hardness.take(self.routing.nearest_cells(points))
+
+    def still_water(self, points: Doubles) -> Samples:
+        """The level of the lake or the sea, and not a number on dry land or beyond the map."""
+        cells = self.routing.nearest_cells(points)
+        heights, inside = self.heights.take(cells), ((points >= 0) & (points <= self.routing.size)).all(axis=-1)
+        wet = (self.lakes.index.take(cells) >= 0) | (heights <= self.sea)
+        return np.where(wet & inside, np.maximum(heights, np.float32(self.sea)), np.float32(np.nan))
+
+    @cached_property
+    def _hardness(self) -> Samples:
+        found = (self.routing.by_product(self.land, name) for name in ("hardness", "rock"))
+        return np.max([np.zeros_like(self.heights), *(values for values in found if values is not None)], axis=0)
+
     def sampler(self, values: Samples) -> Sampler:
         return partial(self.routing.read, Raster(self.routing.whole(values)))
 
@@ -76,10 +96,16 @@ def run_rivers(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> C
     ground = valleys.sampler(heights)
     avoided = partial(routing.read, Raster(routing.whole(valleys.avoided), "linear")) if valleys.avoided.any() else None
 
-    streams = lay_out(stems, valleys.lakes.levels, ground, avoided, routing, rivers)
+    gravel = partial(routing.read, floors.gravel) if floors and floors.gravel else None
+
+    streams = lay_out(stems, valleys.lakes.levels, ground, avoided, routing, rivers, gravel)
     set_levels(streams, ground, routing, rivers)
+    if anywhere(rivers.waterfalls):
+        add_waterfalls(streams, valleys.hardness, valleys.sampler(valleys.free), routing, rivers)
     if rivers.cut and rivers.sea_level is not None:
         streams += open_inlets(streams, heights, rivers.sea_level, routing)
+    if anywhere(rivers.braids):
+        streams += split_mouths(streams, valleys.land.found(Delta), ground, valleys.still_water, routing, rivers)
     oxbows = cut_off(streams, floors, ground, routing, rivers.seed) if floors else []
     ponds = dig_ponds([*streams, *oxbows], heights, valleys.free, routing, rivers) if anywhere(rivers.wetland) else None
     return Courses(streams, oxbows, floors, ponds, ground)
@@ -87,8 +113,11 @@ def run_rivers(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> C
 
 def _floors(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> Floodplains | None:
     routing, rivers = valleys.routing, valleys.rivers
-    if not anywhere(rivers.floodplain):
+    if not (anywhere(rivers.floodplain) or anywhere(rivers.braids)):
         return None
     gravel = [np.zeros(len(stem.points)) for stem in stems]
+    if anywhere(rivers.braids):
+        ice = routing.by_product(valleys.land, "ice")
+        gravel = gravel_widths(stems, catchments, valleys.heights, ice, routing, rivers)
     bases = [max(valleys.lakes.levels[stem.mouth], valleys.sea) if stem.mouth >= 0 else valleys.sea for stem in stems]
     return plane_floors(stems, gravel, bases, valleys.heights, valleys.free, routing, rivers)

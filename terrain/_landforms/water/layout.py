@@ -8,16 +8,19 @@ from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles
 from terrain._core.randomness import generator
+from terrain._landforms.water.braids import braid
 from terrain._landforms.water.meanders import Centreline, Sampler, straight, winding
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.stems import Stem
 from terrain._landforms.water.streams import Stream
-from terrain._maths.geometry.curves import differences
+from terrain._maths.geometry.curves import differences, smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
 _BELT = 12
 """Widths from a river's stem within which its meanders lie."""
+_BRAIDED = 0.45
+"""The most `meanders` on a braid plain."""
 
 Meeting = tuple[int, Stream, int]
 """A point of a line, and the stream and point that it comes to."""
@@ -30,21 +33,32 @@ def lay_out(
     avoided: Sampler | None,
     routing: RoutingGrid,
     rivers: RiverParameters,
+    gravel: Sampler | None = None,
 ) -> list[Stream]:
-    """The streams, each after the one that it joins."""
+    """The streams, each after the one that it joins. `gravel` gives the metres outside the braid plains."""
     sea = -np.inf if rivers.sea_level is None else rivers.sea_level
-    cell, streams = routing.cell, list[Stream]()
+    # Each stream is kept with its side threads.
+    cell, streams = routing.cell, list[list[Stream]]()
     boxes, mouths = np.empty((len(stems), 2, 2)), np.empty(len(stems), int)
     for stem in sorted(stems, key=lambda stem: -stem.size[-1]):
         while True:
             line = straight(stem, ground, cell)
             if rivers.cut:
                 random = generator(rivers.seed, *np.rint(stem.points[0] / cell).astype(int))
-                line = winding(line, ground, avoided, cell, routing.value(rivers.meanders, line.points), random)
+                amount = routing.value(rivers.meanders, line.points)
+                if gravel:
+                    amount = amount + (np.minimum(amount, _BRAIDED) - amount) * smoothed(
+                        np.where(gravel(line.points) < 0, 1.0, 0.0), 4.0
+                    )
+                line = winding(line, ground, avoided, cell, amount, random)
             laid = boxes[: len(streams)]
             near = (laid[:, 0] <= line.points.max(axis=0)) & (laid[:, 1] >= line.points.min(axis=0))
             others = np.flatnonzero(near.all(axis=1) & (mouths[: len(streams)] == stem.mouth))
-            meeting = _meeting(line, [streams[index] for index in others], cell, stem) if len(others) else None
+            meeting = (
+                _meeting(line, [thread for index in others for thread in streams[index]], cell, stem)
+                if len(others)
+                else None
+            )
             if meeting or not stem.parent:
                 break
             stem = _carried_on(stem, stem.parent)
@@ -63,8 +77,8 @@ def lay_out(
         margin = _BELT * line.width.max() + 6 * cell
         boxes[len(streams)] = line.points.min(axis=0) - margin, line.points.max(axis=0) + margin
         mouths[len(streams)] = stem.mouth
-        streams.append(stream)
-    return streams
+        streams.append([stream, *(braid(stream, gravel, cell, random) if gravel else ())])
+    return [thread for threads in streams for thread in threads]
 
 
 def _meeting(line: Centreline, others: Sequence[Stream], cell: float, stem: Stem) -> Meeting | None:

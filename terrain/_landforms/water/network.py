@@ -16,7 +16,8 @@ class Reach:
     area: Doubles
     """Square metres drained."""
     kind: str = "river"
-    """Or "wash" for a dry bed, whose depth is 0, "braid" for a side channel, and "distributary" in a delta."""
+    """Or "wash" for a dry bed, whose depth is 0; "braid" for a side thread; "distributary" in a delta; and "waterfall"
+    for the two points from a lip to its foot."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,8 @@ _LEAST_FREEBOARD, _FREEBOARD = 0.1, 0.55
 """The water lies this many metres below its banks, and this share of its depth more."""
 _BRIMMING = 0.7
 """The share of that by which it stands higher in a wetland."""
+_SCOUR = 0.1
+"""What a plunge pool adds to the depth, as a share of the drop."""
 
 
 @dataclass(eq=False)
@@ -41,12 +43,16 @@ class Stream:
     """As a `Reach`'s, or "oxbow"."""
     bars: Local = 1.0
     """From 0 where its bends have no gravel bars, to 1."""
+    follows: "tuple[Stream, int] | None" = None
+    """For a braid, the main thread and the point at which it leaves that. From there on, their points are abreast."""
     level: Doubles = field(init=False)
     wet: np.ndarray = field(init=False)
+    lowered: Doubles = field(init=False)
+    """Metres by which a waterfall has cut the stream down: more than 0 from its foot to the end of its gorge."""
 
     def __post_init__(self) -> None:
         self.level = np.full(len(self.points), self.top)
-        self.wet = np.ones(len(self.points), bool)
+        self.wet, self.lowered = np.ones(len(self.points), bool), np.zeros(len(self.points))
 
     def wet_from(self, area: float) -> None:
         """Leave the bed dry where it drains less. Water that it has goes on down the streams that it joins."""
@@ -63,16 +69,28 @@ class Stream:
 
     @property
     def depth(self) -> Doubles:
-        return depth_of(self.width) * (0.8 + 0.5 * np.abs(self.bend)) * self.wet
+        depth = depth_of(self.width) * (0.8 + 0.5 * np.abs(self.bend)) * self.wet
+        for lip in self.lips:
+            pool = np.flatnonzero(self.level[lip:] == self.level[lip + 1]) + lip
+            depth[pool] += _SCOUR * self.lowered[lip + 1] * np.sin(np.linspace(0, np.pi, len(pool))) ** 2
+        return depth
+
+    @property
+    def lips(self) -> list[int]:
+        """The points from which it falls."""
+        return np.flatnonzero((self.lowered[:-1] == 0) & (self.lowered[1:] > 0)).tolist()
 
     @property
     def gradient(self) -> Doubles:
-        return _gradient(self.level, lengths_along(self.points))
+        """Without its waterfalls."""
+        return _gradient(self.level + self.lowered, lengths_along(self.points))
 
     def reaches(self, routing: RoutingGrid) -> Iterator[Reach]:
         table = np.column_stack([self.points, self.level, self.width, self.depth, self.area])
-        for first, last in pairwise(sorted({0, int(self.wet.argmax()), *self.junctions, len(table) - 1})):
-            kind = self.kind if self.wet[first] else "wash"
+        lips = self.lips
+        ends = {0, int(self.wet.argmax()), *self.junctions, *lips, *(lip + 1 for lip in lips), len(table) - 1}
+        for first, last in pairwise(sorted(ends)):
+            kind = "waterfall" if first in lips else self.kind if self.wet[first] else "wash"
             for part in _on_map(table[first : last + 1], routing):
                 yield Reach(part[:, :3], part[:, 3], part[:, 4] * self.wet[first], part[:, 5], kind)
 
@@ -89,11 +107,16 @@ def set_levels(streams: Sequence[Stream], ground: Sampler, routing: RoutingGrid,
         if np.isfinite(stream.top):
             stream.level[0] = stream.top
         stream.level = np.maximum(np.minimum.accumulate(stream.level), stream.base)
-        if stream.joins:
+        if stream.follows:
+            abreast = stream.follows[0].level[stream.follows[1] :][: len(along)]
+            np.minimum(abreast, stream.level, out=abreast)
+        elif stream.joins:
             main, index = stream.joins
             main.level[index] = min(main.level[index], stream.level[-1])
     for stream in streams:
-        if stream.joins:
+        if stream.follows:
+            stream.level = stream.follows[0].level[stream.follows[1] :][: len(stream.points)].copy()
+        elif stream.joins:
             main, index = stream.joins
             _grade_to(stream, main.level[index], main.width[index] / 2)
         elif stream.still:

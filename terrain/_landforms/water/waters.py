@@ -60,6 +60,7 @@ class Waters:
         """The ground with beds and banks, and with shores that hold the lakes; and the share that is bed, if any."""
         if self.floors:
             ground = self.floors.planed(window, ground)
+        ground, walls = self._with_gorges(window, ground)
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
         wider = _widened(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
@@ -84,11 +85,21 @@ class Waters:
             if window.grid.cell_size < self.shoals.wavelength / 2:
                 noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
                 depth = depth * (1 + 0.5 * noise / np.sqrt(0.5 + noise * noise))
-            after = np.where(gap < 0, level - depth, np.maximum(before + found.beside(near), least))
+            banks = found.beside(near) if walls is None else found.beside(near) * (1 - np.pad(walls, 1).take(near))
+            after = np.where(gap < 0, level - depth, np.maximum(before + banks, least))
             if (dry := (gap < 0) & (depth == 0)).any():
                 after[dry] = np.maximum(after[dry], _wet_neighbours(found.depth > 0, found.level).take(near[dry]))
             heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
         return heights[1:-1, 1:-1], found.bed[1:-1, 1:-1].copy() if found else None
+
+    def _with_gorges(self, window: Window, ground: Samples) -> tuple[Samples, Samples | None]:
+        """And the share of each sample in which they take the place of the streams' banks."""
+        if not self.channels.gorges:
+            return ground, None
+        ground, walls = ground.copy(), np.zeros(window.shape, np.float32)
+        for gorge in self.channels.gorges:
+            gorge.cut(window, ground, walls, self.shoals)
+        return ground, walls
 
     def _lake_levels(self, window: Window) -> Samples:
         levels = np.full(window.shape, -np.inf, np.float32)

@@ -24,7 +24,7 @@ class Rivers(Step):
     """Cut beds and banks for the land's rivers, and fill them and its lakes with water."""
 
     gives_way: ClassVar[bool] = True
-    varying = ("water", "area", "meanders", "floodplain", "wetland")
+    varying = ("water", "area", "meanders", "floodplain", "wetland", "braids", "waterfalls")
 
     water: float = Field(1.0, ge=0.01, le=100, description="How much water there is: 5 makes rivers twice as wide.")
     area: float | None = Field(
@@ -37,6 +37,13 @@ class Rivers(Step):
         0.0, ge=0, le=3, description="How broad a floor, with terraces and oxbows, gentle rivers plane: 1 on a plain."
     )
     wetland: float = Field(0.0, ge=0, le=2, description="How full of ponds and creeks level ground is: 1 in a marsh.")
+    braids: float = Field(
+        0.0,
+        ge=0,
+        le=3,
+        description="How readily rivers split, on gravel below mountains and ice and in deltas: 0 never.",
+    )
+    waterfalls: float = Field(0.0, ge=0, le=5, description="How often steep streams fall over hard beds: 0 never.")
     lakes: int | None = Field(
         None,
         ge=0,

@@ -1,0 +1,78 @@
+"""The ground around a waterfall: a horseshoe of cliffs behind the plunge pool, which opens into a gorge."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from terrain._core.grid import Doubles, Samples, Window
+from terrain._landforms.filters import ramp
+from terrain._maths.octaves.field import OctaveField
+
+WALL = 7.0
+"""The gradient of the cliff, and of the water that falls down it."""
+_TALUS = 0.5
+"""The gradient from the water up to the cliffs."""
+_BEDS = 3.3
+"""In the height of a fall. Each hard one stands out as a ledge."""
+
+
+def pool_radius(width: Any, drop: Any) -> Any:
+    """Metres, for a stream and a fall of these metres."""
+    return 1.5 + 0.8 * width + 0.17 * drop
+
+
+@dataclass(frozen=True, eq=False)
+class Gorge:
+    foot: Doubles
+    """East and north of where the water lands."""
+    heading: Doubles
+    """A unit vector downstream."""
+    drop: float
+    width: float
+    """Of the lip."""
+    line: Doubles
+    """From the foot to the gorge's end, rows of metres along the heading and to its left, level and half-width."""
+
+    @property
+    def radius(self) -> float:
+        """Of the horseshoe."""
+        return float(self.line[:, 3].max()) + 0.75 * self.drop + 3
+
+    def cut(self, window: Window, heights: Samples, walls: Samples, rough: OctaveField) -> None:
+        """Cut it into `heights`, and raise `walls` to 1 where it takes the place of a stream's own banks."""
+        length, radius = self.line[-1, 0], self.radius
+        middle, reach = self.foot + self.heading * length / 2, length / 2 + 2 * radius + 25
+        left, right = np.searchsorted(window.east[0], (middle[0] - reach, middle[0] + reach)).tolist()
+        top, bottom = np.searchsorted(-window.north[:, 0], (-middle[1] - reach, -middle[1] + reach)).tolist()
+        if left == right or top == bottom:
+            return
+        part, cells = (
+            Window(window.grid, window.row + top, window.column + left, bottom - top, right - left),
+            np.s_[top:bottom, left:right],
+        )
+        east, north = part.east - self.foot[0], part.north - self.foot[1]
+        along, aside = (
+            east * self.heading[0] + north * self.heading[1],
+            north * self.heading[0] - east * self.heading[1],
+        )
+        axis, level, half = (np.interp(along, self.line[:, 0], column) for column in self.line.T[1:])
+        aside = np.abs(aside - axis)
+
+        noise = rough.at(part, 1.35) if window.grid.cell_size < rough.wavelength else np.float32(0)
+        behind = np.sqrt(np.minimum(along - radius, 0) ** 2 + aside * aside) - radius
+        # Joints break the wall into buttresses, except where the water pours over it.
+        dry = ramp(aside, 0.6 * self.width, 0.6 * self.width + 4)
+        behind += dry * (min(0.16 * self.drop, 3.5) * noise + 0.3)
+        floor = level + 0.15 + np.maximum(aside - half, 0) * (_TALUS + 0.05 * noise)
+        rise, bed = WALL * np.maximum(behind, 0), self.drop / _BEDS
+        beds = (floor + rise - self.line[0, 2]) / bed
+        ledges = ramp(beds % 1, 0.15, 0.85) - beds % 1
+        surface = floor + rise * (1 - 0.4 * dry) + dry * bed * ledges * ramp(rise, 0, bed)
+
+        share = ramp(along, length, 0.55 * length) * ramp(behind, 0.5 * radius + 12, 0.5 * radius)
+        heights[cells] -= share * np.maximum(heights[cells] - surface, 0)
+        bare = (
+            ramp(along, length, 0.55 * length) * ramp(along, -18, -8) * ramp(aside, 2 * radius + 18, 1.5 * radius + 10)
+        )
+        walls[cells] = np.maximum(walls[cells], bare)
