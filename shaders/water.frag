@@ -6,10 +6,14 @@
 #include "shadow_map.glsl"
 uniform sampler2D lit;
 
-const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12;
+const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12, BOIL_TAPS = 24;
 const float RAPIDS_RADIUS = 10.0;
 // Rise over run, between which water turns white when it is seen from afar.
 const float GENTLEST_RAPIDS = 0.05, STEEPEST_RAPIDS = 0.26;
+// Likewise, between which it leaves its bed and falls.
+const float GENTLEST_FALL = 0.9, STEEPEST_FALL = 2.0;
+// Metres from the foot of a fall that its foam reaches.
+const float BOIL_RADIUS = 9.0;
 
 #ifdef CLOSE
 // What a ray that leaves the water meets in the picture, with its trees and clouds, or else the sky.
@@ -62,6 +66,37 @@ float mean_steepness(MapCoord coord, float here) {
         way = mat2(-0.7374, 0.6755, -0.6755, -0.7374) * way;
     }
     return sum.x / sum.y;
+}
+
+// The rise of the surface itself, where `fall_at` looks a little ahead.
+vec2 rise_at(MapCoord coord) {
+    vec2 texel = 0.75 / vec2(textureSize(heights, 0)), east = vec2(texel.x, 0.0), north = vec2(0.0, -texel.y);
+    vec2 ahead = vec2(level_at(coord.uv + east), level_at(coord.uv + north));
+    return (ahead - vec2(level_at(coord.uv - east), level_at(coord.uv - north))) * coord.mirror / (1.5 * coord.cell);
+}
+
+// From 1 under a fall to 0 in calm water, by how much water stands high above this place. `calm` skips the work.
+float boil_at(MapCoord coord, bool calm) {
+    vec2 texel = 1.0 / vec2(textureSize(heights, 0));
+    float level = level_at(coord.uv), radius = max(BOIL_RADIUS, 1.5 * coord.cell), sum = 0.0;
+    vec2 way = vec2(cos(6.2832 * dither()), sin(6.2832 * dither()));
+    for (int i = 0; i < BOIL_TAPS && !calm; i++) {
+        float share = (float(i) + 1.0) / float(BOIL_TAPS);
+        vec2 uv = coord.uv + way * share * radius / coord.cell * texel;
+        float wet = smoothstep(0.02, 0.15, lake_depth(textureLod(water_map, uv, 0.0)));
+        sum += wet * smoothstep(0.6, 1.2, (level_at(uv) - level) / (share * radius + 1.0));
+        way = mat2(-0.7374, 0.6755, -0.6755, -0.7374) * way;
+    }
+    return min(5.0 * sum / float(BOIL_TAPS), 1.0);
+}
+
+// The density of falling water, from 0 to 1: ropes that run the whole way down, torn into ever longer plumes.
+float curtain_at(vec3 p, float footprint) {
+    float across = dot(p.xy, normalize(right.xy)), down = p.z / exaggeration;
+    float ropes = tiled(noises, vec2(across, 0.03 * down), 19.0, footprint).b;
+    float plumes = tiled(noises, vec2(across + 0.5 * ropes, 0.16 * down + 3.0 * ropes), 9.0, footprint).b;
+    float drops = tiled(noises, vec2(across, 0.3 * down), 2.7, footprint).b;
+    return clamp(0.5 + 1.3 * (ropes - 0.5) + 1.3 * (plumes - 0.5) + 0.7 * (drops - 0.5), 0.0, 1.0);
 }
 #else
 // What a ray that leaves the water meets: the land in its plain colours, or else the sky.
@@ -132,6 +167,14 @@ void main() {
     float white = at_sea ? breakers : 0.75 * whitening * smoothstep(0.0, 0.15, depth) * (0.3 + 1.4 * waves.a);
     foam = mix(0.8 * patches(white, froth, 0.2), max(foam, 0.5 * white), smoothstep(0.15, 0.8, footprint));
 
+    float falling = at_sea ? 0.0 : smoothstep(GENTLEST_FALL, STEEPEST_FALL, length(rise_at(coord)) / exaggeration);
+    float boil = boil_at(coord, at_sea || depth < 0.05 || footprint > BOIL_RADIUS);
+    foam = max(foam, max(0.9 * patches(1.1 * sqrt(boil), froth, 0.35), boil * boil));
+    float curtain = curtain_at(p, footprint);
+    // A fall frays at its edges, where the wet rock shows through.
+    covered *= mix(1.0, smoothstep(0.1, 0.6, curtain + 1.3 * min(depth, 0.4) - 0.2), falling);
+    foam = mix(foam, 0.55 + 0.45 * curtain, falling);
+
     float under = at_sea ? max(depth, (sea - ray.origin.z - ray.land * ray.direction.z) / exaggeration) : depth;
     clear = exp(-under * vec3(1.0, 0.55, 0.62) * (at_sea ? 0.6 : 1.2) * (1.0 + 2.0 * smoothstep(0.1, 1.5, footprint)));
     clear *= fade_out(0.6 * CLEAR_DEPTH, CLEAR_DEPTH, under) * float(ray.land < FAR && !on_side);
@@ -157,6 +200,11 @@ void main() {
     vec3 colour = body * light * (1.0 - fresnel) * (1.0 - clear.g) + fresnel * reflected(p, mirrored);
     colour += sun_colour * sunlit * fresnel * 4.0 * pow(max(dot(mirrored, sun), 0.0), 150.0);
     colour = mix(colour, 0.7 * light, foam);
+#ifdef CLOSE
+    // Spray is lit from all sides, so a fall is bright even in its gorge.
+    vec3 spray = sun_colour * (0.2 + 0.55 * sunlit) + 1.1 * sky_light(vec3(0.0, 0.0, 1.0));
+    colour = mix(colour, spray * mix(0.7, 0.3 + 0.6 * curtain, falling), foam * max(falling, boil));
+#endif
     if (on_side) colour = mix(deeps_colour, 0.6 * shallows_colour, exp((p.z - sea) / (0.008 * size))) * 1.5;
 
     // The bed's light has been through the air already.
