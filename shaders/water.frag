@@ -4,16 +4,15 @@
 #include "atmosphere.glsl"
 #include "materials.glsl"
 #include "shadow_map.glsl"
+#include "falls.glsl"
 uniform sampler2D lit;
 
-const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12, BOIL_TAPS = 24;
+const int MIRROR_STEPS = 26, RAPIDS_TAPS = 12;
 const float RAPIDS_RADIUS = 10.0;
 // Rise over run, between which water turns white when it is seen from afar.
 const float GENTLEST_RAPIDS = 0.05, STEEPEST_RAPIDS = 0.26;
 // Likewise, between which it leaves its bed and falls.
 const float GENTLEST_FALL = 0.9, STEEPEST_FALL = 2.0;
-// Metres from the foot of a fall that its foam reaches.
-const float BOIL_RADIUS = 9.0;
 
 #ifdef CLOSE
 // What a ray that leaves the water meets in the picture, with its trees and clouds, or else the sky.
@@ -75,28 +74,25 @@ vec2 rise_at(MapCoord coord) {
     return (ahead - vec2(level_at(coord.uv - east), level_at(coord.uv - north))) * coord.mirror / (1.5 * coord.cell);
 }
 
-// From 1 under a fall to 0 in calm water, by how much water stands high above this place. `calm` skips the work.
-float boil_at(MapCoord coord, bool calm) {
-    vec2 texel = 1.0 / vec2(textureSize(heights, 0));
-    float level = level_at(coord.uv), radius = max(BOIL_RADIUS, 1.5 * coord.cell), sum = 0.0;
-    vec2 way = vec2(cos(6.2832 * dither()), sin(6.2832 * dither()));
-    for (int i = 0; i < BOIL_TAPS && !calm; i++) {
-        float share = (float(i) + 1.0) / float(BOIL_TAPS);
-        vec2 uv = coord.uv + way * share * radius / coord.cell * texel;
-        float wet = smoothstep(0.02, 0.15, lake_depth(textureLod(water_map, uv, 0.0)));
-        sum += wet * smoothstep(0.6, 1.2, (level_at(uv) - level) / (share * radius + 1.0));
-        way = mat2(-0.7374, 0.6755, -0.6755, -0.7374) * way;
+// From 1 under a fall to 0 in calm water.
+float boil_at(vec3 p) {
+    float boil = 0.0;
+    for (int i = 0; i < FALLS; i++) {
+        vec3 local = from_fall(p, i);
+        float reach = 1.0 + 0.5 * fall_shapes[i].z + 0.3 * fall_feet[i].w;
+        float away = length(vec3(local.x, max(abs(local.y) - 0.4 * fall_shapes[i].z, 0.0), 4.0 * local.z));
+        boil = max(boil, exp(-1.6 * away / reach) * float(fall_feet[i].w > 0.0));
     }
-    return min(5.0 * sum / float(BOIL_TAPS), 1.0);
+    return boil;
 }
 
-// The density of falling water, from 0 to 1: ropes that run the whole way down, torn into ever longer plumes.
+// The density of falling water, from 0 to 1: ropes that run the whole way down, torn into plumes.
 float curtain_at(vec3 p, float footprint) {
     float across = dot(p.xy, normalize(right.xy)), down = p.z / exaggeration;
-    float ropes = tiled(noises, vec2(across, 0.03 * down), 19.0, footprint).b;
-    float plumes = tiled(noises, vec2(across + 0.5 * ropes, 0.16 * down + 3.0 * ropes), 9.0, footprint).b;
-    float drops = tiled(noises, vec2(across, 0.3 * down), 2.7, footprint).b;
-    return clamp(0.5 + 1.3 * (ropes - 0.5) + 1.3 * (plumes - 0.5) + 0.7 * (drops - 0.5), 0.0, 1.0);
+    float ropes = tiled(noises, vec2(across, 0.04 * down), 47.0, footprint).b;
+    float plumes = tiled(noises, vec2(across + 0.8 * ropes, 0.25 * down + 9.0 * ropes), 23.0, footprint).b;
+    float drops = tiled(noises, vec2(across, 0.2 * down), 5.3, footprint).b;
+    return clamp(0.5 + 1.6 * (ropes - 0.5) + 1.6 * (plumes - 0.5) + 0.6 * (drops - 0.5), 0.0, 1.0);
 }
 #else
 // What a ray that leaves the water meets: the land in its plain colours, or else the sky.
@@ -167,12 +163,16 @@ void main() {
     float white = at_sea ? breakers : 0.75 * whitening * smoothstep(0.0, 0.15, depth) * (0.3 + 1.4 * waves.a);
     foam = mix(0.8 * patches(white, froth, 0.2), max(foam, 0.5 * white), smoothstep(0.15, 0.8, footprint));
 
-    float falling = at_sea ? 0.0 : smoothstep(GENTLEST_FALL, STEEPEST_FALL, length(rise_at(coord)) / exaggeration);
-    float boil = boil_at(coord, at_sea || depth < 0.05 || footprint > BOIL_RADIUS);
-    foam = max(foam, max(0.9 * patches(1.1 * sqrt(boil), froth, 0.35), boil * boil));
+    vec2 rise = at_sea ? vec2(0.0) : rise_at(coord) / exaggeration;
+    float sheer = smoothstep(GENTLEST_FALL, STEEPEST_FALL, length(rise));
+    // A cliff that stands in the water is as steep as a fall, but has none above it.
+    vec2 uphill = normalize(rise * coord.mirror * vec2(1.0, -1.0) + 1e-9) / vec2(textureSize(heights, 0));
+    float fed = smoothstep(0.02, 0.1, lake_depth(textureLod(water_map, coord.uv + uphill, 0.0)));
+    float falling = sheer * fed, boil = at_sea ? 0.0 : boil_at(p);
+    foam = max(foam, max(0.9 * patches(1.15 * boil, froth, 0.3), boil * boil));
     float curtain = curtain_at(p, footprint);
     // A fall frays at its edges, where the wet rock shows through.
-    covered *= mix(1.0, smoothstep(0.1, 0.6, curtain + 1.3 * min(depth, 0.4) - 0.2), falling);
+    covered *= mix(1.0, fed * smoothstep(0.1, 0.7, curtain + 0.9 * min(depth, 0.5) - 0.2), sheer);
     foam = mix(foam, 0.55 + 0.45 * curtain, falling);
 
     float under = at_sea ? max(depth, (sea - ray.origin.z - ray.land * ray.direction.z) / exaggeration) : depth;
@@ -201,9 +201,7 @@ void main() {
     colour += sun_colour * sunlit * fresnel * 4.0 * pow(max(dot(mirrored, sun), 0.0), 150.0);
     colour = mix(colour, 0.7 * light, foam);
 #ifdef CLOSE
-    // Spray is lit from all sides, so a fall is bright even in its gorge.
-    vec3 spray = sun_colour * (0.2 + 0.55 * sunlit) + 1.1 * sky_light(vec3(0.0, 0.0, 1.0));
-    colour = mix(colour, spray * mix(0.7, 0.3 + 0.6 * curtain, falling), foam * max(falling, boil));
+    colour = mix(colour, spray_light(sunlit) * mix(0.65, 0.2 + 0.7 * curtain, falling), foam * max(falling, boil));
 #endif
     if (on_side) colour = mix(deeps_colour, 0.6 * shallows_colour, exp((p.z - sea) / (0.008 * size))) * 1.5;
 

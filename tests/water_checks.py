@@ -1,7 +1,5 @@
 """What must hold of the water and the roads of any land."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -24,7 +22,7 @@ def built(scene, size, stages=_STAGES):
 def after(land, *steps):
     """A `shaped` land with these steps on it."""
     grid = {"size": list(land.grid.shape[::-1]), "extent": land.grid.extent}
-    scene = replace(open_scene({"grid": grid, "step": [{"kind": "fbm"}, *steps]}), sea_level=land.scene.sea_level)
+    scene = open_scene({"grid": grid, "step": [{"kind": "fbm"}, *steps], "water": {"level": land.scene.sea_level}})
     surface = land.surface
     for number, entry in enumerate(scene.entries[1:], 2):
         with located(label := f"step {number} ({entry.kind})"):

@@ -258,6 +258,7 @@ class Scenery:
     """Where in the pattern of clouds this land lies."""
     mesh_samples: int
     """Across the map, while there is no foreground."""
+    waterfalls: Doubles
     foreground: Foreground | None = None
 
     @property

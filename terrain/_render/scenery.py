@@ -21,6 +21,7 @@ from terrain._render.ground.images import ground_maps, open_sky, sampled, sea_le
 from terrain._render.ground.quilting import quilted
 from terrain._render.ground.shadows import sunlight
 from terrain._render.surroundings import REACH
+from terrain._render.waterfalls import waterfalls
 from terrain._scene.land import Land
 
 MOST_SAMPLES = 4097
@@ -88,6 +89,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
         brightness=_brightness(land, coarse_cover),
         cloud_offset=(east, north),
         mesh_samples=min((max(window.shape) + 1) // 2, MOST_MESH_SAMPLES),
+        waterfalls=waterfalls(land, window),
     )
 
 

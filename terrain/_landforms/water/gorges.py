@@ -1,7 +1,7 @@
 """The ground around a waterfall: a horseshoe of cliffs behind the plunge pool, which opens into a gorge."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,14 @@ def pool_radius(width: Any, drop: Any) -> Any:
     return 1.5 + 0.8 * width + 0.17 * drop
 
 
+class GorgeSamples(NamedTuple):
+    heights: Samples
+    walls: Samples
+    """1 where a gorge takes the place of its stream's own banks."""
+    stones: Samples
+    """What it adds to the share of a river's bed: 1 on fallen blocks, and -1 on its cliffs."""
+
+
 @dataclass(frozen=True, eq=False)
 class Gorge:
     foot: Doubles
@@ -39,8 +47,7 @@ class Gorge:
         """Of the horseshoe."""
         return float(self.line[:, 3].max()) + 0.75 * self.drop + 3
 
-    def cut(self, window: Window, heights: Samples, walls: Samples, rough: OctaveField) -> None:
-        """Cut it into `heights`, and raise `walls` to 1 where it takes the place of a stream's own banks."""
+    def cut(self, window: Window, ground: GorgeSamples, rough: OctaveField) -> None:
         length, radius = self.line[-1, 0], self.radius
         middle, reach = self.foot + self.heading * length / 2, length / 2 + 2 * radius + 25
         left, right = np.searchsorted(window.east[0], (middle[0] - reach, middle[0] + reach)).tolist()
@@ -64,15 +71,21 @@ class Gorge:
         # Joints break the wall into buttresses, except where the water pours over it.
         dry = ramp(aside, 0.6 * self.width, 0.6 * self.width + 4)
         behind += dry * (min(0.16 * self.drop, 3.5) * noise + 0.3)
-        floor = level + 0.15 + np.maximum(aside - half, 0) * (_TALUS + 0.05 * noise)
+        behind = np.where(along > 0, np.minimum(behind, aside - half - 0.5), behind)
+        bank = np.maximum(aside - half, 0)
+        floor = level + 0.15 + bank * _TALUS * bank / (bank + 4) + 0.45 * ramp(bank, 0, 4) * (noise + 1)
         rise, bed = WALL * np.maximum(behind, 0), self.drop / _BEDS
         beds = (floor + rise - self.line[0, 2]) / bed
         ledges = ramp(beds % 1, 0.15, 0.85) - beds % 1
         surface = floor + rise * (1 - 0.4 * dry) + dry * bed * ledges * ramp(rise, 0, bed)
 
         share = ramp(along, length, 0.55 * length) * ramp(behind, 0.5 * radius + 12, 0.5 * radius)
-        heights[cells] -= share * np.maximum(heights[cells] - surface, 0)
+        heights, walls, stones = (values[cells] for values in ground)
+        removed = share * np.maximum(heights - surface, 0)
+        heights -= removed
+        fallen = ramp(aside - half - 2 * noise, 3, 0.5) + ramp(behind - 1.5 * noise, -3.5, -1.5)
+        stones += ramp(removed, 0, 1) * (np.minimum(fallen, 1) - 2 * ramp(behind, -0.3, 0.2) - stones)
         bare = (
             ramp(along, length, 0.55 * length) * ramp(along, -18, -8) * ramp(aside, 2 * radius + 18, 1.5 * radius + 10)
         )
-        walls[cells] = np.maximum(walls[cells], bare)
+        np.maximum(walls, bare, out=walls)

@@ -81,4 +81,8 @@ class RoutingGrid:
         return raster.at(*self.indices(points))
 
     def value(self, value: Varying, points: Doubles) -> Local:
-        return self.read(value, points) if isinstance(value, Raster) else value
+        """Of a key, whose raster has a grid of its own."""
+        if not isinstance(value, Raster):
+            return value
+        scales = np.subtract(value.values.shape, 1) / np.subtract(self.grid.shape, 1)
+        return value.at(*(index * scale for index, scale in zip(self.indices(points), scales, strict=True)))

@@ -108,8 +108,8 @@ class Carved(Watered):
 
     def _bed(self, window: Window) -> Samples:
         def drawn(window: Window) -> Samples:
-            found = self.waters.channels.section(window, self.below.heights(window))
-            return found.bed if found else np.zeros(window.shape, np.float32)
+            bed = self.waters.carved(window, self.below.heights(window))[1]
+            return np.zeros(window.shape, np.float32) if bed is None else bed
 
         bed = cached((self._token, "bed"), window, drawn)
         assert bed is not None

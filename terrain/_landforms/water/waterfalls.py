@@ -87,7 +87,7 @@ def _stretches(stream: Stream, along: Doubles, fixed: np.ndarray) -> tuple[np.nd
     # A stretch that is steeper than the stream's usual course has met a hard bed.
     gradient = drop / length
     knick = np.clip(gradient / (smoothed(gradient, 40.0) + 0.01), 0.5, 2.5)
-    return ends, fits * np.minimum(gradient / _STEEP, 2) * knick * (stream.width / 5) ** 0.7
+    return ends, fits * np.minimum(gradient / _STEEP, (gradient / _STEEP) ** 0.7) * knick * (stream.width / 5) ** 0.7
 
 
 def _cut_back(stream: Stream, lip: int, end: int, along: Doubles, highest: float) -> None:

@@ -8,6 +8,7 @@ from terrain._core.grid import Samples, Window
 from terrain._landforms.filters import dilated
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.floodplains import Floodplains
+from terrain._landforms.water.gorges import GorgeSamples
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.ponds import Ponds
 from terrain._landforms.water.pools import Pool
@@ -60,12 +61,16 @@ class Waters:
         """The ground with beds and banks, and with shores that hold the lakes; and the share that is bed, if any."""
         if self.floors:
             ground = self.floors.planed(window, ground)
-        ground, walls = self._with_gorges(window, ground)
+        gorges = None
+        if self.channels.gorges:
+            gorges = GorgeSamples(ground := ground.copy(), *np.zeros((2, *window.shape), np.float32))
+            for gorge in self.channels.gorges:
+                gorge.cut(window, gorges, self.shoals)
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
         wider = _widened(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
         if not (pools or self.channels.near(wider).size):
-            return ground, None
+            return ground, np.clip(gorges.stones, 0, 1) if gorges else None
         heights = np.pad(ground, 1)
         if pools:
             for pool in pools:
@@ -85,21 +90,15 @@ class Waters:
             if window.grid.cell_size < self.shoals.wavelength / 2:
                 noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
                 depth = depth * (1 + 0.5 * noise / np.sqrt(0.5 + noise * noise))
-            banks = found.beside(near) if walls is None else found.beside(near) * (1 - np.pad(walls, 1).take(near))
+            banks = found.beside(near) * (1 - np.pad(gorges.walls, 1).take(near) if gorges else 1)
             after = np.where(gap < 0, level - depth, np.maximum(before + banks, least))
             if (dry := (gap < 0) & (depth == 0)).any():
                 after[dry] = np.maximum(after[dry], _wet_neighbours(found.depth > 0, found.level).take(near[dry]))
             heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
-        return heights[1:-1, 1:-1], found.bed[1:-1, 1:-1].copy() if found else None
-
-    def _with_gorges(self, window: Window, ground: Samples) -> tuple[Samples, Samples | None]:
-        """And the share of each sample in which they take the place of the streams' banks."""
-        if not self.channels.gorges:
-            return ground, None
-        ground, walls = ground.copy(), np.zeros(window.shape, np.float32)
-        for gorge in self.channels.gorges:
-            gorge.cut(window, ground, walls, self.shoals)
-        return ground, walls
+        bed = found.bed[1:-1, 1:-1].copy() if found else None
+        if gorges:
+            bed = np.clip(gorges.stones if bed is None else bed + gorges.stones, 0, 1)
+        return heights[1:-1, 1:-1], bed
 
     def _lake_levels(self, window: Window) -> Samples:
         levels = np.full(window.shape, -np.inf, np.float32)

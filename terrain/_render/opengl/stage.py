@@ -19,6 +19,7 @@ from terrain._render.opengl.gl import Framebuffer, ShaderActor
 from terrain._render.opengl.textures import Textures
 from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms, view_uniforms
 from terrain._render.plants.foliage import IMPOSTOR_SIZE
+from terrain._render.waterfalls import waterfall_uniforms
 
 _MESH_SHADERS = {
     "models": ("models.vert", "models.frag"),
@@ -165,6 +166,7 @@ class Stage:
     def _draw_frame(self, scenery: Scenery, camera: Camera, state: Any) -> None:
         size, has_instances = self._renderer.GetSize(), len(self._actors) > 1
         uniforms = self._uniforms | self._textures.by_name | camera_uniforms(camera, scenery.ground, *size)
+        uniforms |= waterfall_uniforms(scenery.waterfalls, camera.position)
         g_buffer = self._target("g_buffer", size, list(_G_BUFFER.values())[: None if has_instances else 1])
         with g_buffer.cleared():
             for actor in self._actors.values():
@@ -189,6 +191,9 @@ class Stage:
         shade("tonemap.frag", gl.ALWAYS)
         if self._has_water:
             shade("water.frag", gl.LESS_OR_EQUAL)
+        if len(scenery.waterfalls):
+            state.vtkglEnable(gl.BLEND)
+            shade("spray.frag", gl.ALWAYS)
         if self._has_overlay:
             state.vtkglEnable(gl.BLEND)
             shade("overlay.frag", gl.ALWAYS)
