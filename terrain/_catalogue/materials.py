@@ -51,7 +51,7 @@ MATERIALS: dict[str, Material] = {
         {"temperature": (-ANY, 5), "exposure": (0.45, ANY)},
     ),
     "shingle": Material(
-        "Rounded gravel of dry washes.", "stones", 2, 0.8, "a09482", "sand",
+        "Rounded gravel of dry washes.", "stones", 2, 0.8, "a8977c", "sand",
         {"wash": (0.4, ANY), "shore": (-ANY, 0.7)},
     ),
     "hardpan": Material(

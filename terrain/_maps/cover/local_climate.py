@@ -110,7 +110,7 @@ def has_borders(land: Land) -> bool:
 def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Samples) -> LocalClimate:
     """`riverside` is 1 on the banks of fresh water."""
     settings, per_metre = land.scene.render, _survey(land).temperature.per_metre
-    humid = humidity(weather.temperature, weather.rain) * np.clip(1 + 0.4 * lie.shelter + 0.1 * lie.ragged, 0.4, 1.8)
+    humid = humidity(weather.temperature, weather.rain) * np.clip(1 + 0.4 * lie.shelter + 0.14 * lie.ragged, 0.4, 1.8)
     watered = riverside * ramp(humid, _RIVERSIDE, 0.5 * _RIVERSIDE)
     humid = humid + riverside * np.maximum(_RIVERSIDE - humid, 0)
     regions = {
@@ -124,7 +124,7 @@ def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Sample
     snow_limit = SNOW_LINE - _DRY_SNOW * ramp(weather.rain, 800, 50)
     snow_line, tree_line = ((weather.at_sea_level - limit) / per_metre for limit in (snow_limit, TREE_LINE))
     return LocalClimate(
-        woods=np.minimum(by_region("woods", woods), woods + _REGIONAL_WOODS) + 0.45 * watered,
+        woods=np.minimum(by_region("woods", woods), woods + _REGIONAL_WOODS) + watered * (0.3 + 0.15 * lie.ragged),
         barren=by_region("barren", np.interp(humid, *_BARREN).astype(np.float32)),
         cliff=by_region("cliff", 0.75 + 0.4 * ramp(humid, 0.1, 1.0)),
         steepness=np.maximum(zonation(land).steepness, 0.7 + 0.35 * ramp(humid, 0.3, 1.2)),

@@ -29,7 +29,7 @@ def riverside(land: Land, window: Window, heights: Samples, ragged: Samples) -> 
         return np.zeros(window.shape, np.float32)
     distance, level, rise = survey
     away = distance.heights(window) + 0.6 * np.maximum(heights - level.heights(window), 0) / rise
-    return ramp(away * (1 + 0.22 * np.clip(ragged, -2.5, 2.5)), 1.4, 0.2)
+    return ramp(away * (1 + 0.3 * np.clip(ragged, -2, 2)), 1.4, 0.2)
 
 
 def _survey(land: Land) -> tuple[Raster, Raster, float] | None:

@@ -40,6 +40,9 @@ def opacities_of(site: SiteFactors, zone: Zonation, sea: float | None) -> Opacit
         opacities = _overlaid(opacities, rock * (1 - site.overgrown), forest=0, rock=1)
     if (beach := site.made("beach")) is not None:
         opacities = _overlaid(opacities, beach, snow=0, forest=0, rock=0, scree=0, sand=1)
+    if site.varies:
+        # Thin rubble lies in patches, not as a grey haze over the grass.
+        opacities = opacities._replace(scree=ramp(opacities.scree * (1 + 0.3 * site.grain), 0.25, 0.7))
     opacities = _with_ice_and_drifts(opacities, site)
     if site.water.any():
         opacities = _overlaid(opacities, ramp(site.water, 0, 0.15), snow=0, forest=0, sand=1)
@@ -77,7 +80,7 @@ def _by_climate(site: SiteFactors, zone: Zonation) -> Opacities:
         snow, forest, bare = (
             ramp(snow, 0.15, 0.6),
             ramp(forest, 0.15, 0.75),
-            ramp(bare + 0.1 * site.mottle * bare, 0.3, 0.7),
+            ramp(bare * (1 + 0.15 * site.grain), 0.35, 0.65),
         )
     scree = np.maximum(_scree(site, high), bare * ramp(site.steep, 0.15, 0.5))
     sand = np.maximum(bare, 0.7 * ramp(site.wash + 0.1 * site.mottle, 0.65, 1.5))

@@ -28,8 +28,8 @@ from terrain._maps.water import drained_area, fresh_depth
 from terrain._scene.land import Land
 
 _LONGEST_LAG = 16
-_PATCH, _MOTTLE = 250.0, 70.0
-"""Metres across the larger and the smaller patches of a level's cover."""
+_PATCH, _MOTTLE, _GRAIN = 250.0, 70.0, 30.0
+"""Metres across the large, middling and small patches of a level's cover."""
 _HILLSIDE = 0.15
 """The gradient that parts meadows from wooded slopes on a level."""
 _THIN_ICE, _THIN_SNOW = (0.2, 2.0), (0.01, 0.2)
@@ -91,9 +91,15 @@ class SiteFactors:
         self.close, self.hillside = max(self.close, share), self.hillside + share * (_HILLSIDE - self.hillside)
 
     @cached_property
+    def grain(self) -> Samples:
+        """Noise that frays edges, down to the samples of any grid."""
+        return self.noise("grain", _GRAIN, 0.35)
+
+    @cached_property
     def lie(self) -> Lie:
         shelter = self.shady - 0.4 * self.ridge + 0.4 * self.gully
-        return Lie(self.ridge, shelter, 0.7 * (self.patches + self.mottle), ramp(self.broad_slope, 0.2, 0.6))
+        ragged = 0.6 * (self.patches + self.mottle + self.grain)
+        return Lie(self.ridge, shelter, ragged, ramp(self.broad_slope, 0.2, 0.6))
 
     @cached_property
     def marsh(self) -> Samples:
@@ -101,7 +107,7 @@ class SiteFactors:
         regions = [each for each in self._land.scene.regions if each.landform and LANDFORMS[each.landform].waterlogged]
         weights = (self.made(footprint_of(region.name)) for region in regions)
         weight = sum((each for each in weights if each is not None), np.zeros_like(self.slope))
-        return ramp(weight * (1 + 0.2 * self.lie.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.3, 0.6)
+        return ramp(weight * (1 + 0.3 * self.lie.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.35, 0.5)
 
     @cached_property
     def overgrown(self) -> Amount:
@@ -164,7 +170,7 @@ class SiteFactors:
             "temperature": temperature,
             "humidity": humidity,
             "wetness": np.maximum.reduce([banks, fen, 0.75 * waterlogged]),
-            "slope": self.slope,
+            "slope": np.minimum(self.slope, 1.5 * self.broad_slope),
             "coast": coast,
             "shore": shore,
             "wash": wash * ramp(humidity, 1.2, 0.9),
