@@ -42,7 +42,7 @@ def opacities_of(site: SiteFactors, zone: Zonation, sea: float | None) -> Opacit
         opacities = _overlaid(opacities, beach, snow=0, forest=0, rock=0, scree=0, sand=1)
     if site.varies:
         # Thin rubble lies in patches, not as a grey haze over the grass.
-        opacities = opacities._replace(scree=ramp(opacities.scree * (1 + 0.3 * site.grain), 0.25, 0.7))
+        opacities = opacities._replace(scree=_patchy(opacities.scree, site))
     opacities = _with_ice_and_drifts(opacities, site)
     if site.water.any():
         opacities = _overlaid(opacities, ramp(site.water, 0, 0.15), snow=0, forest=0, sand=1)
@@ -66,6 +66,11 @@ def _overlaid(opacities: Opacities, share: Samples, **wanted: float | np.ndarray
     )
 
 
+def _patchy(share: Samples, site: SiteFactors) -> Samples:
+    """Partial cover as patches with frayed edges. None stays none, and all stays all."""
+    return ramp(share + 0.45 * share * (1 - share) * np.clip(site.grain, -2, 2), 0.32, 0.68)
+
+
 def _by_climate(site: SiteFactors, zone: Zonation) -> Opacities:
     climate, high, gully = site.climate, ramp(site.above_trees, 0, 3), site.gully
     exposed = site.steep + 0.5 * site.bulge / climate.cliff + 0.07 * site.mottle + 0.55 * high
@@ -80,7 +85,7 @@ def _by_climate(site: SiteFactors, zone: Zonation) -> Opacities:
         snow, forest, bare = (
             ramp(snow, 0.15, 0.6),
             ramp(forest, 0.15, 0.75),
-            ramp(bare * (1 + 0.15 * site.grain), 0.35, 0.65),
+            _patchy(bare, site),
         )
     scree = np.maximum(_scree(site, high), bare * ramp(site.steep, 0.15, 0.5))
     sand = np.maximum(bare, 0.7 * ramp(site.wash + 0.1 * site.mottle, 0.65, 1.5))
