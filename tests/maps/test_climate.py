@@ -167,6 +167,17 @@ def test_woods_are_as_dense_in_a_world_as_on_a_level():
         world.points("trees")
 
 
+def test_a_window_of_a_wide_desert_has_a_narrow_green_shore():
+    lake = {"kind": "lake", "centre": [20000, 20000], "radius": 500}
+    tables = {"grid": {"extent": 40000, "size": 4001}, "climate": {"temperature": 25, "rain": 100}}
+    world = terrain.build({"format": 2, "step": [{"kind": "fbm", "elevation": [100, 110]}, lake], **tables})
+    land, corner = world.window(19000, 19000, 21000, 21000), world.window(20200, 20000, 21000, 21000)
+    green = sum(map(land.map, ("grass", "forest", "bog")))
+    metres = 10 * ndimage.distance_transform_edt(land.map("water") == 0)
+    assert green[(metres > 0) & (metres < 30)].mean() > 0.7 and green[metres > 130].max() < 0.01
+    assert np.array_equal(corner.map("materials"), land.map("materials")[:101, 120:])
+
+
 def test_a_wide_maps_folder_has_fewer_trees_and_says_so(tmp_path):
     hills = {"kind": "fbm", "elevation": [0, 1000]}
     tables = {"format": 2, "grid": {"extent": 60000, "size": 65}, "step": [hills], "export": {"files": ["rocks.csv"]}}

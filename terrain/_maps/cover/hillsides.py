@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._core.raster import Raster
-from terrain._maps.local import continued, surroundings
+from terrain._maps.local import continued, patch_under, read_from, surroundings
 from terrain._scene.land import Land
 
 _CELL = 32.0
@@ -26,10 +25,8 @@ class Hillsides(NamedTuple):
 
 
 def hillsides_around(land: Land, window: Window) -> Hillsides:
-    grid = land.grid.resized(round(max(land.grid.extent, land.grid.extent_north) / _CELL) + 1)
-    down, across = window.positions_in(*grid.shape)
-    top, left = int(down[0]), int(across[0])
-    part = Window(grid, top, left, int(down[-1]) - top + 1, int(across[-1]) - left + 1).padded(3)
+    part = patch_under(window, _CELL)
+    grid = part.grid
     around = continued(*surroundings(land, part, _SPUR), part, _SPUR)
 
     def at(south: int, east: int) -> Samples:
@@ -39,4 +36,4 @@ def hillsides_around(land: Land, window: Window) -> Hillsides:
     slope, steps = np.sqrt(east * east + north * north), range(-_SPUR, _SPUR + 1, _SPUR // 2)
     rise = sum(at(0, 0) - at(south, east) for south in steps for east in steps) / (len(steps) ** 2 * _SPUR_HEIGHT)
     found = slope, -north / np.sqrt(1 + slope * slope), np.clip(rise, -1, 1)
-    return Hillsides(*(Raster(each, "smooth").on_lattice(down - part.row, across - part.column) for each in found))
+    return Hillsides(*(read_from(part, each, window) for each in found))

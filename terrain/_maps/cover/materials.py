@@ -24,8 +24,8 @@ from terrain._scene.tables.cover import LayerSettings
 
 _MOST_HELD = 2100**2
 _OVERVIEW = 385
-_LEAST_SHARE = 2e-4
-"""Of the land. A variant that would cover less is not worth a texture, and is left out everywhere."""
+_LEAST_SHARE, _LEAST_AREA = 2e-4, 1e5
+"""Of the land, and in m². A variant that would cover less than both is not worth a texture, and is left out."""
 _VISIBLE_DEPTH = 1.0
 """Metres of water through which the ground shows."""
 _STRAYS = 0.03
@@ -128,7 +128,8 @@ def variants_of(land: Land) -> tuple[str, ...]:
 
     def present() -> tuple[str, ...]:
         found = shares(_with_variants(cover_overview(land)[0], possible))
-        return tuple(name for name in possible if found[name].mean() >= _LEAST_SHARE)
+        least = min(_LEAST_SHARE, _LEAST_AREA / (land.grid.extent * land.grid.extent_north))
+        return tuple(name for name in possible if found[name].mean() >= least)
 
     return land.once(("variants", possible, *cover_key(land.scene)), present)
 

@@ -65,6 +65,9 @@ class SiteFactors:
         none, sediment = np.zeros(window.shape, np.float32), land.by_product("sediment", window)
         flow = drained_area(land, window) if land.has("flow") and not zone.climate.airless else none
         self.stream = np.sqrt(np.sqrt(np.maximum(flow, 0) / zone.river_area))
+        if magnified and land.has("bed"):
+            # Water was routed on cells far wider than these, and its lines would show as broad, straight bands.
+            self.stream = self.stream * (1 - 0.6 * magnified)
         # Without beds, rivers and their gravel can only be painted from the flow.
         self.wash = none if land.has("bed") else self.stream
         self.river, self.gully = ramp(self.wash, 0.6, 1.4), ramp(self.stream, 0.2, 0.6)
@@ -72,7 +75,7 @@ class SiteFactors:
 
         self.varies, self.climate = land.scene.climate_varies, LocalClimate.uniform(zone)
         if self.varies:
-            self.riverside = riverside(land, window, self.heights, self.lie.ragged)
+            self.riverside = riverside(land, window, self.heights, self.lie.ragged, magnified)
             self.climate = local_climate(land, self.weather, self.lie, self.riverside)
             self.river = self.river * ramp(self.weather.rain, *_PERENNIAL)
         climate = self.climate
@@ -98,7 +101,7 @@ class SiteFactors:
     @cached_property
     def lie(self) -> Lie:
         shelter = self.shady - 0.4 * self.ridge + 0.4 * self.gully
-        ragged = 0.6 * (self.patches + self.mottle + self.grain)
+        ragged = np.float32(0.6) * (self.patches + self.mottle + self.grain)
         return Lie(self.ridge, shelter, ragged, ramp(self.broad_slope, 0.2, 0.6))
 
     @cached_property
