@@ -138,6 +138,19 @@ class Landscape:
         with using_threads(self._threads):
             return section(self._land, points, spacing)
 
+    def route(
+        self, a: Sequence[float] | str, b: Sequence[float] | str, max_slope: float = 35, max_depth: float = 0
+    ) -> np.ndarray | None:
+        """The shortest way on foot, as rows of x, y and height about a sample apart, or None if there is none.
+
+        `a` and `b` are (x, y) in metres from the south-west corner, or the names of sites. The way keeps to ground
+        of at most `max_slope` degrees, under at most `max_depth` metres of water.
+        """
+        from terrain._measure.walks import route
+
+        with using_threads(self._threads):
+            return route(self._land, a, b, max_slope, max_depth)
+
     @overload
     def render(self, path: AnyPath, **settings: Any) -> Path: ...
     @overload

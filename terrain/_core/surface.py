@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from terrain._core.changes import Change
+from terrain._core.changes import NOWHERE, Change
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.memory import require_memory
 from terrain._core.parallel import in_order, thread_count
@@ -76,6 +76,16 @@ class Flat(Surface):
 
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return self.height, self.height
+
+
+def change_between(before: Surface, after: Surface) -> Change | None:
+    """Where a surface differs from one further below it; None for anywhere."""
+    change = Change(NOWHERE)
+    while after is not before:
+        if after.below is None or not (own := after.change()):
+            return None
+        change, after = change | own, after.below
+    return change
 
 
 def evaluate(source: Surface | Reader, window: Window, channels: int = 1) -> Samples:

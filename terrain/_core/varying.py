@@ -5,6 +5,7 @@ the last bits of a land.
 """
 
 from collections.abc import Callable
+from dataclasses import fields, replace
 from itertools import pairwise
 from typing import Any
 
@@ -24,6 +25,13 @@ _NEAR = 0.15
 
 def local(value: Varying, window: Window) -> Local:
     return value.heights(window) if isinstance(value, Raster) else value
+
+
+def within(parameters: Any, window: Window) -> Any:
+    """A dataclass of parameters, for that window as a map of its own."""
+    values = {field.name: getattr(parameters, field.name) for field in fields(parameters)}
+    cut = {key: Raster(value.heights(window), "linear") for key, value in values.items() if isinstance(value, Raster)}
+    return replace(parameters, **cut)
 
 
 def mapped(function: Callable[[float], float], value: Varying) -> Varying:

@@ -9,6 +9,7 @@ from terrain._core.grid import Samples, Window
 _BUDGET = 24 << 20
 """Bytes on each shelf. A step reads the ones just below it, so the most recent results are the ones wanted."""
 _ALWAYS_KEPT = 4
+_RECENT = 6
 _SMALL = 48**2
 _OVERHEAD = 512
 
@@ -55,6 +56,18 @@ def cached(what: Hashable, window: Window, compute: Callable[[Window], Samples |
 def remember(what: Hashable, window: Window, values: Samples) -> None:
     """Spare `cached` the computing of these values."""
     _thread.shelves[0].keep((what, window.grid), window, values)
+
+
+def recent(what: Hashable) -> list[tuple[Window, Samples | None]]:
+    """What `remember_recent` was last given for `what`, newest first."""
+    results = _thread.shelves[0].results
+    return [held for age in range(_RECENT) if (held := results.get((what, age)))]
+
+
+def remember_recent(what: Hashable, window: Window, values: Samples | None) -> None:
+    """Where `remember` keeps one window, this keeps several."""
+    for age, held in reversed(list(enumerate([(window, values), *recent(what)][:_RECENT]))):
+        _thread.shelves[0].keep((what, age), *held)
 
 
 def shelves() -> tuple[_Shelf, _Shelf]:

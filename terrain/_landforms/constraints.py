@@ -1,8 +1,8 @@
 """What a designer drew, for the later steps to respect. Points are rows of east, north and height in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -101,6 +101,23 @@ class Simulated:
     """The slope of scree, as a tangent."""
     strata: float
     rounding: float
+    parameters: Any = field(default=None, compare=False)
+    """Its `ErosionParameters`, with which a local edit is eroded alike."""
+
+
+@dataclass(frozen=True, eq=False)
+class Refined:
+    """A `detail` step, and its `DetailParameters`."""
+
+    grid: Grid
+    parameters: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """A local edit. The rivers do not fit the land in its box until they are rerouted."""
+
+    box: Box
 
 
 @dataclass(frozen=True)

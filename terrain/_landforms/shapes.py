@@ -76,3 +76,9 @@ class Several(Shape):
     @property
     def box(self) -> Box:
         return box_around(np.reshape([part.box for part in self.parts], (-1, 2)), 0.0)
+
+
+def disc_around(shape: Shape) -> Strip:
+    """It holds the corners of the shape's box."""
+    corners = np.reshape(shape.box, (2, 2))
+    return Strip(corners.mean(axis=0)[None], float(np.hypot(*np.ptp(corners, axis=0))) / 2)

@@ -42,6 +42,7 @@ MAPS: dict[str, Map] = {
     "ice": Map("terrain._maps.ice:ice", "The thickness of glaciers in metres."),
     "snow_depth": Map("terrain._maps.ice:snow_depth", "Metres of snow that the step `snow` laid."),
     "bedrock": Map("terrain._maps.ice:bedrock", "Metres of the ground under any ice and snow."),
+    "walkable": Map("terrain._maps.walkable:walkable", "1 where the ground is dry and no steeper than 35°, else 0."),
     "holder": Map("terrain._maps.holder:holder", "The Hölder exponent: low is rough, high is smooth."),
     "temperature": Map("terrain._maps.cover.weather:temperature", "The year's mean in °C."),
     "rain": Map("terrain._maps.cover.weather:rain", "Millimetres a year, with rain shadows."),

@@ -5,18 +5,20 @@ rank. So only the mask and the ground depend on the output's size, and nothing d
 """
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from terrain._core.changes import part_within, spare_metres
 from terrain._core.errors import InputError, unknown, warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK
+from terrain._core.symmetry import Symmetry
 from terrain._maps.cover.masks import seed_of
 from terrain._maps.cover.materials import Cover, cover, hold_cover
 from terrain._maps.habitat import Scatter, density, reads_cover, scatters
@@ -97,17 +99,37 @@ def _blocks(land: Land, scatter: Scatter, window: Window | None, share: float, w
         found = _in_block(land, scatter, pattern, share, block, ground)
         return found, species_at(land, ground, block, found) if ground else None
 
+    def place_all(block: Window) -> _Block:
+        return _repeated(place, block, symmetry, scatter.spacing) if (symmetry := land.scene.symmetry) else place(block)
+
     cells = replace(wanted, rows=wanted.rows - 1, columns=wanted.columns - 1)
     blocks = [replace(part, rows=part.rows + 1, columns=part.columns + 1) for part in cells.blocks(BLOCK, BLOCK)]
     count = 0
     with Task(f"Scattering {scatter.name}", len(blocks)) as task:
-        for found, kinds in in_order(place, blocks):
+        for found, kinds in in_order(place_all, blocks):
             count += len(found)
             _require_few(scatter, count, "over")
             task.advance()
             yield found, kinds
     if not count and window is None and wanted == land.grid.whole and scatter.name not in BUILT_IN_SCATTERS:
         warn(f"scatter {scatter.name!r} has no points; see its mask and spacing, and the keys avoid and max_slope")
+
+
+def _repeated(place: Callable[[Window], _Block], block: Window, symmetry: Symmetry, spacing: float) -> _Block:
+    """The images in a block of the sector's points. These stop short of its border, to keep their spacing."""
+    parts, kinds, known = [np.empty(0, POINT)], [], dict[Window, _Block]()
+    for move in symmetry.moves:
+        source = part_within(move.inverse.window(block), symmetry.sector(spare_metres(block)))
+        if not source or min(source.shape) < 2:
+            continue
+        found, species = known[source] if source in known else known.setdefault(source, place(source))
+        kept = symmetry.in_sector(found["x"], found["y"], -spacing / 2)
+        found = found[kept]
+        found["x"], found["y"] = symmetry.points(move, np.column_stack([found["x"], found["y"]])).round(3).T
+        found["rotation"] = move.bearings(found["rotation"]).round(1)
+        parts.append(found)
+        kinds += [] if species is None else [species[kept]]
+    return np.concatenate(parts), np.concatenate([np.empty(0, int), *kinds])
 
 
 def check_counts(land: Land, names: Container[str], windows: Sequence[Window]) -> None:

@@ -20,6 +20,7 @@ from terrain._measure.report import as_table
 from terrain._measure.results import Band, Direction, Exponent, Findings, Scale, Statistics, Views
 from terrain._measure.spectrum import function_spectrum, measure_spectrum
 from terrain._measure.subject import Spacing, Subject
+from terrain._measure.walks import walks
 
 _STEPS = ((-1, 0), (-2, 1), (-1, 1), (-1, 2), (0, 1), (1, 2), (1, 1), (2, 1))
 _MOST_BANDS = 8
@@ -93,6 +94,7 @@ def analysis_of(subject: Subject, lags: tuple[int, int] | None = None, estimator
             if isinstance(data, MeasuredMap) and is_large
             else _local(values, local, estimator),
             spectrum=function_spectrum(values),
+            walks=walks(subject.land) if subject.land else (),
             _views=Views(
                 (lambda: overview(-(-max(shape) // _OVERVIEW))) if overview else (lambda: values),
                 _histogram(known),

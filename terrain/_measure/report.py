@@ -8,6 +8,7 @@ import numpy as np
 
 from terrain._maths.estimators.intervals import NORMAL_95
 from terrain._measure.results import Band, Direction, Findings, Scale, percentiles
+from terrain._measure.walks import WADED, Walk
 
 _SHOWN_ORDERS = (-4, -2, -1, 0, 1, 2, 4)
 
@@ -26,7 +27,19 @@ def as_table(analysis: Findings) -> str:
         parts.append(_aligned(rows))
     else:
         parts.append("Multifractal spectrum: too flat or too small to measure")
+    if analysis.walks:
+        parts.append(_walks(analysis.walks))
     return "\n\n".join(parts)
+
+
+def _walks(walks: Sequence[Walk]) -> str:
+    rows = [["Walks between sites (m)", "direct", "on foot", "up", "down"]]
+    for walk in walks:
+        figures = [f"{metres:.0f}" for metres in (walk.length, walk.ascent, walk.descent) if metres is not None]
+        name = f"  {walk.start} to {walk.end}" + " *" * walk.wades
+        rows.append([name, f"{walk.distance:.0f}", *(figures or ["cut off", "-", "-"])])
+    note = f"\n  * cut off on dry ground; this way wades through up to {WADED:g} m of water"
+    return _aligned(rows) + note * any(walk.wades for walk in walks)
 
 
 def describe_samples(analysis: Findings) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from terrain._core.grid import Doubles, Samples
 from terrain._maths.estimators.intervals import NORMAL_95
 from terrain._measure.spectrum import Spectrum
+from terrain._measure.walks import Walk
 
 Histogram = tuple[Doubles, Doubles]
 
@@ -116,6 +117,8 @@ class Findings:
     local_exponents: Samples | None = None
     """One for each sample; on a very large map, a coarse map."""
     spectrum: Spectrum | None = None
+    walks: tuple[Walk, ...] = ()
+    """Between each two named sites of a scene."""
     _views: Views = field(repr=False)
 
     @property

@@ -32,6 +32,7 @@ class Subject:
     overview: Callable[[int], Doubles] | None = None
     """All of a surface, at about every so many samples."""
     scene: Scene | None = None
+    land: Land | None = None
 
     @classmethod
     def of_land(cls, land: Land, measure: bool | None = None) -> "Subject":
@@ -49,7 +50,7 @@ class Subject:
                 Window(coarse, row, column, min(rows, coarse.rows - row), min(columns, coarse.columns - column))
             )
 
-        return cls(name, "surface", whole, (land.grid.cell_north, land.grid.cell_size), overview, land.scene)
+        return cls(name, "surface", whole, (land.grid.cell_north, land.grid.cell_size), overview, land.scene, land)
 
     @classmethod
     def of_array(cls, array: ArrayLike, name: str, cell_size: Any = None, measure: bool | None = None) -> "Subject":

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from terrain._core.by_products import footprint_of, is_footprint, require_declared
-from terrain._core.changes import NOWHERE, Change, box_of, overlap, part_within, spare_metres, widened
+from terrain._core.changes import Change, box_of, overlap, part_within, spare_metres, widened
 from terrain._core.deep_calls import nested_call
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.surface import Surface
+from terrain._core.surface import Surface, change_between
 from terrain._core.window_cache import cached, remember
 
 _HIGHEST = 1e30
@@ -121,9 +121,6 @@ class ConfinedResult(StepResult):
 
 def result_of(shaped: Surface, before: Surface, label: str, name: str | None, nested: int) -> StepResult:
     """`shaped` is what a step made of the land `before` it."""
-    change, layer = Change(NOWHERE), shaped
-    while layer is not before and layer.below and (own := layer.change()):
-        change, layer = change | own, layer.below
-    if layer is before and shaped is not before and isinstance(before, StepResult):
+    if shaped is not before and isinstance(before, StepResult) and (change := change_between(before, shaped)):
         return ConfinedResult(shaped, before, label, name, nested, change)
     return StepResult(shaped, before, label, name, nested)

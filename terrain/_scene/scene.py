@@ -6,6 +6,8 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +22,14 @@ from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, Surface
+from terrain._core.symmetry import Symmetry
+from terrain._landforms.symmetric import image_of
 from terrain._scene.by_place import with_landform_defaults
 from terrain._scene.entry import Entry
 from terrain._scene.format_1.migration import FileNames, migrated
 from terrain._scene.masks import knowing
 from terrain._scene.names import require_free
+from terrain._scene.ordering import local_edits, running_order
 from terrain._scene.overrides import overridden
 from terrain._scene.plausibility import warn_if_implausible
 from terrain._scene.real_places import with_files_placed
@@ -113,6 +118,7 @@ class Scene:
     weather: Weather | None = None
     """None where neither `[climate]` nor a region names a climate."""
     points_across: int | None = None
+    symmetry: Symmetry | None = None
     size_requested: bool = False
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
     bounds: tuple[float, float, float, float] | None = None
@@ -138,6 +144,7 @@ class Scene:
             with located("grid"):
                 size = plain_keys(data.get("grid", {})).get("size")
                 grid = document.grid.grid(natural, keep_shape=str(size).isdecimal())
+                symmetry = document.grid.symmetry_of(grid, any(e.wraps for e in entries if e.shared.enabled))
                 if document.grid.centre and not _reads_files(entries):
                     raise InputError("centre: is for imported files; origin and crs place other land on Earth")
             for number, entry in enumerate(entries, 1):
@@ -148,7 +155,7 @@ class Scene:
             layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
         tables = document.water.level, document.render, document.export
         scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
-        scene = replace(scene, points_across=document.grid.points_across)
+        scene = replace(scene, points_across=document.grid.points_across, symmetry=symmetry)
         named = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
         scene = replace(scene, weather=document.climate.weather(named)) if named or "climate" in data else scene
         return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)
@@ -203,28 +210,33 @@ class Scene:
             warn_if_implausible(self.source.label, surface, self.grid, self.sea_level, self.wraps)
         return surface
 
+    @cached_property
+    def order(self) -> list[int]:
+        """The indices of the steps, as they run."""
+        return running_order(self.entries, plain_keys(self.data)["step"], self.grid)
+
     def stages(self, kept: Stages | None = None, count: int | None = None) -> list[Surface]:
-        """The land after each step, or each of the first `count`. Those in `kept` are reused, and new ones added."""
+        """The land after each step that runs, or the first `count`. Those in `kept` are reused, and new ones added."""
         stages: list[Surface] = []
         surface, tables, contexts = None, plain_keys(self.data)["step"], self.contexts()
         keys = self.stage_keys() if kept is not None else [b""] * len(tables)
-        for index, entry in enumerate(self.entries[:count]):
-            if entry.shared.enabled:
+        for turn, index in enumerate(self.order[:count]):
+            if (entry := self.entries[index]).shared.enabled:
                 label = ": ".join(filter(None, (self.source.label, _step_label(self.source, index + 1, tables[index]))))
-                if kept is not None and keys[index] in kept:
-                    surface = kept.pop(keys[index])
+                if kept is not None and keys[turn] in kept:
+                    surface = kept.pop(keys[turn])
                 else:
                     with located(label, unless=f"{self.source.label}: step "), np.errstate(over="ignore"):
                         surface = entry.apply(surface, contexts[index], label or self.source.name)
                 if kept is not None:
-                    kept[keys[index]] = surface
+                    kept[keys[turn]] = surface
             stages.append(surface or Flat())
         return stages
 
     def stage_keys(self) -> list[bytes]:
         """What the land after each step is kept under."""
-        keys = [b""]
-        for entry, table, context in zip(self.entries, plain_keys(self.data)["step"], self.contexts(), strict=True):
+        keys, steps = [b""], list(zip(self.entries, plain_keys(self.data)["step"], self.contexts(), strict=True))
+        for entry, table, context in (steps[index] for index in self.order):
             keys.append(_stage_key(keys[-1], entry, table, context) if entry.shared.enabled else keys[-1])
         return keys[1:]
 
@@ -233,17 +245,24 @@ class Scene:
         contexts, natural, wraps = [], None, False
         maker = next((i for i, entry in enumerate(self.entries) if entry.kind == "regions" and entry.shared.enabled), 0)
         span = max(self.grid.extent, self.grid.extent_north)
+        local, running = local_edits(self.entries), [i for i in self.order if self.entries[i].shared.enabled]
+        last_edits = {
+            index for index, following in pairwise([*running, -1]) if index in local and following not in local
+        }
         for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
             step, name, rough = entry.step, entry.shared.name, index >= self.rough_from
             wraps |= entry.shared.enabled and entry.wraps
             ahead = self.entries[index + 1 :] if step.gives_way or step.looks_ahead else ()
             later = [other.step for other in ahead if other.shared.enabled]
             reserved = tuple(shape for other in later if step.gives_way for shape in other.reserves(self.grid))
+            if symmetry := self.symmetry:
+                reserved = tuple(image_of(shape, symmetry, move) for shape in reserved for move in symmetry.moves)
             refined = step.looks_ahead and any(other.refines for other in later)
             given = self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough
             regions = self.regions if index >= maker else ()
             by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
             contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather))
+            contexts[-1] = replace(contexts[-1], local=index in local, reroutes=index in last_edits, symmetry=symmetry)
             natural = step.natural_grid(natural)
         return contexts
 

@@ -11,7 +11,8 @@ from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
-from terrain._landforms.shapes import Shape
+from terrain._core.symmetry import Symmetry
+from terrain._landforms.shapes import Shape, Strip
 from terrain._scene.places import Polylines
 
 ByPlace = dict[str, float] | Pattern
@@ -46,6 +47,12 @@ class StepContext:
     """None in a scene that says nothing of its climate."""
     blend: str | None = None
     """How the scene asks for the step to join the land below, if it does."""
+    local: bool = False
+    """Whether the step is a local edit of finished land."""
+    reroutes: bool = False
+    """Whether it is the last of a run of them, and so mends the rivers for all."""
+    symmetry: Symmetry | None = None
+    """A step need not mind it: its result is made symmetric afterwards."""
 
     def wind(self, given: float | None) -> float:
         """The side that it blows from, in degrees: the step's own, or else the climate's."""
@@ -87,6 +94,14 @@ class Step(Parameters):
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         """The ground that this step will build on, which earlier rivers go around."""
         return ()
+
+    def place(self, grid: Grid) -> Strip | None:
+        """Roughly the ground that the step takes up, if it has a place."""
+        return None
+
+    def is_local(self, by_default: bool) -> bool:
+        """Whether the step is to be a local edit, where it can be one."""
+        return False
 
     def code_digest(self) -> str:
         """Changes with any code besides Terrain's that the step runs, so that a tiled build does not resume."""

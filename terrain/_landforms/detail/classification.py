@@ -153,7 +153,7 @@ def _relief(
     own_slope, reach = slope_of(smooth, grid), _hillside(grid.cell_size)
     slope = blurred(own_slope, grid, 1.2 * grid.cell_size)
     bulge = np.clip((smooth - blurred(smooth, grid, reach)) / (0.12 * reach), -1.5, 1.5)
-    low, high = float(own.min()), float(own.max())
+    low, high = detail.elevation or (float(own.min()), float(own.max()))
     low = low if detail.sea_level is None else max(low, detail.sea_level)
     altitude = np.clip((smooth - low) / max(high - low, 1e-3), 0, 1)
     return _Relief(bent, smooth, own_slope, slope, ramp(slope, 0.2, 0.08), bulge, altitude, dry)

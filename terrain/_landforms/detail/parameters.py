@@ -22,3 +22,5 @@ class DetailParameters:
     wraps: bool
     measured: bool
     """Whether the land below is a real place's, whose shapes are not to be moved or rounded."""
+    elevation: tuple[float, float] | None = None
+    """The lowest and highest ground of the whole land, where only a part of it is refined."""

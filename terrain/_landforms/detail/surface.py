@@ -18,7 +18,7 @@ from terrain._core.raster import Raster
 from terrain._core.surface import BAND, Surface, evaluate
 from terrain._core.varying import local
 from terrain._core.window_cache import cached
-from terrain._landforms.constraints import Basin
+from terrain._landforms.constraints import Basin, Refined
 from terrain._landforms.detail.classification import classify
 from terrain._landforms.detail.floors import old_channels
 from terrain._landforms.detail.parameters import DetailParameters
@@ -53,7 +53,9 @@ class Detailed(Surface):
         self._rubble = OctaveField(derive(detail.seed, "rubble"), _RUBBLE_LENGTH, detail.wraps)
         with Task("Surveying the ground"):
             heights = evaluate(below, grid.whole)
-            roughness = local(detail.roughness, grid.whole) * min(float(np.ptp(heights)) / _FULL_RELIEF, 1)
+            low, high = detail.elevation or (heights.min(), heights.max())
+            self._refined = Refined(grid, replace(detail, elevation=(float(low), float(high))))
+            roughness = local(detail.roughness, grid.whole) * min(float(high - low) / _FULL_RELIEF, 1)
             self._detail = replace(detail, roughness=Raster(roughness, "linear") if np.ndim(roughness) else roughness)
             self._rock = Rock(self._detail)
             water = evaluate(partial(self._water, heights), grid.whole)
@@ -84,6 +86,9 @@ class Detailed(Surface):
         if name == "sediment":
             before = before * (1 - self._plane(_ROCK, window))
         return before + own if name in ("sediment", "wear") else np.maximum(before, own)
+
+    def features(self) -> tuple[object, ...]:
+        return *self.below.features(), self._refined
 
     def _water(self, heights: Samples, window: Window) -> Samples:
         lake, sea_level = self.below.by_product("lake", window), self._detail.sea_level

@@ -27,8 +27,10 @@ from terrain._maths.geometry.polylines import lengths_along
 _CELLS_PER_RADIUS = 26
 _SHORE_POINTS = 400
 _TRIES = 30
-_REACH = 6.0
-"""Radii from the shore beyond which nothing changes."""
+_REACH, _LOCAL_REACH = 6.0, 3.5
+"""Radii from the shore beyond which nothing changes: in general, and for a local edit."""
+_LOCAL_BANK = 0.6
+"""The gradient of its cut banks."""
 _DEPTH = 0.08
 """The default, as a share of the radius."""
 _LOW_SHORE = 0.15
@@ -49,24 +51,41 @@ def fill_lakes(
     level: float | None,
     depth: float | None,
     sea: float | None,
+    local: bool = False,
 ) -> Surface:
     """Each shape is a disc or one polygon."""
     for number, shape in enumerate(drawn):
-        below = _with_lake(below, grid, derive(seed, number), shape, level, depth, sea)
+        below = _with_lake(
+            below, grid, derive(seed, number), shape, level, depth, sea, _LOCAL_REACH if local else _REACH
+        )
+        # At its natural level a lake fits a valley as it is, which a local edit should leave alone.
+        if not local or level is not None:
+            below = _regraded(below, grid, derive(seed, number), sea)
     return _Flooded(below, below.found(Basin)[-len(drawn) :] if drawn else [])
 
 
 def _with_lake(
-    below: Surface, grid: Grid, seed: int, drawn: Shape, level: float | None, depth: float | None, sea: float | None
+    below: Surface,
+    grid: Grid,
+    seed: int,
+    drawn: Shape,
+    level: float | None,
+    depth: float | None,
+    sea: float | None,
+    radii: float,
 ) -> Surface:
     radius = radius_of(Basin(drawn, 0.0))
-    patch = Patch(below, grid, seed, np.reshape(drawn.box, (2, 2)), (_REACH + 0.3) * radius, radius / _CELLS_PER_RADIUS)
+    patch = Patch(below, grid, seed, np.reshape(drawn.box, (2, 2)), (radii + 0.3) * radius, radius / _CELLS_PER_RADIUS)
     shore = _natural_shore(drawn, radius, patch)
     basin = Basin(shore, _natural_level(shore, patch, sea) if level is None else level)
-    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea)
-    land: Surface = Patched(patch, heights, smoothness, wet, (*below.features(), basin))
-    for number, course in enumerate(below.found(Course)):
-        if not overlap(course.surroundings, shore.box):
+    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea, radii)
+    return Patched(patch, heights, smoothness, wet, (*below.features(), basin))
+
+
+def _regraded(land: Surface, grid: Grid, seed: int, sea: float | None) -> Surface:
+    basin = land.found(Basin)[-1]
+    for number, course in enumerate(land.found(Course)):
+        if not overlap(course.surroundings, basin.surroundings):
             continue
         if ((new := through_lake(course, basin)).points != course.points).any():
             land = regrade(land, grid, derive(seed, number), course, new, sea)
@@ -114,10 +133,10 @@ def _natural_level(shore: Polygon, patch: Patch, sea_level: float | None) -> flo
 
 
 def _bed_and_banks(
-    patch: Patch, basin: Basin, radius: float, depth: float, sea: float | None
+    patch: Patch, basin: Basin, radius: float, depth: float, sea: float | None, radii: float
 ) -> tuple[Samples, Samples, Samples]:
     level, ground = basin.level, patch.ground
-    ashore = from_shore(basin, patch.window, _REACH * radius)
+    ashore = from_shore(basin, patch.window, radii * radius)
     broad = patch.blurred(ground, 0.5 * radius)
     uneven = np.exp(0.35 * patch.noise("banks", 0.9 * radius, 0.8))
 
@@ -125,8 +144,8 @@ def _bed_and_banks(
     rim = _RIM_HEIGHT + _HINTERLAND_HEIGHT * ramp(ashore, 0, 2 * radius)
     shortfall = np.maximum(level + radius * uneven * rim - broad, 0)
     lobes = np.exp(0.3 * patch.noise("hinterland", 2.5 * radius, 1.0))
-    reach = min(3 * radius + 9 * float(shortfall[ashore < 0.3 * radius].max(initial=0)), _REACH * radius)
-    lifted = ramp(ashore * lobes, reach, 0.25 * reach) * ramp(ashore, _REACH * radius, 0.6 * _REACH * radius)
+    reach = min(3 * radius + 9 * float(shortfall[ashore < 0.3 * radius].max(initial=0)), radii * radius)
+    lifted = ramp(ashore * lobes, reach, 0.25 * reach) * ramp(ashore, radii * radius, 0.6 * radii * radius)
     lifted *= np.maximum(clear_of_water(patch.nearby(Course), [], patch.window), ramp(ashore, 0.6 * radius, 0))
     lifted *= clear_of_water([], patch.nearby(Basin), patch.window)
     if sea is not None:
@@ -138,8 +157,12 @@ def _bed_and_banks(
     run = np.clip(3 * (broad - level), _NARROWEST_BANK * radius, _WIDEST_BANK * radius) * uneven**1.5
     rise = 1 - (1 - np.clip(ashore / run, 0, 1)) ** 2
     rise *= 0.35 + 0.65 * ramp(ashore / run, 0, 0.6)
-    rise = np.maximum(rise, ramp(ashore, 0.7 * _REACH * radius, _REACH * radius))
+    rise = np.maximum(rise, ramp(ashore, 0.7 * radii * radius, radii * radius))
     banks = level + rise * (land - level)
+    if radii < _REACH:
+        # A hill beside a local edit is cut back no further than its foot needs.
+        slope = level + _LOCAL_BANK * uneven * ashore * ramp(ashore, -0.3 * radius, 0.8 * radius)
+        banks = np.maximum(banks, np.minimum(land, slope))
     banks += (1 - clear_of_summits(patch.below, patch.window)) * ramp(ashore, 0, 0.3 * radius) * (ground - banks)
 
     inward = patch.blurred(np.maximum(-ashore, 0), 0.05 * radius) * uneven

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from terrain._core.changes import Change, box_of
 from terrain._core.grid import Doubles, Grid, Samples, Window
+from terrain._core.inset import Inset
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
@@ -30,15 +31,11 @@ class Patch:
         east, north = np.clip(points[:, :2].max(axis=0) + margin, 0, extents)
         cell = max(cell, math.sqrt((east - west) * (north - south) / _MOST_SAMPLES))
         fine = grid.resized(min(max(math.ceil(max(extents) / cell), 128), _FINEST) + 1)
-        left, top = int(west / fine.cell_size), int((grid.extent_north - north) / fine.cell_north)
-        columns, rows = int((east - west) / fine.cell_size) + 1, int((north - south) / fine.cell_north) + 1
-        self.window = window = Window(fine, top, left, rows, columns).padded(4)
-        self.grid = Grid(
-            window.columns, window.rows, (window.columns - 1) * fine.cell_size, (window.rows - 1) * fine.cell_north
-        )
+        self.inset = Inset(fine, (west, south, east, north), 4)
+        self.window, self.grid = self.inset.window, self.inset.grid
         self.cell = fine.cell_size
         self.below, self.seed, self._margin = below, seed, margin
-        self.ground = evaluate(below, window)
+        self.ground = evaluate(below, self.window)
 
     def nearby(self, kind: type[Placed]) -> list[Placed]:
         return nearby(self.below, kind, box_of(self.window))
@@ -92,7 +89,7 @@ class Patched(Surface):
         self, patch: Patch, heights: Samples, smoothness: ArrayLike, footprint: Samples, features: tuple[object, ...]
     ) -> None:
         self.below, self._patch, self._features = patch.below, patch.window, features
-        inside = patch.inside()
+        self._inset, inside = patch.inset, patch.inside()
         change, loss = inside * (heights - patch.ground), inside * np.asarray(smoothness, np.float32)
         self._loss, self._gain = Raster(loss), Raster(change + loss * patch.ground)
         self._footprint = Raster(inside * footprint, "linear")
@@ -101,7 +98,7 @@ class Patched(Surface):
 
     def heights(self, window: Window) -> Samples:
         heights = self.below.heights(window)
-        if not (overlap := self._overlap(window)):
+        if not (overlap := self._inset.overlap(window)):
             return heights
         part, rows, columns = overlap
         heights = heights.copy()
@@ -114,7 +111,7 @@ class Patched(Surface):
 
     def footprint(self, window: Window) -> Samples:
         footprint = np.zeros(window.shape, np.float32)
-        if overlap := self._overlap(window):
+        if overlap := self._inset.overlap(window):
             footprint[overlap[0].within(window)] = np.clip(self._footprint.on_lattice(*overlap[1:]), 0, 1)
         return footprint
 
@@ -123,15 +120,3 @@ class Patched(Surface):
 
     def features(self) -> tuple[object, ...]:
         return self._features
-
-    def _overlap(self, window: Window) -> tuple[Window, Doubles, Doubles] | None:
-        """The part of a window that lies on the patch, and its rows and columns as fractions of the patch's."""
-        grid, patch = window.grid, self._patch
-        rows, columns = window.positions_in(*patch.grid.shape)
-        rows, columns = rows - patch.row, columns - patch.column
-        down = np.flatnonzero((rows >= 0) & (rows <= patch.rows - 1))
-        across = np.flatnonzero((columns >= 0) & (columns <= patch.columns - 1))
-        if not (len(down) and len(across)):
-            return None
-        part = Window(grid, window.row + int(down[0]), window.column + int(across[0]), len(down), len(across))
-        return part, rows[down], columns[across]

@@ -28,9 +28,10 @@ class Eroded(Surface):
     def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
         self.below = below
         self._grid = grid
-        self._simulated = Simulated(
-            plain(grid), *map(typical, (erosion.spacing, erosion.talus, erosion.strata, erosion.rounding))
+        spacing, talus, strata, rounding = map(
+            typical, (erosion.spacing, erosion.talus, erosion.strata, erosion.rounding)
         )
+        self._simulated = Simulated(plain(grid), spacing, talus, strata, rounding, erosion)
         self._heights = raster(result.heights, grid)
         self._amounts = {
             "sediment": raster(result.sediment, grid, "smooth"),

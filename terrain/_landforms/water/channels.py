@@ -1,6 +1,6 @@
 """Streams as a function of position: their beds and banks, their water, and where it goes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from itertools import product
 from typing import NamedTuple
@@ -64,7 +64,22 @@ class Channels:
         self._points = np.ascontiguousarray(np.concatenate([np.empty((0, COLUMNS)), *tables]))
         self.gorges = [gorge for stream in streams for gorge in _gorges(stream, routing)]
         ends = np.cumsum([len(table) for table in tables], dtype=int)
-        first = np.delete(np.arange(len(self._points)), ends - 1)
+        self._index(np.delete(np.arange(len(self._points)), ends - 1))
+
+    def __add__(self, other: "Channels") -> "Channels":
+        both = copy(self)
+        both._points = np.concatenate([self._points, other._points])
+        both._index(np.concatenate([self._first, other._first + len(self._points)]))
+        return both
+
+    def only(self, wanted: Callable[[Doubles], np.ndarray]) -> "Channels":
+        """The stretches whose ends are both among the wanted places."""
+        some, kept = copy(self), wanted(self._points[:, :2] * (1, -1))
+        some._index(self._first[kept[self._first] & kept[self._first + 1]])
+        return some
+
+    def _index(self, first: np.ndarray) -> None:
+        """`first` are the first points of the stretches."""
         self._first = first[np.argsort(self._points[first, SOUTH], kind="stable")]
         one, other = (self._points[:, : BANKS + 1].take(self._first + end, axis=0) for end in (0, 1))
         reach = np.hypot(*(other - one)[:, :2].T) + np.maximum(*(end[:, HALF] + end[:, BANKS] for end in (one, other)))

@@ -1,11 +1,14 @@
 """Extracts the rivers and lakes of a land, once, on a fixed grid."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from terrain._core.grid import Samples
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface, evaluate
+from terrain._core.symmetry import Symmetry
 from terrain._core.varying import anywhere
 from terrain._landforms.constraints import Basin, Course, Site
 from terrain._landforms.hydrology.routing import route
@@ -22,7 +25,8 @@ from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.stems import trace
-from terrain._landforms.water.waters import Waters
+from terrain._landforms.water.symmetry import symmetric_courses, symmetric_lakes
+from terrain._landforms.water.waters import Source, Waters
 from terrain._maths.octaves.field import OctaveField
 
 _SHOALS = 9.0
@@ -58,17 +62,32 @@ def extract_waters(land: Surface, rivers: RiverParameters) -> Waters:
         surface = np.where(lakes.index < 0, heights, np.array([*lakes.levels, 0], np.float32)[lakes.index])
         site = Valleys(land, surface, lakes, guidance.avoided, routing, rivers)
         courses = run_rivers(stems, catchments, site)
+        if symmetry := next(iter(land.found(Symmetry)), None):
+            courses = symmetric_courses(courses, symmetry, routing)
         pools: tuple[Pool | Ponds, ...] = (*lakes.pools, courses.ponds) if courses.ponds else (*lakes.pools,)
         network = Network(
             tuple(reach for stream in courses.streams for reach in stream.reaches(routing)),
             (*(lake for pool in pools for lake in pool.lakes()), *map(outline, courses.oxbows)),
         )
+        if symmetry:
+            network = replace(network, lakes=symmetric_lakes(network.lakes, symmetry))
+        source = Source(rivers, routing, courses.ground, [*courses.streams, *courses.oxbows])
         channels = Channels([*courses.streams, *courses.oxbows], courses.ground, routing)
         rain = np.full(routing.shape, routing.cell_area, np.float32)
         runoff = Runoff(land, drainage, rain, rivers.hydraulics.least, routing)
         shoals = OctaveField(derive(rivers.seed, "shoals"), _SHOALS, rivers.wraps)
         return Waters(
-            network, channels, pools, runoff, rivers.cut, routing.cell, rivers.sea_level, shoals, courses.floors
+            network,
+            channels,
+            pools,
+            runoff,
+            rivers.cut,
+            routing.cell,
+            rivers.sea_level,
+            shoals,
+            courses.floors,
+            source,
+            symmetry,
         )
 
 

@@ -1,6 +1,7 @@
 """The rivers and lakes of a land as lines and outlines, in metres east and north of its south-west corner."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from terrain._core.grid import Doubles
 
@@ -18,6 +19,12 @@ class Reach:
     kind: str = "river"
     """Or "wash" for a dry bed, whose depth is 0; "braid" for a side thread; "distributary" in a delta; and "waterfall"
     for the two points from a lip to its foot."""
+
+    def part(self, first: int, last: int) -> "Reach":
+        arrays: dict[str, Any] = {
+            key: getattr(self, key)[first : last + 1] for key in ("points", "width", "depth", "area")
+        }
+        return replace(self, **arrays)
 
 
 @dataclass(frozen=True, eq=False)

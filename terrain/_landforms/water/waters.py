@@ -1,22 +1,37 @@
 """The rivers and lakes of a land as a function of position."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from terrain._core.grid import Samples, Window
+from terrain._core.symmetry import Symmetry
 from terrain._landforms.filters import dilated
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.floodplains import Floodplains
 from terrain._landforms.water.gorges import GorgeSamples
+from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.network import Network
+from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.ponds import Ponds
 from terrain._landforms.water.pools import Pool
+from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.runoff import Runoff
+from terrain._landforms.water.streams import Stream
 from terrain._maths.octaves.field import OctaveField
 
 _FADING = 0.42
 """Routing cells over which the drained area falls by a factor of e beside a stream."""
+
+
+class Source(NamedTuple):
+    """What waters were made from, for mending them after a local edit."""
+
+    rivers: RiverParameters
+    routing: RoutingGrid
+    ground: Sampler
+    streams: list[Stream]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +46,18 @@ class Waters:
     sea_level: float | None
     shoals: OctaveField
     """Makes the beds uneven."""
-    floors: Floodplains | None = None
+    floors: Floodplains | None
+    source: Source
+    symmetry: Symmetry | None
 
     def levels(self, window: Window) -> Samples:
         """The height up to which ground is under fresh water, or minus infinity."""
+        return self.symmetry.greatest(self._levels, window) if self.symmetry else self._levels(window)
+
+    def flow(self, window: Window) -> Samples:
+        return self.symmetry.greatest(self._flow, window) if self.symmetry else self._flow(window)
+
+    def _levels(self, window: Window) -> Samples:
         levels = self._lake_levels(window)
         if self.cut and (found := self.channels.section(window)):
             np.copyto(levels, found.level, where=(found.depth > 0) & (found.level > levels))
@@ -42,7 +65,7 @@ class Waters:
             levels[levels <= self.sea_level] = -np.inf
         return levels
 
-    def flow(self, window: Window) -> Samples:
+    def _flow(self, window: Window) -> Samples:
         area, fading = self.runoff.at(window), _FADING * self.cell
         found = self.channels.section(window, least_reach=3 * fading)
         return np.maximum(area, self.channels.area(found, fading)) if found else area

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from terrain._core.changes import Box, Change, box_around, overlap
 from terrain._core.grid import Doubles, Samples, Window
@@ -13,6 +14,7 @@ from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Road
 from terrain._landforms.water.channels import Channels
+from terrain._landforms.water.network import Reach
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.earthworks import just_watered
 from terrain._maths.geometry.polylines import lengths_along, runs_of
@@ -108,6 +110,11 @@ class Crossings:
         old, new = (np.vstack([both[index].points for index in changed]) for both in (self._reaches, reaches))
         moved = new[:, 2] != old[:, 2]
         channels, shifts = self._waters.channels.shifted(new[moved, :2], (new - old)[moved, 2])
+        if symmetry := self._waters.symmetry:
+            # The road is copied afterwards, with its beds. The water of the copies is levelled here.
+            for move in symmetry.moves[1:]:
+                places, rises = symmetry.points(move, new[moved, :2]), (new - old)[moved, 2]
+                channels, reaches = channels.shifted(places, rises)[0], _raised(reaches, places, rises)
         waters = replace(self._waters, network=replace(self._waters.network, reaches=tuple(reaches)), channels=channels)
         widest = max(reaches[index].width.max() + np.diff(self._along(index)).max() for index in changed)
         return _Shifted(land, shifts, waters, box_around(new[moved], _MOVED_BANKS + 2 * widest)), waters
@@ -157,6 +164,14 @@ class Crossings:
         levels[first : last + 1], fixed[first : last + 1] = level, True
         levels[above:below] = np.maximum(np.minimum.accumulate(levels[above:below]), levels[below])
         self._fixed_points[stretch.reach] = fixed
+
+
+def _raised(reaches: list[Reach], places: Doubles, rises: Doubles) -> list[Reach]:
+    tree, found = KDTree(places), []
+    for reach in reaches:
+        rise = np.append(rises, 0)[tree.query(reach.points[:, :2], distance_upper_bound=1e-9)[1]]
+        found.append(replace(reach, points=reach.points + rise[:, None] * (0, 0, 1)) if rise.any() else reach)
+    return found
 
 
 class _Shifted(Surface):

@@ -24,6 +24,7 @@ _MAPS_1_0 |= {"colour", "materials", "grass", "forest", "scree", "rock", "snow",
 _MAPS_1_1 = _MAPS_1_0 | {"wear", "water_level", "flow_direction"}
 _VARIABLES_1_0 = ("x", "y", "z", "height", "slope")
 _DRAW_NOTHING = {"curve", "ridges", "blur", "import"}
+_DRAWN = {"mountain", "valley", "lake"}
 _FEATHER_SAMPLES = 513
 _POINTS_ACROSS = 1500
 _WORLD = 150_000
@@ -80,6 +81,8 @@ def _step_keys(steps: list[Tables], index: int, names: set[str]) -> Tables:
     step, keys = steps[index], dict[str, Any]()
     if step.get("seed") is None and (_kind(step) not in _DRAW_NOTHING or isinstance(step.get("mask"), Mapping)):
         keys["draw"] = index + 1
+    if _kind(step) in _DRAWN and any(_kind(earlier) in ("erode", "detail") for earlier in steps[:index]):
+        keys["local"] = False
     if step.get("feather") and (_is_image_or_model(step.get("mask")) or _is_broad_formula(step.get("mask"), names)):
         keys["feather_resolution"] = _FEATHER_SAMPLES
     return keys

@@ -1,5 +1,8 @@
 """The steps `mountain`, `valley` and `lake`."""
 
+from abc import abstractmethod
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -7,7 +10,7 @@ from terrain._core.declarations.parameters import Metres
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.surface import Surface
-from terrain._landforms.shapes import Several, Shape
+from terrain._landforms.shapes import Several, Shape, Strip, disc_around
 from terrain._scene.places import Area, Drawn, Length
 from terrain._scene.step import Step, StepContext
 
@@ -17,7 +20,31 @@ _NARROWEST, _WIDEST = 1e-4, 4
 """As shares of the map's longer side."""
 
 
-class Mountain(Step):
+class _Feature(Step):
+    erodes: ClassVar[bool] = True
+    """Whether, as a local edit, it gets side valleys as well as detail."""
+
+    local: bool | None = Field(
+        None,
+        description="Edit the finished land, and move no ground beyond the feature (default: after erode or detail).",
+    )
+
+    def is_local(self, by_default: bool) -> bool:
+        return by_default if self.local is None else self.local
+
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        drawn = self.drawn_on(below, context)
+        if not context.local:
+            return drawn
+        from terrain._landforms.edits.local_edit import local_edit
+
+        return local_edit(drawn, below, context.grid, context.seed, self.erodes)
+
+    @abstractmethod
+    def drawn_on(self, below: Surface, context: StepContext) -> Surface: ...
+
+
+class Mountain(_Feature):
     """Raise a peak, or a ridge through several, with spurs and faces."""
 
     path: Drawn = Field(
@@ -32,15 +59,20 @@ class Mountain(Step):
         if (count := np.isfinite(_line(self.path, grid)[:, 2]).sum()) > MAX_SUMMITS:
             raise InputError(f"path: has {count} points with a height, and the limit is {MAX_SUMMITS}; simplify it")
 
-    def apply(self, below: Surface, context: StepContext) -> Surface:
+    def place(self, grid: Grid) -> Strip:
+        return Strip(_line(self.path, grid), self._width(grid) / 2)
+
+    def drawn_on(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.mountain import raise_mountain
 
-        path = _line(self.path, context.grid)
-        width = self.width or _side(context.grid) / (2 if len(path) == 1 else 3)
-        return raise_mountain(below, context.grid, context.seed, path, width)
+        grid = context.grid
+        return raise_mountain(below, grid, context.seed, _line(self.path, grid), self._width(grid))
+
+    def _width(self, grid: Grid) -> float:
+        return self.width or _side(grid) / (2 if len(_line(self.path, grid)) == 1 else 3)
 
 
-class Valley(Step):
+class Valley(_Feature):
     """Cut a valley that the main river will follow."""
 
     path: Drawn = Field(
@@ -70,17 +102,25 @@ class Valley(Step):
             if not shapely.is_simple(line := shapely.linestrings(path[:, :2])) or shapely.is_closed(line):
                 raise InputError("path: crosses itself, which a river cannot")
 
-    def apply(self, below: Surface, context: StepContext) -> Surface:
+    def place(self, grid: Grid) -> Strip:
+        return Strip(_line(self.path, grid), self._width(grid) / 2)
+
+    def _width(self, grid: Grid) -> float:
+        return self.width or _side(grid) / 5
+
+    def drawn_on(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.valley import cut_valley
 
         grid = context.grid
-        width = self.width or _side(grid) / 5
+        width = self._width(grid)
         depth = self.depth or width / 10
         return cut_valley(below, grid, context.seed, _line(self.path, grid), width, depth, context.sea_level)
 
 
-class LakeStep(Step, Area):
+class LakeStep(_Feature, Area):
     """Sink a lake with a natural shore, and banks that hold it."""
+
+    erodes = False
 
     radius: Length | None = Field(None, description="Metres from the centre to the shore (default: 6% of the map).")
     level: Metres | None = Field(None, description="Metres of the water's surface (default: from the ground around).")
@@ -91,13 +131,18 @@ class LakeStep(Step, Area):
         if (count := len(self._parts(grid))) > MAX_LAKES:
             raise InputError(f"outline: holds {count} lakes, and the limit for one step is {MAX_LAKES}")
 
-    def apply(self, below: Surface, context: StepContext) -> Surface:
+    def place(self, grid: Grid) -> Strip:
+        return disc_around(self.shape(grid, 0.06 * _side(grid)))
+
+    def drawn_on(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.lake import fill_lakes
 
         if self.level is not None and context.sea_level is not None and self.level < context.sea_level:
             warn(f"lake: level {self.level:g} is below water.level, so the lake fills up to {context.sea_level:g} m")
         parts = self._parts(context.grid)
-        return fill_lakes(below, context.grid, context.seed, parts, self.level, self.depth, context.sea_level)
+        return fill_lakes(
+            below, context.grid, context.seed, parts, self.level, self.depth, context.sea_level, context.local
+        )
 
     def _parts(self, grid: Grid) -> list[Shape]:
         shape = self.shape(grid, 0.06 * _side(grid))

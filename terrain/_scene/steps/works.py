@@ -2,19 +2,22 @@
 
 import math
 
+import numpy as np
 from pydantic import Field
 
 from terrain._core.declarations.parameters import Metres
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid
 from terrain._core.surface import Surface
-from terrain._landforms.shapes import Shape
+from terrain._landforms.shapes import Polygon, Several, Shape, Strip, disc_around
 from terrain._scene.places import Area, Drawn, Length
 from terrain._scene.step import Step, StepContext
 
 _SMALLEST_SITE = 1e-5
 _WIDEST_ROAD = 0.05
 """Both are shares of the map's longer side."""
+_DETOUR = 0.1
+"""How far a road usually strays from its points, as a share of their span."""
 
 
 class Flatten(Step, Area):
@@ -32,6 +35,20 @@ class Flatten(Step, Area):
             raise InputError(
                 f"{key}: the site must be {_SMALLEST_SITE * span:g} to {8 * span:g} m across, not {across:g}"
             )
+
+    def middle(self, grid: Grid) -> Doubles:
+        """A point well inside the site."""
+        import shapely
+
+        shape = self._shape(grid)
+        part = shape.parts[0] if isinstance(shape, Several) else shape
+        if not isinstance(part, Polygon):
+            return np.array(self.centre)
+        outline = shapely.Polygon(part.rings[0], part.rings[1:]) & shapely.box(0, 0, grid.extent, grid.extent_north)
+        return shapely.get_coordinates(outline.point_on_surface()).ravel() if outline.area else part.rings[0][0]
+
+    def place(self, grid: Grid) -> Strip:
+        return disc_around(self._shape(grid))
 
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         return (self._shape(grid),)
@@ -71,6 +88,10 @@ class RoadStep(Step):
         waters = rivers_of(below, grid, sea, context.wraps)
         line, width = self._line(grid), self._width(grid)
         return build_road(below, grid, context.name, line, width, self.grade / 100, sea, waters, context.rough)
+
+    def place(self, grid: Grid) -> Strip:
+        line = self._line(grid)
+        return Strip(line, _DETOUR * float(np.ptp(line[:, :2], axis=0).max()))
 
     def _width(self, grid: Grid) -> float:
         return self.width or min(6.0, max(grid.extent, grid.extent_north) / 100)

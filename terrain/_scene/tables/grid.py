@@ -1,5 +1,6 @@
 """The `[grid]` table, and the grid that results from it and from the steps."""
 
+import math
 from dataclasses import replace
 from typing import Self
 
@@ -9,6 +10,7 @@ from terrain._core.declarations.model import DEFAULT_SIZE
 from terrain._core.declarations.parameters import MAX_METRES, Pair, Parameters, Size
 from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid, Place
+from terrain._core.symmetry import Symmetry, SymmetryName
 from terrain._formats.mosaics.crop import Bounds, Crop
 
 DEFAULT_EXTENT = 20000.0
@@ -30,6 +32,9 @@ class GridSettings(Parameters):
         None, description="[west, south, east, north] of the part to take, in the source's own coordinates."
     )
     centre: Pair | None = Field(None, description="Takes extent metres around this point of an imported place.")
+    symmetry: SymmetryName | None = Field(
+        None, description="Makes heights, water and points the same under a mirror (west to east) or a turn."
+    )
     points_across: int | None = Field(
         None, ge=1, le=10**9, description="Widens the default spacing of scatters until at most so many span the map."
     )
@@ -82,6 +87,19 @@ class GridSettings(Parameters):
         if self.origin is None and (self.crs is None or (grid.place and grid.place.crs)):
             return grid
         return replace(grid, place=self._place(grid))
+
+    def symmetry_of(self, grid: Grid, wraps: bool) -> Symmetry | None:
+        if self.symmetry is None:
+            return None
+        if wraps:
+            raise InputError("symmetry: cannot be had on land that repeats; leave out `wrap`")
+        if self.symmetry == "quarter-turn" and not (
+            grid.columns == grid.rows and math.isclose(grid.extent, grid.extent_north)
+        ):
+            raise InputError(
+                f"symmetry: a quarter-turn needs a square map, not {grid.extent:g} by {grid.extent_north:g} m"
+            )
+        return Symmetry(self.symmetry, grid.extent, grid.extent_north)
 
     def _place(self, grid: Grid) -> Place:
         known = grid.place
