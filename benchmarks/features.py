@@ -3,6 +3,7 @@
 import time
 from functools import partial
 
+import numpy as np
 from timing import report
 
 import terrain
@@ -25,7 +26,20 @@ def seconds(name: str, count: int, across: int = 10) -> float:
     return time.process_time() - start
 
 
+def sculpting(count: int) -> float:
+    """Seconds of the processor for strokes of all five brushes, on the same 400 m of the map."""
+    random, brushes = np.random.default_rng(0), ("raise", "lower", "smooth", "level", "roughen")
+    paths = random.uniform(800, 1200, (count, 1, 2)) + random.normal(0, 5, (count, 10, 2)).cumsum(axis=1)
+    strokes = [{"brush": brushes[k % 5], "path": path, "width": 60} for k, path in enumerate(paths.tolist())]
+    scene = {"grid": {"size": 1025, "extent": 2000}, "step": [GROUND, {"kind": "sculpt", "strokes": strokes}]}
+    start = time.process_time()
+    _ = terrain.build(scene, threads=1).heights
+    return time.process_time() - start
+
+
 def main() -> None:
+    few, many = (min(map(sculpting, [count] * 2)) for count in (500, 2000))
+    report("2000 strokes, 1025²", f"{many:.2f} s, {many / few:.1f} times 500", "at most 6 times", many <= 6 * few)
     for name in FEATURES:
         few, many = (min(map(partial(seconds, name), [count] * 3)) for count in (10, 40))
         figure = f"{many:.2f} s, {many / few:.1f} times 10"

@@ -1,4 +1,4 @@
-"""Draw docs/pictures/local-edits.jpg and playable.jpg."""
+"""Draw docs/pictures/local-edits.jpg, playable.jpg and brushes.jpg."""
 
 import tomllib
 from pathlib import Path
@@ -45,6 +45,21 @@ def playable() -> None:
     save("playable", [255 * land.map("colour") * (0.35 + shaded.mean(axis=2, keepdims=True) / 255), np.asarray(marked)])
 
 
+def brushes() -> None:
+    names = ("raise", "lower", "smooth", "level", "roughen")
+    paths = ([[x - 20, 80], [x + 30, 200], [x - 10, 320]] for x in range(150, 1300, 250))
+    strokes = [{"brush": name, "path": path, "width": 150} for name, path in zip(names, paths, strict=True)]
+    steps = [
+        {"kind": "fbm", "hurst": 0.75, "wavelength": 300, "elevation": [0, 30]},
+        {"kind": "sculpt", "strokes": strokes},
+    ]
+    save(
+        "brushes",
+        [hillshade(terrain.build({"format": 2, "grid": {"size": [1301, 401], "extent": 1300}, "step": steps}))],
+    )
+
+
 if __name__ == "__main__":
     local_edits()
     playable()
+    brushes()

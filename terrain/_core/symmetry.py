@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from terrain._core.changes import Box, box_around
+from terrain._core.changes import Box, box_around, part_within
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.smoothstep import smoothstep
 
@@ -87,12 +87,26 @@ class Symmetry:
         limits = self.sector(margin)
         return (east < limits[2]) & (north < limits[3])
 
-    def weights(self, window: Window, seam: float) -> Doubles:
+    def _weights(self, window: Window, seam: float) -> Doubles:
         """1 in the sector, falling to 0 over `seam` metres on either side of its edge. Its images sum to 1."""
         weights = smoothstep(window.east - self.extent / 2, seam, -seam)
         if self.name == "quarter-turn":
             return weights * smoothstep(window.north - self.extent_north / 2, seam, -seam)
         return np.broadcast_to(weights, window.shape)
+
+    def repeated(self, reader: Callable[[Window], Samples], window: Window, seam: float) -> Samples:
+        """The sector's values everywhere, fading into their images over `seam` metres on each side of a border."""
+        terms, shares, known = [], [], dict[Window, Samples]()
+        for move in self.moves:
+            image, term = move.window(window), np.zeros(window.shape)
+            weights = self._weights(image, seam)
+            if part := part_within(image, self.sector(seam)):
+                if part not in known:
+                    known[part] = reader(part)
+                move.array(term)[part.within(image)] = weights[part.within(image)] * known[part]
+            terms.append(term)
+            shares.append(move.inverse.array(weights))
+        return np.asarray(summed(terms) / summed(shares), np.float32)
 
     def greatest(self, reader: Callable[[Window], Samples], window: Window) -> Samples:
         """The greatest of the values at each sample's images."""

@@ -63,19 +63,10 @@ class Repeated(_Symmetric):
         self._seam = seam
 
     def _joined(self, name: str, window: Window) -> Samples | None:
-        terms, shares, known = [], [], dict[Window, Samples | None]()
-        for move in self._symmetry.moves:
-            image, term = move.window(window), np.zeros(window.shape)
-            weights = self._symmetry.weights(image, self._seam)
-            if part := part_within(image, self._symmetry.sector(self._seam)):
-                if part not in known:
-                    known[part] = _read(self.below, name, part)
-                if (values := known[part]) is None:
-                    return None
-                move.array(term)[part.within(image)] = weights[part.within(image)] * values
-            terms.append(term)
-            shares.append(move.inverse.array(weights))
-        return np.asarray(summed(terms) / summed(shares), np.float32)
+        if name != _HEIGHTS and _read(self.below, name, Window(window.grid, 0, 0, 1, 1)) is None:
+            return None
+        read: Any = partial(_read, self.below, name)
+        return self._symmetry.repeated(read, window, self._seam)
 
 
 class Copied(_Symmetric):

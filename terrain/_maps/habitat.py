@@ -16,7 +16,7 @@ from terrain._maps.shape import slope_on
 from terrain._maps.species import plant_density
 from terrain._maps.water import water_depth
 from terrain._scene.land import Land
-from terrain._scene.masks import ShapeMask
+from terrain._scene.masks import PaintedMask, ShapeMask, pattern_of
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import BUILT_IN_SCATTERS, Obstacle, PropName, ScatterSettings
 
@@ -72,8 +72,8 @@ def default_spacing(scene: Scene) -> float:
 
 def reads_cover(scene: Scene, scatter: Scatter) -> bool:
     mask = scatter.table.mask
-    if isinstance(mask, Pattern) and mask.formula:
-        return not mask.formula.used.isdisjoint([*MATERIALS, *(layer.name for layer in scene.layers)])
+    if (pattern := pattern_of(mask)) and pattern.formula:
+        return not pattern.formula.used.isdisjoint([*MATERIALS, *(layer.name for layer in scene.layers)])
     return mask is None and scatter.table.name in BUILT_IN_SCATTERS
 
 
@@ -119,4 +119,4 @@ def _asks_for_sites(scene: Scene, table: ScatterSettings) -> bool:
         chosen = {*scene.step_names, *(layer.name for layer in scene.layers)}
         formula = table.mask.formula
         return formula is None or bool(formula.used & chosen)
-    return isinstance(table.mask, ShapeMask)
+    return isinstance(table.mask, ShapeMask | PaintedMask)

@@ -17,7 +17,7 @@ from terrain._core.grid import Grid
 from terrain._core.surface import PROBE, Flat, Surface
 from terrain._scene.blending import Blend, Blended, Footprint
 from terrain._scene.by_place import take_varying
-from terrain._scene.masks import AnyMask, FeatherResolution, Mask, ShapeMask, check_mask, reads_heights, weights_of
+from terrain._scene.masks import AnyMask, FeatherResolution, Mask, check_mask, reads_heights, weights_of
 from terrain._scene.model_step import model_keys, parse_model
 from terrain._scene.names import Name
 from terrain._scene.result import StepResult, result_of
@@ -101,7 +101,7 @@ class Entry:
             above = Blended(land, above, blend, mask, reshapes, nested)
         if context.regions and not above.has(footprint_of(context.regions[0].name), context.grid):
             above = with_regions(above, context)
-        placed = self.step.confined or isinstance(self.shared.mask, ShapeMask) or self.step.place(context.grid)
+        placed = self.step.confined or self.step.moves_rivers or self.step.place(context.grid)
         above = self._symmetric(above, land, context, bool(placed))
         if context.reroutes:
             from terrain._landforms.edits.rerouting import rerouted

@@ -9,18 +9,21 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from terrain._core.declarations.parameters import plain_keys, refuse_unknown_keys
+from terrain._core.declarations.parameters import Parameters, plain_keys, refuse_unknown_keys
 from terrain._core.declarations.pattern import Pattern, parse_pattern
 from terrain._core.errors import InputError, located, unknown
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import derive
-from terrain._core.surface import Surface
+from terrain._core.surface import Flat, Surface
+from terrain._core.symmetry import Symmetry
+from terrain._landforms.brushes import Painted
 from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
 from terrain._scene.names import VARIABLES, WEATHER_VARIABLES, variable
 from terrain._scene.places import Area, Drawn, Length
 from terrain._scene.step import StepContext
+from terrain._scene.strokes import PaintingStrokes
 from terrain._scene.variables import reader_of
 from terrain.fields import _MODELS as MODELS
 
@@ -53,8 +56,17 @@ class ShapeMask(Area):
             return self.path.strip(grid, self.width or grid.extent / 100)
 
 
+class PaintedMask(Parameters):
+    strokes: PaintingStrokes = Field(
+        description="Tables of path, width and an amount from -1, which rubs out, to 1; or a TOML or JSON file of them."
+    )
+    base: Annotated[Any, PlainValidator(lambda value: None if value is None else _parse(value))] = Field(
+        None, description="The mask that the strokes paint over (default: 0)."
+    )
+
+
 def _parse(value: Any) -> "AnyMask":
-    if isinstance(value, ModelStep | ShapeMask):
+    if isinstance(value, PaintedMask | ModelStep | ShapeMask):
         return value
     if isinstance(value, Mapping):
         return _parse_table(plain_keys(value))
@@ -73,8 +85,10 @@ def parse_formula(value: Any) -> Pattern:
 
 
 def _parse_table(values: dict[str, Any]) -> "AnyMask":
+    if "strokes" in values:
+        return PaintedMask.checked(values)
     if "kind" not in values:
-        refuse_unknown_keys(values, ["kind", *ShapeMask.model_fields])
+        refuse_unknown_keys(values, ["kind", "strokes", *ShapeMask.model_fields])
         return ShapeMask.checked(values)
     kind = str(values.pop("kind")).strip().lower()
     if kind not in MODELS:
@@ -83,7 +97,7 @@ def _parse_table(values: dict[str, Any]) -> "AnyMask":
     return parse_model(kind, {"elevation": (0, 1), **values}, None)
 
 
-AnyMask = Pattern | ModelStep | ShapeMask
+AnyMask = Pattern | ModelStep | ShapeMask | PaintedMask
 Mask = Annotated[AnyMask, PlainValidator(_parse)]
 """Declares a parameter that takes any mask."""
 FeatherResolution = Annotated[
@@ -98,6 +112,10 @@ def check_mask(mask: AnyMask, grid: Grid) -> None:
         mask.check(grid)
     elif isinstance(mask, ShapeMask):
         mask.drawn(grid)
+    elif isinstance(mask, PaintedMask):
+        mask.strokes.on(grid)
+        if mask.base is not None:
+            check_mask(mask.base, grid)
     elif not _used(mask) - {"x", "y"}:
         mask(grid.resized(65).whole)
 
@@ -112,8 +130,17 @@ def weights_of(
 ) -> Surface:
     """The mask over `land`, from 0 to 1. `readers` give variables that the land alone does not, or overrule it."""
     if isinstance(mask, ShapeMask):
-        return _Covered(mask.drawn(context.grid), feather)
-    if isinstance(mask, ModelStep):
+        covered = _Covered(mask.drawn(context.grid), feather)
+        return _Everywhere(covered, context.symmetry) if context.symmetry else covered
+    weights: Surface
+    if isinstance(mask, PaintedMask):
+        strokes, symmetry = mask.strokes.on(context.grid), context.symmetry
+        if symmetry:
+            strokes = [
+                replace(one, points=symmetry.points(move, one.points)) for one in strokes for move in symmetry.moves
+            ]
+        weights = Painted(Flat() if mask.base is None else weights_of(mask.base, land, context, 0.0, readers), strokes)
+    elif isinstance(mask, ModelStep):
         weights = _Clipped(mask.apply(land, replace(context, seed=derive(context.seed, "mask"))))
     else:
         weights = _Clipped(values_of(mask, land, context, readers))
@@ -128,6 +155,11 @@ def values_of(pattern: Pattern, land: Surface, context: StepContext, readers: Re
     """A formula or an image over `land`, not held within 0 and 1."""
     known, used = readers or {}, sorted(_used(pattern) - {"x", "y"})
     return _Computed(pattern, {name: known.get(name) or reader_of(name, land, context) for name in used})
+
+
+def pattern_of(mask: AnyMask | None) -> Pattern | None:
+    """The formula or image that a mask is, or that its strokes paint over."""
+    return pattern_of(mask.base) if isinstance(mask, PaintedMask) else mask if isinstance(mask, Pattern) else None
 
 
 def reads_heights(mask: AnyMask | None, feather: float) -> bool:
@@ -160,6 +192,16 @@ class _Clipped(Surface):
 
     def heights(self, window: Window) -> Samples:
         return np.clip(self._weights.heights(window), 0, 1)
+
+
+class _Everywhere(Surface):
+    """A shape at each of its images."""
+
+    def __init__(self, weights: Surface, symmetry: Symmetry) -> None:
+        self._weights, self._symmetry = weights, symmetry
+
+    def heights(self, window: Window) -> Samples:
+        return self._symmetry.greatest(self._weights.heights, window)
 
 
 class _Covered(Surface):

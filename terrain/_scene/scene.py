@@ -246,8 +246,9 @@ class Scene:
         maker = next((i for i, entry in enumerate(self.entries) if entry.kind == "regions" and entry.shared.enabled), 0)
         span = max(self.grid.extent, self.grid.extent_north)
         local, running = local_edits(self.entries), [i for i in self.order if self.entries[i].shared.enabled]
+        edits = local | {index for index in running if self.entries[index].step.moves_rivers}
         last_edits = {
-            index for index, following in pairwise([*running, -1]) if index in local and following not in local
+            index for index, following in pairwise([*running, -1]) if index in edits and following not in edits
         }
         for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
             step, name, rough = entry.step, entry.shared.name, index >= self.rough_from
@@ -262,7 +263,9 @@ class Scene:
             regions = self.regions if index >= maker else ()
             by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
             contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather))
-            contexts[-1] = replace(contexts[-1], local=index in local, reroutes=index in last_edits, symmetry=symmetry)
+            contexts[-1] = replace(
+                contexts[-1], local=index in local, reroutes=index in last_edits and not rough, symmetry=symmetry
+            )
             natural = step.natural_grid(natural)
         return contexts
 

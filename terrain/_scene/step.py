@@ -14,6 +14,7 @@ from terrain._core.surface import Surface
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.shapes import Shape, Strip
 from terrain._scene.places import Polylines
+from terrain._scene.strokes import Strokes
 
 ByPlace = dict[str, float] | Pattern
 """A key's number in some regions, or a formula for it."""
@@ -70,6 +71,8 @@ class Step(Parameters):
     varying: ClassVar[tuple[str, ...]] = ()
     """The keys that also take a table by region, or a formula."""
 
+    moves_rivers: ClassVar[bool] = False
+    """True if earlier rivers are mended after the step, as they are after a local edit."""
     needs_sea: ClassVar[bool] = False
     looks_ahead: ClassVar[bool] = False
     """True if the step needs to know `StepContext.refined_later`."""
@@ -116,6 +119,6 @@ def files_named_by(parameters: Parameters) -> list[Path]:
     for _, value in parameters:
         if isinstance(value, Parameters):
             files += files_named_by(value)
-        elif isinstance(file := value.file if isinstance(value, Pattern | Polylines) else value, Path):
+        elif isinstance(file := value.file if isinstance(value, Pattern | Polylines | Strokes) else value, Path):
             files.append(file)
     return files

@@ -42,6 +42,11 @@ def test_heights_and_water_are_symmetric(arena):
         assert np.array_equal(values, IMAGES[name](values))
 
 
+def test_materials_agree_with_the_repeated_trees(arena):
+    forest = arena[0].map("forest")
+    assert np.abs(forest - IMAGES[arena[1]](forest)).mean() < 0.01 * forest.mean()
+
+
 def test_windows_are_parts_of_the_whole(arena):
     assert np.array_equal(arena[2], arena[0].heights[48:, 32:97])
 

@@ -29,10 +29,10 @@ def local_edit(drawn: Surface, before: Surface, grid: Grid, seed: int, erodes: b
     """`drawn` is the land `before` with the feature. See `weathered` for `erodes`."""
     change = change_between(before, drawn)
     assert change
-    return _Edited(weathered(drawn, before, change.box, seed, erodes), before, grid, change.box)
+    return Edited(weathered(drawn, before, change.box, seed, erodes), before, grid, change.box)
 
 
-class _Edited(Surface):
+class Edited(Surface):
     """Earlier roads and sites stay as they were built, and ground that moved loses its old water."""
 
     below: Surface

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from terrain._core.changes import part_within
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.surface import Surface, evaluate
-from terrain._landforms.constraints import Basin, Edit
+from terrain._landforms.constraints import Basin, Course, Edit
 from terrain._landforms.edits.links import Links
 from terrain._landforms.edits.local_edit import MOVED
 from terrain._landforms.filters import dilated
@@ -35,6 +35,8 @@ _MARGIN, _GAPS = 3, 6
 """Cells around the ground that moved that count as moved, and half the widest gap in it that does."""
 _ANY_HOLLOW = 1000
 """Lakes to look for, since an edit may have dammed a valley."""
+_SMALL = 0.02
+"""The share of the map below which an edit that touches no water is not worth a new routing."""
 _SAME_LEVEL = 0.05
 _STIRRED = 0.01
 """Metres. An old bed that moved by more is cut again."""
@@ -48,10 +50,14 @@ def rerouted(land: Surface) -> Surface:
         return land
     old = last.waters
     plain = replace(old.source.rivers, lakes=_ANY_HOLLOW, floodplain=0.0, wetland=0.0, braids=0.0, waterfalls=0.0)
-    new = extract_waters(land, plain)
-    routing = new.source.routing
+    routing = old.source.routing
     moved = _moved(land, last, features[since:], routing)
-    zone, pools, new_pools = _with_lakes(_filled_in(moved > MOVED), old, new, routing)
+    zone = _filled_in(moved > MOVED)
+    brings_water = any(isinstance(feature, Basin | Course) for feature in features[since:])
+    if not brings_water and zone.mean() < _SMALL and not _touches(old, zone | (moved > _STIRRED), routing):
+        return Watered(land, old)
+    new = extract_waters(land, plain)
+    zone, pools, new_pools = _with_lakes(zone, old, new, routing)
     oxbows = [stream for stream in old.source.streams if stream.kind == "oxbow"]
     for cells in (cells_under(oxbow.points, routing)[0] for oxbow in oxbows):
         zone.flat[cells] |= zone.take(cells).any()
@@ -95,6 +101,12 @@ def _moved(land: Surface, last: Surface, features: Sequence[object], routing: Ro
         elif isinstance(feature, Basin) and (part := part_within(whole, feature.surroundings)):
             moved[part.within(whole)] += 2 * MOVED * feature.shore.cover(part)
     return routing.own(moved)
+
+
+def _touches(waters: Waters, cells: np.ndarray, routing: RoutingGrid) -> bool:
+    network = waters.network
+    lines = [reach.points[:, :2] for reach in network.reaches] + [ring for lake in network.lakes for ring in lake.rings]
+    return bool(lines) and bool(cells.take(routing.nearest_cells(np.concatenate(lines))).any())
 
 
 def _filled_in(cells: np.ndarray) -> np.ndarray:

@@ -69,12 +69,14 @@ class Channels:
     def __add__(self, other: "Channels") -> "Channels":
         both = copy(self)
         both._points = np.concatenate([self._points, other._points])
+        both.gorges = self.gorges + other.gorges
         both._index(np.concatenate([self._first, other._first + len(self._points)]))
         return both
 
     def only(self, wanted: Callable[[Doubles], np.ndarray]) -> "Channels":
         """The stretches whose ends are both among the wanted places."""
         some, kept = copy(self), wanted(self._points[:, :2] * (1, -1))
+        some.gorges = [gorge for gorge in self.gorges if wanted(gorge.foot[None])[0]]
         some._index(self._first[kept[self._first] & kept[self._first + 1]])
         return some
 

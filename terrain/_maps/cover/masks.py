@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from terrain._catalogue.materials import MATERIALS
-from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import located
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import derive
@@ -14,7 +13,7 @@ from terrain._maps.cover.weather import weather_on
 from terrain._maps.shape import curvature_on, slope_on
 from terrain._maps.water import drained_area, water_depth
 from terrain._scene.land import Land
-from terrain._scene.masks import weights_of
+from terrain._scene.masks import pattern_of, weights_of
 from terrain._scene.step import StepContext
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings
 
@@ -28,12 +27,18 @@ def masked(land: Land, table: LayerSettings | ScatterSettings, shares: Shares, w
     if mask is None:
         return np.ones(window.shape, np.float32)
     context = StepContext(
-        scene.grid, seed_of(land, table), scene.sea_level, None, wraps=scene.wraps, scene_seed=scene.seed
+        scene.grid,
+        seed_of(land, table),
+        scene.sea_level,
+        None,
+        wraps=scene.wraps,
+        scene_seed=scene.seed,
+        symmetry=scene.symmetry,
     )
     kind = "layer" if isinstance(table, LayerSettings) else "scatter"
     with located(f"{kind} {table.name!r}: mask"):
         build = partial(weights_of, mask, land.surface, context, table.feather, resolution=table.feather_resolution)
-        if isinstance(mask, Pattern) and mask.formula:
+        if (pattern := pattern_of(mask)) and pattern.formula:
             return build(_readers(land, shares)).heights(window)
         # Edits of one scene may share a land.
         return land.once(("mask", table.name, repr(scene.data)), build).heights(window)

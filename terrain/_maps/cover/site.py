@@ -52,7 +52,7 @@ class SiteFactors:
         self.heights, self.lake = land.heights(window), fresh_depth(land, window)
         self.water = with_sea(self.lake, land.surface, land.scene.sea_level, window, land.heights)
         self.road, self.levelled = self.made("road"), self.made("site")
-        self.patches, self.mottle = zone.patches.heights(window), zone.mottle_on(window)
+        self.patches, self.mottle = (zone.symmetric(read, window) for read in (zone.patches.heights, zone.mottle_on))
         self.ridge = np.clip((self.heights - zone.surroundings.heights(window)) / zone.valley_depth, -1.5, 1.5)
         self.close, self.hillside = zone.closeness(window.grid), zone.hillside
         if magnified := zone.magnification(window.grid):
@@ -61,6 +61,9 @@ class SiteFactors:
             # Seen from close by, every bank and boulder is a slope, but woods follow whole hillsides.
             self.broad_slope = self.slope + self.close * (zone.hillsides.heights(window) - self.slope)
             self.shady += self.close * (zone.shade.heights(window) - self.shady)
+        if zone.symmetry and zone.symmetry.name != "mirror":
+            # A turn makes a shady slope a sunny one.
+            self.shady *= 0
 
         none, sediment = np.zeros(window.shape, np.float32), land.by_product("sediment", window)
         flow = drained_area(land, window) if land.has("flow") and not zone.climate.airless else none

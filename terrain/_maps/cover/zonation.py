@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import derive, generator
 from terrain._core.raster import Raster
+from terrain._core.surface import Reader
+from terrain._core.symmetry import Symmetry
 from terrain._landforms.filters import tent_blurred
 from terrain._maps.shape import gradient_on
 from terrain._maths.octaves.field import OctaveField
@@ -18,6 +21,8 @@ from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
 _OVERVIEW = 257
+_SEAM = 0.02
+"""The share of a symmetric map on each side of a border over which noise fades into its image."""
 _MOTTLE = 384
 _GRAINS = 5
 _HILLSIDE = 25.0
@@ -64,6 +69,7 @@ class Zonation:
     """Metres across the widest map whose overview shows its hillsides."""
     has_outcrops: bool
     """Whether a step has made the bare rock all over the land."""
+    symmetry: Symmetry | None
 
     def closeness(self, grid: Grid) -> float:
         """1 on a level, or where the samples are far closer than a hillside is wide; 0 on a coarse, wide map."""
@@ -77,7 +83,11 @@ class Zonation:
     def noise(self, name: str, metres: float, hurst: float, window: Window) -> Samples:
         """Of unit deviation, in patches about so many metres across on a map of any extent. Each name has its own."""
         field = OctaveField(derive(self.seed, name), max(metres, 1e-6 * window.grid.extent), self.wraps)
-        return field.at(window, hurst, gain=math.sqrt(1 - 4**-hurst) / _OCTAVE_DEVIATION)
+        return self.symmetric(partial(field.at, hurst=hurst, gain=math.sqrt(1 - 4**-hurst) / _OCTAVE_DEVIATION), window)
+
+    def symmetric(self, read: Reader, window: Window) -> Samples:
+        """On a symmetric map, woods and meadows have to lie where the trees of the sector are repeated."""
+        return self.symmetry.repeated(read, window, _SEAM * window.grid.extent) if self.symmetry else read(window)
 
     def mottle_on(self, window: Window) -> Samples:
         """With the same noise again, smaller and turned, as far as the grid can show it."""
@@ -130,6 +140,7 @@ def _survey(land: Land) -> Zonation:
         wraps=land.scene.wraps,
         widest_overview=_WIDEST_OVERVIEW[land.scene.climate_varies],
         has_outcrops=any(entry.step.refines and entry.shared.enabled for entry in land.scene.entries),
+        symmetry=land.scene.symmetry,
     )
 
 

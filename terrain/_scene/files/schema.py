@@ -12,11 +12,12 @@ from terrain._core.declarations.formula import Formula
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._scene.entry import SharedKeys, own_keys
-from terrain._scene.masks import ShapeMask
+from terrain._scene.masks import PaintedMask, ShapeMask
 from terrain._scene.model_step import model_keys
 from terrain._scene.places import Polylines
 from terrain._scene.scene import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
+from terrain._scene.strokes import BRUSHES, Strokes
 from terrain.fields import _MODELS as MODELS
 
 Schema = dict[str, Any]
@@ -35,9 +36,8 @@ def scene_schema() -> Schema:
     steps = {kind: {**own_keys(kind), **SharedKeys.model_fields} for kind in (*MODELS, *STEPS)}
     keys["step"] = {"type": "array", "minItems": 1, "items": _by_kind(steps)}
     models = _by_kind({kind: model_keys(kind) for kind in MODELS})
-    mask = {
-        "anyOf": [_TEXT, {**_NUMBER, "minimum": 0, "maximum": 1}, _table(ShapeMask.model_fields, ShapeMask), models]
-    }
+    drawn = [_table(table.model_fields, table) for table in (ShapeMask, PaintedMask)]
+    mask = {"anyOf": [_TEXT, {**_NUMBER, "minimum": 0, "maximum": 1}, *drawn, models]}
     about = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "Terrain scene"}
     return {**about, **scene, "required": ["step"], "definitions": {"mask": mask}}
 
@@ -75,6 +75,14 @@ def key_schema(field: FieldInfo) -> Schema:
     types = _types_in(field.annotation)
     if ShapeMask in types:
         return {"allOf": [{"$ref": "#/definitions/mask"}]}
+    if Strokes in types:
+        stroke = {
+            "brush": {"enum": list(BRUSHES)},
+            "path": _POINTS,
+            **dict.fromkeys(("width", "amount", "height"), _NUMBER),
+        }
+        table = {"type": "object", "properties": stroke, "required": ["path"], "additionalProperties": False}
+        return {"anyOf": [{"type": "array", "items": table}, _TEXT]}
     if Polylines in types:
         return {"anyOf": [_POINTS, _TEXT]}
     if types <= {Formula, Pattern, type(None)}:

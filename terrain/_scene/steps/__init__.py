@@ -29,6 +29,7 @@ STEPS: Registry[type[Step]] = Registry(
         "mountain": "terrain._scene.steps.drawn:Mountain",
         "valley": "terrain._scene.steps.drawn:Valley",
         "lake": "terrain._scene.steps.drawn:LakeStep",
+        "sculpt": "terrain._scene.steps.sculpt:Sculpt",
         "sweep": "terrain._scene.steps.sweep:Sweep",
     },
     entry_point_group="terrain.steps",
