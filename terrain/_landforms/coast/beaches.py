@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples
+from terrain._core.varying import Local
 from terrain._landforms.coast.mouths import Channel
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.points import Points
@@ -35,12 +36,15 @@ class Beaches(NamedTuple):
     beach: Samples
 
 
-def with_beaches(ground: Samples, waterline: Samples, sand: Samples, at: Points, coast: CoastParameters) -> Beaches:
+def with_beaches(
+    ground: Samples, waterline: Samples, widening: Local, sand: Samples, at: Points, coast: CoastParameters
+) -> Beaches:
     """The ground with its beaches, in metres above the sea. `waterline` is metres inland of theirs."""
     metre = coast.metre
     unit = metre * max(coast.scale / 50, 1) ** 0.6
     slow, cusps = at.noise("bars", 1.5 * coast.scale, 1.4), at.noise("cusps", 0.5 * _CUSP * metre, 2.0)
     breadth = np.clip(0.95 + 0.3 * at.noise("breadth", 4 * coast.scale, 1.8), 0.45, 1.6)
+    breadth += 0.8 * widening / (_DUNE_FRONT[1] * unit)
     up = waterline / (unit * np.where(waterline > 0, breadth, np.float32(1)))
     out = np.maximum(-up, 0)
 

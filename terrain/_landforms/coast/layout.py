@@ -1,6 +1,7 @@
 """The whole-map work: how far the cliffs have retreated, where sand gathers, and where rivers come out."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -9,11 +10,12 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._core.varying import greater, lesser, local
+from terrain._core.varying import Varying, anywhere, greater, lesser, local
 from terrain._landforms.coast.cliffs import UPPER_GRADIENT
 from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
 from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
 from terrain._landforms.coast.parameters import CoastParameters
+from terrain._landforms.coast.shelf import lay_shelf
 from terrain._landforms.constraints import Basin, Course, Delta, Road, Summits
 from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.hydrology.flooding import drained_area
@@ -57,6 +59,10 @@ class CoastLayout:
     """The share by which the sea's depth changes."""
     reach: Raster
     """1 near the shore, and 0 where the land stays as it is."""
+    shelf: Raster | None
+    """Metres above the sea up to which its floor is filled."""
+    widening: Varying
+    """Metres by which beaches are broader than their profile."""
     stacks: Doubles
     """Rows of east, north, radius, the factor on it along the strike, and the strike."""
     channels: tuple[Channel, ...]
@@ -91,8 +97,13 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
     rivers = _near_mouths(mouths, grid, coast)
     shore = np.minimum(foot, inland)
     depth = spread_from(-above, ramp(inland, 0, -scale) * ramp(inland, -2 * scale, -scale), grid, 0.7 * scale)
-    supply = _supply(shore, waves, rivers, backing, depth, grid, coast)
-    waterline, sand, channels, deltas = _deposits(inland, shore, depth * (0.5 + waves), supply, mouths, grid, coast)
+    shelf = lay_shelf(inland, attack, grid, coast) if anywhere(coast.shelf) else None
+    sandy_depth = depth if shelf is None else np.minimum(depth, -shelf.floor)
+    supply = _supply(shore, waves, rivers, backing, sandy_depth, grid, coast)
+    widening: Any = 0.0 if shelf is None else blurred(shelf.beach * supply, grid, scale)
+    waterline, sand, channels, deltas = _deposits(
+        inland, shore + widening, depth * (0.5 + waves), supply, mouths, grid, coast
+    )
 
     free = ramp(clearance, grid.cell_size, grid.cell_size + 0.3 * scale)
     tallest = float(above[foot < 2 * scale].max(initial=0))
@@ -109,6 +120,8 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
         Raster(sand, "linear"),
         Raster(_deepening(above, inland, grid, coast) * free, "smooth"),
         Raster(reach * free, "linear"),
+        None if shelf is None else Raster(shelf.floor - (1 - free) * 4 * scale),
+        widening if shelf is None else Raster(widening, "linear"),
         _stacks(above, foot, attack * cutting, grid, coast),
         tuple(channels),
         tuple(deltas),

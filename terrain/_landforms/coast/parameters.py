@@ -18,6 +18,8 @@ class CoastParameters:
     """The gradient of a low cliff."""
     beaches: Varying
     stacks: Varying
+    shelf: Varying
+    """Metres of shallows off the shore."""
     waves: float | None
     """The bearing that the swell comes from, in radians; None for the side with the most open sea."""
     wraps: bool

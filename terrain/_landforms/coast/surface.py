@@ -42,6 +42,8 @@ class Coastal(Surface):
             depth = np.maximum(np.float32(self._coast.level - 3 * self._coast.metre) - shaped, 0)
             most = np.float32(0.6 * self._coast.scale)
             shaped = shaped - depth * most / (depth + most) * self._layout.deepening.heights(window)
+        if self._layout.shelf:
+            shaped = np.maximum(shaped, self._layout.shelf.heights(window) + np.float32(self._coast.level))
         return shaped
 
     def footprint(self, window: Window) -> Samples:
@@ -87,9 +89,8 @@ class Coastal(Surface):
         sand = at.of(layout.sand)
         if (on := (sand > 0) & (heights < HIGHEST_DUNE * coast.metre)).any():
             sandy = at.where(on)
-            heights[on], buried[on], beach[on] = with_beaches(
-                heights[on], sandy.of(layout.waterline), sand[on], sandy, coast
-            )
+            waterline, widening = sandy.of(layout.waterline), sandy.value(layout.widening)
+            heights[on], buried[on], beach[on] = with_beaches(heights[on], waterline, widening, sand[on], sandy, coast)
         heights, bed = with_channels(heights, layout.channels, at, coast)
 
         covered = np.maximum(buried, bed)

@@ -18,7 +18,7 @@ class Coast(Step):
     """Cut cliffs, rock platforms and stacks where waves strike, and lay beaches and deltas in shelter."""
 
     needs_sea = True
-    varying = ("retreat", "steepness", "stacks", "beaches")
+    varying = ("retreat", "steepness", "stacks", "beaches", "shelf")
 
     retreat: float | None = Field(
         None,
@@ -30,6 +30,12 @@ class Coast(Step):
     steepness: float = Field(74.0, ge=40, le=85, description="Degrees of a typical cliff. Tall ones lean back.")
     stacks: float = Field(1.0, ge=0, le=5, description="How many stacks stand off the cliffs: 0 is none.")
     beaches: float = Field(1.0, ge=0, le=3, description="How much sand there is: 0 none, 1 in bays, 3 on most shores.")
+    shelf: float = Field(
+        0.0,
+        ge=0,
+        le=MAX_METRES,
+        description="Metres of sandy shallows that fringe the shore. The beaches behind them are broader.",
+    )
     waves: float | None = Field(
         None,
         ge=-360,
@@ -39,8 +45,9 @@ class Coast(Step):
 
     def check(self, grid: Grid) -> None:
         most = _most_retreat(grid)
-        if self.retreat and self.retreat > most:
-            raise InputError(f"retreat: must be at most a quarter of the map, {most:g} m, not {self.retreat:g}")
+        for key, metres in (("retreat", self.retreat), ("shelf", self.shelf)):
+            if metres and metres > most:
+                raise InputError(f"{key}: must be at most a quarter of the map, {most:g} m, not {metres:g}")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.coast.layout import lay_out
@@ -73,6 +80,7 @@ class Coast(Step):
             steepness=mapped(lambda degrees: math.tan(math.radians(degrees)), value("steepness", self.steepness)),
             beaches=value("beaches", self.beaches),
             stacks=value("stacks", self.stacks),
+            shelf=mapped(lambda metres: min(metres, _most_retreat(context.grid)), value("shelf", self.shelf)),
             waves=None if self.waves is None else math.radians(self.waves),
             wraps=context.wraps,
         )

@@ -203,3 +203,15 @@ def test_its_keys_vary_by_place():
     lost, beach = BAYS - evaluate(land, GRID.whole), land.by_product("beach", GRID.whole)
     assert lost[X < 900].max() > 20 and lost[X > 1200].max() < 6
     assert beach[X > 1200].sum() > 1000 and not beach[X < 700].any()
+
+
+def test_a_shelf_makes_the_sea_shallow_and_the_beaches_broad():
+    land = coast(BAYS, shelf=150)
+    heights, plain = evaluate(land, GRID.whole), evaluate(bays(), GRID.whole)
+    near, far = (INLAND < -60) & (INLAND > -110), INLAND < -550
+    assert np.median(heights[near]) > -4 > np.median(plain[near]) and np.array_equal(heights[far], plain[far])
+    dry, before = (
+        np.sum(surface.by_product("beach", GRID.whole) * (above > 0))
+        for surface, above in ((land, heights), (bays(), plain))
+    )
+    assert dry > 1.4 * before
