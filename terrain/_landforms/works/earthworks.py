@@ -14,7 +14,7 @@ from terrain._landforms.water.standing import with_water
 from terrain._landforms.water.surface import Watered
 from terrain._landforms.water.waters import Waters
 
-_FORD = 0.12
+FORD_DEPTH = 0.12
 """Metres of water over a road."""
 _CLEARED = ("flow", "rock", "scree", "bed", "beach")
 _BANKS = 30.0
@@ -88,7 +88,7 @@ class Earthworks(Surface):
         beside = np.maximum(gap, 0)
         freed = beside / np.maximum(1 - (beside / _BANKS) ** 2, 1e-6)
         held = np.zeros(len(near), bool) if roadway is None else roadway.take(near)
-        highest = level + np.where(held, 3.0, 0.8) * freed - np.clip(-self.dip * gap, 0, _FORD) - 0.004 * (gap < 0)
+        highest = level + np.where(held, 3.0, 0.8) * freed - np.clip(-self.dip * gap, 0, FORD_DEPTH) - 0.004 * (gap < 0)
         lowest = np.where(held, -np.inf, level - np.maximum(freed - 1.5 * window.grid.cell_size, 0))
         after.ravel()[near] = np.clip(after.take(near), np.minimum(before, lowest), np.maximum(before, highest))
         return after

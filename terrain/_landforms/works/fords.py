@@ -49,6 +49,8 @@ class Crossings:
         self._levels = [reach.points[:, 2].copy() for reach in self._reaches]
         self._fixed_points: dict[int, np.ndarray] = {}
         self._earlier = earlier
+        self.forded: list[np.ndarray] = []
+        """The points of the line at each ford that could be levelled."""
 
         rivers = np.array([shapely.linestrings(reach.points[:, :2]) for reach in self._reaches], object)
         places, widths = shapely.points(line), np.array([reach.width.max() for reach in self._reaches])
@@ -89,6 +91,7 @@ class Crossings:
             return None
         for stretch in ford.stretches:
             self._flatten(stretch, level)
+        self.forded.append(ford.points)
         return level
 
     def banks(self) -> tuple[np.ndarray, Doubles]:

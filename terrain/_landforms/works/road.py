@@ -15,6 +15,7 @@ from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Strip
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.alignment import Alignment, align
+from terrain._landforms.works.aprons import Aprons
 from terrain._landforms.works.bench import Bench
 from terrain._landforms.works.corridor import RoadParameters
 from terrain._landforms.works.earthworks import Earthworks
@@ -37,14 +38,17 @@ def build_road(
     sea_level: float | None,
     waters: Waters | None,
     rough: bool = False,
+    apron: float = 0.0,
 ) -> Surface:
-    """`grade` is a tangent."""
+    """`grade` is a tangent, and `apron` the metres over which a river's bed rises to a ford."""
     parameters = RoadParameters(below, grid, width, grade, sea_level, 2 if rough else 1)
     alignment, heights, crossings, flaws = _with_fewest_flaws(parameters, path, waters)
     for flaw in flaws:
         warn(f"within its grade, a road {flaw}")
     if crossings:
         below, waters = crossings.levelled(below)
+        if apron and crossings.forded:
+            below = Aprons(below, waters, [alignment.line[points] for points in crossings.forded], width, apron)
     road = Road(name, np.column_stack([alignment.line, heights]), width)
     return _Roadway(below, waters, road, grade, _reaches(road, alignment)).finished()
 

@@ -83,6 +83,8 @@ def _step_keys(steps: list[Tables], index: int, names: set[str]) -> Tables:
         keys["draw"] = index + 1
     if _kind(step) in _DRAWN and any(_kind(earlier) in ("erode", "detail") for earlier in steps[:index]):
         keys["local"] = False
+    if _kind(step) == "road" and any(_kind(earlier) == "rivers" for earlier in steps[:index]):
+        keys["apron"] = 0
     if step.get("feather") and (_is_image_or_model(step.get("mask")) or _is_broad_formula(step.get("mask"), names)):
         keys["feather_resolution"] = _FEATHER_SAMPLES
     return keys

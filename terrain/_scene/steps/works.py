@@ -16,6 +16,7 @@ from terrain._scene.step import Step, StepContext
 _SMALLEST_SITE = 1e-5
 _WIDEST_ROAD = 0.05
 """Both are shares of the map's longer side."""
+_APRON = 3
 _DETOUR = 0.1
 """How far a road usually strays from its points, as a share of their span."""
 
@@ -73,6 +74,9 @@ class RoadStep(Step):
     )
     width: Length | None = Field(None, description="Metres from edge to edge (default: 6, and less on a tiny map).")
     grade: float = Field(10.0, ge=0.5, le=100, description="The steepest that it may be, in per cent.")
+    apron: float | None = Field(
+        None, ge=0, le=1000, description="Metres over which a river's bed rises to a ford (default: three widths)."
+    )
 
     def check(self, grid: Grid) -> None:
         if len(self._line(grid)) < 2:
@@ -87,7 +91,8 @@ class RoadStep(Step):
         grid, sea = context.grid, context.sea_level
         waters = rivers_of(below, grid, sea, context.wraps)
         line, width = self._line(grid), self._width(grid)
-        return build_road(below, grid, context.name, line, width, self.grade / 100, sea, waters, context.rough)
+        apron = _APRON * width if self.apron is None else self.apron
+        return build_road(below, grid, context.name, line, width, self.grade / 100, sea, waters, context.rough, apron)
 
     def place(self, grid: Grid) -> Strip:
         line = self._line(grid)

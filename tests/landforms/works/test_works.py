@@ -149,6 +149,19 @@ def test_a_road_fords_a_river():
     assert steepest(points, sampled(land, land.heights(), points)) <= 0.1
 
 
+def test_the_bed_rises_gently_to_a_ford():
+    def steepest_bed(apron):
+        road = {"kind": "road", "path": [[300, 150], [300, 250]], "width": 6, "apron": apron}
+        land = after(brook(0.02), BROOK, road)
+        line = max((reach.points for reach in network(land).reaches), key=len)
+        middle = shapely.get_coordinates(shapely.linestrings(line[:, :2]).segmentize(0.5))
+        middle = middle[shapely.dwithin(shapely.linestrings(road_of(land)[:, :2]), shapely.points(middle), 20)]
+        assert sampled(land, water_depth(land, land.window), middle).min() > 0.02
+        return np.abs(np.diff(sampled(land, land.heights(), middle)) / np.diff(lengths_along(middle))).max()
+
+    assert steepest_bed(18) < 0.15 < 0.3 < steepest_bed(0)
+
+
 @pytest.mark.parametrize(
     ("fall", "paths", "grade"),
     [
