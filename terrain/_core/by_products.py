@@ -20,6 +20,7 @@ BY_PRODUCTS = {
     "wear": ByProduct("m", "Ground that was taken away."),
     "lake": ByProduct("m", "The depth of fresh water, in lakes and rivers."),
     "sea": ByProduct("m", "The depth of a real place's sea, where its file has no bed."),
+    "uplift": ByProduct("0 to 1", "How fast the land rises: 1 in a young range."),
     "hardness": ByProduct("0 to 1", "How well the rock resists erosion."),
     "rock": ByProduct(SHARE, "Bare rock."),
     "scree": ByProduct(SHARE, "Fallen rock."),

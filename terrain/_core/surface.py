@@ -14,6 +14,7 @@ from terrain._core.progress import Task
 
 BLOCK = 512
 PROBE = 257
+_FINEST_ASKED = 1025
 BAND = (BLOCK + 2) ** 2
 """Samples that a thread takes at once. With fewer, NumPy's calls are so short that threads queue for the GIL."""
 
@@ -45,7 +46,9 @@ class Surface(ABC):
         return self.below.by_product(name, window) if self.below else None
 
     def has(self, by_product: str, grid: Grid) -> bool:
-        return self.by_product(by_product, Window(grid, 0, 0, 1, 1)) is not None
+        # Even one sample of a fine grid could cost a block of every level of `refine`.
+        asked = grid if max(grid.shape) <= _FINEST_ASKED else grid.resized(_FINEST_ASKED)
+        return self.by_product(by_product, Window(asked, 0, 0, 1, 1)) is not None
 
     def footprint(self, window: Window) -> Samples | None:
         """Where the step that made this surface acted, from 0 to 1; None for everywhere."""

@@ -15,6 +15,7 @@ from terrain._core.kernels.simd import as_double
 from terrain._core.kernels.simd_memory import SQUARE, aligned_zeros, load_some, prefetch, store, transpose
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
+from terrain._core.resampling import resampled
 from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import (
@@ -68,13 +69,7 @@ class Blurred(Surface):
         self._wraps = wraps
 
     def heights(self, window: Window) -> Samples:
-        grid, coarse = window.grid, self._coarse(window.grid)
-        if coarse == grid:
-            return self._on_own_grid(window)
-        rows, columns = window.positions_in(*coarse.shape)
-        top, left = int(rows[0]), int(columns[0])
-        source = Window(coarse, top, left, int(rows[-1]) - top + 1, int(columns[-1]) - left + 1).padded(3)
-        return Raster(self._on_own_grid(source)).on_lattice(rows - source.row, columns - source.column)
+        return resampled(self._on_own_grid, self._coarse(window.grid), window)
 
     def _coarse(self, grid: Grid) -> Grid:
         span = max(grid.extent, grid.extent_north)

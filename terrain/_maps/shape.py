@@ -25,7 +25,7 @@ def curvature(land: Land) -> Layer:
     read = with_halo(land, 2, _curvature)
 
     def limits() -> tuple[float, float]:
-        largest = land.once(("curvature", land.grid), lambda: _usual_limit(read, land.grid.whole))
+        largest = land.once(("curvature", land.grid), lambda: _usual_limit(read, land.whole))
         return -largest, largest
 
     return Layer("curvature", land.window, read, limits, unit="1/m")
@@ -116,7 +116,11 @@ def _usual_limit(read: Reader, whole: Window) -> float:
     """The magnitude that 99% of fixed patches stay under; the few sharpest spots would turn the rest grey."""
     centres = (np.arange(_PATCHES_A_SIDE) + 0.5) / _PATCHES_A_SIDE
     patches = [
-        read(Window(whole.grid, int(down * whole.rows), int(across * whole.columns), 1, 1).padded(_PATCH_RADIUS))
+        read(
+            Window(
+                whole.grid, whole.row + int(down * whole.rows), whole.column + int(across * whole.columns), 1, 1
+            ).padded(_PATCH_RADIUS)
+        )
         for down in centres
         for across in centres
     ]

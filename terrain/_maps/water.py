@@ -27,7 +27,7 @@ _ROUTING_BYTES = 64
 
 def network(land: Land) -> Network:
     """The rivers and lakes of the finished land. Rivers hold water only where a `rivers` step has cut their beds."""
-    return _watered(land).waters.network
+    return _watered(land).waters.network_in(land.window)
 
 
 def fresh_depth(land: Land, window: Window) -> Samples:
@@ -138,5 +138,9 @@ def _by_product(land: Land, name: str, window: Window) -> Samples:
 
 
 def _up_to_deepest(land: Land, name: str, read: Reader) -> Callable[[], tuple[float, float]]:
-    probe = overview(land.grid, _PROBE)
-    return lambda: (0.0, land.once(("deepest", name, probe), lambda: float(read(probe.whole).max()) or 1.0))
+    probe = (
+        land.whole
+        if land.scene.part
+        else overview(land.grid, _PROBE // 2 + 1 if land.scene.is_refined else _PROBE).whole
+    )
+    return lambda: (0.0, land.once(("deepest", name, probe), lambda: float(read(probe).max()) or 1.0))

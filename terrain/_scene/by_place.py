@@ -14,7 +14,7 @@ from terrain._core.errors import InputError, located, unknown
 from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
-from terrain._core.varying import Varying
+from terrain._core.varying import Varying, local
 from terrain._scene.masks import parse_formula, values_of
 from terrain._scene.names import variable
 from terrain._scene.step import ByPlace, Step, StepContext
@@ -49,7 +49,7 @@ def with_landform_defaults(
     return found
 
 
-def by_place(step: Step, key: str, default: float, below: Surface, context: StepContext) -> Varying:
+def by_place(step: Step, key: str, default: Varying, below: Surface, context: StepContext) -> Varying:
     """The key's value over the land below. `default` holds wherever nothing else is said."""
     given, grid = context.by_place.get(key), context.grid.resized(_SAMPLES)
     if given is None:
@@ -58,11 +58,12 @@ def by_place(step: Step, key: str, default: float, below: Surface, context: Step
         with located(key):
             values = np.clip(evaluate(values_of(given, below, context), grid.whole), *_limits(step, key))
     else:
-        numbers = {region.name: given.get(region.name, default) for region in context.regions}
-        if len(set(numbers.values())) == 1:
-            return float(next(iter(numbers.values())))
+        numbers = {region.name: local(given.get(region.name, default), grid.whole) for region in context.regions}
+        least, most = min(map(np.min, numbers.values())), max(map(np.max, numbers.values()))
+        if least == most:
+            return float(least)
         parts = [np.float32(number) * _weight(below, name, grid.whole) for name, number in numbers.items()]
-        values = np.clip(np.sum(parts, axis=0), min(numbers.values()), max(numbers.values()))
+        values = np.clip(np.sum(parts, axis=0), float(least), float(most))
     return Raster(values, "linear") if np.ptp(values) else float(values.flat[0])
 
 

@@ -13,6 +13,8 @@ from terrain._core.grid import Grid, Samples, Window
 from terrain._core.layer import Layer
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
+from terrain._core.resampling import covering
+from terrain._core.spill_file import SpillFile
 from terrain._core.surface import BLOCK, Reader, Surface, evaluate
 from terrain._formats.mosaics.crop import window_within
 from terrain._scene.scene import Scene
@@ -20,7 +22,10 @@ from terrain._scene.scene import Scene
 Value = TypeVar("Value")
 
 MOST_HELD = 4200**2
-"""Up to this many samples are kept once computed. Larger maps are computed again as they are read."""
+"""Up to this many samples are kept once computed. Larger maps go to a temporary file, or are computed again."""
+_MOST_REFINED = 8200**2
+_HEADROOM = 0.1
+"""A refined world of more samples gets its coarse height range, wider by this share each way."""
 
 
 class _Memo:
@@ -48,13 +53,20 @@ class Land:
     scene: Scene
     window: Window
     _memo: _Memo = field(default_factory=_Memo, repr=False)
-    _held: list[tuple[Window, Samples]] = field(default_factory=list, repr=False)
+    _held: list[tuple[Window, Samples | SpillFile]] = field(default_factory=list, repr=False)
     _sampler: Reader | None = None
 
     @classmethod
     def of(cls, scene: Scene) -> "Land":
         with located("grid.bounds"):
-            return cls(scene, window_within(scene.grid, scene.bounds) if scene.bounds else scene.grid.whole)
+            return cls(
+                scene, window_within(scene.grid, scene.bounds) if scene.bounds else scene.part or scene.grid.whole
+            )
+
+    @property
+    def whole(self) -> Window:
+        """All of the scene on this land's grid: the whole map, or what `grid.window` takes of it."""
+        return covering(self.scene.part, self.grid) if self.scene.part else self.grid.whole
 
     @property
     def grid(self) -> Grid:
@@ -107,15 +119,17 @@ class Land:
             self.heights()
 
     def height_range(self, measure: Callable[[], tuple[float, float]] | None = None) -> tuple[float, float]:
-        """The lowest and highest sample of the whole grid, so that all windows of it share one scale.
+        """The lowest and highest sample of the whole scene, so that all windows of it share one scale.
 
         `measure` is a quicker way to the same answer, such as a cluster or a stopped build's record.
         """
-        return self.once(("range", self.grid), measure or partial(self._measure_range, self.grid.whole))
+        if self.scene.is_refined and self.whole.count > _MOST_REFINED:
+            return self.once(("range", self.grid), self._range_with_headroom)
+        return self.once(("range", self.grid), measure or partial(self._measure_range, self.whole))
 
     def own_range(self) -> tuple[float, float]:
         """The lowest and highest sample of this window, which spares a small part the pass over its world."""
-        if self.window == self.grid.whole:
+        if self.window == self.whole:
             return self.height_range()
         return self._measure_range(self.window)
 
@@ -152,8 +166,27 @@ class Land:
 
     def _measure_range(self, window: Window) -> tuple[float, float]:
         _ = self.surface
+        if window == self.window and window.count > MOST_HELD and SpillFile.has_room(window.shape):
+            return self._spill()
         blocks = list(window.blocks(BLOCK, BLOCK))
         return self.joined_range(in_order(self.range_of, blocks), len(blocks))
+
+    def _spill(self) -> tuple[float, float]:
+        """The range of this window, whose heights are then kept on disk."""
+        file, bands = SpillFile(self.window.shape), list(self.window.blocks(BLOCK + 1, self.window.columns))
+
+        def kept(band: Window) -> tuple[float, float]:
+            file.append(heights := self.heights(band))
+            return float(heights.min()), float(heights.max())
+
+        found = self.joined_range(map(kept, bands), len(bands))
+        self._held.append((self.window, file))
+        return found
+
+    def _range_with_headroom(self) -> tuple[float, float]:
+        """Measuring it would refine all of a world for the sake of one window."""
+        low, high = self.surface.bounds(self.grid)
+        return low - _HEADROOM * (high - low), high + _HEADROOM * (high - low)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Land, (self.scene, self.window, self._memo)

@@ -19,8 +19,9 @@ from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import Metres, Parameters, Seed, plain_keys
 from terrain._core.declarations.provenance import provenance
 from terrain._core.errors import InputError, located
-from terrain._core.grid import Grid
+from terrain._core.grid import Grid, Window
 from terrain._core.randomness import derive
+from terrain._core.resampling import covering
 from terrain._core.surface import Flat, Surface
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.symmetric import image_of
@@ -123,6 +124,8 @@ class Scene:
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
     bounds: tuple[float, float, float, float] | None = None
     """The window that is asked for of generated land or an array. Files are cut as they are read."""
+    part: Window | None = None
+    """What `grid.window` takes of the world."""
     rough_from: int = MAX_STEPS
     """The steps after so many are only previewed."""
 
@@ -143,8 +146,12 @@ class Scene:
                     natural = entry.step.natural_grid(natural)
             with located("grid"):
                 size = plain_keys(data.get("grid", {})).get("size")
-                grid = document.grid.grid(natural, keep_shape=str(size).isdecimal())
+                keep_shape = str(size).isdecimal()
+                part = document.grid.part_of(document.grid.grid(natural, keep_shape), keep_shape)
+                grid = part.grid
                 symmetry = document.grid.symmetry_of(grid, any(e.wraps for e in entries if e.shared.enabled))
+                if symmetry and any(entry.kind == "refine" and entry.shared.enabled for entry in entries):
+                    raise InputError("symmetry: cannot be had with the step `refine`")
                 if document.grid.centre and not _reads_files(entries):
                     raise InputError("centre: is for imported files; origin and crs place other land on Earth")
             for number, entry in enumerate(entries, 1):
@@ -156,6 +163,7 @@ class Scene:
         tables = document.water.level, document.render, document.export
         scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
         scene = replace(scene, points_across=document.grid.points_across, symmetry=symmetry)
+        scene = replace(scene, part=part if document.grid.window else None)
         named = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
         scene = replace(scene, weather=document.climate.weather(named)) if named or "climate" in data else scene
         return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)
@@ -167,6 +175,8 @@ class Scene:
     def sampled_on(self, grid: Grid) -> "Scene":
         """The same land in other samples, whose cells need not be square."""
         own = self.grid
+        if self.part:
+            return replace(self, grid=grid, part=covering(self.part, grid))
         # A size in the tables also sets the land's proportions, so only one that keeps them can go there.
         same_shape = (grid.columns - 1) * (own.rows - 1) == (grid.rows - 1) * (own.columns - 1)
         return replace(self.changed({"grid.size": [grid.columns, grid.rows]}) if same_shape else self, grid=grid)
@@ -197,6 +207,10 @@ class Scene:
     def climate_varies(self) -> bool:
         """Whether the cover follows temperature and rain, and not one palette."""
         return self.weather is not None and not self.render.given("palette")
+
+    @property
+    def is_refined(self) -> bool:
+        return any(entry.kind == "refine" and entry.shared.enabled for entry in self.entries)
 
     @property
     def wraps(self) -> bool:

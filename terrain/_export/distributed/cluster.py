@@ -51,7 +51,7 @@ class Cluster(Workers):
 
     def find_height_range(self) -> tuple[float, float]:
         def measure() -> tuple[float, float]:
-            blocks = list(self.land.grid.whole.blocks(_RANGE_BLOCK, _RANGE_BLOCK))
+            blocks = list(self.land.whole.blocks(_RANGE_BLOCK, _RANGE_BLOCK))
             return Land.joined_range(self._in_order(Land.range_of, blocks), len(blocks))
 
         return self.land.height_range(measure)
@@ -63,7 +63,7 @@ class Cluster(Workers):
         def fetch(window: Window) -> Samples:
             return self._start(Land.heights, shared, window)()
 
-        if self.land.window.count > MOST_HELD or self.land.window != self.land.grid.whole:
+        if self.land.window.count > MOST_HELD or self.land.window != self.land.whole:
             self.find_height_range()
         # These threads mostly wait, each for one block.
         with using_threads(min(max(2 * self._slots, thread_count()), MAX_THREADS)):

@@ -32,6 +32,8 @@ def fitted(tool: Target, land: Land, tiles: Any) -> Land:
     sizes = sorted({(x * across, y * down) for family in families for x in family for y in family})
     if not sizes:
         raise InputError(f"tiles: {tool.name} cannot take any size{cut}; use fewer")
+    if land.scene.part == land.window and not land.scene.size_requested:
+        land = _level_resampled(tool, land, sizes, cut)
     if land.window != land.grid.whole:
         return _fitted_window(tool, land, sizes, cut)
 
@@ -58,6 +60,16 @@ def fitted(tool: Target, land: Land, tiles: Any) -> Land:
     listed = ", ".join(map(_shown, sorted(nearest, key=cost)))
     more = "" if larger or counts else "; --tiles makes larger worlds"
     raise InputError(f"size: {tool.name} cannot take {_shown(cells)}{cut}; the nearest: {listed}{more}")
+
+
+def _level_resampled(tool: Target, land: Land, sizes: Iterable[Cells], cut: str) -> Land:
+    """What `grid.window` takes stays the same ground, at the nearest spacing that the tool's sizes allow."""
+    cells = land.window.columns - 1, land.window.rows - 1
+    longer = min((max(size) for size in sizes), key=lambda side: abs(math.log(side / max(cells))))
+    if longer == max(cells):
+        return land
+    warn(f"{tool.name} does not take {_shown(cells)}{cut}, so the land is generated {longer + 1} samples across")
+    return Land.of(land.scene.changed({"grid.size": longer + 1}))
 
 
 def _fitted_window(tool: Target, land: Land, sizes: Iterable[Cells], cut: str) -> Land:

@@ -13,12 +13,14 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from terrain._core.changes import part_within
+from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.constraints import Basin, Course, Edit
 from terrain._landforms.edits.links import Links
 from terrain._landforms.edits.local_edit import MOVED
 from terrain._landforms.filters import dilated
+from terrain._landforms.refinement.rivers import RefinedWaters
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.extraction import extract_waters
 from terrain._landforms.water.network import Reach
@@ -49,6 +51,8 @@ def rerouted(land: Surface) -> Surface:
     if since < 0 or not (last := land.found(Watered)[-1]).waters.cut:
         return land
     old = last.waters
+    if isinstance(old, RefinedWaters):
+        return _in_a_world(land, last, old, features[since:])
     plain = replace(old.source.rivers, lakes=_ANY_HOLLOW, floodplain=0.0, wetland=0.0, braids=0.0, waterfalls=0.0)
     routing = old.source.routing
     moved = _moved(land, last, features[since:], routing)
@@ -88,6 +92,19 @@ def rerouted(land: Surface) -> Surface:
     waters = replace(old, network=network, channels=kept + fresh, pools=pools, runoff=new.runoff, source=source)
     cut = replace(waters, channels=stirred + fresh, pools=new_pools, floors=None)
     return Watered(_Recut(land, cut, waters), waters)
+
+
+def _in_a_world(land: Surface, last: Watered, waters: RefinedWaters, features: Sequence[object]) -> Surface:
+    """Its streams are fixed, since all the ground was shaped around them."""
+    basins = [feature for feature in features if isinstance(feature, Basin)]
+    mended = Watered(land, waters.with_lakes(land, basins))
+    grid = waters.source.routing.grid
+    grid = grid.resized(round(2 * max(grid.extent, grid.extent_north) / waters.cell) + 1)
+    for edit in (feature for feature in features if isinstance(feature, Edit)):
+        part = part_within(grid.whole, edit.box)
+        if part and (evaluate(last.depths, part) > 0)[evaluate(mended.depths, part) == 0].any():
+            warn("a local edit buries a stream, and streams are not rerouted after `refine`; move the edit")
+    return mended
 
 
 def _moved(land: Surface, last: Surface, features: Sequence[object], routing: RoutingGrid) -> Samples:

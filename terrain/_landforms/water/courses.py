@@ -20,7 +20,7 @@ from terrain._landforms.water.inlets import open_inlets
 from terrain._landforms.water.lakes import Lakes
 from terrain._landforms.water.layout import lay_out
 from terrain._landforms.water.meanders import Sampler
-from terrain._landforms.water.oxbows import cut_off
+from terrain._landforms.water.oxbows import cut_off, on_floodplain
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.ponds import Ponds, dig_ponds
 from terrain._landforms.water.routing_grid import RoutingGrid
@@ -106,7 +106,7 @@ def run_rivers(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> C
         streams += open_inlets(streams, heights, rivers.sea_level, routing)
     if anywhere(rivers.braids):
         streams += split_mouths(streams, valleys.land.found(Delta), ground, valleys.still_water, routing, rivers)
-    oxbows = cut_off(streams, floors, ground, routing, rivers.seed) if floors else []
+    oxbows = cut_off(streams, partial(on_floodplain, floors, routing), ground, routing, rivers.seed) if floors else []
     ponds = dig_ponds([*streams, *oxbows], heights, valleys.free, routing, rivers) if anywhere(rivers.wetland) else None
     return Courses(streams, oxbows, floors, ponds, ground)
 

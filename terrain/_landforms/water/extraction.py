@@ -26,11 +26,9 @@ from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.stems import trace
 from terrain._landforms.water.symmetry import symmetric_courses, symmetric_lakes
-from terrain._landforms.water.waters import Source, Waters
+from terrain._landforms.water.waters import SHOALS, Source, Waters
 from terrain._maths.octaves.field import OctaveField
 
-_SHOALS = 9.0
-"""Metres across the largest hollows and shallows of a bed."""
 _SILTED = 0.75
 """The `floodplain` or `wetland` from which there are no lakes unless they are asked for."""
 
@@ -75,7 +73,7 @@ def extract_waters(land: Surface, rivers: RiverParameters) -> Waters:
         channels = Channels([*courses.streams, *courses.oxbows], courses.ground, routing)
         rain = np.full(routing.shape, routing.cell_area, np.float32)
         runoff = Runoff(land, drainage, rain, rivers.hydraulics.least, routing)
-        shoals = OctaveField(derive(rivers.seed, "shoals"), _SHOALS, rivers.wraps)
+        shoals = OctaveField(derive(rivers.seed, "shoals"), SHOALS, rivers.wraps)
         return Waters(
             network,
             channels,

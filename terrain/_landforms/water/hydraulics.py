@@ -54,6 +54,11 @@ def runoff_factor(rain: Samples, humidity: Samples) -> Samples:
     return np.asarray(np.maximum(runoff, _LEAST_RUNOFF) / _USUAL_RUNOFF, np.float32)
 
 
+def natural_width(area: np.ndarray) -> Doubles:
+    """Metres, for so many square metres of temperate land."""
+    return _WIDTH * (area / 1e6) ** _WIDTH_POWER
+
+
 def depth_of(width: Doubles) -> Doubles:
     return _DEPTH * width**_DEPTH_POWER
 

@@ -1,6 +1,6 @@
 """Oxbow lakes: loops that a river has cut off, and left on its floodplain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -26,9 +26,12 @@ _FREEBOARD, _UNEVEN = 0.35, 1.6
 """Metres from the lowest bank down to the water, and the most by which the banks may differ."""
 _POINTS = 33
 
+HasRoom = Callable[[Doubles, Doubles], np.ndarray]
+"""Which of these loops, of these widths, lie where an oxbow may."""
+
 
 def cut_off(
-    streams: Sequence[Stream], floors: Floodplains, ground: Sampler, routing: RoutingGrid, seed: int
+    streams: Sequence[Stream], has_room: HasRoom, ground: Sampler, routing: RoutingGrid, seed: int
 ) -> list[Stream]:
     """Each is a channel of still water."""
     if not streams:
@@ -41,11 +44,7 @@ def cut_off(
             continue
         random = generator(seed, "oxbows", *np.rint(stream.points[0] / routing.cell).astype(int))
         loops, width = _loops(stream, routing.cell, random)
-        fits = ((loops > 0) & (loops < routing.size)).all(axis=(1, 2))
-        fits &= (routing.read(floors.edges[0], loops) < 0.8 * width[:, None]).all(axis=1)
-        fits &= (routing.read(floors.share, loops) > 0.99).all(axis=1)
-        if floors.gravel:
-            fits &= (routing.read(floors.gravel, loops) > 0).all(axis=1)
+        fits = ((loops > 0) & (loops < routing.size)).all(axis=(1, 2)) & has_room(loops, width)
         for loop, broadest in zip(loops[fits], width[fits], strict=True):
             gaps, nearest = channels.query(loop)
             banks, middle = ground(loop), loop.mean(axis=0)
@@ -59,6 +58,11 @@ def cut_off(
                 oxbows.append(Stream(loop, tapered, np.zeros(_POINTS), level, -np.inf, True, kind="oxbow", bars=0.0))
                 taken = np.vstack([taken, [*middle, radius]])
     return oxbows
+
+
+def on_floodplain(floors: Floodplains, routing: RoutingGrid, loops: Doubles, width: Doubles) -> np.ndarray:
+    fits = (routing.read(floors.edges[0], loops) < 0.8 * width[:, None]) & (routing.read(floors.share, loops) > 0.99)
+    return np.asarray((fits & (routing.read(floors.gravel, loops) > 0) if floors.gravel else fits).all(axis=1))
 
 
 def outline(oxbow: Stream) -> Lake:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from terrain._core.changes import Box
 from terrain._core.grid import Samples, Window
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.filters import dilated
@@ -12,7 +13,7 @@ from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.floodplains import Floodplains
 from terrain._landforms.water.gorges import GorgeSamples
 from terrain._landforms.water.meanders import Sampler
-from terrain._landforms.water.network import Network
+from terrain._landforms.water.network import Network, Reach
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.ponds import Ponds
 from terrain._landforms.water.pools import Pool
@@ -21,6 +22,8 @@ from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.streams import Stream
 from terrain._maths.octaves.field import OctaveField
 
+SHOALS = 9.0
+"""Metres across the largest hollows and shallows of a bed."""
 _FADING = 0.42
 """Routing cells over which the drained area falls by a factor of e beside a stream."""
 
@@ -49,6 +52,14 @@ class Waters:
     floors: Floodplains | None
     source: Source
     symmetry: Symmetry | None
+
+    def network_in(self, window: Window) -> Network:
+        """At least those rivers and lakes that reach the window."""
+        return self.network
+
+    def reaches_near(self, box: Box) -> tuple[Reach, ...]:
+        """At least those that come into the box."""
+        return self.network.reaches
 
     def levels(self, window: Window) -> Samples:
         """The height up to which ground is under fresh water, or minus infinity."""

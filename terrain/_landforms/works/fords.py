@@ -45,7 +45,7 @@ class Crossings:
     """The rivers near a road, with levels that change as its fords are levelled one by one."""
 
     def __init__(self, waters: Waters, line: Doubles, bench: float, earlier: Sequence[Road]) -> None:
-        self._waters, self._reaches, self._bench = waters, waters.network.reaches, bench
+        self._waters, self._reaches, self._bench = waters, waters.reaches_near(box_around(line, _BACKWATER)), bench
         self._levels = [reach.points[:, 2].copy() for reach in self._reaches]
         self._fixed_points: dict[int, np.ndarray] = {}
         self._earlier = earlier

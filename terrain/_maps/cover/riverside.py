@@ -75,7 +75,7 @@ def _survey(land: Land) -> tuple[Raster, Raster, float] | None:
     depth = fresh_depth(land, grid.whole)
     reach, level = np.where(depth > 0, _LAKE_SHORE, 0.0), land.heights(grid.whole) + depth
     # A stream may pass between the samples.
-    for river in network(land).reaches if land.has("bed") else ():
+    for river in network(land.at(grid.whole)).reaches if land.has("bed") else ():
         east, north, surface = river.points[river.depth > 0].T
         row = np.clip(np.rint((grid.extent_north - north) / grid.cell_north), 0, grid.rows - 1).astype(np.intp)
         column = np.clip(np.rint(east / grid.cell_size), 0, grid.columns - 1).astype(np.intp)

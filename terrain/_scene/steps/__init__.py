@@ -7,7 +7,9 @@ STEPS: Registry[type[Step]] = Registry(
     "step",
     {
         "regions": "terrain._scene.steps.regions:Regions",
+        "tectonics": "terrain._scene.steps.tectonics:Tectonics",
         "erode": "terrain._scene.steps.erode:Erode",
+        "refine": "terrain._scene.steps.refine:Refine",
         "detail": "terrain._scene.steps.detail:Detail",
         "coast": "terrain._scene.steps.coast:Coast",
         "import": "terrain._scene.steps.import_file:Import",

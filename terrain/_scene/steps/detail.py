@@ -49,10 +49,10 @@ class Detail(Step):
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.detail.surface import Detailed
         from terrain._landforms.drawn.pinning import pinned
+        from terrain._landforms.refinement.block_detail import BlockDetailed
+        from terrain._landforms.refinement.surface import RefinedLand
 
         erosion = next(reversed(below.found(Simulated)), None)
-        grid = self._grid(erosion, context)
-        _require_memory(grid)
         bearing, tilt = generator(context.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
         tilt = self.dip if self.dip is not None else 0 if erosion and erosion.strata else tilt
         fall = math.tan(math.radians(tilt))
@@ -63,6 +63,11 @@ class Detail(Step):
         amounts = gullies, rock, scree, roughness
         measured = context.natural is not None and erosion is None
         style = DetailParameters(context.seed, *amounts, self.beds, dip, context.sea_level, context.wraps, measured)
+        if refined := below.found(RefinedLand):
+            self.refuse_changed("resolution", because="does not apply after `refine`")
+            return BlockDetailed(below, refined[0], style)
+        grid = self._grid(erosion, context)
+        _require_memory(grid)
         return pinned(Detailed(below, grid, style), grid)
 
     def _grid(self, erosion: Simulated | None, context: StepContext) -> Grid:

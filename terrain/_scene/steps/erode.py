@@ -158,9 +158,12 @@ class Erode(Step):
         small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
         spacing = self.valley_spacing or min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
 
+        tectonic = _tectonic_defaults(below, context.grid, spacing) if below.has("uplift", context.grid) else {}
+
         def value(key: str, default: float | None = None) -> Varying:
+            usual = getattr(self, key) if default is None else default
             return by_place(
-                self, key, getattr(self, key) if default is None or self.given(key) else default, below, context
+                self, key, getattr(self, key) if self.given(key) else tectonic.get(key, usual), below, context
             )
 
         return ErosionParameters(
@@ -175,11 +178,24 @@ class Erode(Step):
             sediment=value("sediment"),
             lakes=value("lakes", (0 if designed else _LAKES) if self.lakes is None else self.lakes),
             base=base,
-            top=_tops(below, context) if any(region.landform for region in context.regions) else top,
+            top=_tops(below, context)
+            if any(region.landform for region in context.regions)
+            else tectonic.get("top", top),
             sea_level=shore,
-            uplift=self.uplift,
+            uplift=self.uplift and (self.given("uplift") or not tectonic),
             creep=0 if self.given("rounding") else small * min(0.05 * spacing, _CREEP),
         )
+
+
+def _tectonic_defaults(land: Surface, grid: Grid, spacing: float) -> dict[str, Varying]:
+    """Rising ranges are cut through and glaciated. Land at rest keeps its uplands between the valleys."""
+    from terrain._landforms.filters import blurred, dilated
+
+    probe = grid.resized(PROBE)
+    uplift, heights = np.asarray(land.by_product("uplift", probe.whole)), evaluate(land, probe.whole)
+    tops = np.maximum(1.2 * blurred(dilated(heights, 8), probe, 6 * probe.cell_size), 0.12 * heights.max())
+    maps = {"strength": 0.36 + 0.42 * uplift, "glaciers": uplift**2, "top": tops}
+    return {key: Raster(values, "linear") for key, values in maps.items()}
 
 
 def _tops(land: Surface, context: StepContext) -> Raster:

@@ -1,6 +1,6 @@
 """The `rivers` step."""
 
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -11,11 +11,18 @@ from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
-from terrain._core.varying import Varying
+from terrain._core.varying import Varying, typical
+from terrain._landforms.constraints import Basin
 from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
+if TYPE_CHECKING:
+    from terrain._landforms.refinement.surface import RefinedLand
+    from terrain._landforms.water.waters import Waters
+
 _BYTES_PER_CELL = 100
+_LEAST_REFINED_AREA = 50000
+"""Square metres. After `refine`, the limit does not grow with the map."""
 _MOST_SOURCES = 10000
 """The map's area over the least that a stream may drain."""
 
@@ -56,18 +63,24 @@ class Rivers(Step):
         own = grid.resized(self.resolution)
         what = f"routing water over {own.columns}x{own.rows} samples"
         require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
-        least = _least_area(grid)
+        self._require_area(min(_least_area(grid), _LEAST_REFINED_AREA))
+
+    def _require_area(self, least: float) -> None:
         if self.area is not None and self.area < least:
             raise InputError(
                 f"area: is in square metres, and must be at least {least:g} on this map, not {self.area:g}"
             )
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.refinement.surface import RefinedLand
         from terrain._landforms.water.extraction import extract_waters
         from terrain._landforms.water.hydraulics import Hydraulics
         from terrain._landforms.water.parameters import RiverParameters
         from terrain._landforms.water.surface import Carved
 
+        if refined := below.found(RefinedLand):
+            return Carved(below, self._in_thalwegs(refined[0], below, context))
+        self._require_area(_least_area(context.grid))
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
         surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
         hydraulics = Hydraulics.of(context.grid, self.area)
@@ -82,14 +95,24 @@ class Rivers(Step):
             seed=context.seed,
             lakes=0 if self.lakes is None and surveyed else self.lakes,
             reserved=context.reserved,
-            runoff=_runoff(below, context),
+            runoff=runoff_of(below, context),
             sources=_sources(area, hydraulics.least, context.grid),
             **values,
         )
         return Carved(below, extract_waters(below, rivers))
 
+    def _in_thalwegs(self, refined: "RefinedLand", below: Surface, context: StepContext) -> "Waters":
+        from terrain._landforms.refinement.rivers import refined_waters
+        from terrain._landforms.refinement.thalwegs import STREAM_AREA
 
-def _runoff(land: Surface, context: StepContext) -> Raster | None:
+        others = (key for key in type(self).model_fields if key not in ("water", "area"))
+        self.refuse_changed(*others, because="does not apply after `refine`, which has laid the rivers out")
+        water = typical(by_place(self, "water", self.water, below, context))
+        area = typical(by_place(self, "area", self.area or STREAM_AREA, below, context))
+        return refined_waters(refined, area, water, context.seed).with_lakes(below, below.found(Basin))
+
+
+def runoff_of(land: Surface, context: StepContext) -> Raster | None:
     """None in a scene without a climate."""
     from terrain._landforms.water.hydraulics import runoff_factor
 

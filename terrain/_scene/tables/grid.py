@@ -7,9 +7,9 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from terrain._core.declarations.model import DEFAULT_SIZE
-from terrain._core.declarations.parameters import MAX_METRES, Pair, Parameters, Size
+from terrain._core.declarations.parameters import MAX_METRES, MAX_SIDE, Pair, Parameters, Size
 from terrain._core.errors import InputError, warn
-from terrain._core.grid import Grid, Place
+from terrain._core.grid import Grid, Place, Window
 from terrain._core.symmetry import Symmetry, SymmetryName
 from terrain._formats.mosaics.crop import Bounds, Crop
 
@@ -35,11 +35,16 @@ class GridSettings(Parameters):
     symmetry: SymmetryName | None = Field(
         None, description="Makes heights, water and points the same under a mirror (west to east) or a turn."
     )
+    window: Bounds | None = Field(
+        None,
+        description="[west, south, east, north] in metres: the scene is this part of its world, and size counts the "
+        "part's samples.",
+    )
     points_across: int | None = Field(
         None, ge=1, le=10**9, description="Widens the default spacing of scatters until at most so many span the map."
     )
 
-    @field_validator("bounds", mode="before")
+    @field_validator("bounds", "window", mode="before")
     @classmethod
     def _four_numbers(cls, value: object) -> object:
         if value is not None and not (isinstance(value, list | tuple) and len(value) == 4):
@@ -48,8 +53,9 @@ class GridSettings(Parameters):
 
     @model_validator(mode="after")
     def _check_cut(self) -> Self:
-        if self.bounds and not (self.bounds[0] < self.bounds[2] and self.bounds[1] < self.bounds[3]):
-            raise InputError("bounds: west must be less than east, and south less than north")
+        for key, sides in (("bounds", self.bounds), ("window", self.window)):
+            if sides and not (sides[0] < sides[2] and sides[1] < sides[3]):
+                raise InputError(f"{key}: west must be less than east, and south less than north")
         if self.centre and self.bounds:
             raise InputError("give bounds or centre, not both")
         if self.centre and not self.extent:
@@ -72,12 +78,13 @@ class GridSettings(Parameters):
 
     def grid(self, natural: Grid | None, keep_shape: bool) -> Grid:
         """`natural` is the grid that the steps bring. With `keep_shape`, one number sizes its longer side."""
+        size = None if self.window else self.size
         if natural is None:
-            grid = Grid.of(*(self.size or (DEFAULT_SIZE, DEFAULT_SIZE)), self.extent or DEFAULT_EXTENT)
+            grid = Grid.of(*(size or (DEFAULT_SIZE, DEFAULT_SIZE)), self.extent or DEFAULT_EXTENT)
         else:
             grid = natural
-            if self.size:
-                grid = natural.resized(self.size[0]) if keep_shape else natural.resampled(*self.size)
+            if size:
+                grid = natural.resized(size[0]) if keep_shape else natural.resampled(*size)
             if self.extent and self.extent != grid.extent:
                 if grid.place and grid.place.crs and self.crs is None:
                     warn("grid.extent stretches the file, so its CRS and position were dropped; set crs and origin")
@@ -100,6 +107,31 @@ class GridSettings(Parameters):
                 f"symmetry: a quarter-turn needs a square map, not {grid.extent:g} by {grid.extent_north:g} m"
             )
         return Symmetry(self.symmetry, grid.extent, grid.extent_north)
+
+    def part_of(self, world: Grid, keep_shape: bool) -> Window:
+        """The scene's samples. A `window` lies on a grid of its own spacing that spans the world."""
+        if self.window is None:
+            return world.whole
+        west, south, east, north = self.window
+        if min(west, south) < 0 or east > world.extent * (1 + 1e-9) or north > world.extent_north * (1 + 1e-9):
+            raise InputError(
+                f"window: must lie within the world, which spans 0 to {world.extent:g} m east and 0 to "
+                f"{world.extent_north:g} m north"
+            )
+        asked = Grid(*(self.size or (DEFAULT_SIZE, DEFAULT_SIZE)), east - west, north - south)
+        across, down = asked.cell_size, asked.cell_north
+        if keep_shape or not self.size:
+            asked = asked.resized(asked.columns)
+            across = down = max(asked.extent, asked.extent_north) / (max(asked.shape) - 1)
+        grid = world.resampled(round(world.extent / across) + 1, round(world.extent_north / down) + 1)
+        if max(grid.shape) > MAX_SIDE:
+            finest = max(world.extent, world.extent_north) / (MAX_SIDE - 1)
+            raise InputError(
+                f"window: its samples would be {across:.3g} m apart, and this world's can be no closer than "
+                f"{finest:.3g} m; use a smaller size or a wider window"
+            )
+        column = min(round(west / across), grid.columns - asked.columns)
+        return Window(grid, max(grid.rows - asked.rows - round(south / down), 0), column, *asked.shape).padded(0)
 
     def _place(self, grid: Grid) -> Place:
         known = grid.place

@@ -1,0 +1,1 @@
+"""The large scale: mountain belts, the provinces between them, and the sea."""

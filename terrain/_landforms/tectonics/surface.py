@@ -1,0 +1,109 @@
+"""A world before erosion: the height that its summits reach, how fast it rises, and how hard its rock is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from terrain._core.grid import Doubles, Grid, Samples, Window
+from terrain._core.progress import Task
+from terrain._core.randomness import derive
+from terrain._core.raster import Raster
+from terrain._core.surface import Surface
+from terrain._landforms.filters import unit_gain
+from terrain._landforms.shapes import Shape
+from terrain._landforms.tectonics import margins, provinces
+from terrain._landforms.tectonics.belts import Belt, open_rift, raise_belt
+from terrain._landforms.tectonics.crust import Crust
+from terrain._maths.octaves.field import OctaveField
+
+_SAMPLES = 513
+_HURST = 0.45, 0.95
+"""Of the highest ground and of the lowest."""
+_ROUGHNESS, _ROUGH_LENGTH = 0.17, 22.0
+"""As a share of the relief, and in kilometres."""
+_ROUNDS = 3
+
+
+class Tectonic(Surface):
+    def __init__(self, grid: Grid, seed: int, sea: float, outline: Shape | None, belts: Sequence[Belt] | None) -> None:
+        """Without `belts`, the seed chooses them. `outline` sketches the land, in place of the share `sea`."""
+        crust = Crust.flat(grid.resized(_SAMPLES), seed)
+        bearing = crust.random("seaward").uniform(0, 2 * np.pi)
+        with Task("Raising mountains"):
+            provinces.lay_plains(crust, bearing)
+            _add_structures(crust, belts)
+            relief = _self_regulated(crust)
+            if outline:
+                heights = margins.sunk(crust, relief, margins.inland_of(crust, outline))
+            elif sea:
+                heights = margins.sunk(crust, relief, margins.inland_by_share(crust, sea, bearing))
+                heights -= np.quantile(heights, sea).astype(np.float32)
+            else:
+                heights = crust.lowland + relief + np.float32(20 * crust.tallness)
+        self._heights = Raster(heights)
+        self._maps = {"uplift": Raster(crust.uplift, "linear"), "hardness": Raster(crust.hardness, "linear")}
+
+    def heights(self, window: Window) -> Samples:
+        return self._heights.heights(window)
+
+    def by_product(self, name: str, window: Window) -> Samples | None:
+        return self._maps[name].heights(window) if name in self._maps else None
+
+    def bounds(self, grid: Grid) -> tuple[float, float]:
+        return self._heights.bounds(grid)
+
+
+def _add_structures(crust: Crust, drawn: Sequence[Belt] | None) -> None:
+    """The seed picks a setting: a young belt, several ranges with basins, or old and worn country."""
+    random = crust.random("setting")
+    setting, strike = random.choice(["belt", "ranges", "old"], p=[0.5, 0.3, 0.2]), random.uniform(0, 2 * np.pi)
+    repeats = max(round(crust.span / (400 * crust.km)), 1)
+    provinces.raise_hills(crust)
+    for number in range(repeats**2 * (1 + (setting == "old"))):
+        if drawn is None and random.random() < 0.35:
+            provinces.raise_upland(crust, number, random.uniform(700, 1300), edge=4)
+        else:
+            provinces.raise_upland(crust, number, random.uniform(300, 650), edge=22)
+
+    def line(offset: float, length: float) -> Doubles:
+        return _curve(crust, strike + random.normal(0, 0.16), offset, length, random)
+
+    def belt(offset: float, length: float, kilometres: float, summit: float, age: float = 0.0) -> Belt:
+        width, height = (value * random.uniform(0.8, 1.2) for value in (kilometres, summit))
+        return Belt(line(offset, length), width * crust.km, height * crust.tallness, age)
+
+    belts = []
+    for middle in (np.arange(repeats) + 0.5) / repeats - 0.5 + random.uniform(-0.12, 0.12, repeats) / repeats:
+        aside = random.choice([-1, 1]) / repeats
+        if setting == "belt":
+            belts += [belt(middle, 1.5, 105, 4300), belt(middle + 0.36 * aside, 0.5, 50, 1700, random.uniform(0, 0.7))]
+        elif setting == "ranges":
+            steps = (-0.2, 0.8, 62, 3900), (0.0, 1.3, 70, 4000), (0.2, 0.6, 42, 3000)
+            belts += [belt(middle + offset * aside, *others) for offset, *others in steps]
+        else:
+            belts += [belt(middle, 1.3, 115, 1250, 0.9), belt(middle + 0.33 * aside, 0.6, 45, 1600, 0.35)]
+    for number, each in enumerate(belts if drawn is None else drawn):
+        raise_belt(crust, each, number)
+    if drawn is None and random.random() < (0.2 if setting == "belt" else 0.55):
+        open_rift(crust, _curve(crust, strike + random.normal(0, 0.5), random.uniform(-0.3, 0.3), 0.7, random))
+    if drawn is None and random.random() < 0.55:
+        provinces.raise_volcanoes(crust, int(random.integers(2, 6)))
+
+
+def _curve(crust: Crust, bearing: float, offset: float, length: float, random: np.random.Generator) -> Doubles:
+    """An arc across the map. `offset` from its middle and `length` are shares of its side."""
+    along = np.linspace(-0.5, 0.5, 7) * length + random.uniform(-0.5, 0.5) * max(1.1 - length, 0)
+    across = offset + random.normal(0, 0.28) * (along**2 - 0.08) + random.normal(0, 0.3) * along**3
+    way = np.array([np.sin(bearing), np.cos(bearing)])
+    return crust.size * (0.5 + along[:, None] * way + across[:, None] * way[::-1] * (1, -1))
+
+
+def _self_regulated(crust: Crust) -> Samples:
+    """The relief as an srmBm: the fixed point at which its exponent is g(Z) = (1 - Z)² of its own height Z."""
+    field, (rough, smooth) = OctaveField(derive(crust.seed, "roughness"), _ROUGH_LENGTH * crust.km), _HURST
+    relief, top = crust.relief, float(crust.relief.max())
+    for _ in range(_ROUNDS):
+        hurst = rough + (smooth - rough) * (1 - np.clip(relief / top, 0, 1)) ** 2
+        wobble = field.at(crust.grid.whole, hurst, gain=unit_gain(smooth))
+        relief = crust.relief * np.asarray(1 + _ROUGHNESS * (0.35 + 0.65 * crust.uplift) * wobble, np.float32)
+    return relief * np.float32(top / relief.max())
