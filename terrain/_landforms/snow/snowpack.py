@@ -13,8 +13,10 @@ from terrain._landforms.snow.sliding import holding, slid
 
 HOLDING_SLOPES = 33.0, 55.0
 """Degrees up to which a slope keeps all its snow, and from which it keeps none."""
-_AVALANCHE_LOAD = 4.0
-"""The deepest that avalanches pile snow, in falls."""
+_RUNOUT_SLOPES = 8.0, 32.0
+"""Degrees at which avalanches stop, and from which they lose nothing."""
+_AVALANCHE_LOAD = 16.0
+"""The deepest that they pile snow in their tracks before it fans out, in falls."""
 _FETCH = 40.0
 """Depths of snow over which the wind moves it."""
 _SCOUR = 4.0
@@ -44,11 +46,12 @@ def snowpack(heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
     """Metres of snow, which are negative where the sun could have melted more than there was."""
     depth = local(snow.depth, grid.whole)
     fallen = _drifted((1 + snow.melt) * depth, heights, grid, snow)
-    held = holding(slope_of(heights, grid), *HOLDING_SLOPES)
-    lying = slid(fallen, (1 + snow.melt) * depth * (held + (_AVALANCHE_LOAD - 1) * held**8), heights, grid)
+    slope = slope_of(heights, grid)
+    capacity = holding(slope, *HOLDING_SLOPES) * 1.5 + _AVALANCHE_LOAD * holding(slope, *_RUNOUT_SLOPES)
+    lying = slid(fallen, (1 + snow.melt) * depth * capacity, heights, grid)
     # Avalanches fan out as they stop.
     kept = np.minimum(lying, fallen)
-    lying = kept + blurred(lying - kept, grid, 1.5 * grid.cell_size)
+    lying = kept + blurred(lying - kept, grid, 2 * grid.cell_size)
     melt = snow.melt
     if snow.snow_line is not None:
         below = (local(snow.snow_line, grid.whole) - heights) / (_THAW * max(float(np.ptp(heights)), 1))
