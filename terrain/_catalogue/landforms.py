@@ -6,7 +6,8 @@ Lengths are metres on a map 8 km wide. `scale_of` suits them to another extent.
 from dataclasses import dataclass, field
 from typing import Literal
 
-Relief = Literal["peaks", "downs", "flats", "buttes", "gorges", "washes", "cones"]
+Relief = Literal["peaks", "downs", "flats", "buttes", "gorges", "washes", "cones", "towers"]
+Finish = Literal["dunes", "sinkholes"]
 
 _REFERENCE_EXTENT = 8000.0
 _LARGEST_SCALE = 6.0
@@ -30,6 +31,8 @@ class Landform:
     """For each kind of step, the keys that differ here from the step's own defaults."""
     waterlogged: bool = False
     """Whether its level ground is bog and reed beds."""
+    finish: Finish | None = None
+    """What is made on it once erosion is over."""
 
     def defaults_for(self, kind: str, extent: float) -> dict[str, float]:
         scale = scale_of(extent)[0]
@@ -167,5 +170,32 @@ LANDFORMS: dict[str, Landform] = {
             "detail": {"gullies": 1.4, "rock": 0.6},
             "rivers": {"waterfalls": 1},
         },
+    ),
+    "dunes": Landform(
+        "A sand sea, with ridges across the wind and smaller dunes on their backs.",
+        "flats",
+        2200,
+        (50, 95),
+        0.06,
+        "sand",
+        {
+            "erode": {"strength": 0.05, "valley_spacing": 600, "talus": 9, "rounding": 40, "glaciers": 0, "lakes": 0},
+            "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.1},
+            "coast": {"beaches": 2, "stacks": 0},
+        },
+        finish="dunes",
+    ),
+    "karst": Landform(
+        "Limestone towers above level plains, with sinkholes between them.",
+        "towers",
+        370,
+        (40, 330),
+        0.9,
+        "tropical",
+        {
+            "erode": {"strength": 0.06, "valley_spacing": 300, "talus": 70, "glaciers": 0, "sediment": 0.3, "lakes": 0},
+            "detail": {"gullies": 0.1, "rock": 0.7, "scree": 0.2, "roughness": 0.8},
+        },
+        finish="sinkholes",
     ),
 }

@@ -24,7 +24,7 @@ from terrain._scene.result import StepResult, result_of
 from terrain._scene.step import ByPlace, Step, StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_array import ImportArray
-from terrain._scene.steps.regions import with_regions
+from terrain._scene.steps.regions import finished, with_regions
 from terrain.fields import _MODELS as MODELS
 
 
@@ -101,6 +101,8 @@ class Entry:
             above = Blended(land, above, blend, mask, reshapes, nested)
         if context.regions and not above.has(footprint_of(context.regions[0].name), context.grid):
             above = with_regions(above, context)
+        if context.finishes:
+            above = finished(above, context)
         placed = self.step.confined or self.step.moves_rivers or self.step.place(context.grid)
         above = self._symmetric(above, land, context, bool(placed))
         if context.reroutes:

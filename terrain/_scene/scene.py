@@ -38,6 +38,7 @@ from terrain._scene.step import StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_file import Import
 from terrain._scene.tables.climate import ClimateSettings
+from terrain._scene.steps.regions import finishing_step
 from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
 from terrain._scene.tables.export import ExportSettings
 from terrain._scene.tables.grid import GridSettings
@@ -264,6 +265,7 @@ class Scene:
         last_edits = {
             index for index, following in pairwise([*running, -1]) if index in edits and following not in edits
         }
+        last = finishing_step([entry.kind * entry.shared.enabled for entry in self.entries], self.regions)
         for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
             step, name, rough = entry.step, entry.shared.name, index >= self.rough_from
             wraps |= entry.shared.enabled and entry.wraps
@@ -276,7 +278,7 @@ class Scene:
             given = self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough
             regions = self.regions if index >= maker else ()
             by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
-            contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather))
+            contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather, finishes=index == last))
             contexts[-1] = replace(
                 contexts[-1], local=index in local, reroutes=index in last_edits and not rough, symmetry=symmetry
             )

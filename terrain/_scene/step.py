@@ -54,6 +54,8 @@ class StepContext:
     """Whether it is the last of a run of them, and so mends the rivers for all."""
     symmetry: Symmetry | None = None
     """A step need not mind it: its result is made symmetric afterwards."""
+    finishes: bool = False
+    """Whether this is the last step that shapes the regions' land, after which they get their dunes and sinkholes."""
 
     def wind(self, given: float | None) -> float:
         """The side that it blows from, in degrees: the step's own, or else the climate's."""

@@ -11,6 +11,7 @@ from terrain._catalogue.landforms import Relief
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import derive, generator
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.karst import towers
 from terrain._maths.octaves.field import OctaveField
 
 _MESA_PROFILE = (0, 0.42, 0.58, 0.69, 0.805, 0.815, 1), (0, 0.07, 0.17, 0.48, 0.6, 0.95, 1)
@@ -134,6 +135,11 @@ def _cone(away: Samples, crater: float, depth: float, concavity: float) -> tuple
     return np.where(away < crater, bowl, flank).astype(np.float32), ramp(away, 1.5 * crater, 1.1 * crater)
 
 
+def _towers(canvas: Canvas) -> Ground:
+    peaks = towers(canvas.grid.whole, canvas.seed, canvas.wavelength)
+    return Ground(canvas.spanning(peaks + 0.012 * canvas.noise("plain", 8, 1.0)), ramp(peaks, 0.12, 0.22))
+
+
 RELIEFS: dict[Relief, Callable[[Canvas], Ground]] = {
     "peaks": _peaks,
     "downs": _downs,
@@ -142,4 +148,5 @@ RELIEFS: dict[Relief, Callable[[Canvas], Ground]] = {
     "gorges": _gorges,
     "washes": _washes,
     "cones": _cones,
+    "towers": _towers,
 }

@@ -1,17 +1,24 @@
 """The `regions` step, and the regions' weights on land that was made another way."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from terrain._catalogue.landforms import LANDFORMS, scale_of
+from terrain._core.by_products import footprint_of
 from terrain._core.errors import InputError, warn
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
 from terrain._scene.masks import weights_of
 from terrain._scene.step import Step, StepContext
+from terrain._scene.tables.region import RegionSettings
 
 if TYPE_CHECKING:
     from terrain._landforms.regions.partition import Partition
+
+_FINISH_SAMPLES = 513
 
 
 class Regions(Step):
@@ -36,6 +43,26 @@ def with_regions(land: Surface, context: StepContext) -> Surface:
     from terrain._landforms.regions.partition import Partitioned
 
     return Partitioned(land, [region.name for region in context.regions], _partition(land, context))
+
+
+def finishing_step(kinds: Sequence[str], regions: Sequence[RegionSettings]) -> int | None:
+    """The index of the last step that would wipe out what the regions' landforms are `finished` with."""
+    if "regions" not in kinds or not any(LANDFORMS[region.landform].finish for region in regions):
+        return None
+    return max(index for index, kind in enumerate(kinds) if kind in ("regions", "erode", "refine", "detail"))
+
+
+def finished(land: Surface, context: StepContext) -> Surface:
+    from terrain._landforms.regions.finishing import FINISHES, Tract
+
+    grid, scale = context.grid.resized(_FINISH_SAMPLES), scale_of(max(context.grid.extent, context.grid.extent_north))
+    for finish, make in FINISHES.items():
+        names = [region.name for region in context.regions if LANDFORMS[region.landform].finish == finish]
+        weight = np.sum([np.asarray(land.by_product(footprint_of(name), grid.whole)) for name in names], axis=0)
+        if np.max(weight) > 0.5:
+            seed = derive(context.scene_seed, "finish", finish)
+            land = make(land, Tract(grid, weight, seed, scale, context.wind(None), context.sea_level))
+    return land
 
 
 def _partition(land: Surface, context: StepContext) -> "Partition":
