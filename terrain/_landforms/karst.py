@@ -1,8 +1,5 @@
 """Limestone that rain has dissolved: towers, and sinkholes in the ground between them."""
 
-import itertools
-from collections.abc import Iterator
-
 import numpy as np
 
 from terrain._core.grid import Samples, Window
@@ -10,7 +7,7 @@ from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.filters import blurred, noise_in, ramp, slope_of
-from terrain._maths.lattice import normals
+from terrain._landforms.strewing import sites_near
 
 _TOWER_RADIUS = 0.56
 """Of a typical tower's foot, in spacings."""
@@ -26,7 +23,7 @@ def towers(window: Window, seed: int, spacing: float) -> Samples:
     crowding = ramp(noise_in(window, seed, "clusters", 4 * spacing, 1.4), -0.9, 0.7)
     lobes = 1 + 0.13 * noise_in(window, seed, "lobes", 0.4 * spacing, 0.85)
     total = np.zeros(window.shape, np.float32)
-    for distance, size, chance in _sites(window, derive(seed, "towers"), spacing):
+    for _, _, distance, size, chance in sites_near(window, derive(seed, "towers"), spacing):
         radius = _F(_TOWER_RADIUS * spacing) * (1 + 0.14 * size) * (0.8 + 0.5 * crowding)
         height = (0.72 + 0.13 * size) * ramp(chance + 3 * crowding, 0, 0.7)
         tower = height * np.interp(distance * lobes / radius, *_TOWER_PROFILE).astype(np.float32)
@@ -54,21 +51,8 @@ class Sinkholes(Surface):
             return ground
         lobes = 1 + 0.1 * noise_in(window, self._seed, "rims", 0.3 * spacing, 1.0)
         depth = np.zeros_like(ground)
-        for distance, size, chance in _sites(window, derive(self._seed, "sinkholes"), spacing):
+        for _, _, distance, size, chance in sites_near(window, derive(self._seed, "sinkholes"), spacing):
             radius = _F(_SINKHOLE_RADIUS * spacing) * (1 + 0.3 * size + 0.06 * size * size)
             funnel = ramp(distance * lobes / radius, 1.15, -0.1)
             np.maximum(depth, _F(_SINKHOLE_DEPTH) * radius * funnel * (chance > -0.3), out=depth)
         return ground - room * depth
-
-
-def _sites(window: Window, seed: int, spacing: float) -> Iterator[tuple[Samples, Samples, Samples]]:
-    """For each of the nine nearest points of a shaken lattice: its distance in metres, and two normal draws."""
-    x, y = window.east[0] / spacing, window.north[:, 0] / spacing
-    columns, rows = (np.rint(values).astype(np.int64) for values in (x, y))
-    across, down = (np.arange(values.min() - 1, values.max() + 2) for values in (columns, rows))
-    draws = np.clip([normals(derive(seed, part), down, across) for part in range(4)], -1.9, 1.9).astype(np.float32)
-    x, y = (x - columns).astype(np.float32), (y - rows).astype(np.float32)[:, None]
-    for i, j in itertools.product((-1, 0, 1), repeat=2):
-        east, north, size, chance = draws.take(columns + j - across[0], 2).take(rows + i - down[0], 1)
-        u, v = x - j - 0.24 * east, y - i - 0.24 * north
-        yield _F(spacing) * np.sqrt(u * u + v * v), size, chance

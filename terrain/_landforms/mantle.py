@@ -1,4 +1,4 @@
-"""What ice, snow and sand have in common: they lie on the land below, and hide what was on it."""
+"""What ice, snow, sand and cinders have in common: they lie on the land below, and hide what was on it."""
 
 from abc import abstractmethod
 from typing import Any, ClassVar
@@ -19,6 +19,8 @@ class Mantle(Surface):
     """Its by-products."""
     hides: ClassVar[tuple[str, ...]]
     """The by-products of the land below that fade where it lies."""
+    is_finished: ClassVar[bool] = True
+    """Whether it is `kept` from a later `detail`."""
 
     def __init__(self, below: Surface) -> None:
         self.below = below
@@ -38,7 +40,7 @@ class Mantle(Surface):
         before = self.below.by_product(name, window)
         if name in self.hides and before is not None:
             return before * (1 - self.footprint(window))
-        if name not in (*self.leaves, "kept"):
+        if name not in self.leaves and not (name == "kept" and self.is_finished):
             return before
         own = self.footprint(window) if name == "kept" else self._plane(2 + self.leaves.index(name), window)
         return own if before is None else before + own if name in _DEPTHS else np.maximum(before, own)

@@ -47,7 +47,7 @@ def test_the_fjords_fit_a_map_of_another_shape(overrides):
     assert 0.15 < (heights < 0).mean() < 0.45
 
 
-@pytest.mark.parametrize(("name", "position"), [("badlands", 3), ("fjord", 6), ("valley", 4), ("volcano", 9)])
+@pytest.mark.parametrize(("name", "position"), [("badlands", 3), ("fjord", 6), ("valley", 4), ("volcano", 7)])
 def test_the_last_erosion_of_a_built_in_scene_is_named_by_its_kind(name, position):
     steps = terrain.build(name, overrides={"step.erode.strength": 0.123})._land.scene.data["step"]
     assert steps[position]["strength"] == 0.123

@@ -5,8 +5,10 @@ grid finds the main valleys in many cheap rounds, and each finer one adds a tier
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.progress import Task
@@ -41,6 +43,9 @@ _BEYOND_DRAWN = 24.0
 """The same around a design, whose water would be taken by small rivers that left the map low down."""
 _TALLEST_PROP = 0.45
 """The most uplift around drawn water, in valley spacings."""
+_INFLOW, _INLET_SPACING = 2.5, 0.7
+"""Valley spacings of land beyond an edge that drain in, and over which their water gathers into one river."""
+_INLET_FOCUS = 6.0
 _BEND = 0.9
 """Coarse cells by which a river is moved on the next grid."""
 
@@ -82,7 +87,7 @@ def carve(below: Surface, grid: Grid, parameters: ErosionParameters, design: Des
         wanted = _summits(before, level, erosion) if lifts else None
         for _ in range(rounds):
             lifted, heights, drainage = solver.solve(gain, *resistance.against(area))
-            area = drainage.area(level, spread=_FLOW_SPREAD)
+            area = drainage.gathered(_catchments(heights, level, erosion), spread=_FLOW_SPREAD)
             if wanted is not None:
                 # Each district's summits are brought back towards their first height.
                 gain = np.clip(gain * (wanted / _summits(heights, level, erosion)) ** 0.1, 1, most_uplift)
@@ -157,6 +162,24 @@ class _Constrained:
                 self._props + limits.needed_uplift(heights), _TALLEST_PROP * erosion.spacing * erosion.onset
             )
         return lifted, heights, drainage
+
+
+def _catchments(heights: Samples, grid: Grid, erosion: ErosionParameters) -> Samples:
+    """The square metres that each cell drains by itself. Those on an edge also drain the land beyond it.
+
+    Without that, nothing would wear a high edge down, and it would be left as one long divide.
+    """
+    own, spacing = np.full(grid.shape, grid.cell_size * grid.cell_north, np.float32), typical(erosion.spacing)
+    if not erosion.inflow or isinstance(grid, PeriodicGrid):
+        return own
+    for areas, ground, cell in ((own, heights, grid.cell_size), (own.T, heights.T, grid.cell_north)):
+        for row in (min(1, len(areas) - 1), max(len(areas) - 2, 0)):
+            along = partial(ndimage.gaussian_filter1d, sigma=min(_INLET_SPACING * spacing / cell, len(ground[row])))
+            # It enters by the passes.
+            above = ground[row] - along(ground[row])
+            share = np.exp(np.clip(-_INLET_FOCUS * above / (above.std() + 1e-9), -30, 30, dtype=np.float64))
+            areas[row] += erosion.inflow * _INFLOW * spacing * cell * share / along(share)
+    return own
 
 
 def _gentlest(grid: Grid, erosion: ErosionParameters) -> Local:

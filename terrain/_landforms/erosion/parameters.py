@@ -47,6 +47,8 @@ class ErosionParameters:
     uplift: bool = True
     creep: float = 0.0
     """Metres over which soil rounds the crests of gentle hills, while rocky ones stay sharp."""
+    inflow: float = 0.0
+    """How much land drains in from beyond the edges: 1 is a belt a few valleys wide."""
 
     def on(self, grid: Grid) -> "ErosionParameters":
         values: dict[str, Local] = {key: local(getattr(self, key), grid.whole) for key in _BY_PLACE}

@@ -10,11 +10,13 @@ from terrain._core.grid import Grid, Samples
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
 from terrain._landforms.dunes.surface import Duned, DuneParameters
-from terrain._landforms.filters import ramp
+from terrain._landforms.filters import blurred, ramp
 from terrain._landforms.karst import Sinkholes
 
 _DUNE_HEIGHT, _SINKHOLE_SPACING = 30.0, 105.0
 """Metres on a map 8 km wide."""
+_DUNE_MARGIN = 5.0
+"""Dune heights over which the sand thins out at its border."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class Tract:
 
 
 def _dunes(land: Surface, tract: Tract) -> Surface:
-    height = Raster(np.float32(_DUNE_HEIGHT * tract.scale[1]) * ramp(tract.weight, 0.15, 1), "linear")
+    tallest = _DUNE_HEIGHT * tract.scale[1]
+    supply = blurred(tract.weight, tract.grid, _DUNE_MARGIN * tallest)
+    height = Raster(np.float32(tallest) * ramp(supply, 0.2, 0.95), "linear")
     dunes = DuneParameters(tract.seed, "transverse", height, tract.wind, 1.0, tract.sea_level)
     return Duned(land, tract.grid, dunes)
 

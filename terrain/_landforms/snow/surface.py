@@ -69,9 +69,6 @@ class Snowed(Mantle):
         depth = np.maximum(depth, 0) * self._open(window, ground)
         return ground + depth, ramp(depth, 0, _COVERING), depth
 
-    def by_product(self, name: str, window: Window) -> Samples | None:
-        return self.below.by_product(name, window) if name == "kept" else super().by_product(name, window)
-
     def _ground(self, window: Window, halo: int) -> Samples:
         """With a full halo, which goes on level beyond the map's edge."""
         heights, around = read_around(self.below.heights, window, halo, self._wraps)

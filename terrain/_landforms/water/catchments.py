@@ -31,7 +31,7 @@ class Catchments:
     """The area that counts towards a stream: more below a spring or a lake and in a wetland, and 0 under ice."""
 
     def __init__(
-        self, drainage: Drainage, routing: RoutingGrid, rivers: RiverParameters, guidance: Guidance, ice: Samples | None
+        self, drainage: Drainage, routing: RoutingGrid, rivers: RiverParameters, guidance: Guidance, ice: Samples | None, sand: Samples | None
     ) -> None:
         self._drainage, self._hydraulics = drainage, rivers.hydraulics
         self._wetland, self._has_climate = routing.on_cells(rivers.wetland), rivers.runoff is not None
@@ -46,7 +46,9 @@ class Catchments:
             self._water = np.where(self._covered, np.maximum(self._water, _MELTWATER), self._water)
         self._ground = np.full(routing.shape, routing.cell_area, np.float32)
         self.area = drainage.gathered(self._ground, 0.0)
-        self._ground *= guidance.avoided < 1
+        # Rain sinks into dunes, so that only streams from elsewhere cross them.
+        self._sheds = np.ones(routing.shape, bool) if sand is None else sand < 0.5
+        self._ground *= (guidance.avoided < 1) & self._sheds
         self._springs = {
             cell: rivers.hydraulics.least + rivers.hydraulics.area_for(course.width / _RIVERS_A_VALLEY)
             for cell, course in guidance.springs.items()
@@ -77,8 +79,9 @@ class Catchments:
     def is_humid(self) -> np.ndarray:
         """Where rain or a river keeps a lake full."""
         if not self._has_climate or self._discharge is None:
-            return np.ones(self.area.shape, bool)
-        return np.asarray((self._water >= _PERENNIAL) | (self._discharge >= _PERENNIAL * self._hydraulics.least))
+            return self._sheds
+        humid = self._sheds & (self._water >= _PERENNIAL)
+        return np.asarray(humid | (self._discharge >= _PERENNIAL * self._hydraulics.least))
 
     def width(self, cells: np.ndarray) -> Doubles:
         size, water = self.size.take(cells).astype(float), self._water

@@ -44,7 +44,7 @@ def extract_waters(land: Surface, rivers: RiverParameters) -> Waters:
         guidance = guide(bed, routing, land.found(Course), reserved)
         outlets, sink = _outlets(heights, rivers.sea_level, routing.by_product(land, "sea"), routing)
         filled, drainage = route(bed, guidance.ranks, outlets, guidance.forced, routing.spacing, routing.wraps)
-        catchments = Catchments(drainage, routing, rivers, guidance, ice)
+        catchments = Catchments(drainage, routing, rivers, guidance, ice, routing.by_product(land, "sand"))
 
         request = _lake_request(land, catchments, routing, rivers)
         if (reserved or guidance.springs) and (request.most or (request.most is None and request.depths is None)):

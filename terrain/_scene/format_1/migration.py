@@ -87,6 +87,8 @@ def _step_keys(steps: list[Tables], index: int, names: set[str]) -> Tables:
         keys["apron"] = 0
     if step.get("feather") and (_is_image_or_model(step.get("mask")) or _is_broad_formula(step.get("mask"), names)):
         keys["feather_resolution"] = _FEATHER_SAMPLES
+    if _kind(step) == "erode" and "strength" in step:
+        keys["inflow"] = 0
     return keys
 
 

@@ -16,6 +16,7 @@ STEPS: Registry[type[Step]] = Registry(
         "amplify": "terrain._scene.steps.amplify:Amplify",
         "stamp": "terrain._scene.steps.stamp:Stamp",
         "craters": "terrain._scene.steps.craters:Craters",
+        "cones": "terrain._scene.steps.craters:Cones",
         "curve": "terrain._scene.steps.shaping:Curve",
         "terraces": "terrain._scene.steps.shaping:Terraces",
         "ridges": "terrain._scene.steps.shaping:Ridges",

@@ -1,4 +1,4 @@
-"""The `craters` step."""
+"""The steps `craters` and `cones`."""
 
 from pydantic import Field
 
@@ -10,6 +10,8 @@ from terrain._scene.step import Step, StepContext
 
 _WIDEST = 4
 """Maps across the largest crater that may be asked for, measured on the map's shorter side."""
+_MOST_ACROSS = 2000
+"""Cones across the map."""
 
 
 class Craters(Step):
@@ -39,3 +41,20 @@ class Craters(Step):
 
     def _largest(self, grid: Grid) -> float:
         return self.largest or min(grid.extent, grid.extent_north) / 3
+
+
+class Cones(Step):
+    """Strew volcanic cinder cones, each with a crater."""
+
+    width: Length | None = Field(None, description="Metres across a large one (default: a twelfth of the map).")
+    density: float = Field(0.2, ge=0.03, le=1, description="How many there are: at 1 they nearly touch.")
+
+    def check(self, grid: Grid) -> None:
+        if self.width and self.width < (least := max(grid.extent, grid.extent_north) / _MOST_ACROSS):
+            raise InputError(f"width: must be at least {least:g} m on this map, not {self.width:g}")
+
+    def apply(self, below: Surface, context: StepContext) -> Surface:
+        from terrain._landforms.cinder_cones import CinderCones
+
+        width = self.width or min(context.grid.extent, context.grid.extent_north) / 12
+        return CinderCones(below, context.seed, width, self.density, context.wraps)

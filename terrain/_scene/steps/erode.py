@@ -14,7 +14,7 @@ from terrain._core.memory import require_memory
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
-from terrain._core.varying import Varying, mapped
+from terrain._core.varying import Varying, greatest, mapped
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._scene.by_place import by_place
@@ -27,6 +27,8 @@ _FINEST_CELL = 3.0
 """Metres. Finer ground than this is the work of `detail`, where it follows."""
 _LAKES = 3
 _LEVEL_SPANS = 4000, 12000
+_STRONG = 1.2, 2.0
+"""The strengths at which `inflow` begins by default, and is 1."""
 _CREEP = 12.0
 _VALLEYS_ACROSS = 16
 _WIDEST_SPACING = 3000.0
@@ -102,6 +104,13 @@ class Erode(Step):
         description="Samples on the longer side of the simulation grid (default: 1025; fewer before `detail` on a "
         "small map).",
     )
+    inflow: float | None = Field(
+        None,
+        ge=0,
+        le=4,
+        description="How much water comes in from beyond the edges, and cuts valleys through a high one (default: "
+        "0 up to a strength of 1.2, and 1 from 2).",
+    )
     uplift: bool = Field(True, description="Raise the land to keep its summits' height; false only cuts and deposits.")
     hardness: Mask | None = Field(None, description="A mask of rock that resists, and stands as cliffs.")
     keep: Mask | None = Field(None, description="A mask of ground to leave as it is; the land around is graded to it.")
@@ -166,9 +175,10 @@ class Erode(Step):
                 self, key, getattr(self, key) if self.given(key) else tectonic.get(key, usual), below, context
             )
 
+        strength = value("strength", 1 - 0.35 * small)
         return ErosionParameters(
             seed=context.seed,
-            strength=value("strength", 1 - 0.35 * small),
+            strength=strength,
             spacing=mapped(lambda metres: min(max(metres, 1e-5 * span), 10 * span), value("valley_spacing", spacing)),
             talus=mapped(lambda degrees: math.tan(math.radians(degrees)), value("talus")),
             rock_variation=value("rock_variation"),
@@ -184,6 +194,7 @@ class Erode(Step):
             sea_level=shore,
             uplift=self.uplift and (self.given("uplift") or not tectonic),
             creep=0 if self.given("rounding") else small * min(0.05 * spacing, _CREEP),
+            inflow=float(np.interp(greatest(strength), _STRONG, (0, 1))) if self.inflow is None else self.inflow,
         )
 
 
