@@ -189,7 +189,7 @@ LANDFORMS: dict[str, Landform] = {
         "Limestone towers above level plains, with sinkholes between them.",
         "towers",
         370,
-        (40, 330),
+        (40, 430),
         0.9,
         "tropical",
         {

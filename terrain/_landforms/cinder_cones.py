@@ -40,7 +40,9 @@ class CinderCones(Mantle):
             away = site.distance * (1 + 0.05 * lobes) / radius
             # Cinders fall thickest downwind, and so the rim is low on one side.
             lean = (site.east * np.sin(9 * site.size) + site.north * np.cos(9 * site.size)) / radius
-            height = _HEIGHT * radius * (0.9 + 0.035 * rim + 0.5 * lean * ramp(away, 1, 0.2)) * (site.chance < self._rarity)
+            height = (
+                _HEIGHT * radius * (0.9 + 0.035 * rim + 0.5 * lean * ramp(away, 1, 0.2)) * (site.chance < self._rarity)
+            )
             np.maximum(cones, height * np.interp(away, *_PROFILE).astype(np.float32), out=cones)
         covered = ramp(cones, 0.005 * width, 0.04 * width)
         return ground + cones, covered, covered

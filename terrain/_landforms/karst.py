@@ -11,7 +11,7 @@ from terrain._landforms.strewing import sites_near
 
 _TOWER_RADIUS = 0.56
 """Of a typical tower's foot, in spacings."""
-_TOWER_PROFILE = (0, 0.12, 0.26, 0.42, 0.56, 0.7, 0.85, 1), (1, 0.985, 0.92, 0.76, 0.5, 0.2, 0.06, 0)
+_TOWER_PROFILE = (0, 0.12, 0.26, 0.42, 0.56, 0.7, 0.85, 1), (1, 0.965, 0.86, 0.68, 0.42, 0.16, 0.05, 0)
 """Heights by share of the radius: a round top, cliffs and a short apron."""
 _SINKHOLE_RADIUS, _SINKHOLE_DEPTH = 0.3, 0.33
 """Of a typical sinkhole, in spacings and in radii."""
@@ -21,7 +21,7 @@ _F = np.float32
 def towers(window: Window, seed: int, spacing: float) -> Samples:
     """From 0 to about 1. They crowd into clusters joined by saddles, and stand alone on the plains between."""
     crowding = ramp(noise_in(window, seed, "clusters", 4 * spacing, 1.4), -0.9, 0.7)
-    lobes = 1 + 0.13 * noise_in(window, seed, "lobes", 0.4 * spacing, 0.85)
+    lobes = 1 + 0.16 * noise_in(window, seed, "lobes", 0.4 * spacing, 0.85)
     total = np.zeros(window.shape, np.float32)
     for _, _, distance, size, chance in sites_near(window, derive(seed, "towers"), spacing):
         radius = _F(_TOWER_RADIUS * spacing) * (1 + 0.14 * size) * (0.8 + 0.5 * crowding)

@@ -5,12 +5,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from terrain._core.grid import Samples, Window
-from terrain._core.surface import Surface
+from terrain._core.grid import Grid, Samples, Window
+from terrain._core.surface import Surface, evaluate
 from terrain._core.window_cache import cached
+from terrain._landforms.periodic_grid import plain
 
+_FAINT = 0.1
+"""Of a mask's greatest weight."""
 _DEPTHS = ("ice", "snow_depth")
 """The by-products that add to those of an earlier step. Of shares, the greater holds."""
+
+
+def allowed_by(mask: Surface | None, grid: Grid) -> Samples | None:
+    """1 wherever a mask lets a step act at all, and 0 elsewhere."""
+    if mask is None:
+        return None
+    weights = evaluate(mask, plain(grid).whole)
+    return (weights > _FAINT * weights.max()).astype(np.float32)
 
 
 class Mantle(Surface):

@@ -89,9 +89,10 @@ class Entry:
     def apply(self, below: Surface | None, context: StepContext, label: str) -> Surface:
         """The land after this step. `below` is None for the first, and `label` is what messages call it."""
         land = below or Flat()
-        above = self.step.apply(land, replace(context, blend=self.shared.blend))
-        blend = self.shared.blend or ("add" if self.step.makes_land else "replace")
         mask = self._mask(land, context)
+        told = mask if self.step.ends_within_mask else None
+        above = self.step.apply(land, replace(context, blend=self.shared.blend, mask=told))
+        blend = self.shared.blend or ("add" if self.step.makes_land else "replace")
         if self.step.confined and blend not in ("add", "subtract"):
             mask = Footprint(above, mask)
         nested = below.nested if isinstance(below, StepResult) else 0

@@ -37,8 +37,8 @@ from terrain._scene.real_places import with_files_placed
 from terrain._scene.step import StepContext, files_named_by
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_file import Import
-from terrain._scene.tables.climate import ClimateSettings
 from terrain._scene.steps.regions import finishing_step
+from terrain._scene.tables.climate import ClimateSettings
 from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
 from terrain._scene.tables.export import ExportSettings
 from terrain._scene.tables.grid import GridSettings

@@ -56,6 +56,8 @@ class StepContext:
     """A step need not mind it: its result is made symmetric afterwards."""
     finishes: bool = False
     """Whether this is the last step that shapes the regions' land, after which they get their dunes and sinkholes."""
+    mask: Surface | None = None
+    """The step's mask. Only a step that `ends_within_mask` is told."""
 
     def wind(self, given: float | None) -> float:
         """The side that it blows from, in degrees: the step's own, or else the climate's."""
@@ -80,6 +82,8 @@ class Step(Parameters):
     """True if the step needs to know `StepContext.refined_later`."""
     gives_way: ClassVar[bool] = False
     """True if the step needs to know `StepContext.reserved`."""
+    ends_within_mask: ClassVar[bool] = False
+    """True if the step needs `StepContext.mask`, since cutting its result off there would leave a wall."""
     depends_on_size: ClassVar[bool] = False
     """True if its whole-map work is done at the output's size."""
     refines: ClassVar[bool] = False

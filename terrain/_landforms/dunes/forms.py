@@ -84,7 +84,7 @@ def _transverse(sites: Sites, nodes: int = 145) -> Ridges:
     along = span * (24 + 3 * sites.normal("length"))
     size = 0.88 + 0.2 * sites.swell("size", 130) + 0.07 * sites.normal("size")
     # Wide bays open downwind, between narrow horns.
-    turn = along / 4.6 + 1.1 * sites.waves("bays", along, 34) + 9 * sites.normal("bays")
+    turn = along / 4.0 + 1.1 * sites.waves("bays", along, 34) + 9 * sites.normal("bays")
     crescents = (1 - 2.1 * (np.sqrt(np.sin(turn, dtype=np.float32) ** 2 + 0.16) - 0.4) / 0.68) * (
         0.85 + 0.4 * sites.waves("horns", along, 30)
     )
@@ -145,7 +145,7 @@ def _star(sites: Sites) -> Ridges:
 
 
 FORMS: dict[FormName, Form] = {
-    "transverse": Form(_transverse, 30, 10, 56, 1.45, 0.1, 0.13),
+    "transverse": Form(_transverse, 30, 10, 56, 1.45, 0.2, 0.13),
     "barchan": Form(_barchan, 15, 18, 26, 1.7, -0.04, 0),
     "linear": Form(_linear, 13, 100, 124, 0.6, 0.05, 0.16),
     "star": Form(_star, 10, 9, 20, 0.6, 0.06, 0.1),

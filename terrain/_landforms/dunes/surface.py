@@ -13,14 +13,16 @@ from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import Varying, greatest, local
 from terrain._landforms.dunes.forms import FORMS, SMALL, Form, FormName, Sites
 from terrain._landforms.dunes.ridges import Ridges, drawn
-from terrain._landforms.filters import blurred, ramp, slope_of
+from terrain._landforms.filters import blurred, noise, ramp, slope_of
 from terrain._landforms.hydrology.stream_power import Outlets, least_cost
-from terrain._landforms.mantle import Mantle
+from terrain._landforms.mantle import Mantle, allowed_by
 from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
 from terrain._maths.octaves.field import OctaveField
 
 _BANK_WIDTH = 2.2
 """Dune heights over which sand evens out the ground."""
+_MARGIN = 3.0
+"""Dune heights over which sand thins out within a mask."""
 _BANK_SLOPE = 0.5
 """The steepest that it lies against rock."""
 _DUNE_SLOPES = 0.1, 0.3
@@ -43,6 +45,7 @@ class DuneParameters:
     """Degrees clockwise from north, of the side that it blows from."""
     small_dunes: float
     sea_level: float | None
+    mask: Surface | None = None
 
 
 class Duned(Mantle):
@@ -57,6 +60,10 @@ class Duned(Mantle):
         supply = np.broadcast_to(local(dunes.height, grid.whole) / _F(self._height), grid.shape)
         if dunes.sea_level is not None:
             supply = supply * ramp(blurred(ground, grid, self._height) - dunes.sea_level, 0, 0.3 * self._height)
+        if (allowed := allowed_by(dunes.mask, grid)) is not None:
+            supply = supply * ramp(blurred(allowed, grid, _MARGIN * self._height), 0.5, 1)
+        ragged = noise(grid, dunes.seed, "margin", _MARGIN * self._height, 0.9)
+        supply = np.clip(supply * (1 + _F(0.5) * (1 - supply) * ragged), 0, 1)
         sheet = _sheet(ground, grid, self._height, dunes.wind)
         room = ramp(slope_of(sheet, grid), *_DUNE_SLOPES[::-1]) * ramp(ground - sheet, self._height, 0.2 * self._height)
         self._sheet = raster(sheet, grid, "smooth")
@@ -107,7 +114,7 @@ def _sheet(ground: Samples, grid: Grid, height: float, wind: float) -> Samples:
     near, wide = (_evened(ground, grid, deviation) for deviation in (0.4 * width, width))
     south, east = np.gradient(wide, grid.cell_north, grid.cell_size)
     climb = np.clip(math.cos(math.radians(wind)) * south - math.sin(math.radians(wind)) * east, -0.3, 0.3)
-    banked = wide + 0.8 * width * climb * ramp(wide - near, -0.1 * height, 0.3 * height)
+    banked = wide + 0.55 * width * climb * ramp(wide - near, -0.1 * height, 0.3 * height)
     cells = np.flatnonzero(np.ones(grid.shape, bool))
     resting = least_cost(
         grid, Outlets(cells, banked.ravel()), np.full(grid.shape, _BANK_SLOPE, np.float32), banked.max() + 1

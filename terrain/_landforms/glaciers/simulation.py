@@ -35,6 +35,8 @@ _CREST_WIDTH, _SCOUR = 0.007, 2.5
 """The share of the map over which a crest is found, and how much steeper it counts for its sharpness."""
 _CALVING = 0.5
 """Metres a year that the sea takes for each metre of its depth."""
+_BARRIER, _BARRIER_WIDTH = 150.0, 0.015
+"""Metres a year that melt at the edge of a mask, and the share of the map over which that sets in."""
 _ADVANCE, _ADVANCE_SAMPLES = 0.028, 257
 """The share of the relief by which the snow line was lower when the moraines were left, and the grid for that."""
 _CARVED_DEPTH, _CARVED_WIDTH = 0.3, 0.2
@@ -50,6 +52,8 @@ class GlacierParameters:
     moraines: float
     crevasses: float
     sea_level: float | None
+    allowed: Samples | None = None
+    """1 where ice may lie, and 0 elsewhere."""
 
     @property
     def fluidity(self) -> float:
@@ -138,6 +142,8 @@ def _balance(bed: Samples, ice: Samples, grid: Grid, relief: float, glacier: Gla
     extra = slid(fallen, _SNOWFALL * (_AVALANCHE_LOAD * held**4), surface, grid) - fallen
     if glacier.sea_level is not None:
         extra -= _CALVING * np.maximum(glacier.sea_level - bed, 0)
+    if glacier.allowed is not None:
+        extra -= _BARRIER * ramp(blurred(_on(glacier.allowed, grid), grid, _BARRIER_WIDTH * grid.extent), 0.97, 0.5)
     return even._replace(extra=extra)
 
 

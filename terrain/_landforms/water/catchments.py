@@ -31,7 +31,13 @@ class Catchments:
     """The area that counts towards a stream: more below a spring or a lake and in a wetland, and 0 under ice."""
 
     def __init__(
-        self, drainage: Drainage, routing: RoutingGrid, rivers: RiverParameters, guidance: Guidance, ice: Samples | None, sand: Samples | None
+        self,
+        drainage: Drainage,
+        routing: RoutingGrid,
+        rivers: RiverParameters,
+        guidance: Guidance,
+        ice: Samples | None,
+        sand: Samples | None,
     ) -> None:
         self._drainage, self._hydraulics = drainage, rivers.hydraulics
         self._wetland, self._has_climate = routing.on_cells(rivers.wetland), rivers.runoff is not None

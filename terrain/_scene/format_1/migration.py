@@ -26,6 +26,7 @@ _VARIABLES_1_0 = ("x", "y", "z", "height", "slope")
 _DRAW_NOTHING = {"curve", "ridges", "blur", "import"}
 _DRAWN = {"mountain", "valley", "lake"}
 _FEATHER_SAMPLES = 513
+_INFLOW_FROM = 1.2
 _POINTS_ACROSS = 1500
 _WORLD = 150_000
 """Metres. On a wider map, that rule left trees over 100 m apart, which was no wood but a fault."""
@@ -87,9 +88,15 @@ def _step_keys(steps: list[Tables], index: int, names: set[str]) -> Tables:
         keys["apron"] = 0
     if step.get("feather") and (_is_image_or_model(step.get("mask")) or _is_broad_formula(step.get("mask"), names)):
         keys["feather_resolution"] = _FEATHER_SAMPLES
-    if _kind(step) == "erode" and "strength" in step:
+    if _kind(step) == "erode" and _exceeds(step.get("strength"), _INFLOW_FROM):
         keys["inflow"] = 0
     return keys
+
+
+def _exceeds(value: Any, limit: float) -> bool:
+    with suppress(TypeError, ValueError, OverflowError):
+        return float(value) > limit
+    return False
 
 
 def _cover_keys(table: Tables) -> Tables:

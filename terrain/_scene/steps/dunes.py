@@ -17,6 +17,7 @@ _HEIGHTS = {"transverse": (150, 60.0), "barchan": (200, 30.0), "linear": (130, 1
 class Dunes(Step):
     """Wind-blown sand: dunes with gentle backs and slip faces, smaller dunes on them, and banks against rock."""
 
+    ends_within_mask = True
     varying = ("height",)
 
     form: Literal["transverse", "barchan", "linear", "star"] = Field(
@@ -44,5 +45,5 @@ class Dunes(Step):
         if not anywhere(height):
             return below
         wind, grid = context.wind(self.wind), context.grid.resized(_SAMPLES)
-        dunes = DuneParameters(context.seed, self.form, height, wind, self.small_dunes, context.sea_level)
+        dunes = DuneParameters(context.seed, self.form, height, wind, self.small_dunes, context.sea_level, context.mask)
         return Duned(below, PeriodicGrid.like(grid) if context.wraps else grid, dunes)

@@ -47,7 +47,7 @@ def with_regions(land: Surface, context: StepContext) -> Surface:
 
 def finishing_step(kinds: Sequence[str], regions: Sequence[RegionSettings]) -> int | None:
     """The index of the last step that would wipe out what the regions' landforms are `finished` with."""
-    if "regions" not in kinds or not any(LANDFORMS[region.landform].finish for region in regions):
+    if "regions" not in kinds or not any(LANDFORMS[str(region.landform)].finish for region in regions):
         return None
     return max(index for index, kind in enumerate(kinds) if kind in ("regions", "erode", "refine", "detail"))
 
