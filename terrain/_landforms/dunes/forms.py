@@ -82,7 +82,7 @@ def _transverse(sites: Sites, nodes: int = 145) -> Ridges:
     """Rows of joined crescents, which end and fork. Each is highest where its brink lies furthest upwind."""
     span = np.linspace(-1, 1, nodes)
     along = span * (24 + 3 * sites.normal("length"))
-    size = 0.88 + 0.2 * sites.swell("size", 130) + 0.07 * sites.normal("size")
+    size = 0.82 + 0.17 * sites.swell("size", 130) + 0.07 * sites.normal("size")
     # Wide bays open downwind, between narrow horns.
     turn = along / 4.0 + 1.1 * sites.waves("bays", along, 34) + 9 * sites.normal("bays")
     crescents = (1 - 2.1 * (np.sqrt(np.sin(turn, dtype=np.float32) ** 2 + 0.16) - 0.4) / 0.68) * (
@@ -119,7 +119,7 @@ def _linear(sites: Sites) -> Ridges:
     offset = 0.95 * snake + 1.8 * sites.waves("bends", along, 90)
     size = 0.9 + 0.1 * sites.swell("size", 200) + 0.05 * sites.normal("size")
     height = size * ends * (1 + 0.17 * sites.waves("peaks", along, 13))
-    left, right = (size * (0.3 + 0.7 * ends) * (4.3 + sign * 1.9 * np.tanh(1.5 * side)) for sign in (1, -1))
+    left, right = (size * (0.3 + 0.7 * ends) * (3.8 + sign * 2.2 * np.tanh(1.5 * side)) for sign in (1, -1))
     x = sites.x + 1.2 * sites.normal("x") + 5 * sites.swell("rows", 420)
     angle = np.pi / 2 + 0.025 * sites.normal("angle") + 0.05 * sites.swell("angle", 400)
     return _ridges(x, sites.y + 16 * sites.normal("y"), angle, along, offset, height, left, right)
@@ -128,7 +128,7 @@ def _linear(sites: Sites) -> Ridges:
 def _star(sites: Sites) -> Ridges:
     """Pyramids with three to five winding arms."""
     span = np.linspace(0, 1, 49)
-    size = 0.85 + 0.12 * sites.normal("size")
+    size = 0.82 + 0.11 * sites.normal("size")
     x, y = sites.x + 1.3 * sites.normal("x") + 5 * (np.rint(sites.y / 9) % 2), sites.y + 1.3 * sites.normal("y")
     count, arms = np.clip(np.rint(4.3 + 0.8 * sites.normal("arms")), 3, 5), []
     for arm in range(5):

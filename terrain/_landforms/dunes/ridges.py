@@ -16,7 +16,7 @@ REPOSE = math.tan(math.radians(32.5))
 STEEPEST_BASE = 0.3
 """A slip face is at repose on ground that falls away from it by up to this gradient."""
 _OFFSET, _HEIGHT, _LEFT, _RIGHT, _FOOT = range(5)
-_MERGING = 0.45
+_MERGING = 0.3
 """Where two ridges meet, the crease is rounded over this share of the sand's depth."""
 
 
@@ -139,10 +139,11 @@ def _sand(ridge: Doubles, along: float, aside: float, spacing: float, base: floa
     height, away = max(_spline(ridge, node, t, _HEIGHT), 0.0), abs(beyond)
     width = _spline(ridge, node, t, _RIGHT if beyond > 0 else _LEFT)
     back = 0.0
-    if away < width and place == along:
-        down = away / width
+    if away < width:
+        # Past an end, a back curls in under the last cone.
+        down = min(away / width + abs(along - place) * spacing * REPOSE / (height + 1e-30), 1.0)
         back = height * (1 - down) * (1 - down) * (1 + crest * down)
-        if width > 3 * height:
+        if width > 3 * height and place == along:
             return back, min(4 * down, 1.0)
     poured = _poured(ridge, along, aside, spacing, base)
     if back > poured:

@@ -66,6 +66,7 @@ class Duned(Mantle):
         supply = np.clip(supply * (1 + _F(0.5) * (1 - supply) * ragged), 0, 1)
         sheet = _sheet(ground, grid, self._height, dunes.wind)
         room = ramp(slope_of(sheet, grid), *_DUNE_SLOPES[::-1]) * ramp(ground - sheet, self._height, 0.2 * self._height)
+        sheet += _F(self._form.floor * self._height) * supply
         self._sheet = raster(sheet, grid, "smooth")
         self._room = Raster(blurred(room, grid, 1.5 * self._height) * supply, "smooth")
         self._feet = Raster(self._sheet.heights(plain(grid).whole), "linear")
@@ -83,7 +84,7 @@ class Duned(Mantle):
             depth += small * patches * (backs * ramp(depth, 0, 0.3 * height) + between)
         # Sand thins out over the ground's own bumps, so that its edge is ragged.
         present = ramp(supply, 0, 0.35)
-        sand = present * (sheet - ground) + _F(form.floor * height) * supply + depth - (1 - present) * _F(0.03 * height)
+        sand = present * (sheet - ground) + depth - (1 - present) * _F(0.01 * height)
         sand = np.maximum(sand, 0)
         covered = ramp(sand, 0, 0.015 * height)
         return ground + sand, covered, covered

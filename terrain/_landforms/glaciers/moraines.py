@@ -31,7 +31,7 @@ def stripes(glaciers: Glaciers, grid: Grid, seed: int) -> Raster:
     thick = ice > 0.04 * glaciers.scale
     sources = random.permutation(np.flatnonzero(thick & dilated(~thick)))[:_MOST_SOURCES]
     down, across = np.divmod(sources, grid.columns) + random.uniform(-0.5, 0.5, (2, len(sources)))
-    load = np.minimum(0.07 * random.lognormal(0, 1.3, len(sources)), 1.5)
+    load = np.minimum(0.05 * random.lognormal(0, 1.3, len(sources)), 1.5)
     # Near its margin, melting ice flows outwards. The wider flow keeps stones on their way down the valley.
     east, south = (blurred(flux, grid, 1.3 * grid.cell_size) for flux in glaciers.flow.flux())
     within = blurred(ice, grid, grid.cell_size) > 0.01 * glaciers.scale
@@ -92,7 +92,7 @@ class Ridges:
             flank = np.maximum(1.06 - np.sqrt(away * away + 0.0036), 0)
             np.maximum(relief, share * height * flank * np.sqrt(flank), out=relief)
         bare = self._bare.heights(window) * ramp(inside / width, -0.7, -0.1)
-        return relief * (1 + 0.05 * rough), bare
+        return relief * (1 + 0.05 * rough), np.maximum(bare, ramp(relief, 0, 0.01 * self._scale))
 
 
 def _signed_distance(covered: np.ndarray, grid: Grid) -> Samples:

@@ -14,11 +14,13 @@ from terrain._landforms.glaciers.shallow_ice import FLUIDITY, IceFlow, MassBalan
 from terrain._landforms.periodic_grid import closed
 from terrain._landforms.snow.sliding import holding, slid
 
-_SWEEPS = {65: 2000, 129: 1500, 257: 900}
+_SWEEPS = {33: 800, 65: 2000, 129: 1500, 257: 900}
 """For each size of grid."""
 _FINE_SWEEPS = 350
 _SNOWFALL = 2.0
 """Metres of ice a year, high above the snow line."""
+_SLIDING = 8.0
+"""A factor on the flux for sliding, chosen to bring the stress on the bed to the usual 50 to 150 kPa."""
 _BALANCE_RANGE = 15.0
 """Metres a year by which the balance changes over the map's relief. In the Alps that is 0.5 m for each 100 m."""
 _LEAST_RELIEF = 0.02
@@ -35,7 +37,7 @@ _CREST_WIDTH, _SCOUR = 0.007, 2.5
 """The share of the map over which a crest is found, and how much steeper it counts for its sharpness."""
 _CALVING = 0.5
 """Metres a year that the sea takes for each metre of its depth."""
-_BARRIER, _BARRIER_WIDTH = 150.0, 0.015
+_BARRIER, _BARRIER_WIDTH = 1000.0, 0.012
 """Metres a year that melt at the edge of a mask, and the share of the map over which that sets in."""
 _ADVANCE, _ADVANCE_SAMPLES = 0.028, 257
 """The share of the relief by which the snow line was lower when the moraines were left, and the grid for that."""
@@ -58,7 +60,7 @@ class GlacierParameters:
     @property
     def fluidity(self) -> float:
         """Thickness goes as its -1/5th power for a given flux and slope."""
-        return FLUIDITY / self.thickness**5
+        return _SLIDING * FLUIDITY / self.thickness**5
 
 
 class Glaciers(NamedTuple):
@@ -98,7 +100,7 @@ def simulate(ground: Samples, grid: Grid, glacier: GlacierParameters) -> Glacier
             bed = bed - carved
             flow = steady_ice(bed, start, balance, level, sweeps, glacier.fluidity)
             now = _State(bed, flow.thickness)
-            if glacier.moraines and (level is levels[0][0] or max(level.shape) <= _ADVANCE_SAMPLES):
+            if glacier.moraines and max(level.shape) <= _ADVANCE_SAMPLES:
                 colder = balance._replace(snow_line=balance.snow_line - np.float32(_ADVANCE * relief))
                 start = former.thickness_on(bed, level)
                 former = _State(bed, steady_ice(bed, start, colder, level, sweeps, glacier.fluidity).thickness)
@@ -143,7 +145,8 @@ def _balance(bed: Samples, ice: Samples, grid: Grid, relief: float, glacier: Gla
     if glacier.sea_level is not None:
         extra -= _CALVING * np.maximum(glacier.sea_level - bed, 0)
     if glacier.allowed is not None:
-        extra -= _BARRIER * ramp(blurred(_on(glacier.allowed, grid), grid, _BARRIER_WIDTH * grid.extent), 0.97, 0.5)
+        within = blurred(_on(glacier.allowed, grid), grid, max(_BARRIER_WIDTH * grid.extent, 1.5 * grid.cell_size))
+        extra -= _BARRIER * ramp(within, 1, 0.75) ** 2
     return even._replace(extra=extra)
 
 

@@ -58,13 +58,12 @@ class Glaciated(Mantle):
         melting = ramp(warmth + 0.004 * rough, -0.012, 0.012)
         rubble = self._rubble(window, ice, warmth, rough)
         depth, opened = self._crevasses.at(window, rough)
-        opened *= 1 - rubble
         relief = scale * (_LIP * melting + _RUBBLE_HEIGHT * rubble)
         relief += (scale * _HUMMOCK_HEIGHT) * rough * (0.15 + 0.6 * melting + 1.2 * rubble)
         ice += relief * ice / (ice + 0.5 * _LIP * scale)
-        ice -= np.minimum(depth * (1 - rubble), 0.8 * ice)
+        ice -= np.minimum(depth, 0.8 * ice)
         covered = ramp(ice, 0, 0.003 * scale)
-        heights, moraine = ground + np.maximum(ice, 0), covered * rubble
+        heights, moraine = ground + np.maximum(ice, 0), covered * rubble * (1 - opened)
         if self._ridges:
             ridge, bare = self._ridges.at(window, rough)
             off = ice <= 0

@@ -41,7 +41,7 @@ class Glacier(Step):
     )
     moraines: float = Field(1.0, ge=0, le=3, description="How much rubble lies on the ice and around it: 0 is none.")
     crevasses: float = Field(1.0, ge=0, le=3, description="How many cracks open where the ice stretches: 0 is none.")
-    resolution: int = Field(513, ge=33, le=2049, description="Samples on the longer side of the simulation grid.")
+    resolution: int = Field(513, ge=65, le=2049, description="Samples on the longer side of the simulation grid.")
 
     def check(self, grid: Grid) -> None:
         own = grid.resized(self.resolution)

@@ -180,3 +180,15 @@ def test_fans_neither_bury_steep_land_nor_end_in_walls(talus):
     sediment = land.map("sediment")
     assert np.mean(sediment > 100) < 0.03
     assert land.map("slope")[sediment > 30].max() < 55
+
+
+def test_strong_erosion_leaves_no_wall_along_a_high_edge():
+    def rise(version, seed):
+        field = {"kind": "srmbm", "shape": "y", "mix": 2, "elevation": [200, 2500]}
+        steps = [field, {"kind": "erode", "strength": 3, "resolution": 129}]
+        scene = {"format": version, "seed": seed, "grid": {"size": 129, "extent": 16000}, "step": steps}
+        heights = terrain.build(scene).heights
+        return (heights[0] - heights[4]).mean() / 500
+
+    saved, now = (np.mean([rise(version, seed) for seed in range(4)]) for version in (1, 2))
+    assert saved > 0.3 and abs(now) < 0.15
