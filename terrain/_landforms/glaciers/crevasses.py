@@ -25,6 +25,8 @@ _DEPTH, _DEEPEST = 2.4, 30.0
 """In half widths, and in metres: deeper ice flows shut."""
 _STRETCHED = 0.5, 0.93
 """The quantiles of the stretching rate at which cracks begin, and are densest."""
+_SHEAR = 0.4
+"""How much shear counts beside spreading. At 1, the rate would be the greater principal one."""
 _MOST = 60000
 
 
@@ -73,14 +75,14 @@ class Crevasses:
 
 
 def stretching(glaciers: Glaciers, grid: Grid) -> tuple[Samples, Samples, Samples]:
-    """The greater principal strain rate, per year, and twice its angle from east to south as a cosine and a sine."""
+    """The rate of stretching a year, and twice its main axis's angle from east to south, as a cosine and a sine."""
     blur = max(0.12 * glaciers.scale, grid.cell_size)
     ice = blurred(glaciers.flow.thickness, grid, blur) + 0.01 * glaciers.scale
     (u_south, u_east), (v_south, v_east) = (
         np.gradient(blurred(flux, grid, blur) / ice, grid.cell_north, grid.cell_size) for flux in glaciers.flow.flux()
     )
     cosine, sine = (u_east - v_south) / 2, (u_south + v_east) / 2
-    return (u_east + v_south) / 2 + np.hypot(cosine, sine), cosine, sine
+    return (u_east + v_south) / 2 + _SHEAR * np.hypot(cosine, sine), cosine, sine
 
 
 @kernel

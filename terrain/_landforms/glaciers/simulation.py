@@ -19,12 +19,14 @@ _SWEEPS = {33: 800, 65: 2000, 129: 1500, 257: 900}
 _FINE_SWEEPS = 350
 _SNOWFALL = 2.0
 """Metres of ice a year, high above the snow line."""
-_SLIDING = 8.0
+_SLIDING = 10.0
 """A factor on the flux for sliding, chosen to bring the stress on the bed to the usual 50 to 150 kPa."""
 _BALANCE_RANGE = 15.0
 """Metres a year by which the balance changes over the map's relief. In the Alps that is 0.5 m for each 100 m."""
 _LEAST_RELIEF = 0.02
 """As a share of the map's width."""
+_LARGEST_SCALE = 800.0
+"""Metres. Crevasses and moraines are no larger on a wider map."""
 _LIFT = 0.1
 """The share of the relief by which ice may raise itself into colder air."""
 _SHADE = 0.07
@@ -87,7 +89,7 @@ class Glaciers(NamedTuple):
 def simulate(ground: Samples, grid: Grid, glacier: GlacierParameters) -> Glaciers:
     """`ground` is on a grid twice as fine as `grid`."""
     relief = max(float(np.ptp(ground)), _LEAST_RELIEF * max(grid.extent, grid.extent_north))
-    scale, levels = thickness_scale(grid, _SNOWFALL, FLUIDITY), _levels(grid)
+    scale, levels = min(thickness_scale(grid, _SNOWFALL, FLUIDITY), _LARGEST_SCALE), _levels(grid)
     now = former = _State(*np.zeros((2, 2, 2), np.float32))
     carved = np.zeros((2, 2), np.float32)
     with Task("Growing glaciers", sum(level.whole.count * sweeps for level, sweeps in levels)) as task:

@@ -4,8 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from terrain._core.errors import InputError
+from terrain._core.grid import Grid
 from terrain._core.surface import Surface
-from terrain._core.varying import anywhere
+from terrain._core.varying import anywhere, mapped
 from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
 
@@ -35,6 +37,10 @@ class Dunes(Step):
     )
     small_dunes: float = Field(1.0, ge=0, le=2, description="The size of the dunes on their backs: 0 is none.")
 
+    def check(self, grid: Grid) -> None:
+        if self.height and self.height > (most := _tallest(grid)):
+            raise InputError(f"height: must be at most {most:g} m on this map, not {self.height:g}")
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.dunes.surface import Duned, DuneParameters
         from terrain._landforms.periodic_grid import PeriodicGrid
@@ -44,6 +50,12 @@ class Dunes(Step):
         height = by_place(self, "height", usual if self.height is None else self.height, below, context)
         if not anywhere(height):
             return below
+        height = mapped(lambda metres: min(metres, _tallest(context.grid)), height)
         wind, grid = context.wind(self.wind), context.grid.resized(_SAMPLES)
         dunes = DuneParameters(context.seed, self.form, height, wind, self.small_dunes, context.sea_level, context.mask)
         return Duned(below, PeriodicGrid.like(grid) if context.wraps else grid, dunes)
+
+
+def _tallest(grid: Grid) -> float:
+    """Already the map would hold only part of one dune."""
+    return max(grid.extent, grid.extent_north) / 2

@@ -25,7 +25,7 @@ def valley():
 
 
 def test_two_tongues_join_and_flow_far_below_the_snow_line(valley):
-    land, ground = valley
+    land = valley[0]
     ice = land.map("ice")
     assert ndimage.label(ice[100] > 0.7 * ice[100].max())[1] == 2 and ndimage.label(ice[220] > 20)[1] == 1
     assert land.heights[ice > 5].min() < 700
@@ -67,9 +67,9 @@ def test_ridges_stand_around_the_snout(valley):
     assert by_product(land, "moraine")[ridges > 5].mean() > 0.6
 
 
-def test_crevasses_cross_the_ice_where_it_steepens(valley):
+def test_crevasses_cross_the_middle_of_the_ice_where_it_steepens(valley):
     land = valley[0]
-    opened = by_product(land, "crevasse")[:, MIDDLE - 6 : MIDDLE + 7]
+    opened = by_product(land, "crevasse")[:, MIDDLE - 3 : MIDDLE + 4]
     north = np.linspace(8000, 0, 385)
     brow, foot = (opened[(north > low) & (north < low + 500)] for low in (3050, 2300))
     assert brow.mean() > 0.01 and brow.mean() > 4 * foot.mean()
