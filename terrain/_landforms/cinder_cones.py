@@ -33,6 +33,8 @@ class CinderCones(Mantle):
 
     def planes(self, window: Window) -> tuple[Samples, ...]:
         ground, width = self.below.heights(window), self._width
+        if width < 2 * max(window.grid.cell_size, window.grid.cell_north):
+            return ground, np.zeros_like(ground), np.zeros_like(ground)
         lobes, rim = (field.at(window, 1.0, gain=unit_gain(1.0)) for field in self._noises)
         cones = np.zeros_like(ground)
         for site in sites_near(window, self._seed, _SPACING * width, self._wraps):

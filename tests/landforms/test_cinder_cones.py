@@ -1,9 +1,6 @@
 import numpy as np
-import pytest
 from ground import assert_repeats, assert_windows_are_exact, on_ground
 from scipy import ndimage
-
-import terrain
 
 
 def test_cones_have_straight_flanks_and_a_crater_each():
@@ -17,6 +14,5 @@ def test_cones_have_straight_flanks_and_a_crater_each():
     assert_repeats({"kind": "cones", "density": 1}, size=129, extent=1000, relief=5)
 
 
-def test_too_many_are_refused():
-    with pytest.raises(terrain.InputError, match="width: must be at least"):
-        on_ground(lambda x, y: 0.0, {"kind": "cones", "width": 0.01})
+def test_those_too_small_to_show_are_left_out():
+    assert not on_ground(lambda x, y: 0.0, {"kind": "cones", "width": 0.001})[0].heights.any()

@@ -23,6 +23,8 @@ _BANK_WIDTH = 2.2
 """Dune heights over which sand evens out the ground."""
 _MARGIN = 3.0
 """Dune heights over which sand thins out within a mask."""
+_DEEPEST = 5.0
+"""Dune heights of sand in a hollow. A wide map's sheet would otherwise fill whole valleys between its samples."""
 _BANK_SLOPE = 0.5
 """The steepest that it lies against rock."""
 _DUNE_SLOPES = 0.1, 0.3
@@ -84,7 +86,7 @@ class Duned(Mantle):
             depth += small * patches * (backs * ramp(depth, 0, 0.3 * height) + between)
         # Sand thins out over the ground's own bumps, so that its edge is ragged.
         present = ramp(supply, 0, 0.35)
-        sand = present * (sheet - ground) + depth - (1 - present) * _F(0.01 * height)
+        sand = present * np.minimum(sheet - ground, _F(_DEEPEST * height)) + depth - (1 - present) * _F(0.01 * height)
         sand = np.maximum(sand, 0)
         covered = ramp(sand, 0, 0.015 * height)
         return ground + sand, covered, covered

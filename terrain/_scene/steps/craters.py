@@ -10,8 +10,8 @@ from terrain._scene.step import Step, StepContext
 
 _WIDEST = 4
 """Maps across the largest crater that may be asked for, measured on the map's shorter side."""
-_MOST_ACROSS = 2000
-"""Cones across the map."""
+_WIDEST_CONE = 1200.0
+"""Metres, by default."""
 
 
 class Craters(Step):
@@ -46,15 +46,13 @@ class Craters(Step):
 class Cones(Step):
     """Strew volcanic cinder cones, each with a crater."""
 
-    width: Length | None = Field(None, description="Metres across a large one (default: a twelfth of the map).")
+    width: Length | None = Field(
+        None, description="Metres across a large one (default: a twelfth of the map, at most 1200)."
+    )
     density: float = Field(0.2, ge=0.03, le=1, description="How many there are: at 1 they nearly touch.")
-
-    def check(self, grid: Grid) -> None:
-        if self.width and self.width < (least := max(grid.extent, grid.extent_north) / _MOST_ACROSS):
-            raise InputError(f"width: must be at least {least:g} m on this map, not {self.width:g}")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.cinder_cones import CinderCones
 
-        width = self.width or min(context.grid.extent, context.grid.extent_north) / 12
+        width = self.width or min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)
         return CinderCones(below, context.seed, width, self.density, context.wraps)

@@ -77,9 +77,7 @@ def test_sand_banks_against_rock_and_leaves_its_top_bare():
 
 def test_nothing_grows_lies_or_flows_on_moving_sand():
     dunes = {"kind": "dunes", "height": 8, "mask": "x < 0.5"}
-    land, _ = on_ground(
-        lambda x, y: 50 + 0.03 * y + 2 * np.sin(x / 60), dunes, {"kind": "rivers", "resolution": 129}
-    )
+    land, _ = on_ground(lambda x, y: 50 + 0.03 * y + 2 * np.sin(x / 60), dunes, {"kind": "rivers", "resolution": 129})
     assert land.map("sand")[:, :50].min() > 0.99 and not land.map("water")[:, :50].any()
     points = np.concatenate([land.points(name)["x"] for name in ("trees", "rocks")])
     assert len(points) and points.min() > 500
