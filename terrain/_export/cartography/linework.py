@@ -19,7 +19,6 @@ DASHES = (0, (7, 4))
 
 _MOST_RIVERS = 0.11
 """Millimetres of river in a square millimetre of the map. The smallest streams are left out to keep to it."""
-_WIDTH_STEP = 0.03
 _MARSH = 3.2, 1.2
 """Millimetres between its dashes, along a row and between rows."""
 _LEVEL = 0.02
@@ -33,7 +32,7 @@ class Linework:
     """What the sheet shows, in the page's millimetres."""
 
     rivers: list[tuple[Doubles, float]]
-    """Stretches of one width."""
+    """Each with its width."""
     dry_rivers: list[Doubles]
     lakes: list[list[Doubles]]
     coast: list[Doubles]
@@ -51,9 +50,9 @@ class Linework:
         site = land.by_product("site") if with_roads else None
         return cls(
             [
-                stretch
+                (page.placed(reach.lines[0]), _width(survey, reach, min(areas), max(areas)))
                 for reach, dry in zip(reaches, is_dry, strict=True)
-                for stretch in (() if dry else _stretches(survey, reach, min(areas), max(areas)))
+                if not dry
             ],
             [page.placed(reach.lines[0]) for reach, dry in zip(reaches, is_dry, strict=True) if dry],
             [rings for rings in lakes if shapely.Polygon(rings[0]).area > _SMALLEST_LAKE],
@@ -125,15 +124,11 @@ def _on_land(survey: Survey, reaches: list[Feature]) -> Iterator[Feature]:
         yield reach._replace(lines=[line[: wet[0] + 2] if len(wet) else line])
 
 
-def _stretches(survey: Survey, reach: Feature, least: float, most: float) -> list[tuple[Doubles, float]]:
+def _width(survey: Survey, reach: Feature, least: float, most: float) -> float:
     """A river is as wide as it truly is, or else as its rank among the sheet's rivers asks."""
-    line, own = survey.page.placed(reach.lines[0]), reach.lines[0][:, 3]
     rank = np.log(reach.properties["area"] / least) / max(np.log(most / least), 4.0) if least > 0 else 0.0
-    symbol = style.THINNEST_RIVER + (style.WIDEST_RIVER - style.THINNEST_RIVER) * rank**1.5
-    steps = np.rint(np.maximum(own * survey.page.per_metre, symbol - _WIDTH_STEP)[:-1] / _WIDTH_STEP)
-    starts = np.flatnonzero(np.diff(steps, prepend=-1))
-    ends = [*starts[1:], len(steps)]
-    return [(line[a : b + 1], float(steps[a]) * _WIDTH_STEP) for a, b in zip(starts, ends, strict=True)]
+    symbol = style.THINNEST_RIVER + (style.WIDEST_RIVER - style.THINNEST_RIVER) * min(rank**1.5, 0.99)
+    return float(max(reach.properties["width"] * survey.page.per_metre, symbol))
 
 
 def _level_parts(survey: Survey, site: Samples) -> list[Doubles]:
