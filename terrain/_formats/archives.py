@@ -36,6 +36,13 @@ def members(archive: Path) -> list[Path]:
         return sorted(archive / name for name in _entries(packed))
 
 
+def first_bytes(member: Path, count: int) -> bytes:
+    archive = archive_of(member)
+    assert archive
+    with _faults(), zipfile.ZipFile(archive) as packed:
+        return packed.open(_entries(packed)[PurePosixPath(member.relative_to(archive).as_posix())]).read(count)
+
+
 @contextmanager
 def unpacked(path: Path, for_header: bool = False) -> Iterator[Path]:
     """Where `path` can be read, with the files that belong to it beside it."""

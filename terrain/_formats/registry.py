@@ -64,6 +64,7 @@ _TABLE = (
     Format("npy", ".npy", "NumPy array of float32 metres", 4, 32, magic=(b"\x93NUMPY",)),
     Format("raw", ".r32", headerless=True),
     Format("srtm", ".hgt", headerless=True),
+    Format("point_cloud", ".las .laz", holds_scale=True, magic=(b"LASF",)),
     Format("images", ".webp .jpg .jpeg", magic=(b"\xff\xd8\xff", b"RIFF")),
     Format("images", ".bmp .gif .tga"),
     replace(_GDAL, suffixes=".nc .nc4 .gpkg .jp2",

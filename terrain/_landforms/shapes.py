@@ -1,12 +1,13 @@
 """Areas on the map, in metres east and north of its south-west corner."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
-from terrain._core.changes import Box, box_around
+from terrain._core.changes import Box, box_around, box_of, part_within, spare_metres, widened
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.smoothstep import smoothstep
 from terrain._maths.geometry.polylines import enclosed, nearest
@@ -70,12 +71,28 @@ class Several(Shape):
     parts: tuple[Shape, ...]
 
     def distance(self, window: Window, reach: float) -> Samples:
-        near = (part.distance(window, reach) for part in self.parts if part.near(window, reach))
-        return reduce(np.minimum, near, np.full(window.shape, reach, np.float32))
+        distance = np.full(window.shape, reach, np.float32)
+        for part, within in self.reaching(window, reach):
+            place = distance[within.within(window)]
+            np.minimum(place, self.parts[part].distance(within, reach), out=place)
+        return distance
 
-    @property
+    def reaching(self, window: Window, reach: float) -> Iterator[tuple[int, Window]]:
+        """The number of each part that is within `reach` of the window, with the samples that it may reach."""
+        reach += spare_metres(window)
+        around = widened(box_of(window), reach)
+        near = (self._boxes[:, :2] <= around[2:]).all(axis=1) & (self._boxes[:, 2:] >= around[:2]).all(axis=1)
+        for number in np.flatnonzero(near).tolist():
+            if part := part_within(window, widened(self._boxes[number], reach)):
+                yield number, part
+
+    @cached_property
     def box(self) -> Box:
-        return box_around(np.reshape([part.box for part in self.parts], (-1, 2)), 0.0)
+        return box_around(self._boxes.reshape(-1, 2), 0.0)
+
+    @cached_property
+    def _boxes(self) -> Doubles:
+        return np.reshape([part.box for part in self.parts], (-1, 4))
 
 
 def disc_around(shape: Shape) -> Strip:

@@ -1,27 +1,32 @@
 """Masks: weights from 0 to 1 over the land, from a formula, an image, a model or a shape."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, field_validator
 
-from terrain._core.declarations.parameters import Parameters, plain_keys, refuse_unknown_keys
-from terrain._core.declarations.pattern import Pattern, parse_pattern
+from terrain._core.declarations.parameters import InputFile, Parameters, existing_file, plain_keys, refuse_unknown_keys
+from terrain._core.declarations.pattern import IMAGE_SUFFIXES, Pattern, painting_of, parse_pattern
 from terrain._core.errors import InputError, located, unknown
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.randomness import derive
 from terrain._core.surface import Flat, Surface
 from terrain._core.symmetry import Symmetry
+from terrain._formats.georeferencing.world_file import position_files
+from terrain._formats.overlays import GIS_SUFFIXES
+from terrain._formats.vectors import VECTOR_SUFFIXES
 from terrain._landforms.brushes import Painted
 from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
 from terrain._scene.names import VARIABLES, WEATHER_VARIABLES, variable
-from terrain._scene.places import Area, Drawn, Length
+from terrain._scene.places import Area, Drawn, Length, Selection
+from terrain._scene.raster_masks import RasterMask
 from terrain._scene.step import StepContext
 from terrain._scene.strokes import PaintingStrokes
 from terrain._scene.variables import reader_of
@@ -30,7 +35,6 @@ from terrain.fields import _MODELS as MODELS
 Readers = Mapping[str, Callable[[Window], Any]]
 
 _BAND = 1 << 15
-_VECTOR_SUFFIXES = (".geojson", ".json")
 _names: ContextVar[tuple[str, ...]] = ContextVar("names", default=())
 
 
@@ -45,13 +49,13 @@ def knowing(names: Sequence[str]) -> Iterator[None]:
 
 
 class ShapeMask(Area):
-    path: Drawn | None = Field(None, description="Points [[east, north], ...] along it, or a GeoJSON file.")
+    path: Drawn | None = Field(None, description="Points [[east, north], ...] along it, or a vector file.")
     width: Length | None = Field(None, description="Metres across a path.")
 
     def drawn(self, grid: Grid) -> Shape:
         if self.path is None:
             self.refuse_changed("width", because="applies only with a path")
-            return self.shape(grid, grid.extent / 10)
+            return self.shape(grid, grid.extent / 10, joined=True)
         with located("path"):
             return self.path.strip(grid, self.width or grid.extent / 100)
 
@@ -65,15 +69,56 @@ class PaintedMask(Parameters):
     )
 
 
+class FileMask(Selection):
+    file: InputFile = Field(description="A raster, or a vector file whose polygons or lines mark the place.")
+    classes: tuple[int, ...] | None = Field(None, description="The codes of a land-cover map that count as 1.")
+    width: Length | None = Field(None, description="Metres across its lines or points, which are then used.")
+
+    @field_validator("classes", mode="before")
+    @classmethod
+    def _as_list(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int) else value
+
+    def mask(self) -> "AnyMask":
+        if self.file.suffix.lower() not in VECTOR_SUFFIXES:
+            self.refuse_changed("layer", "where", "width", because="applies only to a vector file")
+            return _of_raster(self.file) if self.classes is None else RasterMask(self.file, self.classes)
+        self.refuse_changed("classes", because="applies only to a raster; pick features with where")
+        found = self.read()
+        is_area = found.has("polygon") and self.width is None
+        return ShapeMask.checked({"outline": found} if is_area else {"path": found, "width": self.width})
+
+
+def _of_raster(file: Path) -> "AnyMask":
+    """An ordinary image is a painting."""
+    is_gis = file.suffix.lower() in GIS_SUFFIXES
+    if not (is_gis or position_files(file)):
+        return painting_of(file)
+    try:
+        mask = RasterMask(file)
+    except InputError:
+        # Some TIFFs are ordinary images that GDAL does not read.
+        if is_gis:
+            with suppress(InputError):
+                return painting_of(file)
+        raise
+    if not mask.source.metadata.transform:
+        with suppress(InputError):
+            return painting_of(file)
+    return mask
+
+
 def _parse(value: Any) -> "AnyMask":
-    if isinstance(value, PaintedMask | ModelStep | ShapeMask):
+    if isinstance(value, PaintedMask | ModelStep | RasterMask | ShapeMask):
         return value
     if isinstance(value, Mapping):
         return _parse_table(plain_keys(value))
     if isinstance(value, int | float) and not 0 <= value <= 1:
         raise InputError(f"must be from 0 to 1, not {value}")
-    if str(value).strip().lower().endswith(_VECTOR_SUFFIXES):
+    if str(value).strip().lower().endswith(VECTOR_SUFFIXES):
         return ShapeMask.checked({"outline": value})
+    if isinstance(value, str | Path) and str(value).strip().lower().endswith((*IMAGE_SUFFIXES, *GIS_SUFFIXES)):
+        return _of_raster(existing_file(value))
     return parse_formula(value)
 
 
@@ -87,8 +132,10 @@ def parse_formula(value: Any) -> Pattern:
 def _parse_table(values: dict[str, Any]) -> "AnyMask":
     if "strokes" in values:
         return PaintedMask.checked(values)
+    if "file" in values:
+        return FileMask.checked(values).mask()
     if "kind" not in values:
-        refuse_unknown_keys(values, ["kind", "strokes", *ShapeMask.model_fields])
+        refuse_unknown_keys(values, ["kind", "file", "strokes", *ShapeMask.model_fields])
         return ShapeMask.checked(values)
     kind = str(values.pop("kind")).strip().lower()
     if kind not in MODELS:
@@ -97,7 +144,7 @@ def _parse_table(values: dict[str, Any]) -> "AnyMask":
     return parse_model(kind, {"elevation": (0, 1), **values}, None)
 
 
-AnyMask = Pattern | ModelStep | ShapeMask | PaintedMask
+AnyMask = Pattern | ModelStep | RasterMask | ShapeMask | PaintedMask
 Mask = Annotated[AnyMask, PlainValidator(_parse)]
 """Declares a parameter that takes any mask."""
 FeatherResolution = Annotated[
@@ -108,7 +155,7 @@ FeatherResolution = Annotated[
 
 def check_mask(mask: AnyMask, grid: Grid) -> None:
     """Raise `InputError` for what would fail later, without computing any land."""
-    if isinstance(mask, ModelStep):
+    if isinstance(mask, ModelStep | RasterMask):
         mask.check(grid)
     elif isinstance(mask, ShapeMask):
         mask.drawn(grid)
@@ -133,7 +180,12 @@ def weights_of(
         covered = _Covered(mask.drawn(context.grid), feather)
         return _Everywhere(covered, context.symmetry) if context.symmetry else covered
     weights: Surface
-    if isinstance(mask, PaintedMask):
+    if isinstance(mask, RasterMask):
+        # Only a step on imported land is told of that land's grid.
+        mask = mask.painting(context.natural or context.grid, shapes_land=context.natural is not None) or mask
+    if isinstance(mask, RasterMask):
+        weights = mask.weights(context.grid)
+    elif isinstance(mask, PaintedMask):
         strokes, symmetry = mask.strokes.on(context.grid), context.symmetry
         if symmetry:
             strokes = [

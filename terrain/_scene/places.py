@@ -1,115 +1,201 @@
-"""Paths, outlines and areas as a scene gives them: points in metres, or a GeoJSON file."""
+"""Paths, outlines and areas as a scene gives them: points in metres, or features of a vector file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from terrain._core.declarations.parameters import MAX_METRES, Pair, Parameters, existing_file
+from terrain._core.declarations.parameters import MAX_METRES, InputFile, Pair, Parameters, existing_file
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
-from terrain._formats.geojson_reading import read_geometries
+from terrain._formats.vectors import read_vectors
+from terrain._formats.vectors.geometries import Geometries, Kind, Part
 from terrain._landforms.shapes import Polygon, Several, Shape, Strip
+from terrain._maths.geometry.clipping import clipped
+from terrain._scene.coordinates import from_file, from_typed, require_on_map, span_of
 
 MAX_POINTS = 10000
-"""In one path or outline, or in all of a GeoJSON file."""
+"""In a path or an outline that is typed, and in the one line of a mountain, a valley or a road that finds its way."""
 
 
 @dataclass(frozen=True, eq=False)
 class Polylines:
     """Lines as they were given. Their points are rows of east, north and a height that may be NaN."""
 
-    parts: list[list[Doubles]]
+    given: Geometries
     file: Path | None = None
-    crs: str | None = None
+    is_picked: bool = False
+    """Whether they were chosen from the file by layer or attribute, as from an extract of real map data."""
+    _in_metres: dict[Grid, list[Part]] = field(default_factory=dict, repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Polylines, (self.given, self.file, self.is_picked)
+
+    def input_files(self) -> list[Path]:
+        return [self.file, *self.given.companions] if self.file else []
+
+    def has(self, kind: Kind) -> bool:
+        return any(part.kind == kind for part in self.given.parts)
 
     def line(self, grid: Grid) -> Doubles:
-        """The one line that a feature follows, in metres and on the map. Separate points join in their order."""
-        lines = [part[0] for part in self.in_metres(grid)]
-        joined = all(len(after) == 1 or (after[0, :2] == line[-1, :2]).all() for line, after in pairwise(lines))
-        if not joined:
-            raise InputError(f"{self.file}: holds {len(lines)} separate lines, and a path is one")
-        points = np.concatenate(lines)
-        require_on_map(points, grid)
-        return points[np.append(True, np.diff(points[:, :2], axis=0).any(axis=1))]
+        """The one line that a feature follows, in metres and on the map."""
+        if len(lines := self.lines(grid)) > 1:
+            raise InputError(f"{self.file}: holds {len(lines)} separate lines on the map, and this path is one")
+        if len(lines[0]) > MAX_POINTS:
+            raise InputError(f"has {len(lines[0])} points, and the limit is {MAX_POINTS}; simplify it")
+        return lines[0]
 
-    def area(self, grid: Grid) -> Shape:
-        """What the outlines enclose. It may reach past the map's edge, but not lie wholly beyond it."""
-        polygons = [Polygon(tuple(map(_closed, part))) for part in self.in_metres(grid)]
+    def lines(self, grid: Grid) -> list[Doubles]:
+        """Joined where just two meet, and for a file cut at the map's edge. Separate points join in their order."""
+        parts = self._in(grid)
+        lines = [part.rings[0] for part in ([part for part in parts if part.kind == "line"] or parts)]
+        if all(len(after) == 1 or (after[0, :2] == line[-1, :2]).all() for line, after in pairwise(lines)):
+            lines = [np.concatenate(lines)]
+        else:
+            lines = _merged(lines)
+        if self.file and self.has("line"):
+            lines = [piece for line in lines for piece in _on_map(line, grid)]
+            if not lines:
+                raise InputError(f"{self.file}: lies off the map, {span_of(grid)}")
+        else:
+            require_on_map(np.concatenate(lines), grid)
+        return [line[np.append(True, np.diff(line[:, :2], axis=0).any(axis=1))] for line in lines]
+
+    def area(self, grid: Grid, joined: bool = False) -> Shape:
+        """What the outlines enclose. It may reach past the map's edge, but not lie wholly beyond it.
+
+        With `joined`, polygons that share an edge become one.
+        """
+        parts = self._in(grid)
+        parts = [part for part in parts if part.kind == ("polygon" if self.has("polygon") else "line")] or parts
+        # Among the thousands of an extract, some outline always crosses itself.
+        polygons = [Polygon(tuple(_closed(ring, len(parts) == 1) for ring in part.rings)) for part in parts]
+        polygons = _joined(polygons) if joined and len(polygons) > 1 else polygons
         return _touching(polygons[0] if len(polygons) == 1 else Several(tuple(polygons)), grid)
 
     def strip(self, grid: Grid, width: float) -> Shape:
-        return _touching(Several(tuple(Strip(part[0], width / 2) for part in self.in_metres(grid))), grid)
+        return _touching(Several(tuple(Strip(part.rings[0], width / 2) for part in self._in(grid))), grid)
 
-    def in_metres(self, grid: Grid) -> list[list[Doubles]]:
-        if self.file is None or not (grid.place and grid.place.crs):
-            return self.parts
-        from terrain._formats.georeferencing.crs import to_map_metres
+    def _in(self, grid: Grid) -> list[Part]:
+        if (land := grid.resampled(2, 2)) not in self._in_metres:
+            rings = [ring for part in self.given.parts for ring in part.rings]
+            points = np.concatenate(rings)
+            with located(str(self.file or "")):
+                moved = from_file(points, self.given.crs, grid) if self.file else from_typed(points, grid)
+            pieces = iter(np.split(moved, np.cumsum(list(map(len, rings)))[:-1]))
+            self._in_metres[land] = [Part(kind, [next(pieces) for _ in own]) for kind, own in self.given.parts]
+        return self._in_metres[land]
 
-        with located(str(self.file)):
-            return [[to_map_metres(points, self.crs, grid) for points in part] for part in self.parts]
+
+def _merged(lines: list[Doubles]) -> list[Doubles]:
+    """Whatever their order and direction. Each runs as most of its pieces do."""
+    import shapely
+
+    pieces = [shapely.linestrings(line) for line in lines if len(line) > 1]
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    return [shapely.get_coordinates(line, include_z=True) for line in merged] or lines
 
 
-def require_on_map(points: Doubles, grid: Grid) -> None:
+def _on_map(line: Doubles, grid: Grid) -> list[Doubles]:
     slack = 1e-6 * grid.extent
-    if 0 < np.abs(points[:, :2]).max() <= 1 < grid.extent / 100:
-        warn(
-            f"[{points[0, 0]:g}, {points[0, 1]:g}] is in metres, not shares of the map, which is {grid.extent:g} m wide"
-        )
-    off = ((points[:, :2] < -slack) | (points[:, :2] > np.add((grid.extent, grid.extent_north), slack))).any(axis=1)
-    if off.any():
-        east, north = points[off.argmax(), :2]
-        which = f"point {off.argmax() + 1}, [{east:g}, {north:g}]," if len(points) > 1 else f"[{east:g}, {north:g}]"
-        raise InputError(f"{which} is off the map, {_span(grid)}")
+    if (line[:, :2] >= -slack).all() and (line[:, :2] <= np.add((grid.extent, grid.extent_north), slack)).all():
+        return [line]
+    return clipped(line, (0, 0, grid.extent, grid.extent_north))
+
+
+def _joined(polygons: list[Polygon]) -> list[Polygon]:
+    """Each would otherwise fade out at the edge that they share, and leave a seam."""
+    import shapely
+
+    shapes = np.array(
+        [shapely.Polygon(p.rings[0], p.rings[1:]) if min(map(len, p.rings)) > 3 else None for p in polygons]
+    )
+    shapes[~shapely.is_valid(shapes)] = None
+    touching = np.unique(shapely.STRtree(shapes).query(shapes, "touches"))
+    if not len(touching):
+        return polygons
+    united = shapely.get_parts(shapely.union_all(shapes[touching]))
+    others = [polygons[index] for index in np.setdiff1d(np.arange(len(polygons)), touching)]
+    return [*others, *(Polygon(tuple(map(shapely.get_coordinates, shapely.get_rings(part)))) for part in united)]
 
 
 def _touching(shape: Shape, grid: Grid) -> Shape:
     if not shape.near(grid.resampled(2, 2).whole, 0.0):
-        raise InputError(f"lies off the map, {_span(grid)}")
+        raise InputError(f"lies off the map, {span_of(grid)}")
     return shape
 
 
-def _span(grid: Grid) -> str:
-    return f"which spans 0 to {grid.extent:g} m east and 0 to {grid.extent_north:g} m north"
-
-
-def _closed(points: Doubles) -> Doubles:
+def _closed(points: Doubles, strictly: bool) -> Doubles:
     import shapely
 
     ring = points[:, :2] if (points[0, :2] == points[-1, :2]).all() else np.vstack([points, points[:1]])[:, :2]
-    if len(np.unique(ring, axis=0)) < 3:
+    if len(np.unique(ring, axis=0) if strictly else ring[1:]) < 3:
         raise InputError("needs three or more different points")
-    if not shapely.is_simple(shapely.linearrings(ring)):
+    if strictly and not shapely.is_simple(shapely.linearrings(ring)):
         where = shapely.is_valid_reason(shapely.polygons(ring)).partition("[")[2].rstrip("]").split()
         raise InputError("crosses itself" + (f" at [{float(where[0]):.6g}, {float(where[1]):.6g}]" if where else ""))
     return ring
 
 
+class Selection(Parameters):
+    """Some features of a vector file."""
+
+    file: InputFile = Field(description="A GeoJSON, Shapefile, GeoPackage, FlatGeobuf, KML, GPX or OpenStreetMap file.")
+    layer: str | None = Field(None, description="The layer to read, in a file that has several.")
+    where: dict[str, Any] | None = Field(
+        None, description='The attributes that a feature must have, as in { highway = ["track", "path"] }.'
+    )
+
+    @field_validator("where")
+    @classmethod
+    def _plain_values(cls, where: dict[str, Any] | None) -> dict[str, Any] | None:
+        for key, wanted in (where or {}).items():
+            if not all(
+                isinstance(v, str | int | float) for v in (wanted if isinstance(wanted, list | tuple) else [wanted])
+            ):
+                raise InputError(f"{key}: must be a value, a list of values, true or false, not {wanted!r:.60}")
+        return where
+
+    def read(self) -> Polylines:
+        return _read(self.file, self.layer, self.where)
+
+
 def _drawing(value: Any) -> Polylines:
     if isinstance(value, Polylines):
         return value
-    if not isinstance(value, str | Path):
-        return Polylines(_checked([[value]]))
-    file = existing_file(value)
-    found = read_geometries(file, MAX_POINTS)
-    with located(str(file)):
-        parts = _checked(found.parts)
-    # Programs that draw in two dimensions write a height of zero.
-    for points in (points for part in parts for points in part if not points[:, 2].any()):
-        points[:, 2] = np.nan
-    return Polylines(parts, file, found.crs)
-
-
-def _checked(parts: list[list[Any]]) -> list[list[Doubles]]:
-    lines = [line for part in parts for line in part]
-    if not all(isinstance(line, list | tuple | np.ndarray) and np.iterable(line) and len(line) for line in lines):
+    if isinstance(value, Mapping):
+        return Selection.checked(value).read()
+    if isinstance(value, str | Path):
+        return _read(existing_file(value), None, None)
+    if not (isinstance(value, list | tuple | np.ndarray) and np.iterable(value) and len(value)):
         raise InputError("must be points such as [[100, 200], [300, 250]], or the name of a GeoJSON file")
-    if (count := sum(map(len, lines))) > MAX_POINTS:
-        raise InputError(f"has {count} points, and the limit is {MAX_POINTS}; simplify it")
-    return [[np.array([_point(point, number) for number, point in enumerate(line, 1)]) for line in p] for p in parts]
+    if len(value) > MAX_POINTS:
+        raise InputError(f"has {len(value)} points, and the limit is {MAX_POINTS}; simplify it")
+    points = np.array([_point(point, number) for number, point in enumerate(value, 1)])
+    return Polylines(Geometries([Part("line", [points])], None))
+
+
+def _read(file: Path, layer: str | None, where: Mapping[str, Any] | None) -> Polylines:
+    found = read_vectors(file, layer, where)
+    # Programs that draw in two dimensions write a height of zero.
+    for points in (points for part in found.parts for points in part.rings if not points[:, 2].any()):
+        points[:, 2] = np.nan
+    return Polylines(found, file, is_picked=bool(layer or where))
+
+
+def _outline(value: Any) -> Polylines:
+    found = _drawing(value)
+    if (
+        found is not value
+        and found.has("polygon")
+        and (lines := sum(part.kind == "line" for part in found.given.parts))
+    ):
+        warn(f"{found.file}: its polygons are the outline, so {lines} line{'s were' if lines > 1 else ' was'} left out")
+    return found
 
 
 def _point(point: Any, number: int) -> list[float]:
@@ -128,7 +214,8 @@ def _point(point: Any, number: int) -> list[float]:
 
 
 Drawn = Annotated[Polylines, PlainValidator(_drawing)]
-"""Declares a `path` or an `outline`."""
+"""Declares a `path`."""
+Outline = Annotated[Polylines, PlainValidator(_outline)]
 Length = Annotated[float, Field(gt=0, le=MAX_METRES)]
 
 
@@ -137,7 +224,7 @@ class Area(Parameters):
 
     centre: Pair | None = Field(None, description="Metres east and north of the south-west corner.")
     radius: Length | None = Field(None, description="Metres from the centre to the edge.")
-    outline: Drawn | None = Field(None, description="Points [[east, north], ...] around it, or a GeoJSON file.")
+    outline: Outline | None = Field(None, description="Points [[east, north], ...] around it, or a vector file.")
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
@@ -148,10 +235,10 @@ class Area(Parameters):
             self.refuse_changed("radius", because="applies only with a centre")
         return self
 
-    def shape(self, grid: Grid, default_radius: float) -> Shape:
+    def shape(self, grid: Grid, default_radius: float, joined: bool = False) -> Shape:
         if self.outline:
             with located("outline"):
-                return self.outline.area(grid)
+                return self.outline.area(grid, joined)
         with located("centre"):
-            require_on_map(np.array([self.centre]), grid)
-        return Strip(np.array([self.centre]), self.radius or default_radius)
+            require_on_map(centre := from_typed(np.array([self.centre]), grid), grid)
+        return Strip(centre, self.radius or default_radius)

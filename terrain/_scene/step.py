@@ -14,6 +14,7 @@ from terrain._core.surface import Surface
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.shapes import Shape, Strip
 from terrain._scene.places import Polylines
+from terrain._scene.raster_masks import RasterMask
 from terrain._scene.strokes import Strokes
 
 ByPlace = dict[str, float] | Pattern
@@ -125,6 +126,8 @@ def files_named_by(parameters: Parameters) -> list[Path]:
     for _, value in parameters:
         if isinstance(value, Parameters):
             files += files_named_by(value)
-        elif isinstance(file := value.file if isinstance(value, Pattern | Polylines | Strokes) else value, Path):
+        elif isinstance(value, Polylines | RasterMask):
+            files += value.input_files()
+        elif isinstance(file := value.file if isinstance(value, Pattern | Strokes) else value, Path):
             files.append(file)
     return files

@@ -1,7 +1,6 @@
 """Small files that stand for a vast amount of work are refused before it begins."""
 
 import gzip
-import json
 import zipfile
 
 import numpy as np
@@ -62,7 +61,7 @@ def test_renamed_and_headerless_files_are_still_unpacked(packed, tmp_path, kind)
 
 
 def test_the_points_of_a_geojson_are_counted_before_it_is_parsed(tmp_path):
-    text = json.dumps({"type": "MultiPoint", "coordinates": [[1, 2]] * 200_000})
+    text = '{"type": "MultiPoint", "coordinates": [' + "[1,2]," * 2_000_001
     (path := tmp_path / "a.geojson").write_text(f"{text} would not parse")
-    with pytest.raises(InputError, match="over 100000 points, and the limit is 10000"):
+    with pytest.raises(InputError, match="over 2000000 points, which is the limit"):
         terrain.build({"step": [{"kind": "fbm"}, {"kind": "road", "path": str(path)}]})

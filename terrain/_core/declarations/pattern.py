@@ -13,7 +13,8 @@ from terrain._core.grid import Doubles, Grid, Window
 
 IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".tga")
 _OTHER_PICTURES = (".psd", ".xcf", ".kra", ".svg", ".exr", ".heic", ".pdf", ".raw", ".r16", ".npy")
-_LONGEST = 2048
+LONGEST_PAINTING = 2048
+"""Pixels. A larger image is reduced."""
 
 
 class Pattern:
@@ -50,8 +51,7 @@ def parse_pattern(value: Any, *variables: str) -> Pattern:
     if isinstance(value, Pattern):
         return value
     if isinstance(value, Path) or (isinstance(value, str) and value.strip().lower().endswith(IMAGE_SUFFIXES)):
-        file = existing_file(value)
-        return Pattern(_without_terraces(*_read_grey(file)), file)
+        return painting_of(existing_file(value))
     if isinstance(value, str) and value.strip().lower().endswith(_OTHER_PICTURES):
         raise InputError(f"{value}: cannot be read as a painting; save it as one of {', '.join(IMAGE_SUFFIXES)}")
     if isinstance(value, np.ndarray):
@@ -60,6 +60,10 @@ def parse_pattern(value: Any, *variables: str) -> Pattern:
         return Pattern(value)
     parse: Any = formula_of("x", "y", *variables).func
     return Pattern(parse(value))
+
+
+def painting_of(file: Path) -> Pattern:
+    return Pattern(_without_terraces(*_read_grey(file)), file)
 
 
 def _read_grey(path: Path) -> tuple[np.ndarray, float]:
@@ -79,7 +83,10 @@ def _read_grey(path: Path) -> tuple[np.ndarray, float]:
         grey, alpha = (np.asarray(band, np.float32) / 255 for band in Image.fromarray(pixels).convert("LA").split())
         # Black strokes on a clear canvas would vanish, so there the strokes are what counts.
         grey, step = alpha if alpha.min() < 1 and not (grey * alpha).any() else grey * alpha, 1 / 255
-    if (factor := -(-max(grey.shape) // _LONGEST)) > 1:
+    # A GIS writes yes and no as 1 and 0.
+    if step and 0 < grey.max() < 1.5 * step:
+        grey = grey / grey.max()
+    if (factor := -(-max(grey.shape) // LONGEST_PAINTING)) > 1:
         grey = np.asarray(Image.fromarray(grey).reduce(factor))
     return np.clip(grey, 0, 1), step
 

@@ -10,10 +10,9 @@ from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
 from terrain._maps.contours import check_size, contours, scene_interval
 from terrain._maps.water import network
+from terrain._maths.geometry.clipping import clipped
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
-
-Box = tuple[float, float, float, float]
 
 
 class Feature(NamedTuple):
@@ -90,24 +89,3 @@ FEATURES: dict[str, Callable[[Land], Iterator[Feature]]] = {
 def names_features(name: str, scene: Scene) -> bool:
     """Whether it is one of `FEATURES`. A scatter of the scene's own keeps its name."""
     return name in FEATURES and all(scatter.name != name for scatter in scene.scatters)
-
-
-def clipped(line: Doubles, box: Box) -> list[Doubles]:
-    """The parts of a line inside a box (Liang and Barsky 1984). Further columns are interpolated where it is cut."""
-    low, high, start, step = np.array(box[:2]), np.array(box[2:]), line[:-1], np.diff(line, axis=0)
-    if (line[:, :2].max(axis=0) < low).any() or (line[:, :2].min(axis=0) > high).any():
-        return []
-    with np.errstate(divide="ignore", invalid="ignore"):
-        to_low, to_high = (low - start[:, :2]) / step[:, :2], (high - start[:, :2]) / step[:, :2]
-    still, between = step[:, :2] == 0, (low <= start[:, :2]) & (start[:, :2] <= high)
-    enter = np.where(still, np.where(between, 0, 2), np.minimum(to_low, to_high)).max(axis=1).clip(min=0)
-    leave = np.where(still, 1, np.maximum(to_low, to_high)).min(axis=1).clip(max=1)
-    kept = np.flatnonzero(enter < leave)
-    breaks = np.flatnonzero((np.diff(kept) > 1) | (leave[kept[:-1]] < 1)) + 1
-    pieces = []
-    for run in np.split(kept, breaks) if len(kept) else ():
-        piece = line[run[0] : run[-1] + 2].copy()
-        piece[0] += enter[run[0]] * step[run[0]]
-        piece[-1] -= (1 - leave[run[-1]]) * step[run[-1]]
-        pieces.append(piece)
-    return pieces

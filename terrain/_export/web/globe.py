@@ -83,9 +83,6 @@ class Globe:
     def in_metres(self, across: Doubles, down: Doubles) -> Doubles:
         """Metres east and north on the land, [row, column, 2], of a lattice of positions."""
         longitudes, latitudes = 360 * (across - 0.5), np.degrees(np.arctan(np.sinh(2 * np.pi * (0.5 - down))))
-        # A file in degrees may count them from 0 to 360, or on past 180.
-        middle = to_longitude_latitude(np.reshape(box_in_metres(self.window), (2, 2)).mean(0)[None], self.grid)[0, 0]
-        longitudes = longitudes - 360 * round((longitudes.mean() - middle) / 360)
         lattice = np.stack(np.meshgrid(longitudes, latitudes), axis=-1)
         return to_map_metres(lattice.reshape(-1, 2), "EPSG:4326", self.grid).reshape(lattice.shape)
 

@@ -16,7 +16,7 @@ from rasterio.windows import Window
 
 from terrain._core.errors import InputError
 from terrain._formats.codecs import vrt_reading
-from terrain._formats.codecs.xyz import POINT_SUFFIXES, plain_points
+from terrain._formats.codecs.xyz import is_point_list, plain_points
 from terrain._formats.georeferencing import gdal_access
 from terrain._formats.georeferencing.crs import crs_metadata
 from terrain._formats.metadata import (
@@ -60,7 +60,7 @@ def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
             scaling=None if scaling == (1, 0) else scaling,
             unit=dataset.units[first] or None,
             nodata=None if palette or stated.encoding else dataset.nodatavals[first],
-            transform=GeoTransform.from_gdal(*dataset.transform.to_gdal()) if placed else None,
+            transform=_transform(dataset) if placed else None,
             is_picture=sample_type in ("uint8", "uint16") and not placed,
             notices=tuple(notices),
         )
@@ -100,7 +100,7 @@ def _opened(path: Path, channel: str | None, region: Region | None) -> Iterator[
             if not dataset.count:
                 raise InputError("has no bands")
             yield dataset, channel, []
-    elif suffix in POINT_SUFFIXES:
+    elif is_point_list(path):
         with MemoryFile(plain_points(path), filename=path.name) as memory:
             try:
                 with gdal_access.environment():
@@ -120,6 +120,14 @@ def _opened(path: Path, channel: str | None, region: Region | None) -> Iterator[
         part, notices = _variable({re.split(r"[:/]", part)[-1]: part for part in parts}, channel)
         with gdal_access.opened(path, part) as dataset:
             yield dataset, None, notices
+
+
+def _transform(dataset: Any) -> GeoTransform:
+    own = GeoTransform.from_gdal(*dataset.transform.to_gdal())
+    if dataset.driver == "Terragen" and own.down > 0:
+        # The driver has already put the north row first, though its step says otherwise.
+        return GeoTransform(0.0, own.down * (dataset.height - 1), own.across, -own.down)
+    return own
 
 
 def _variable(parts: dict[str, str], channel: str | None) -> tuple[str, list[str]]:

@@ -31,6 +31,15 @@ def write(file: Path, layer: Layer, storage: Storage) -> None:
 
 def read_header(path: Path, stated: RasterMetadata) -> RasterMetadata:
     sample_type = stated.sample_type or ("float32" if path.suffix.lower() == ".r32" else "uint16")
+    if not stated.sample_type and sample_type == "uint16" and _holds_floats(path):
+        count = path.stat().st_size // 4
+        if count != math.prod(stated.shape or [math.isqrt(count)] * 2):
+            raise InputError(
+                f"has no header, and seems to hold {count} floats; give --shape COLUMNSxROWS for those, "
+                'or else the import step\'s sample_type = "uint16"'
+            )
+        notice = "its bytes are floats, not 16-bit codes, so they were read so; or give the import step's sample_type"
+        return read_header(path, replace(stated, sample_type="float32")).noting(notice)
     size, width = path.stat().st_size, np.dtype(sample_type).itemsize
     side = math.isqrt(size // width)
     metadata = RasterMetadata(
@@ -62,6 +71,24 @@ def read_bands(path: Path, metadata: RasterMetadata) -> Iterator[NDArray[Any]]:
     with path.open("rb") as file:
         for rows in metadata.bands():
             yield np.fromfile(file, stored, (rows.stop - rows.start) * metadata.columns).reshape(-1, metadata.columns)
+
+
+def _holds_floats(path: Path) -> bool:
+    """Read as codes, the two halves of a float are unrelated, while the upper halves of neighbours are alike."""
+    size = path.stat().st_size
+    if size % 4 or size < _LEAST_TO_JUDGE:
+        return False
+    starts = range(0, size // 4, max(size // 64, 1024))
+    data = b"".join(np.fromfile(path, np.uint32, 1024, offset=4 * start).tobytes() for start in starts)
+    for order in "<>":
+        floats, halves = np.frombuffer(data, f"{order}f4"), np.frombuffer(data, f"{order}u2").astype(np.int32)
+        # Zeros are the same either way, and voids may be anything.
+        known = np.abs(floats[np.isfinite(floats) & (floats != 0)])
+        uppers = halves[order == "<" :: 2]
+        is_plausible = len(known) > 16 and np.mean(((known > 1e-4) & (known < 1e5)) | (known > 1e38)) > 0.98
+        if is_plausible and np.abs(np.diff(halves)).mean() > 8 * (np.abs(np.diff(uppers)).mean() + 1):
+            return True
+    return False
 
 
 def _is_big_endian(path: Path, metadata: RasterMetadata) -> bool:

@@ -12,12 +12,23 @@ from terrain._core.errors import InputError
 from terrain._core.files.text import read_text
 from terrain._core.memory import available_memory, require_memory
 
-POINT_SUFFIXES = (".xyz", ".csv")
+_OTHER_TEXT_GRIDS = (b"north:", b"DSAA", b"!", b"@", b"#GRID")
+"""How those of GRASS, Surfer, ZMap and Geosoft begin."""
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "\xa0": " ", "\u200b": None, '"': None, "'": None})
 _POINT = re.compile(r"^[ \t]*+[-+]?\.?\d[^\s,;|]*+(?:[ \t,;|]++[-+]?[\d.nN][^\s,;|]*+){2}.*", re.MULTILINE)
 _THOUSANDS = re.compile(r'"-?\d{1,3}(,\d{3})+\.\d+"|;-?\d{1,3}([\xa0\u202f]\d{3}|\.\d{3}[.,]\d)')
+_NO_HEIGHT = re.compile(
+    r"(?im)^((?: *+[-+\d.e]++ *+,){2}|(?: *+[-+\d.,e]++ *+[;|\t]){2}) *+(?:n/?a|null|none)?(?= *+(?:$|[,;|]))"
+)
 _NAMES = (r"x|lon\w*|east\w*", r"y|lat\w*|north\w*", r"z|elev\w*|height|alt\w*")
+
+
+def is_point_list(path: Path) -> bool:
+    if path.suffix.lower() != ".txt":
+        return path.suffix.lower() in (".xyz", ".csv")
+    with path.open("rb") as file:
+        return not file.read(64).lstrip().startswith(_OTHER_TEXT_GRIDS)
 
 
 def plain_points(path: Path) -> bytes:
@@ -31,7 +42,7 @@ def _plain_points(path: Path, changed: int, size: int) -> bytes:
     text = read_text(path, available_memory() // 16)
     if _THOUSANDS.search(text[:4096]):
         raise InputError("has separators between thousands; save it without them")
-    points = _points(text.translate(_TYPOGRAPHY))
+    points = _points(_NO_HEIGHT.sub(r"\1nan", text.translate(_TYPOGRAPHY)))
     points[:, 2] = np.nan_to_num(points[:, 2], nan=-9999, posinf=-9999, neginf=-9999)
     _check_regular(points)
     points = points[np.lexsort((points[:, 0], -points[:, 1]))]

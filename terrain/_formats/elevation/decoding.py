@@ -32,8 +32,8 @@ _HUGE = 1e30
 Voids = NDArray[np.bool_] | None
 
 
-def load_surface(file: ElevationFile, pixel_bounds: PixelBounds | None = None) -> StoredSurface:
-    """Read all the samples, and say what had to be assumed."""
+def load_surface(file: ElevationFile, pixel_bounds: PixelBounds | None = None, is_patch: bool = False) -> StoredSurface:
+    """Read all the samples, and say what had to be assumed. The voids of a patch are expected."""
     notices = list(file.metadata.notices)
     with reading(file.path), file.extracted() as ready:
         codes, voids, scaling = _decoded(ready, file.metadata.whole, notices)
@@ -45,7 +45,7 @@ def load_surface(file: ElevationFile, pixel_bounds: PixelBounds | None = None) -
             codes[voids] = np.nan
             with Task("Filling voids"):
                 fill_voids(codes)
-            notices.append(filled_notice(int(np.count_nonzero(voids))))
+            notices += [] if is_patch else [filled_notice(int(np.count_nonzero(voids)))]
     for notice in notices:
         warn(f"{file.path}: {notice}")
     return StoredSurface(codes, scaling, voids, pixel_bounds)

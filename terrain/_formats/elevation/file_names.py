@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from terrain._core.errors import InputError
-from terrain._formats.archives import members, plain_name
+from terrain._formats.archives import first_bytes, members, plain_name
 from terrain._formats.elevation.elevation_file import reading
 from terrain._formats.registry import READERS
 
@@ -59,10 +59,19 @@ def _is_elevation(file: Path) -> bool:
     return suffix in READERS and (suffix != ".adf" or file.name.lower() == "hdr.adf")
 
 
+def _is_table_of_numbers(member: Path) -> bool:
+    """Surveys are often named .txt, as their notes are."""
+    if member.suffix.lower() not in (".txt", ".csv", ".dat"):
+        return False
+    start = first_bytes(member, 4096).replace(b"\0", b"")
+    return len(start) > 16 and len(re.findall(rb"[\d.,;\s-]", start)) > 0.8 * len(start)
+
+
 def _inside(archive: Path) -> list[Path]:
     with reading(archive):
         everything = members(archive)
         files = [file for file in everything if _is_elevation(file) and file.suffix.lower() != ".gz"]
+        files = files or [file for file in everything if _is_table_of_numbers(file)]
         if not files:
             held = ", ".join(file.name for file in everything[:4]) or "nothing"
             raise InputError(f"holds no elevation file, but {held}; unpack any archive inside it first")

@@ -212,7 +212,7 @@ def to_map_metres(points: Doubles, crs: str | None, grid: Grid) -> Doubles:
     assert place and place.crs
     if crs is None and (np.abs(points[:, :2]) > (360, 90)).any():
         raise InputError("the land lies on Earth, so these must be longitudes and latitudes, or state their crs")
-    x, y = _moved(_urn_as_code(crs or _LONGITUDE_LATITUDE), place.crs, points[:, 0], points[:, 1])
+    x, y = moved_points(_urn_as_code(crs or _LONGITUDE_LATITUDE), place.crs, points[:, 0], points[:, 1], place.west)
     east = (x - place.west) * (grid.extent / (place.east - place.west))
     north = (y - place.south) * (grid.extent_north / (place.north - place.south))
     return np.column_stack([east, north, points[:, 2:]])
@@ -224,14 +224,16 @@ def to_longitude_latitude(points: Doubles, grid: Grid) -> Doubles:
     assert place and place.crs
     x = place.west + points[:, 0] * ((place.east - place.west) / grid.extent)
     y = place.south + points[:, 1] * ((place.north - place.south) / grid.extent_north)
-    return np.column_stack([*_moved(place.crs, _LONGITUDE_LATITUDE, x, y), points[:, 2:]])
+    return np.column_stack([*moved_points(place.crs, _LONGITUDE_LATITUDE, x, y), points[:, 2:]])
 
 
 def _urn_as_code(crs: str) -> str:
-    return re.sub(r"(?i)^urn:ogc:def:crs:(\w+):[\d.]*:", r"\1:", crs)
+    """OGC names a code as a URN or in the form of a web address, which is only read."""
+    return re.sub(r"(?i)^(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)(\w+)[:/][\d.]*[:/]", r"\1:", crs)
 
 
-def _moved(source: str, target: str, x: Doubles, y: Doubles) -> Doubles:
+def moved_points(source: str, target: str, x: Doubles, y: Doubles, near: float | None = None) -> Doubles:
+    """Longitudes are those of the turn of the Earth that is `near`."""
     try:
         with environment():
             moved = np.array(transform(parse_crs(source), parse_crs(target), x, y))
@@ -239,4 +241,6 @@ def _moved(source: str, target: str, x: Doubles, y: Doubles) -> Doubles:
         moved = np.array(np.nan)
     if not np.isfinite(moved).all():
         raise InputError(f"the points cannot be taken from {source:.40} to {target:.40}")
+    if near is not None and parse_crs(target).is_geographic:
+        moved[0] += 360 * round((near - moved[0].mean()) / 360)
     return moved

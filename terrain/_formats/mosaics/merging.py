@@ -26,8 +26,8 @@ Notices = dict[str, dict[Path, str]]
 """For each kind of notice, the files that gave it."""
 
 
-def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None) -> StoredSurface:
-    """The mosaic's heights where `land` lies. Voids get `fill`, or else a membrane."""
+def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None, is_patch: bool = False) -> StoredSurface:
+    """The mosaic's heights where `land` lies. Voids get `fill`, or else a membrane. Those of a patch are expected."""
     canvas, pixel_bounds = _canvas(mosaic, land)
     notices: Notices = defaultdict(dict)
     with located(mosaic.label):
@@ -42,7 +42,7 @@ def joined_surface(mosaic: Mosaic, land: Grid, fill: float | None) -> StoredSurf
         warn(f"{path}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {notice}")
     with located(mosaic.label):
         voids, count = _fill(heights, fill)
-    if count:
+    if count and not is_patch:
         warn(f"{mosaic.label}: {filled_notice(count)}")
     return StoredSurface(heights, (1, 0), voids, pixel_bounds)
 
@@ -64,7 +64,8 @@ def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, PixelBounds | Non
 
 def _lay_under(heights: Plane, region: Region, values: Samples) -> None:
     above = view(heights, region)
-    empty = np.isnan(above)
+    # A survey of the land holds the sea as flat ground at 0 m, and a survey of the sea bed knows better.
+    empty = np.isnan(above) | ((above == 0) & (values < 0))
     heights[region] = values if empty.all() else np.where(empty, values, above)
 
 

@@ -12,9 +12,9 @@ from terrain._core.declarations.formula import Formula
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._scene.entry import SharedKeys, own_keys
-from terrain._scene.masks import PaintedMask, ShapeMask
+from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
 from terrain._scene.model_step import model_keys
-from terrain._scene.places import Polylines
+from terrain._scene.places import Polylines, Selection
 from terrain._scene.scene import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
 from terrain._scene.strokes import BRUSHES, Strokes
@@ -36,7 +36,7 @@ def scene_schema() -> Schema:
     steps = {kind: {**own_keys(kind), **SharedKeys.model_fields} for kind in (*MODELS, *STEPS)}
     keys["step"] = {"type": "array", "minItems": 1, "items": _by_kind(steps)}
     models = _by_kind({kind: model_keys(kind) for kind in MODELS})
-    drawn = [_table(table.model_fields, table) for table in (ShapeMask, PaintedMask)]
+    drawn = [_table(table.model_fields, table) for table in (ShapeMask, FileMask, PaintedMask)]
     mask = {"anyOf": [_TEXT, {**_NUMBER, "minimum": 0, "maximum": 1}, *drawn, models]}
     about = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "Terrain scene"}
     return {**about, **scene, "required": ["step"], "definitions": {"mask": mask}}
@@ -84,7 +84,7 @@ def key_schema(field: FieldInfo) -> Schema:
         table = {"type": "object", "properties": stroke, "required": ["path"], "additionalProperties": False}
         return {"anyOf": [{"type": "array", "items": table}, _TEXT]}
     if Polylines in types:
-        return {"anyOf": [_POINTS, _TEXT]}
+        return {"anyOf": [_POINTS, _TEXT, _table(Selection.model_fields, Selection)]}
     if types <= {Formula, Pattern, type(None)}:
         return {"anyOf": [_NUMBER, _TEXT]}
     if any(is_dataclass(kind) or hasattr(kind, "model_fields") for kind in types):

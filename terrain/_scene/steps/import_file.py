@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, PlainValidator, field_validator
 
 from terrain._core.declarations.parameters import (
@@ -18,7 +19,7 @@ from terrain._core.declarations.parameters import (
 )
 from terrain._core.errors import InputError, located, warn
 from terrain._core.files.folders import user_path
-from terrain._core.grid import Grid
+from terrain._core.grid import Grid, Samples, Window
 from terrain._core.surface import Surface
 from terrain._formats.elevation.elevation_file import ElevationFile
 from terrain._formats.elevation.file_names import elevation_files, is_pattern, matching
@@ -26,6 +27,7 @@ from terrain._formats.elevation.stored_surface import StoredSurface
 from terrain._formats.metadata import RasterMetadata
 from terrain._formats.mosaics.crop import Crop
 from terrain._formats.mosaics.mosaic import Mosaic
+from terrain._formats.mosaics.named_tiles import placed_by_name
 from terrain._formats.settings import Encoding
 from terrain._formats.storage import SampleType
 from terrain._scene.step import Step, StepContext
@@ -47,7 +49,7 @@ def _files(value: Any) -> tuple[Path, ...]:
 
 
 class Import(Step):
-    """Heights from elevation files: GeoTIFF, PNG, SRTM, ASCII grid, NetCDF, VRT and more."""
+    """Heights from elevation files: GeoTIFF, PNG, SRTM, ASCII grid, NetCDF, VRT, LAS and more."""
 
     makes_land = True
 
@@ -100,7 +102,7 @@ class Import(Step):
             if getattr(self, first) and getattr(self, second):
                 raise InputError(f"give {first} or {second}, not both")
         stated = RasterMetadata(**{key: getattr(self, key) for key in _STATED})
-        return tuple(ElevationFile.open(file, stated) for file in self.file)
+        return placed_by_name([ElevationFile.open(file, stated) for file in self.file])
 
     @cached_property
     def mosaic(self) -> Mosaic:
@@ -151,12 +153,14 @@ class Import(Step):
         wanted = own if is_stretched else land or self._own_grid
         crs = own.whole.place.crs
         is_plain = len(mosaic.files) == 1 and file.path.suffix.lower() != ".vrt" and self.fill is None
+        # A later file is an offset or a patch, unless it is asked to have a sea.
+        is_patch = land is not None and land != self._joined_grid and not self.sea_depth
         if is_plain and (wanted == own or (not self._cut and wanted.whole.place.crs == crs)):
             stored = load_surface(
-                file, None if wanted.place == own.place else mosaic.rectangle.pixel_bounds(wanted.whole.place)
+                file, None if wanted.place == own.place else mosaic.rectangle.pixel_bounds(wanted.whole.place), is_patch
             )
         else:
-            stored = joined_surface(mosaic, wanted, self.fill)
+            stored = joined_surface(mosaic, wanted, self.fill, is_patch)
         if not file.knows_extent and not land and context.grid.extent == wanted.extent:
             warn(
                 f"{file.path}: states no cell size, so {own.cell_size:.4g} m was assumed "
@@ -164,9 +168,10 @@ class Import(Step):
             )
         if land and is_stretched and file.knows_extent and not math.isclose(own.extent, land.extent, rel_tol=0.01):
             warn(f"{mosaic.label}: is {own.extent:.6g} m across, and was stretched over the land's {land.extent:.6g} m")
-        return self._with_sea(stored, wanted, context)
+        surface = self._with_sea(stored, wanted, context, is_patch)
+        return _Patch(surface, below, context.blend) if is_patch and surface.has("void", wanted) else surface
 
-    def _with_sea(self, stored: StoredSurface, grid: Grid, context: StepContext) -> Surface:
+    def _with_sea(self, stored: StoredSurface, grid: Grid, context: StepContext, is_patch: bool) -> Surface:
         from terrain._formats.elevation.plausibility import holds_plain_heights, is_on_earth, plausibility_notice
         from terrain._landforms.sea_bed import Sea, may_have_sea, with_sea
 
@@ -176,9 +181,7 @@ class Import(Step):
             warn(f"{label}: {doubt}")
         sea = Sea(level or 0.0, level is not None or self.sea_depth is not None, self.sea_depth)
         is_real = not doubt and holds_plain_heights(file.metadata) and is_on_earth(file.metadata)
-        # A later file is an offset or a patch, unless it is asked to have a sea.
-        is_land = context.natural is None or context.natural == self._joined_grid or self.sea_depth
-        if not (is_land and (sea.is_stated or is_real) and may_have_sea(glimpse, sea)):
+        if is_patch or not ((sea.is_stated or is_real) and may_have_sea(glimpse, sea)):
             return stored
         surface = with_sea(stored, grid, sea)
         if surface is not stored and level is None:
@@ -213,6 +216,25 @@ class Import(Step):
     @cached_property
     def _inputs(self) -> list[Path]:
         return list(dict.fromkeys(path for file in (*self.opened, *self._under) for path in file.input_files()))
+
+
+class _Patch(Surface):
+    """A later file, whose voids leave the land under it as it is."""
+
+    def __init__(self, file: Surface, land: Surface, blend: str | None) -> None:
+        self._file, self._land = file, land
+        self._neutral = {None: 0, "add": 0, "subtract": 0, "multiply": 1}.get(blend)
+
+    def heights(self, window: Window) -> Samples:
+        neutral = self._land.heights(window) if self._neutral is None else np.float32(self._neutral)
+        return np.where(self.footprint(window) > 0, self._file.heights(window), neutral)
+
+    def footprint(self, window: Window) -> Samples:
+        return 1 - np.asarray(self._file.by_product("void", window))
+
+    def by_product(self, name: str, window: Window) -> Samples | None:
+        earlier = self._land.by_product(name, window) if name == "void" else None
+        return earlier if earlier is None or self._neutral is not None else earlier * (1 - self.footprint(window))
 
 
 def _is_at_zero(grid: Grid) -> bool:

@@ -15,7 +15,8 @@ from terrain._core.grid import Grid, Samples
 from terrain._core.surface import Surface, evaluate
 from terrain._formats.elevation.elevation_file import ElevationFile, companions
 from terrain._formats.metadata import RasterMetadata
-from terrain._scene.places import Length, require_on_map
+from terrain._scene.coordinates import from_typed, require_on_map
+from terrain._scene.places import Length
 from terrain._scene.step import Step, StepContext
 
 _LONGEST = 4097
@@ -50,7 +51,7 @@ class Stamp(Step):
 
     def check(self, grid: Grid) -> None:
         with located("centre"):
-            require_on_map(np.array([self.centre]), grid)
+            require_on_map(from_typed(np.array([self.centre]), grid), grid)
         with located("file"):
             _ = self.opened
 
@@ -69,7 +70,8 @@ class Stamp(Step):
             height = width * (relief / own.extent if self.opened.knows_extent else _STEEPNESS)
         size = width, width * own.extent_north / own.extent
         scaled = (values - values.min()) * np.float32(height / relief)
-        stamp = Stamped(scaled, self.centre, size, math.radians(self.rotation), self.falloff, context.seed)
+        east, north = from_typed(np.array([self.centre]), context.grid)[0].tolist()
+        stamp = Stamped(scaled, (east, north), size, math.radians(self.rotation), self.falloff, context.seed)
         return stamp.replacing(below, context.grid) if context.blend == "replace" else stamp
 
     def _values(self) -> Samples:

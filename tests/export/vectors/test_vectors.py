@@ -16,7 +16,7 @@ from shapely.geometry import shape
 import terrain
 from terrain._export.meshes import budgeted
 from terrain._export.plan import plan
-from terrain._export.vectors.features import clipped
+from terrain._maths.geometry.clipping import clipped
 from terrain._scene.sources import built_in_scenes
 
 LEVEL = {
