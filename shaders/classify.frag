@@ -12,7 +12,7 @@ void main() {
     bool drowned = to_sea(ray) < ray.land, plant = false;
 #ifdef CLOSE
     drowned = drowned && ray.origin.z + ray.land * ray.direction.z < sea - CLEAR_DEPTH * exaggeration;
-    plant = ray.instance && texelFetch(g_albedo, ivec2(gl_FragCoord.xy), 0).a > 0.5 * WOOD;
+    plant = ray.instance && texelFetch(g_albedo, ivec2(gl_FragCoord.xy), 0).a > 0.5 * SOLID;
 #endif
     gl_FragDepth = ray.land == FAR ? SKY : drowned ? NONE : plant ? PLANTS : LAND;
     gl_FragData[0] = vec4(0.0);

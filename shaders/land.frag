@@ -24,7 +24,8 @@ void main() {
     vec4 splat = textureLod(splat_map, coord.uv, lod);
     vec3 normal = normal_of(shape, coord), seen = p;
     Splat cover = Splat(splat.x, splat.y, splat.z, splat.w, wet.r, wet.a, shape.a,
-        textureLod(layer_map, coord.uv, lod));
+        textureLod(layer_map, coord.uv, lod), layer_surface_at(coord, lod));
+    Palette palette = palette_at(coord, lod);
     float river = river_at(p.xy, wet, footprint), tone = 1.0;
 #ifdef CLOSE
     // The mesh is the water's surface, and the bed lies where the ray goes on to.
@@ -35,16 +36,16 @@ void main() {
     river *= painted_share(footprint);
     if (ray.instance) {
         normal = normalize(2.0 * texelFetch(g_normal, ivec2(gl_FragCoord.xy), 0).xyz - 1.0);
-        cover = Splat(cover.snow * smoothstep(0.5, 0.9, normal.z), 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, vec4(0.0));
+        cover = Splat(cover.snow * smoothstep(0.5, 0.9, normal.z), 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, vec4(0.0), vec3(0.0));
         seen = p;
         river = 0.0;
     }
 #endif
-    Material ground = material(seen, normal, ray.direction, cover, footprint);
+    Material ground = material(seen, normal, ray.direction, cover, palette, footprint);
     float sunlit = smoothstep(0.1, 0.9, land_shadow(p.xy, coord, lod)) * cloud_shadow(p);
 #ifdef CLOSE
     vec4 stored = texelFetch(g_albedo, ivec2(gl_FragCoord.xy), 0);
-    ground.albedo *= ray.instance ? stored.rgb * stored.rgb * 2.6 / (rock_colour + pale_rock_colour) : vec3(tone);
+    ground.albedo *= ray.instance ? 5.0 * stored.rgb * stored.rgb : vec3(tone);
     sunlit *= instance_shadow(p + 0.04 * normal, ray.instance ? 0.15 : 0.0);
 #endif
     float open = shape.z * shape.z / max(0.5 + 0.5 * normal.z, 0.5);
@@ -53,7 +54,7 @@ void main() {
     vec3 light = sun_colour * sunlit * ground.sunlit * facing * 1.18 / (1.0 + 0.3 * facing);
     light += sky_light(ground.normal) * open * ground.open;
     // Sunlit slopes opposite, of much the same colour, throw light into the shade.
-    vec3 bounce = sun_colour * (0.025 + 0.3 * min(mix(dry_grass_colour, ground.albedo, 0.5), 0.2));
+    vec3 bounce = sun_colour * (0.025 + 0.3 * min(mix(palette.dry_grass, ground.albedo, 0.5), 0.2));
     light += bounce * (1.0 - shape.z + 0.6 * max(-dot(ground.normal.xy, sun.xy), 0.0) + 0.1) * ground.open
         * mix(0.35, 1.0, air);
     vec3 colour = ground.albedo * light;

@@ -1,9 +1,9 @@
 // The ground's colour and fine shape at one pixel.
-uniform sampler2D crags, canopy, beds;
-uniform vec3 grass_colour, dry_grass_colour, forest_colour, scree_colour, rock_colour, pale_rock_colour;
-uniform vec3 sand_colour, snow_colour, shallows_colour, deeps_colour;
+#include "palette.glsl"
+uniform sampler2D crags, canopy, beds, layer_surface_map;
 uniform vec3 tree_distance;  // single trees stand around this place, to this distance
-uniform float strata, strata_period, conifers;
+uniform vec4 litter;         // the colour of the floor of woods, and its share
+uniform float strata_period;
 
 const float TREE_HEIGHT = 24.0;
 const float CANOPY_PERIOD = 600.0;
@@ -18,6 +18,7 @@ struct Material {
 struct Splat {
     float snow, forest, rock, scree, sand, road, dryness;
     vec4 paint;
+    vec3 surface;  // of the paint: its shares that are like rock and like grass, and its texture's slot
 };
 
 struct Detail {
@@ -27,11 +28,18 @@ struct Detail {
     vec3 bumps, facets;  // tilts of soft ground and of rock
     float speckle, jut, sloping;
     float fray;          // roughens the edges of patches near the camera
+    float grit;          // and finer still
 };
 
-// Turns a share into patches: where evenly spread `noise` is below it.
-float patches(float share, float noise, float softness) {
-    return smoothstep(-softness, softness, share * (1.0 + 2.0 * softness) - softness - clamp(noise, 0.0, 1.0));
+vec3 layer_surface_at(MapCoord coord, float lod) {
+    vec2 count = vec2(textureSize(layer_surface_map, 0));
+    float slot = texelFetch(layer_surface_map, ivec2(min(coord.uv * count, count - 1.0)), 0).z;
+    return vec3(textureLod(layer_surface_map, coord.uv, lod).xy, floor(255.0 * slot + 0.5));
+}
+
+vec3 paint_colour(vec4 paint) {
+    vec3 root = paint.rgb / max(paint.a, 0.004);
+    return root * root;
 }
 
 float bed_at(float height, float footprint) {
@@ -53,8 +61,9 @@ vec3 crag(vec3 p, vec3 normal, float period, float footprint, out vec2 form) {
 
 // Follows the ray down through the crowns, so that trees stand up from the slope.
 // `stand` is how light-leaved and how tall they are here.
-Material with_trees(Material ground, float density, vec3 p, vec3 normal, vec3 direction, float footprint, vec2 stand) {
-    float tall = TREE_HEIGHT * (0.6 + 0.5 * stand.y) * (0.6 + 0.4 * conifers);
+Material with_trees(Material ground, Palette palette, float density, vec3 p, vec3 normal, vec3 direction,
+    float footprint, vec2 stand) {
+    float tall = TREE_HEIGHT * (0.6 + 0.5 * stand.y) * (0.6 + 0.4 * palette.conifers);
     float span = tall * normal.z / max(-dot(direction, normal), 0.3);
     float sharp = fade_out(5.0, 14.0, footprint), level = 1.0;
     vec4 tree = vec4(0.0);
@@ -62,9 +71,9 @@ Material with_trees(Material ground, float density, vec3 p, vec3 normal, vec3 di
     for (int i = 0; i < CANOPY_STEPS && !hit && density * sharp > 0.01; i++) {
         level = 0.9 - 0.82 * (float(i) + dither()) / float(CANOPY_STEPS);
         tree = textureLod(canopy, (p.xy - direction.xy * span * level) / CANOPY_PERIOD, 0.0);
-        hit = tree.w < density && mix(0.85 * pow(tree.z, 0.3), tree.z, conifers) > level;
+        hit = tree.w < density && mix(0.85 * pow(tree.z, 0.3), tree.z, palette.conifers) > level;
     }
-    vec3 leaves = forest_colour * mix(vec3(0.6, 0.72, 0.85), vec3(1.9, 1.5, 0.95), stand.x * stand.x);
+    vec3 leaves = palette.forest * mix(vec3(0.6, 0.72, 0.85), vec3(1.9, 1.5, 0.95), stand.x * stand.x);
     Material near = ground;
     vec4 caster = textureLod(canopy, (p.xy + 0.7 * TREE_HEIGHT * dither() * sun.xy) / CANOPY_PERIOD, 0.0);
     near.sunlit *= (1.0 - smoothstep(0.1, 0.9, density) * 0.8) * (caster.w < density && caster.z > 0.1 ? 0.0 : 1.0);
@@ -98,8 +107,10 @@ Detail soft_detail(vec3 p, float footprint) {
 #ifdef CLOSE
     d.middle = tiled(noises, mat2(0.8, 0.6, -0.6, 0.8) * p.xy, 83.0, footprint);
     d.tiny = tiled(noises, p.xy + vec2(0.5, -0.7) * p.z, 7.7, footprint);
+    d.grit = tiled(noises, p.yx + vec2(0.5, -0.7) * p.z, 1.3, footprint).b;
 #else
     d.middle = d.tiny = vec4(0.5);
+    d.grit = 0.5;
 #endif
     d.speckle = 0.6 * d.broad.b + 0.4 * d.fine.b;
     d.fray = 0.3 * (d.middle.b - 0.5) + 0.3 * (d.tiny.b - 0.5);
@@ -126,105 +137,114 @@ Detail detail_at(vec3 p, vec3 normal, float footprint) {
 #include "close_up.glsl"
 #endif
 
-// The colour of grass, which is thin and littered under trees.
-vec3 turf(Detail d, float dryness, float woods) {
+// Grass or its variants, and the floor of woods.
+Coat turf(Detail d, Palette palette, float dryness, float woods) {
     float dry = dryness + 0.7 * (d.speckle - 0.5) + 0.9 * (d.middle.a - 0.5) + 0.25 * (d.middle.b - 0.5);
-    vec3 albedo = mix(grass_colour, dry_grass_colour, clamp(dry, 0.0, 1.0)) * (0.78 + 0.44 * d.fine.b);
+    dry = clamp(dry, 0.0, 1.0);
+    Coat coat = Coat(mix(palette.grass, palette.dry_grass, dry), GRASS_SLOT);
+    coat = with_variants(coat, palette, 0.75 + 0.5 * dry, d.speckle + d.fray);
+    coat.colour *= 0.78 + 0.44 * d.fine.b;
 #ifdef CLOSE
-    albedo = mix(albedo, vec3(0.8, 0.85, 0.6) * albedo.g, 0.18);
-    albedo = mix(albedo, vec3(0.055, 0.045, 0.022), 0.6 * woods * smoothstep(0.2, 0.6, d.middle.b));
+    coat.colour = mix(coat.colour, vec3(0.8, 0.85, 0.6) * coat.colour.g, 0.18);
+    Coat floor = Coat(mix(palette.forest, litter.rgb, litter.a + 0.8 * (d.middle.b - 0.5)), FOREST_SLOT);
+    coat = mixed(coat, floor, patches(0.9 * woods, 0.5 + 1.6 * d.fray, 0.4), d.grit);
 #endif
-    return albedo;
+    return coat;
 }
 
-// Grass with its scrub, then sand, then scree. `tilt` is what their grain adds to the normal.
-vec3 soil(Detail d, vec3 p, vec3 normal, Splat splat, float footprint, out vec3 tilt) {
-    vec3 albedo = turf(d, splat.dryness, splat.forest);
+// Grass with its scrub, then sand, then scree. `soft` is how lumpy the ground is.
+Coat soil(Detail d, Palette palette, vec3 normal, Splat splat, float footprint, out float soft) {
+    Coat coat = turf(d, palette, splat.dryness, splat.forest);
     float scrub = 0.12 + 0.5 * d.sloping * (0.3 + splat.forest + 0.4 * d.broad.b);
-    scrub = patches(scrub, 0.5 * (d.fine.b + d.chips.y) + d.fray, 0.14);
-    albedo = mix(albedo, mix(forest_colour, dry_grass_colour, 0.25), 0.6 * scrub * smoothstep(0.02, 0.3, footprint));
+    scrub = patches(scrub, 0.5 * (d.fine.b + d.chips.y) + d.fray, 0.14) * smoothstep(0.02, 0.3, footprint);
+    coat.colour = mix(coat.colour, mix(palette.forest, palette.dry_grass, 0.25), 0.6 * scrub);
     float sandy = patches(splat.sand, 0.5 * (d.speckle + d.fine.b) + d.fray,
         mix(0.3, 0.15, smoothstep(0.0, 0.3, footprint)));
     float rubbly = patches(splat.scree, 0.5 * (d.speckle + d.form.y) + d.fray, 0.2);
-    vec3 sand = sand_colour * (0.92 + 0.16 * d.speckle);
-    vec3 scree = scree_colour * mix(0.75 + 0.3 * d.speckle + 0.2 * d.chips.x, 1.0, 0.7 * splat.sand);
-    vec3 paint = splat.paint.rgb / max(splat.paint.a, 0.004);
-    float painted = splat.paint.a;
-    paint *= paint * (0.88 + 0.24 * d.fine.b);
-    tilt = vec3(0.0);
+    Coat sand = Coat(palette.sand, SAND_SLOT), scree = Coat(palette.scree, SCREE_SLOT);
+    sand = with_variants(sand, palette, 0.75 + 0.5 * splat.dryness, d.speckle + d.fray);
+    scree = with_variants(scree, palette, 1.0, d.speckle + d.fray);
+    sand.colour *= 0.92 + 0.16 * d.speckle;
+    scree.colour *= mix(0.75 + 0.3 * d.speckle + 0.2 * d.chips.x, 1.0, 0.7 * splat.sand);
 #ifdef CLOSE
-    vec3 gravel_tilt, rubble_tilt;
-    mat3 turn = facing_axis(d, normal);
-    float gravel = stony(p, turn, 1.7, footprint, gravel_tilt), rubble = stony(p, turn, 5.3, footprint, rubble_tilt);
-    float coarse = smoothstep(0.35, 0.55, d.middle.b - splat.road);
-    float grit = tiled(noises, (turn * p).xy, 0.9, footprint).b;
-    // Near by, tufts stand for the grass, and earth shows between them.
-    vec3 earth = mix(0.5 * dry_grass_colour, 0.35 * sand_colour, 0.2 + splat.sand) * gravel;
-    albedo = mix(earth, albedo, patches(0.5 + 0.5 * smoothstep(0.0, 0.04, footprint) - 0.3 * splat.sand, grit, 0.35));
-    albedo *= (0.7 + 0.6 * d.tiny.b) * (0.85 + 0.3 * d.middle.b) * mix(0.7, 1.0, smoothstep(0.005, 0.1, footprint));
-    sand *= (0.82 + 0.26 * grit) * (0.9 + 0.2 * d.tiny.b)
-        * mix(1.0, gravel, 0.1 + 0.5 * smoothstep(0.55, 0.9, d.middle.b));
-    sandy = mix(sandy, patches(sandy, grit, 0.3), 0.7)
+    // Wind ripples the sand only in patches.
+    if (sand.slot == SAND_SLOT && palette.windy * d.middle.a < 0.3 + 0.12 * d.grit) sand.slot = SOIL_SLOT;
+    if (palette.stoniness < 0.5) scree.slot = sand.slot;
+    // Near by, tufts stand for the grass, and shade the ground between them.
+    coat.colour *= (0.7 + 0.6 * d.tiny.b) * (0.85 + 0.3 * d.middle.b)
+        * mix(0.7, 1.0, smoothstep(0.005, 0.1, footprint));
+    sand.colour *= 0.85 + 0.2 * d.tiny.b;
+    sandy = mix(sandy, patches(sandy, d.grit, 0.3), 0.7)
         * (1.0 - 0.3 * fade_out(0.5, 0.95, splat.sand) * (1.0 - d.tiny.b));
-    scree *= mix(mix(gravel, 0.9, 0.4), rubble, coarse) * (0.8 + 0.3 * d.tiny.b);
+    rubbly = mix(rubbly, patches(rubbly, d.grit, 0.3), 0.7);
     // Where sand lies with the stones, as in a river's bed, they are browner, and a steep bank is earth.
-    scree *= mix(vec3(1.0), mix(vec3(0.9, 0.8, 0.64), vec3(0.55, 0.42, 0.28), fade_out(0.7, 0.88, normal.z)),
-        splat.sand * air * (1.0 - strata));
-    scree = mix(scree, mix(scree_colour, sand_colour, 0.6) * mix(gravel, 0.9, 0.3 + 0.7 * d.tiny.a)
-        * (0.75 + 0.3 * d.middle.b), splat.road);
-    paint *= mix(gravel, 1.0, 0.6) * (0.85 + 0.3 * d.tiny.b);
-    painted = mix(patches(painted, 0.5 + 1.6 * d.fray, 0.2), painted, 0.5);
-    vec3 lumps = vec3(1.0 - d.middle.yx - d.tiny.xy, 0.0);
-    tilt = mix(0.55 * lumps, ripples(d, p, footprint) + mix(0.6, 0.12, air) * lumps, sandy);
-    tilt = mix(tilt, mix(0.5 * gravel_tilt, rubble_tilt, coarse) + 0.2 * lumps, rubbly);
-    tilt = mix(tilt, 0.3 * gravel_tilt + 0.2 * lumps, painted);
+    vec3 earthy = mix(vec3(0.9, 0.8, 0.64), vec3(0.55, 0.42, 0.28), fade_out(0.7, 0.88, normal.z));
+    scree.colour *= (0.7 + 0.3 * d.tiny.b) * mix(vec3(1.0), earthy, splat.sand * air * (1.0 - palette.strata));
+    Coat road = Coat(mix(palette.scree, palette.sand, 0.6) * (0.7 + 0.3 * d.middle.b), SOIL_SLOT);
+    scree = mixed(scree, road, splat.road, d.grit);
 #endif
-    return mix(mix(mix(albedo, sand, sandy), scree, rubbly), paint, painted);
+    soft = mix(mix(0.55, mix(0.6, 0.12, palette.windy), sandy), 0.2, rubbly);
+    return mixed(mixed(coat, sand, sandy, 0.5), scree, rubbly, 0.5);
 }
 
 // The colour of bare rock, and in `tilt` what its facets and ledges add to the normal.
-vec3 stone(Detail d, vec3 p, float footprint, out vec3 tilt) {
+vec3 stone(Detail d, Palette palette, vec3 p, float footprint, out vec3 tilt) {
+    float strata = palette.strata;
     float height = p.z + 14.0 * (d.broad.a + 0.4 * d.form.x) + (1.0 - strata) * (0.3 * p.x + 0.15 * p.y);
     float bed = bed_at(height, footprint), ledge = bed - bed_at(height + max(3.0, footprint), footprint);
     tilt = (1.4 - 0.8 * strata) * d.facets + vec3(0.0, 0.0, 5.0 * strata * strata * ledge);
     float pale = mix(0.45 * d.form.y + 0.25 * d.chips.x + 0.3 * smoothstep(0.3, 0.7, d.broad.a), bed, strata);
     float cracks = (0.5 + 0.6 * smoothstep(0.08, 0.3, d.chips.y)) * (0.65 + 0.4 * smoothstep(0.08, 0.25, d.form.y));
-    // Whole crags cloud_offset rusty or stay grey.
+    // Whole crags weather rusty or stay grey.
     float rust = smoothstep(0.3, 0.7, d.broad.a + 0.4 * (bed - 0.5));
     vec3 stain = mix(mix(vec3(0.7, 0.76, 0.86), vec3(1.14, 1.06, 0.98), rust), vec3(1.0), strata);
-    return stain * mix(rock_colour, pale_rock_colour, pale) * mix((0.75 + 0.5 * d.chips.x) * cracks, 0.9, 0.5 * strata);
+    return stain * mix(palette.rock, palette.pale_rock, pale)
+        * mix((0.75 + 0.5 * d.chips.x) * cracks, 0.9, 0.5 * strata);
 }
 
 // `footprint` is the metres that the pixel spans.
-Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, float footprint) {
+Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, Palette palette, float footprint) {
     Detail d = detail_at(p, normal, footprint);
-    vec3 crags_tilt, grain_tilt, ribs = d.facets * (1.0 - normal.z);
-    float bare = 1.0 - splat.paint.a, rock = patches(splat.rock, 1.0 - d.jut + d.fray, 0.07) * bare;
-    vec3 cliff = stone(d, p, footprint, crags_tilt);
+    vec3 crags_tilt, lumps = vec3(0.0), ribs = d.facets * (1.0 - normal.z);
+    vec3 cliff = stone(d, palette, p, footprint, crags_tilt), plain_rock = 0.5 * (palette.rock + palette.pale_rock);
+    float painted = splat.paint.a, soft;
     // Near by, the land's own samples hold the shapes that these stand for.
     float distant = 0.1 + 0.9 * smoothstep(0.0, 1.2 * detail_scale(), footprint);
     crags_tilt *= distant * mix(0.8, 1.0, smoothstep(0.1, 0.5, detail_scale()));
 #ifdef CLOSE
-    cliff = mix(0.5 * (rock_colour + pale_rock_colour), cliff, max(distant, strata))
-        * near_stone(d, p, normal, footprint, crags_tilt);
+    float lichen = air * (1.0 - palette.strata) * smoothstep(0.62, 0.8, d.tiny.b + 0.3 * (normal.z + d.grit - 1.3));
+    cliff = mix(plain_rock, cliff, max(distant, palette.strata)) * mix(vec3(1.0), vec3(1.1, 1.16, 0.9), lichen);
+    painted = mix(patches(painted, 0.5 + 1.6 * d.fray, 0.2), painted, 0.5);
+    lumps = vec3(1.0 - d.middle.yx - d.tiny.xy, 0.0);
 #endif
-    vec3 albedo = mix(soil(d, p, normal, splat, footprint, grain_tilt), cliff, rock);
+    float bare = 1.0 - painted, rock = patches(splat.rock, 1.0 - d.jut + d.fray, 0.07);
+    Coat outcrop = with_variants(Coat(cliff, ROCK_SLOT), palette, cliff.g / plain_rock.g, d.speckle + d.fray);
+    Coat coat = mixed(soil(d, palette, normal, splat, footprint, soft), outcrop, rock, 0.5);
+
+    // A layer that is like rock or grass tints their bands and mottling.
+    vec2 like = splat.surface.xy / max(splat.paint.a, 0.004);
+    vec3 mottled = vec3(mix(0.88 + 0.24 * d.fine.b, 0.6 + 0.4 * (d.fine.b + d.speckle), like.y));
+    Coat paint = Coat(paint_colour(splat.paint) * mix(mottled, cliff / plain_rock, like.x), splat.surface.z);
+    rock = mix(rock, like.x, painted);
     vec3 soil_tilt = (1.0 - 0.9 * splat.sand) * distant * ((0.08 + 0.6 * length(normal.xy)) * d.bumps + 0.5 * ribs);
-    vec3 rough = normalize(normal + mix(soil_tilt + grain_tilt, crags_tilt, rock));
+    vec3 tilt = mix(soil_tilt + mix(soft, 0.2, painted) * lumps, crags_tilt, rock);
 
     // Snow lies in the hollows and on the ledges of the rock.
-    float snow = patches(splat.snow, d.jut + d.fray + 0.8 * (normal.z - rough.z), 0.09) * bare;
-    Material ground = Material(
-        mix(albedo, snow_colour, snow),
-        normalize(mix(rough,
-            normal + distant * (0.2 * d.bumps + 0.4 * ribs) + 0.15 * vec3(d.middle.xy - d.tiny.yx, 0.0), snow)),
-        1.0 - 0.55 * rock * (1.0 - snow) * (1.0 - d.form.y) + 0.1 * snow,
-        // Full sun on snow would burn out its shape.
-        1.0 - 0.18 * snow);
+    float snow = patches(splat.snow, d.jut + d.fray + 0.8 * (normal.z - normalize(normal + tilt).z), 0.09);
+    Coat white = with_variants(Coat(snow_colour, SNOW_SLOT), palette, 0.8 + 0.4 * d.fine.b, d.speckle + d.fray);
+    coat = mixed(mixed(coat, white, snow, 0.5), paint, painted, 0.5);
+    snow *= bare;
+    tilt = mix(tilt, distant * (0.2 * d.bumps + 0.4 * ribs) + 0.15 * vec3(d.middle.xy - d.tiny.yx, 0.0), snow);
+#ifdef CLOSE
+    coat.colour *= grain(coat.slot, d, p, normal, footprint, tilt);
+#endif
+    // Full sun on snow would burn out its shape.
+    Material ground = Material(coat.colour, normalize(normal + tilt),
+        1.0 - 0.55 * rock * (1.0 - snow) * (1.0 - d.form.y) + 0.1 * snow, 1.0 - 0.18 * snow);
     float density = patches(0.93 * splat.forest, d.speckle, 0.4) * (0.72 + 0.28 * d.fine.b) * (1.0 - snow) * bare;
     float single = tree_distance.z > 0.0
         ? fade_out(0.72, 0.95, distance(p.xy, tree_distance.xy) / tree_distance.z) : 0.0;
     ground.open *= 1.0 - 0.5 * splat.forest * single;
     vec2 stand = vec2(clamp(0.45 * d.broad.b + 0.35 * splat.dryness + 1.5 * (d.broad.a - 0.42), 0.0, 1.0), d.speckle);
-    return with_trees(ground, density * (1.0 - single), p, normal, direction, footprint, stand);
+    return with_trees(ground, palette, density * (1.0 - single), p, normal, direction, footprint, stand);
 }

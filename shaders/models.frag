@@ -1,35 +1,23 @@
-// Writes the G-buffer for a model or a tuft. The distance is negative, to tell it from the land's.
+// Writes the G-buffer for a model, or its picture for billboards. The distance is negative, to tell it from the land's.
 #include "surface_ids.glsl"
 in float along;
-in vec3 normal, colour, offset;
-in vec4 card;
-uniform sampler2D foliage;
+in vec3 normal, colour, offset, card;
+uniform sampler2D model_atlas;
 
-#ifdef IMPOSTOR
-const float NEAREST = 0.0;
-#else
-const float NEAREST = 3.0;
-#endif
+const float ALPHA_CUTOFF = 0.4;  // as in model.py
+const float NEAREST_LEAF = 3.0;  // metres; those that would brush the lens are left out
 
 void main() {
-    vec3 facet = cross(dFdx(offset), dFdy(offset));
-    vec4 texel = texture(foliage, vec2((card.z + card.x) / CELLS, card.y), -1.0);
-    if (card.z < -0.5) texel = vec4(0.5, 0.0, float(card.z > BARK - 0.5), 1.0);
-    // Leaves that would brush the lens are left out.
-    if (texel.a < 0.45
-        || card.z > -0.5 && card.z < FIRST_TUFT - 0.5 && dot(offset, offset) < NEAREST * NEAREST) discard;
-    texel /= texel.a;
+    vec4 texel = texture(model_atlas, card.xy, -2.0);
+    if (texel.a < ALPHA_CUTOFF) discard;
+    vec3 stored = pow(texel.rgb, vec3(1.1)) * sqrt(colour), facing = 0.5 + 0.5 * normalize(normal);
 #ifdef IMPOSTOR
-    gl_FragData[0] = vec4(texel.r * card.w, 1.5 - 0.5 * along, texel.b, 1.0);
+    gl_FragData[0] = vec4(stored, 1.0);
+    gl_FragData[1] = vec4(facing, 1.5 - 0.5 * along);
 #else
-    bool stone = card.z < STONE + 0.5, tuft = card.z > FIRST_TUFT - 0.5, flower = texel.g > 0.5;
-    // The colour of grass is a quarter of what multiplies the ground's.
-    vec3 albedo = 2.0 * texel.r * card.w
-        * (tuft ? 0.25 * mix(colour, vec3(1.5, 1.1, 1.3), texel.b) : mix(colour, BARK_COLOUR, texel.b));
-    if (flower) albedo = colour.r > 0.9 ? vec3(0.5, 0.36, 0.02) : vec3(0.5, 0.5, 0.46);
-    float kind = stone ? ROCK : card.z < -0.5 ? WOOD : tuft && !flower ? GRASS : LEAF;
+    if (card.z > 0.5 * (SOLID + LEAF) && dot(offset, offset) < NEAREST_LEAF * NEAREST_LEAF) discard;
     gl_FragData[0] = vec4(-along);
-    gl_FragData[1] = vec4(sqrt(albedo), kind);
-    gl_FragData[2] = vec4(0.5 + 0.5 * normalize(normalize(normal) + (stone ? 1.5 * normalize(facet) : vec3(0.0))), 1.0);
+    gl_FragData[1] = vec4(stored, card.z);
+    gl_FragData[2] = vec4(facing, 1.0);
 #endif
 }

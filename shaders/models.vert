@@ -1,9 +1,8 @@
-// Whole models of trees and rocks.
+// Whole models of plants, rocks and the scene's own things.
 #include "project.glsl"
 in vec3 model_normal, tint;
-in vec4 params;  // the place in a cell of the foliage image, the cell, and shade
-out vec3 normal, colour, offset;
-out vec4 card;
+in vec3 params;  // the place in the model's atlas, and the surface's id
+out vec3 normal, colour, offset, card;
 
 void main() {
     normal = model_normal;

@@ -1,10 +1,10 @@
 // Grass, on upright cards that face the camera.
 #include "project.glsl"
-#include "surface_ids.glsl"
 in vec2 corner;
 in vec4 params;  // width, height, a random number, and a value that drifts across the meadow
-out vec3 normal, colour, offset;
-out vec4 card;
+out vec3 normal, colour, card;
+
+const float CELLS = 6.0;  // as in tuft_image.py
 
 void main() {
     float rise = 0.5 + 0.5 * corner.y, variation = params.z, chance = fract(variation * 61.0);
@@ -16,9 +16,8 @@ void main() {
     normal = vec3(0.0, 0.0, 0.75) + 0.5 * vec3(cos(40.0 * variation), sin(40.0 * variation), 0.0)
         + 0.3 * across * corner.x;
     colour = mix(vec3(0.75, 0.93, 0.75), vec3(1.3, 1.12, 0.95), pow(fract(variation * 7.0), 3.0));
-    card = vec4(0.5 + 0.5 * corner.x * sign(fract(variation * 29.0) - 0.4999), rise, FIRST_TUFT + cell,
+    card = vec3((cell + 0.5 + 0.5 * corner.x * sign(fract(variation * 29.0) - 0.4999)) / CELLS, rise,
         (0.18 + 1.1 * rise) * (0.72 + 0.5 * fract(variation * 43.0)));
-    offset = vec3(0.0);
     project(vertexMC.xyz + 0.5 * params.x * corner.x * across
         + height * rise * (vec3(0.0, 0.0, 1.0) + lean) - vec3(0.0, 0.0, 0.03));
 }

@@ -28,14 +28,14 @@ class Species:
 
 # fmt: off
 SPECIES: dict[str, Species] = {
-    "spruce": Species("conifer", 18, 6, "2e4229", "4a3b2e", {"temperature": (-ANY, 7.5), "humidity": (0.9, ANY)}, 2),
-    "pine": Species("pine", 17, 8, "3a4f2c", "6b4a33", {"temperature": (-ANY, 17), "humidity": (0.45, 1.9)}, 0.5),
+    "spruce": Species("conifer", 18, 6, "2f4027", "4a3b2e", {"temperature": (-ANY, 7.5), "humidity": (0.9, ANY)}, 2),
+    "pine": Species("pine", 17, 8, "3a4f2c", "574536", {"temperature": (-ANY, 17), "humidity": (0.45, 1.9)}, 0.5),
     "oak": Species("broadleaf", 15, 13, "3f5a26", "4b4032", {"temperature": (7.5, 19), "humidity": (0.7, ANY)}, 2),
     "birch": Species(
-        "broadleaf", 13, 6.5, "5a7530", "c9c6ba", {"temperature": (-ANY, 12), "humidity": (0.8, ANY)}, 0.25,
+        "broadleaf", 13, 6.5, "4a602e", "c9c6ba", {"temperature": (-ANY, 12), "humidity": (0.8, ANY)}, 0.25,
     ),
     "willow": Species(
-        "weeping", 10, 10, "617a44", "54493a", {"temperature": (4, 21), "wetness": (0.5, ANY)}, 5, in_open=0.05,
+        "weeping", 10, 10, "4a5c36", "54493a", {"temperature": (4, 21), "wetness": (0.5, ANY)}, 5, in_open=0.05,
     ),
     "kapok": Species("broadleaf", 24, 17, "2f5522", "7a7060", {"temperature": (19, ANY), "humidity": (0.9, ANY)}, 2),
     "palm": Species(
@@ -55,13 +55,13 @@ SPECIES: dict[str, Species] = {
         "shrub", 2.6, 3, "3a4d30", "5a4a3a", {"temperature": (0, 17), "humidity": (0.25, 0.8)}, 0.5, in_open=0.1,
     ),
     "sagebrush": Species(
-        "shrub", 1.1, 1.7, "77805f", "6a5d4c", {"temperature": (2, ANY), "humidity": (0.1, 0.45)}, 0.1, in_open=0.22,
+        "shrub", 1.1, 1.7, "656a4c", "6a5d4c", {"temperature": (2, ANY), "humidity": (0.1, 0.45)}, 0.1, in_open=0.22,
     ),
     "cactus": Species(
         "cactus", 5, 2, "56703f", "56703f", {"temperature": (15, ANY), "humidity": (0.08, 0.3)}, 0.1, in_open=0.05,
     ),
     "reeds": Species(
-        "reed", 2.2, 2.5, "7b8442", "a2935c", {"temperature": (3, ANY), "wetness": (0.8, ANY), "slope": (-ANY, 0.08)},
+        "reed", 2.2, 5, "5c6236", "a2935c", {"temperature": (3, ANY), "wetness": (0.8, ANY), "slope": (-ANY, 0.08)},
         in_woods=0, in_open=0.9,
     ),
 }

@@ -24,7 +24,7 @@ from terrain._scene.land import Land
 from terrain._scene.tables.cover import LayerSettings
 
 SOIL = Material("Bare soil, for a layer that names no surface.", "soil", 4, 0.9)
-LITTER, LITTER_SHARE = linear("4e4630"), 0.5
+LITTER, LITTER_SHARE = linear("625a3a"), 0.5
 """A climate's `forest` is the colour of its crowns. The floor beneath them is partly this."""
 
 _SHAPES = {
@@ -44,8 +44,13 @@ def textures_of(land: Land, name: str, size: int = 1024) -> TextureSet:
     if layer.texture:
         tint = layer_colour(layer) if layer.given("colour") else None
         return image_texture_set(layer.texture, replace(surface, tile=layer.metres_across), size, tint)
-    colour = material_colour(land, layer.like) if layer.like and not layer.given("colour") else layer_colour(layer)
-    return texture_set(surface, colour, size).scaled(layer.metres_across)
+    return texture_set(surface, mean_layer_colour(land, layer), size).scaled(layer.metres_across)
+
+
+def mean_layer_colour(land: Land, layer: LayerSettings) -> Samples:
+    if layer.like and not (layer.texture or layer.given("colour")):
+        return material_colour(land, layer.like)
+    return layer_colour(layer)
 
 
 def surface_of(layer: LayerSettings) -> Material:

@@ -77,7 +77,7 @@ def _texel_centres(lines: Doubles) -> np.ndarray:
 
 
 def _colours(land: Land, scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
-    ground, climate = scenery.ground, CLIMATES[land.scene.render.palette]
+    ground, climate = scenery.ground, CLIMATES[scenery.materials.palette]
 
     def wet_and_dry(window: Window) -> np.ndarray:
         found, none = cover(land, window), np.zeros(window.shape, np.float32)

@@ -5,7 +5,7 @@ World coordinates are metres east and north of the south-west sample, and exagge
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ DEEPEST_WATER = 64
 """Metres of fresh water that `GroundMaps.water_map` can hold; as in ground.glsl."""
 MOST_RINGS = 12
 """As in ground.glsl."""
+IMPOSTOR_SIZE = 192
+"""Pixels along the picture of a model that a billboard shows."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,10 @@ class Extent(NamedTuple):
 
 
 class GroundMaps(NamedTuple):
-    """What the shaders know of each sample: [row, column, channel], with row 0 in the north."""
+    """What the shaders know of each sample: [row, column, channel], with row 0 in the north.
+
+    A map that the land has no use for is a single sample of zeros.
+    """
 
     shape_map: Bytes
     """The normal's east and north parts, the open share of the sky, and dryness."""
@@ -86,6 +91,13 @@ class GroundMaps(NamedTuple):
     """Sand, river, the square root of fresh water's depth over `DEEPEST_WATER`, and trodden ground."""
     layer_map: Bytes
     """The scene's own layers: the square root of their colour, times their opacity, and their opacity."""
+    layer_surface_map: Bytes
+    """The opacity of those like rock and of those like grass, and the slot of the uppermost one's texture."""
+    climate_map: Bytes
+    """The shares of four climates besides the main one."""
+    variant_map: Bytes
+    more_variant_map: Bytes
+    """`Cover.variants`, four in each."""
 
     @property
     def has_water(self) -> bool:
@@ -208,27 +220,47 @@ class Mesh:
 
 
 @dataclass(frozen=True)
+class Prop:
+    """The instances of one model."""
+
+    atlas: Bytes
+    uniforms: dict[str, Any]
+    models: Mesh | None
+    billboards: Mesh | None
+    impostor_models: Mesh | None
+    """Its variants side by side at unit size, from which the billboards' pictures are taken."""
+
+
+@dataclass(frozen=True)
 class Foreground:
     """What is made for one place of the camera. `Stage` knows each mesh's shaders by its name."""
 
     meshes: dict[str, Mesh]
+    props: tuple[Prop, ...]
     centre: Vector
     nearest: float
     """Metres from there to the nearest instance that casts a shadow."""
     tree_distance: float
     """Metres from there to where single trees have given way to the shader's canopy."""
-    close: bool
-    """Whether anything is near enough for the shaders' finest detail."""
+    textures: dict[str, np.ndarray]
+    """Those of the materials. There are none if nothing is near enough for the shaders' finest detail."""
 
 
 @dataclass(frozen=True)
 class Materials:
-    """A palette as the shaders take it."""
+    """The land's colours as the shaders take them."""
 
     palette: str
-    uniforms: dict[str, float | Samples]
+    uniforms: dict[str, Any]
     beds: Bytes
     """How pale each bed of rock is. As a colour image of two rows, it needs no mipmap shader of its own."""
+    other_climates: tuple[str, ...]
+    variants: tuple[str, ...]
+    """The names of the channels of `GroundMaps.climate_map`, and of the variants' maps."""
+
+    @property
+    def varied(self) -> bool:
+        return bool(self.other_climates or self.variants)
 
 
 @dataclass(frozen=True)
@@ -268,11 +300,12 @@ class Scenery:
 
     @property
     def close_up(self) -> bool:
-        return bool(self.foreground and self.foreground.close)
+        return bool(self.foreground and self.foreground.textures)
 
     def read(self, name: str, x: Doubles, y: Doubles) -> Doubles:
         """The channels of one of `GroundMaps` anywhere, from 0 to 1."""
-        return self.ground.read([getattr(level, name) for level in self.map_levels], x, y) / 255
+        levels = [getattr(level, name) for level in self.map_levels]
+        return self.ground.read(levels, x, y) / 255 if len(levels[0]) > 1 else np.zeros((*np.shape(x), 4))
 
     @property
     def sea_level(self) -> float | None:

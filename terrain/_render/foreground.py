@@ -7,11 +7,12 @@ import numpy as np
 from terrain._render.camera.framing import vector
 from terrain._render.draw_data import Foreground, Scenery
 from terrain._render.ground.clipmap import box_where, with_rings
+from terrain._render.ground.material_textures import material_textures
 from terrain._render.ground.mesh import land_mesh
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.plants.grass import stones, tufts
-from terrain._render.plants.instances import instance_meshes
+from terrain._render.plants.instances import props
 from terrain._render.plants.placement import scattered_instances, tree_range
 from terrain._render.scenery import prepare
 from terrain._scene.land import Land
@@ -39,12 +40,14 @@ def with_foreground(land: Land, scenery: Scenery, lod: LevelOfDetail) -> Scenery
     groups = scattered_instances(land, scenery, lod, tree_distance)
     places = np.concatenate([np.empty((0, 3)), *(group.places for group in groups)])
     nearest = float(np.linalg.norm(places - lod.centre, axis=1).min(initial=1e9))
-    meshes = {"land": land_mesh(ground, lod)}
-    meshes |= instance_meshes([*groups, *stones(land, scenery, lod)], lod) | tufts(scenery, lod)
+    meshes = {"land": land_mesh(ground, lod)} | tufts(scenery, lod)
+    groups += stones(land, scenery, lod)
     magnified = box_where(
         ground,
         ground.box,
         lambda points, radius: (lod.footprint(points, radius) < _CLOSE) & lod.sees(points, radius),
     )
-    close = bool(groups or magnified)
-    return replace(scenery, foreground=Foreground(meshes, vector(lod.centre), nearest, tree_distance, close))
+    close = groups or magnified or any(layer.texture for layer in land.scene.layers)
+    textures = material_textures(land) if close else {}
+    foreground = Foreground(meshes, props(land, groups, lod), vector(lod.centre), nearest, tree_distance, textures)
+    return replace(scenery, foreground=foreground)

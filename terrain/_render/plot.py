@@ -9,27 +9,31 @@ import numpy as np
 import pyvista as pv
 from scipy import ndimage
 
+from terrain._assets.colours import to_linear
+from terrain._assets.models.geometry import joined, placed
+from terrain._assets.models.model import ALPHA_CUTOFF, FAR, Model
 from terrain._core.grid import Samples, Window
 from terrain._core.surface import evaluate
 from terrain._maps.cover.colours import colour_layer
 from terrain._maps.cover.materials import cover
 from terrain._maps.cover.zonation import zonation
-from terrain._maps.habitat import Scatter, scatters
-from terrain._maps.props import prop_of
-from terrain._maps.scatter import expected_count, points
+from terrain._maps.habitat import scatters
+from terrain._maps.looks import model_of, variant_numbers
+from terrain._maps.scatter import expected_count, plants, points
 from terrain._render.draw_data import Bytes
 from terrain._render.ground.images import sampled
 from terrain._scene.land import Land
 
 _MESH_SAMPLES, _TEXTURE_SAMPLES = 1025, 2049
-_MOST_INSTANCES = 60_000
+_MOST_INSTANCES, _MOST_TRIANGLES = 60_000, 1_000_000
 """Of each scatter. More are thinned evenly."""
+_ATLAS = 512
 _EXPOSURE = 2.6
 _MATTE: dict[str, Any] = {"ambient": 0.25, "diffuse": 0.85, "specular": 0.0}
 
 
 def add_land(plotter: pv.Plotter, land: Land) -> None:
-    """Add its ground, its water and each scatter, as an actor each."""
+    """Add its ground, its water, and each species and scatter, as an actor each."""
     part = land.at(_at_most(land.window, _MESH_SAMPLES))
     ground = structured_grid(part.window, part.heights())
     ground.texture_map_to_plane(inplace=True, **_corners(part.window))
@@ -38,8 +42,11 @@ def add_land(plotter: pv.Plotter, land: Land) -> None:
         colour = _exposed(zonation(land).climate.albedo("shallows")).tolist()
         plotter.add_mesh(water, color=colour, opacity=0.55, ambient=0.25, specular=0.5, specular_power=60)
     for scatter in scatters(land.scene):
-        if (models := _scattered_models(land, scatter, part.window)) is not None:
-            plotter.add_mesh(models, scalars="colour", rgb=True, **_MATTE)
+        share = min(_MOST_INSTANCES / max(expected_count(land, scatter.name, part.window), 1), 1)
+        sets = plants(land, part.window, share) if scatter.name == "trees" else {}
+        for name, found in (sets or {scatter.name: points(land, scatter.name, part.window, share)}).items():
+            if len(found):
+                _add_models(plotter, model_of(land, name, _ATLAS), found)
 
 
 def show_land(land: Land) -> None:
@@ -91,18 +98,22 @@ def _water_surface(land: Land) -> pv.DataSet:
     return surface.extract_points(wet[::-1].ravel()) if wet.any() else pv.PolyData()
 
 
-def _scattered_models(land: Land, scatter: Scatter, window: Window) -> pv.PolyData | None:
-    share = min(_MOST_INSTANCES / max(expected_count(land, scatter.name, window), 1), 1)
-    found, model = points(land, scatter.name, window, share)[:, None], prop_of(land.scene, scatter, 0)
-    if not len(found):
-        return None
-    x, y, z = model.positions.T
-    turned = (x + 1j * y) * found["scale"] * np.exp(1j * np.radians(found["rotation"]))
-    positions = np.stack([found["x"] + turned.real, found["y"] + turned.imag, found["z"] + z * found["scale"]], -1)
-    triangles = model.triangles + len(x) * np.arange(len(found))[:, None, None]
-    models = pv.PolyData.from_regular_faces(positions.reshape(-1, 3), triangles.reshape(-1, 3))
-    models.point_data["colour"] = np.tile(_exposed(model.colours), (len(found), 1))
-    return models
+def _add_models(plotter: pv.Plotter, model: Model, found: np.ndarray) -> None:
+    """At their far level."""
+    found = found[:: -(-len(found) * len(model.variants[0][FAR].triangles) // _MOST_TRIANGLES)]
+    variants = variant_numbers(found, model)
+    mesh = joined([placed(levels[FAR], found[variants == number]) for number, levels in enumerate(model.variants)])
+    models = pv.PolyData.from_regular_faces(mesh.positions, mesh.triangles.astype(np.intp))
+    models.active_texture_coordinates = mesh.uvs * (1, -1) + (0, 1)
+    models.point_data.active_normals = mesh.normals
+    texture = pv.Texture(np.dstack([_exposed(to_linear(model.atlas[..., :3])), model.atlas[..., 3]]))
+    texture.interpolate = texture.mipmap = True
+    actor = plotter.add_mesh(models, texture=texture, color="white", smooth_shading=False, culling="back", **_MATTE)
+    # Leaves are cut out, since blending would need them sorted.
+    actor.prop.interpolation = "gouraud"
+    actor.ForceOpaqueOn()
+    cutting = f"//VTK::Picking::Impl\nif (gl_FragData[0].a < {ALPHA_CUTOFF}) discard;\ngl_FragData[0].a = 1.0;"
+    actor.GetShaderProperty().AddFragmentShaderReplacement("//VTK::Picking::Impl", True, cutting, False)
 
 
 def _exposed(linear: Samples) -> Bytes:

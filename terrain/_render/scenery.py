@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from terrain._catalogue.climates import BED_METRES, BEDS, strata
+from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Samples, Window
 from terrain._core.randomness import generator
 from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import Cover, cover
-from terrain._maps.cover.zonation import zonation
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
-from terrain._render.draw_data import GroundSurface, Materials, Scenery, as_bytes
+from terrain._render.draw_data import GroundSurface, Scenery
 from terrain._render.ground.clipmap import ground_around, ground_at
 from terrain._render.ground.images import ground_maps, open_sky, sampled, sea_level, surface_of
+from terrain._render.ground.palette import materials
 from terrain._render.ground.quilting import quilted
 from terrain._render.ground.shadows import sunlight
 from terrain._render.surroundings import REACH
@@ -35,7 +35,6 @@ _DISTANCE_SAMPLES = 700
 _RIM = 0.16
 _DARKEST = 0.002
 """The least albedo that counts towards the exposure. A layer may have no green at all."""
-_COLOURS = ("grass", "dry_grass", "forest", "scree", "rock", "pale_rock", "sand", "snow", "shallows", "deeps")
 
 
 def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> Scenery:
@@ -48,7 +47,8 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     coarse = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
     coarse_cover, sky = cover(land, coarse), open_sky(land, window)
-    coarse_ground, palette = _ground(land, coarse, surface_of(land, coarse, coarse_cover)), zonation(land).climate
+    coarse_ground, colours = _ground(land, coarse, surface_of(land, coarse, coarse_cover)), materials(land)
+    palette = CLIMATES[colours.palette]
     lakes = (coarse_cover.lake > 0).astype(np.float32)
     if coarse_ground.surrounded:
         coarse_ground = _with_surroundings(coarse_ground, coarse_cover, lakes, land.scene.seed)
@@ -81,12 +81,12 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
         view=settings.view,
         camera=camera,
         sun=sun,
-        materials=_materials(land),
+        materials=colours,
         exaggeration=settings.exaggeration,
         haze=settings.haze * palette.haze,
         clouds=0 if palette.airless else settings.clouds,
         exposure=settings.exposure,
-        brightness=_brightness(land, coarse_cover),
+        brightness=_brightness(land, coarse_cover, palette),
         cloud_offset=(east, north),
         mesh_samples=min((max(window.shape) + 1) // 2, MOST_MESH_SAMPLES),
         waterfalls=waterfalls(land, window),
@@ -127,18 +127,9 @@ def _edges(heights: Samples, share: float) -> Samples:
     return np.concatenate([strip[::3, ::3].ravel() for strip in strips])
 
 
-def _materials(land: Land) -> Materials:
-    settings, palette = land.scene.render, zonation(land).climate
-    uniforms: dict[str, float | Samples] = {f"{name}_colour": palette.albedo(name) for name in _COLOURS}
-    uniforms["strata_period"] = BEDS * BED_METRES * settings.exaggeration
-    uniforms |= {"strata": palette.strata, "conifers": palette.conifers, "air": float(not palette.airless)}
-    uniforms["stoniness"] = float(palette.barren < 1 or palette.airless)
-    return Materials(settings.palette, uniforms, as_bytes(*[np.tile(strata(), (2, 1))] * 4))
-
-
-def _brightness(land: Land, coats: Cover) -> float:
+def _brightness(land: Land, coats: Cover, climate: Climate) -> float:
     """Less for a bright land of snow or sand, and more for a dark one."""
-    green = albedo(coats, zonation(land).climate, land.scene.sea_level)[..., 1]
+    green = albedo(coats, climate, land.scene.sea_level)[..., 1]
     return float(2 ** np.clip(0.5 * np.log2(0.09 / np.maximum(green, _DARKEST)).mean(), -0.55, 0.2))
 
 

@@ -40,7 +40,13 @@ def shaded_relief(scenery: Scenery, size: tuple[int, int]) -> Bytes:
     direct, ambient = np.maximum(facing, 0) * (0.3 + 0.7 * shadow), np.where(dry, sky, 1)
     paint = np.stack(channels(scenery.maps.layer_map), axis=-1) * dry[..., None]
     light = direct[..., None] * _SUNLIGHT + ambient[..., None] * _SKYLIGHT
-    bare = albedo(coats, CLIMATES[scenery.materials.palette], sea) * (1 - paint[..., 3:])
+    materials, maps = scenery.materials, scenery.maps
+    variants = zip(materials.variants, channels(maps.variant_map) + channels(maps.more_variant_map), strict=False)
+    coats = coats._replace(variants=dict(variants))
+    bare = main = albedo(coats, CLIMATES[materials.palette], sea)
+    for name, share in zip(materials.other_climates, channels(maps.climate_map), strict=False):
+        bare = bare + (share * dry)[..., None] * (albedo(coats, CLIMATES[name], sea) - main)
+    bare = bare * (1 - paint[..., 3:])
     light *= (bare + paint[..., :3] ** 2 / np.maximum(paint[..., 3:], 0.004)) * 2**scenery.exposure
 
     picture = Image.new("RGB", size, _BACKDROP)

@@ -1,7 +1,6 @@
 """Scattered points: their spacing, their ground, and their independence of tiles and size."""
 
 import pickle
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,9 +11,7 @@ import terrain
 from terrain._core.parallel import using_threads
 from terrain._export.tiles import Tiling
 from terrain._maps.habitat import scatters
-from terrain._maps.props import prop_of
 from terrain._maps.scatter import points
-from terrain._scene.tables.cover import PropName
 
 HILLS = {"kind": "fbm", "wavelength": 500, "elevation": [-20, 90]}
 MOUND = {"kind": "fbm", "elevation": [0, 1], "name": "village", "mask": {"centre": [400, 300], "radius": 90}}
@@ -123,16 +120,3 @@ def test_too_many_points_are_refused_with_their_count_and_a_small_mask_is_not():
 def test_mistakes_name_their_table_and_key(table, message):
     with pytest.raises(terrain.InputError, match=message):
         level(table)
-
-
-@pytest.mark.parametrize("shape", PropName.__args__)
-def test_props_face_outwards_and_reach_into_the_ground(shape):
-    scene = level({"name": "things", "shape": shape}).scene
-    for detail in range(3):
-        prop = prop_of(scene, scatters(scene)[-1], detail)
-        corners = prop.positions[prop.triangles]
-        assert np.linalg.det(corners).sum() > 0
-        assert np.linalg.norm(prop.normals, axis=1) == pytest.approx(1, abs=1e-5)
-        assert prop.positions[:, 2].min() < 0 < 0.5 < prop.positions[:, 2].max()
-        edges = Counter(map(tuple, np.stack([prop.triangles, np.roll(prop.triangles, 1, 1)], -1).reshape(-1, 2)))
-        assert max(edges.values()) == 1

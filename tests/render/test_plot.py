@@ -26,11 +26,13 @@ def meshes_of(land):
 def test_ground_water_and_trees_are_in_true_metres_from_the_whole_maps_corner():
     land = terrain.build(SCENE).window(100, 50, 400, 350)
     ground, water, trees, *_ = meshes_of(land)
+    species = next(name for name in land.species if len(land.points(name)))
     np.testing.assert_allclose(ground.bounds, (100, 400, 50, 350, land.heights.min(), land.heights.max()), atol=1e-4)
     np.testing.assert_allclose(water.points[:, 2], 20)
-    points = land.points("trees")
+    points = land.points(species)
     assert len(points) > 20
     models = trees.points.reshape(len(points), -1, 3)
+    models, points = models[np.argsort(models[..., 0].mean(axis=1))], np.sort(points, order="x")
     np.testing.assert_allclose(models[..., :2].mean(axis=1), np.column_stack([points["x"], points["y"]]), atol=0.5)
     assert (models[..., 2].max(axis=1) > points["z"] + 10 * points["scale"]).all()
 

@@ -5,7 +5,10 @@ import pytest
 from render_lands import default_land
 
 import terrain
+from terrain._catalogue.materials import BASIC_MATERIALS, VARIANTS
 from terrain._core.grid import Window
+from terrain._render.ground.palette import MOST_VARIANTS
+from terrain._render.opengl.gl import shader_source
 from terrain._render.scenery import prepare
 
 
@@ -22,3 +25,9 @@ def test_a_layer_without_green_is_exposed_as_a_dark_one(colour):
     layer = {"name": "marker", "mask": "x > 0.5", "colour": colour}
     land = terrain.build({"grid": {"size": 33}, "step": [{"kind": "fbm"}], "layer": [layer]})._land
     assert 1 < prepare(land, 33).brightness < 1.2
+
+
+def test_the_shaders_have_room_for_every_variant_and_know_the_order_of_the_basic_materials():
+    assert len(VARIANTS) <= MOST_VARIANTS
+    for slot, name in enumerate(BASIC_MATERIALS):
+        assert f"{name.upper()}_SLOT = {slot}.0" in shader_source("palette.glsl")

@@ -81,3 +81,16 @@ def joined(meshes: Sequence[Mesh]) -> Mesh:
     starts = np.cumsum([0, *(len(part.positions) for part in meshes)], dtype=np.uint32)
     shifted = [part._replace(triangles=part.triangles + start) for part, start in zip(meshes, starts, strict=False)]
     return Mesh(*(np.concatenate(field) for field in zip(*shifted, strict=True)))
+
+
+def placed(model: Mesh, points: np.ndarray) -> Mesh:
+    """A copy at each of a scatter's points, which have the fields x, y, z, rotation and scale."""
+    count, turns = len(points), np.radians(points["rotation"])
+    cos, sin, zero = np.cos(turns), np.sin(turns), np.zeros(count)
+    turned = np.moveaxis(np.array([(cos, sin, zero), (-sin, cos, zero), (zero, zero, zero + 1)], np.float32), -1, 0)
+    positions = model.positions @ (turned * points["scale"][:, None, None].astype(np.float32))
+    positions += np.column_stack([points[axis] for axis in "xyz"])[:, None].astype(np.float32)
+    triangles = model.triangles + len(model.positions) * np.arange(count, dtype=np.uint32)[:, None, None]
+    uvs, colours = (np.tile(values, (count, 1)) for values in (model.uvs, model.colours))
+    normals = model.normals @ turned
+    return Mesh(positions.reshape(-1, 3), normals.reshape(-1, 3), uvs, colours, triangles.reshape(-1, 3))

@@ -62,6 +62,9 @@ class Cell(NamedTuple):
         left, top, width, height = (round(share * len(atlas)) for share in self)
         return atlas[top : top + height, left : left + width]
 
+    def holds(self, uvs: np.ndarray) -> NDArray[np.bool_]:
+        return np.all((uvs >= (self.left, self.top)) & (uvs <= (self.left + self.width, self.top + self.height)), -1)
+
 
 _MARGIN = 0.016
 

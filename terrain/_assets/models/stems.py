@@ -87,15 +87,15 @@ def cactus(random: np.random.Generator, species: Species) -> list[Mesh]:
 def reed(random: np.random.Generator, species: Species) -> list[Mesh]:
     """Upright cards of stalks, which lean outwards at the edge of the stand."""
     radius, levels = species.width / 2, []
-    for count, rows, cell in ((30, 3, SPRAY), (14, 2, CLUMP)):
+    for count, rows, cell in ((56, 3, SPRAY), (30, 2, CLUMP)):
         out = np.sqrt((np.arange(count)[:, None] + 0.5) / count)
-        roots = 0.6 * radius * spiral(random, count) * out
-        tall = species.height * (1 - 0.3 * out**2) * random.uniform(0.8, 1.05, out.shape)
-        tips = 1.35 * roots + random.normal(0, 0.08 * radius, roots.shape) + UP * tall
+        roots = 0.8 * radius * spiral(random, count) * out * random.uniform(0.7, 1.2, out.shape)
+        tall = species.height * (1 - 0.45 * out**3) * random.uniform(0.7, 1.05, out.shape)
+        tips = 1.1 * roots + random.normal(0, 0.05 * radius, roots.shape) + UP * tall
         spines = curves(tips * (0, 0, -0.05) + roots, roots + 0.5 * UP * tall, tips, np.linspace(0, 1, rows))
-        sideways = unit(np.cross(roots, UP) / radius + 0.3 * spiral(random, count))[:, None, None]
+        sideways = unit(np.cross(roots, UP) / radius + 0.7 * spiral(random, count))[:, None, None]
         points = spines[:, :, None] + sideways * 0.24 * species.height * _EDGES
-        shade = np.linspace(0.55, 1, rows)[:, None, None] * patchiness(random, count, 0.2)
+        shade = np.linspace(0.4, 1, rows)[:, None, None] * patchiness(random, count, 0.2)
         levels.append(
             sheets(points, 0.6 * points * (1, 1, 0) / radius + 0.6 * np.cross(UP, sideways) + 0.7 * UP, cell, shade)
         )

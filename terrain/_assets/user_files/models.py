@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,8 +40,7 @@ def read_model(path: Path, size: int = 2048) -> Model:
 
     All its colour textures share a quarter of the atlas, whose side is `size`.
     """
-    with located(str(path)):
-        parts = _parts(open_scene(path))
+    parts = _read_parts(path, path.stat().st_mtime_ns if path.is_file() else 0)
     atlas = np.zeros((size, size, 4), np.uint8)
     parts = _packed(parts, atlas)
     variants = []
@@ -52,6 +52,12 @@ def read_model(path: Path, size: int = 2048) -> Model:
         )
         variants.append((near, middle, add_billboard(near, atlas, index)))
     return Model(tuple(variants), atlas)
+
+
+@lru_cache(maxsize=4)
+def _read_parts(path: Path, _version: int) -> list[_Part]:
+    with located(str(path)):
+        return _parts(open_scene(path))
 
 
 def _parts(scene: trimesh.Scene) -> list[_Part]:

@@ -115,7 +115,7 @@ def _refined(window: Window, factor: int) -> Window:
 
 
 def _ring(land: Land, window: Window, box: Extent, outer: Ring) -> Ring:
-    coarse = [doubled(image, outer.box, box) for image in (outer.heights, *outer.maps)]
+    coarse = [doubled(image, outer.box, box) for image in (outer.heights, *outer.maps) if len(image) > 1]
     sky = coarse[1][..., 2] / np.float32(255)
     heights, images = ground_maps(land, window, lambda part: sky[part])
     rows, columns = (np.minimum(np.arange(count), np.arange(count)[::-1]) / _SEAM for count in window.shape)
@@ -123,6 +123,6 @@ def _ring(land: Land, window: Window, box: Extent, outer: Ring) -> Ring:
     seam = weight < 1
     share = smoothstep(weight[seam])
     heights[seam] = coarse[0][seam] + share * (heights[seam] - coarse[0][seam])
-    for image, around in zip(images, coarse[1:], strict=True):
+    for image, around in zip((image for image in images if len(image) > 1), coarse[1:], strict=True):
         image[seam] = around[seam] * (1 - share[:, None]) + image[seam] * share[:, None] + 0.5
     return Ring(box, heights, GroundMaps(*images))

@@ -10,17 +10,19 @@ from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK
-from terrain._maps.cover.colours import merged_layers
 from terrain._maps.cover.materials import Cover, cover
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
 from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, as_bytes
+from terrain._render.ground.material_textures import layer_maps
+from terrain._render.ground.palette import palette_maps
 from terrain._scene.land import Land
 
 Sky = Callable[[tuple[slice, slice]], np.ndarray]
 """The open share of the sky, on a part of a window."""
 
 _SKY_SAMPLES = 1025
+_UNUSED = np.zeros((1, 1, 4), np.uint8)
 
 
 def sampled(window: Window, longest: int) -> Window:
@@ -62,6 +64,7 @@ def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMa
     stretch = np.float32(land.scene.render.exaggeration)
     heights = np.empty(window.shape, np.float32)
     images = GroundMaps(*(np.zeros((*window.shape, 4), np.uint8) for _ in GroundMaps._fields))
+    used = {"shape_map", "splat_map", "water_map"}
 
     def fill(block: Window) -> int:
         around, part = block.padded(1), block.within(window)
@@ -76,13 +79,13 @@ def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMa
         images.water_map[part] = as_bytes(
             found.sand, found.river, depth, np.zeros_like(depth) if road is None else road
         )
-        if found.layers:
-            *colour, opacity = np.moveaxis(merged_layers(found.layers, block.shape), -1, 0)
-            images.layer_map[part] = as_bytes(*(np.sqrt(channel * opacity) for channel in colour), opacity)
+        for name, image in (layer_maps(land, found) | palette_maps(land, found)).items():
+            getattr(images, name)[part][..., : image.shape[2]] = image
+            used.add(name)
         return block.count
 
     rows, columns = (-(-count // -(-count // (BLOCK + 1))) for count in window.shape)
     with Task("Painting the land", window.count) as task:
         for count in in_order(fill, window.blocks(rows, columns)):
             task.advance(count)
-    return heights, images
+    return heights, images._replace(**{name: _UNUSED for name in GroundMaps._fields if name not in used})

@@ -1,4 +1,4 @@
-"""Small repeating images from which the shaders take detail finer than the land's samples."""
+"""Small repeating images for what lies between the land's samples and its materials' textures in size."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -20,34 +20,6 @@ def detail_images() -> dict[str, Bytes]:
     """By the names of their samplers in the shaders."""
     random = generator(0, "details")
     return {"crags": _crags(random), "canopy": _canopy(random), "noises": noise_image()}
-
-
-@cache
-def close_images() -> dict[str, Bytes]:
-    """Those that only a camera near the ground needs."""
-    return {"pebbles": _pebbles(generator(0, "pebbles"))}
-
-
-def _pebbles(random: np.random.Generator) -> Bytes:
-    """Stones of three sizes, lying on each other: their gradient, how pale each is, and how open to the sky."""
-    height, paleness, lean_x, lean_y, openness = np.zeros((5, SIZE, SIZE), np.float32)
-    for cells, share in ((16, 0.35), (32, 0.7), (64, 1.0)):
-        for x, y, (size, turn) in _neighbours(random, cells):
-            cos, sin, radius = np.cos(6.3 * turn), np.sin(6.3 * turn), 0.3 + 0.45 * size
-            u, v = (x * cos + y * sin) / radius, 1.4 * (y * cos - x * sin) / radius
-            rim = np.maximum(u * u + v * v, (0.95 * np.abs(u) + 0.6 * v) ** 2)
-            dome = np.sqrt(np.maximum(1 - rim, 0)) * (turn * 37 % 1 < share)
-            top = dome * radius * (16 / cells)
-            over = top > height.reshape(top.shape)
-            for image, values in (
-                (height, top),
-                (paleness, turn * 91 % 1),
-                (lean_x, x / radius),
-                (lean_y, y / radius),
-                (openness, dome),
-            ):
-                np.copyto(image.reshape(top.shape), values, where=over)
-    return as_bytes(0.5 + 0.5 * lean_x, 0.5 + 0.5 * lean_y, paleness, openness)
 
 
 def _crags(random: np.random.Generator) -> Bytes:

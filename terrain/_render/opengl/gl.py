@@ -95,11 +95,11 @@ class Framebuffer:
         finally:
             state.PopFramebufferBindings()
 
-    def pixels(self, dtype: type = np.uint8) -> np.ndarray:
-        """The first image, as bytes or as float32."""
+    def pixels(self, dtype: type = np.uint8, index: int = 0) -> np.ndarray:
+        """One image, as bytes or as float32."""
         image: np.ndarray = np.empty((*self.size[::-1], 4), dtype)
         number = VTK_UNSIGNED_CHAR if dtype is np.uint8 else VTK_FLOAT
-        self.textures[0].Download().Download2D(number, image, self.size, 4, (0, 0))
+        self.textures[index].Download().Download2D(number, image, self.size, 4, (0, 0))
         return image
 
     def release(self) -> None:

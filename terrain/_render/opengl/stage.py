@@ -10,31 +10,24 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from terrain._render.draw_data import Bytes, Camera, Mesh, Scenery, towards
+from terrain._render.draw_data import Bytes, Camera, Mesh, Prop, Scenery
 from terrain._render.ground.mesh import land_mesh
 from terrain._render.ground.shadows import sunlight
 from terrain._render.opengl import gl
 from terrain._render.opengl.atlas import Atlas
 from terrain._render.opengl.gl import Framebuffer, ShaderActor
+from terrain._render.opengl.props import PropActors
 from terrain._render.opengl.textures import Textures
-from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms, view_uniforms
-from terrain._render.plants.foliage import IMPOSTOR_SIZE
+from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms
 from terrain._render.waterfalls import waterfall_uniforms
 
-_MESH_SHADERS = {
-    "models": ("models.vert", "models.frag"),
-    "land": ("land.vert", "land_depth.frag"),
-    "tufts": ("tufts.vert", "models.frag"),
-    "billboards": ("billboards.vert", "billboards.frag"),
-}
-"""For each of `Foreground.meshes`, in the order of drawing: what hides most comes first."""
-_SHADOW_CASTERS = ("models", "billboards")
+_MESH_SHADERS = {"land": ("land.vert", "land_depth.frag"), "tufts": ("tufts.vert", "tufts.frag")}
+"""For each of `Foreground.meshes`."""
+_COLOURED = ("land.frag", "plants.frag")
 _G_BUFFER = {"g_depth": "r32f", "g_albedo": "rgba8", "g_normal": "rgba8"}
 """The land alone needs only the first."""
 _LIGHTING_DEPTHS = {"sky.frag": 0.75, "land.frag": 0.5, "plants.frag": 0.25}
 """The depth that classify.frag gives to the pixels of each lighting pass."""
-_IMPOSTOR_ELEVATIONS = (0, 22.5, 45, 67.5, 90)
-"""Degrees, as in billboards.vert."""
 
 
 class Stage:
@@ -59,7 +52,8 @@ class Stage:
         self._textures = Textures(self._window)
         self._targets: dict[str, Framebuffer] = {}
         self._actors: dict[str, ShaderActor] = {}
-        self._passes: dict[tuple[str, bool], ShaderActor] = {}
+        self._props: list[PropActors] = []
+        self._passes: dict[tuple[str, ...], ShaderActor] = {}
         plotter.disable_anti_aliasing()
         self._renderer.AddObserver("EndEvent", self._on_render)
 
@@ -117,60 +111,53 @@ class Stage:
         self._textures.upload_sunlight(scenery, atlas)
         if not old or old.maps is not scenery.maps or old.foreground is not foreground:
             self._textures.upload_land(scenery, atlas)
-            self._set_meshes(foreground.meshes if foreground else {"land": land_mesh(ground, scenery.mesh_samples)})
+            meshes = foreground.meshes if foreground else {"land": land_mesh(ground, scenery.mesh_samples)}
+            self._set_meshes(meshes, foreground.props if foreground else ())
         self._has_water = ground.sea is not None or any(level.has_water for level in scenery.map_levels)
         self._draw_shadow_map(scenery)
 
-    def _set_meshes(self, meshes: dict[str, Mesh]) -> None:
+    def _set_meshes(self, meshes: dict[str, Mesh], props: tuple[Prop, ...]) -> None:
         for actor in self._actors.values():
             actor.release()
+        for prop in self._props:
+            prop.release()
+        self._props = [PropActors(self._renderer, prop) for prop in props]
         self._actors = {
             name: ShaderActor(self._renderer, meshes[name], *shaders)
             for name, shaders in _MESH_SHADERS.items()
             if name in meshes and len(meshes[name].triangles)
         }
-        if "billboards" in meshes:
-            count = round(float(meshes["billboards"].attributes["params"][0, 3]))
-            self._bake_impostors(meshes["impostor_models"], count)
 
-    def _bake_impostors(self, models: Mesh, count: int) -> None:
-        """Pictures of each tree for its billboards: a column for each model, and a row for each elevation."""
-        actor = ShaderActor(self._renderer, models, *_MESH_SHADERS["models"], defines=["IMPOSTOR"])
-        width, middle = count * IMPOSTOR_SIZE, np.array([count, 0, 0])
-        target = Framebuffer(self._window, (width, len(_IMPOSTOR_ELEVATIONS) * IMPOSTOR_SIZE), ["rgba8"])
-        with target.cleared():
-            for row, elevation in enumerate(_IMPOSTOR_ELEVATIONS):
-                camera = Camera(tuple(middle + 2 * towards(180, min(elevation, 89.9))), tuple(middle), 0, 2.0)
-                self._window.GetState().vtkglViewport(0, row * IMPOSTOR_SIZE, width, IMPOSTOR_SIZE)
-                actor.draw(self._textures.by_name | view_uniforms(camera, width, IMPOSTOR_SIZE, (0, 4)))
-        self._textures.upload({"impostors": target.pixels()})
-        actor.release()
-        target.release()
+    def _draw_props(self, kind: str, uniforms: dict[str, Any]) -> None:
+        for prop in self._props:
+            prop.draw(kind, uniforms)
 
     def _draw_shadow_map(self, scenery: Scenery) -> None:
         """Trees and rocks as the sun sees them."""
-        casters, textures = [name for name in _SHADOW_CASTERS if name in self._actors], self._textures.by_name
-        self._uniforms["has_shadow_map"] = float(bool(casters))
-        if casters and scenery.foreground:
+        self._uniforms["has_shadow_map"] = float(bool(self._props))
+        if self._props and scenery.foreground:
             side = int(np.clip(1.1 * max(self._renderer.GetSize()), 1024, 4096))
-            points = np.concatenate([scenery.foreground.meshes[name].points[::4] for name in casters])
+            meshes = (mesh for prop in scenery.foreground.props for mesh in (prop.models, prop.billboards) if mesh)
+            points = np.concatenate([mesh.points[::4] for mesh in meshes])
             lookup, view = shadow_uniforms(scenery, points, side)
             self._uniforms |= lookup
             target = self._target("shadows", (side, side), ["r32f"])
-            textures.pop("shadows", None)
             with target.cleared():
-                for name in casters:
-                    self._actors[name].draw(self._uniforms | textures | view)
-            textures["shadows"] = target.textures[0]
+                self._draw_props("models", self._uniforms | view)
+                self._draw_props("billboards", self._uniforms | view)
+            self._textures.by_name["shadows"] = target.textures[0]
 
     def _draw_frame(self, scenery: Scenery, camera: Camera, state: Any) -> None:
-        size, has_instances = self._renderer.GetSize(), len(self._actors) > 1
+        size, has_instances = self._renderer.GetSize(), bool(self._props) or "tufts" in self._actors
         uniforms = self._uniforms | self._textures.by_name | camera_uniforms(camera, scenery.ground, *size)
         uniforms |= waterfall_uniforms(scenery.waterfalls, camera.position)
         g_buffer = self._target("g_buffer", size, list(_G_BUFFER.values())[: None if has_instances else 1])
         with g_buffer.cleared():
+            # What hides most comes first.
+            self._draw_props("models", uniforms)
             for actor in self._actors.values():
                 actor.draw(uniforms)
+            self._draw_props("billboards", uniforms)
         uniforms |= dict.fromkeys(_G_BUFFER, g_buffer.textures[0])
         uniforms |= dict(zip(_G_BUFFER, g_buffer.textures, strict=False))
 
@@ -178,7 +165,7 @@ class Stage:
             """A pass that draws every pixel sets the depths, by which the next ones pick theirs."""
             state.vtkglDepthFunc(depth_test)
             state.vtkglDepthMask(depth_test == gl.ALWAYS)
-            self._pass(fragment, scenery.close_up).draw(uniforms | {"layer": depth})
+            self._pass(fragment, scenery).draw(uniforms | {"layer": depth})
 
         lit = self._target("lit", size, ["rgba16f"])
         with lit.cleared():
@@ -198,8 +185,9 @@ class Stage:
             state.vtkglEnable(gl.BLEND)
             shade("overlay.frag", gl.ALWAYS)
 
-    def _pass(self, fragment: str, close_up: bool) -> ShaderActor:
-        key, defines = (fragment, close_up), ["CLOSE"] * close_up
+    def _pass(self, fragment: str, scenery: Scenery) -> ShaderActor:
+        defines = ["CLOSE"] * scenery.close_up + ["VARIED"] * (scenery.materials.varied and fragment in _COLOURED)
+        key = fragment, *defines
         if key not in self._passes:
             self._passes[key] = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", fragment, defines)
         return self._passes[key]

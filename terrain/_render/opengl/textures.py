@@ -7,9 +7,9 @@ import numpy as np
 
 from terrain._render.draw_data import GroundMaps, Scenery
 from terrain._render.opengl.atlas import Atlas
-from terrain._render.opengl.detail_textures import close_images, detail_images
+from terrain._render.opengl.detail_textures import detail_images
 from terrain._render.opengl.gl import texture_of
-from terrain._render.plants.foliage import foliage
+from terrain._render.plants.tuft_image import tuft_image
 
 
 class Textures:
@@ -25,13 +25,19 @@ class Textures:
                 self.by_name[name].ReleaseGraphicsResources(self._window)
             self.by_name[name] = texture_of(self._window, image, repeating)
 
+    def release(self) -> None:
+        for texture in self.by_name.values():
+            texture.ReleaseGraphicsResources(self._window)
+
     def upload_land(self, scenery: Scenery, atlas: Atlas) -> None:
         """All that does not change with the sun."""
         if "noises" not in self.by_name:
             self.upload(detail_images(), repeating=True)
-        if scenery.close_up and "foliage" not in self.by_name:
-            self.upload(close_images(), repeating=True)
-            self.upload({"foliage": foliage(), "shadows": np.zeros((1, 1), np.float32)})
+            self.upload({"shadows": np.zeros((1, 1), np.float32)})
+        if scenery.foreground:
+            self.upload(scenery.foreground.textures)
+            if "tufts" in scenery.foreground.meshes and "tuft_image" not in self.by_name:
+                self.upload({"tuft_image": tuft_image()})
         self.upload({"beds": scenery.materials.beds}, repeating=True)
         ground = scenery.ground
         self.upload({"quilt": ground.surroundings.table if ground.surroundings else np.zeros((2, 2, 4), np.float32)})

@@ -7,12 +7,12 @@ import numpy as np
 from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles
 from terrain._maps.habitat import scatters
-from terrain._maps.props import prop_of
+from terrain._maps.scatter import POINT
 from terrain._render.draw_data import DEEPEST_WATER, Extent, Mesh, Scenery
+from terrain._render.ground.palette import stoniness
 from terrain._render.level_of_detail import LevelOfDetail
-from terrain._render.plants.instances import quads
+from terrain._render.plants.instances import Instances, quads
 from terrain._render.plants.jittered_points import jittered_points
-from terrain._render.plants.placement import Instances
 from terrain._scene.land import Land
 
 _SHARPEST = 7e-4
@@ -30,9 +30,9 @@ def tufts(scenery: Scenery, lod: LevelOfDetail) -> dict[str, Mesh]:
         (snow, forest, rock, scree), (sand, river, depth, road) = (
             scenery.read(name, x, y).T for name in ("splat_map", "water_map")
         )
-        bare = np.maximum.reduce(
-            [snow, rock, scree, sand, river, road, 40 * depth, scenery.read("layer_map", x, y)[:, 3]]
-        )
+        painted = scenery.read("layer_map", x, y)[:, 3]
+        bare = np.maximum.reduce([snow, rock, scree, sand, river, road]) * (1 - painted) + painted
+        bare = np.maximum(bare - scenery.read("layer_surface_map", x, y)[:, 1], 40 * depth)
         lush = np.clip(1.4 - 2.1 * bare, 0, 1) * (1 - 0.6 * forest)
         drifts = np.sin(x / 2.3 + 2 * np.sin(y / 3.1)) * np.sin(y / 1.9 + 2 * np.sin(x / 3.7))
         height = (0.16 + 0.2 * size**2 + 0.3 * size**12) * (1 + 0.35 * drifts) * (0.35 + 0.65 * lush) * fade
@@ -52,9 +52,9 @@ def tufts(scenery: Scenery, lod: LevelOfDetail) -> dict[str, Mesh]:
 
 def stones(land: Land, scenery: Scenery, lod: LevelOfDetail) -> list[Instances]:
     rocks = next(scatter for scatter in scatters(land.scene) if scatter.name == "rocks")
-    if rocks.shape != "rock" or not scenery.materials.uniforms["stoniness"]:
+    if rocks.shape != "rock" or rocks.table.model:
         return []
-    props, groups = tuple(prop_of(land.scene, rocks, detail) for detail in (0, 1, 1)), []
+    found, tints = [], []
     palette = CLIMATES[scenery.materials.palette]
     tint = 0.3 + 1.4 * palette.albedo("scree") / (palette.albedo("rock") + palette.albedo("pale_rock"))
     for level, places, (rank, variation, size), fade in _around(scenery, lod, 0.15, _STONE_FOOTPRINT, 4):
@@ -66,16 +66,16 @@ def stones(land: Land, scenery: Scenery, lod: LevelOfDetail) -> list[Instances]:
         stony = (
             (0.9 * scree**2 + 0.06 * rock + 0.02 * sand * scree) * (1 - snow) * (1 - road * (0.9 if level == 0 else 1))
         )
+        stony *= stoniness(land, scenery.read("climate_map", x, y))
         kept = (rank < stony * (1 - scenery.read("layer_map", x, y)[:, 3]) * 0.75**level) & (
             DEEPEST_WATER * depth**2 < scales
         )
         places[:, 2] -= DEEPEST_WATER * depth**2
-        if kept.any():
-            shade = (0.7 + 1.1 * (variation[kept] * 13 % 1) ** 2)[:, None] * tint
-            groups.append(
-                Instances("rock", props, places[kept], 40 * variation[kept], scales[kept], variation[kept], shade)
-            )
-    return groups
+        found.append(np.column_stack([places, 3600 * variation % 360, scales])[kept])
+        tints.append((0.7 + 1.1 * (variation[kept] * 13 % 1) ** 2)[:, None] * tint)
+    if not sum(map(len, found)):
+        return []
+    return [Instances("rocks", np.concatenate(found).view(POINT)[:, 0], np.concatenate(tints))]
 
 
 def _around(

@@ -1,52 +1,53 @@
-"""Instances of trees and rocks as triangles: whole models near by, and pictures of the trees farther off."""
+"""Instances of the land's models as triangles: whole near by, and pictures of them farther off."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from terrain._assets.colours import to_linear, to_srgb
+from terrain._assets.models import model as assets
+from terrain._assets.models.geometry import joined, placed
 from terrain._core.grid import Doubles
-from terrain._maps.props import Prop
-from terrain._render.draw_data import Mesh
+from terrain._maps.looks import material_colour, model_of, variant_numbers
+from terrain._maps.scatter import find_scatter
+from terrain._render.draw_data import IMPOSTOR_SIZE, Mesh, Prop
 from terrain._render.level_of_detail import LevelOfDetail
-from terrain._render.plants.foliage import IMPOSTOR_SIZE, SOLID, STONE
-from terrain._render.plants.placement import Instances
-from terrain._render.plants.trees import SPECIES, VARIANTS, tree
+from terrain._scene.land import Land
 
-_MOST_MODELS = 450
-"""Of the trees in a group, the nearest so many may be whole models."""
-_PROP_PIXELS = (14, 70)
-"""Across a prop, from which it gets its finer shapes."""
+LEAST_ATLAS = 256
+# What a pixel sees, as in surface_ids.glsl.
+_ROCK, _SOLID, _LEAF = 0.0, 0.33, 0.67
+_LEVEL_PIXELS = {_LEAF: (0.8 * IMPOSTOR_SIZE,), _ROCK: (130, 36, 12), _SOLID: (90, 12)}
+"""Across a model, from which it is drawn at each of its levels. Below the last it is a picture on a card.
+
+A plant looks alike from all sides, so its picture serves for longer.
+"""
+_MOST_TRIANGLES = 1_000_000
+"""In whole models. The largest on the screen come first."""
+_ATLAS_DETAIL = 40
+"""Pixels across an atlas, for each pixel that a metre of its nearest instance spans."""
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
 
 
-def instance_meshes(groups: list[Instances], lod: LevelOfDetail) -> dict[str, Mesh]:
-    """`impostor_models` are the models side by side at unit size, from which the billboards' pictures are taken."""
-    models, billboards = [], []
-    species = sorted({group.shape for group in groups} & set(SPECIES))
-    for group in groups:
-        pixels = group.scales / np.maximum(lod.footprint(group.places), 1e-6)
-        if group.shape not in SPECIES:
-            details = np.digitize(2 * pixels, _PROP_PIXELS)
-            models += [
-                _placed(_model(prop, group.shape), group, details == detail) for detail, prop in enumerate(group.props)
-            ]
-            continue
-        height, radius = SPECIES[group.shape]
-        variants, frame = (group.variations * VARIANTS).astype(int), _frame(group.shape)
-        middles = group.places + np.outer(group.scales, (0, 0, height / 2))
-        whole = (2 * frame * pixels > 0.8 * IMPOSTOR_SIZE) & lod.sees(middles, 3 * frame * group.scales)
-        whole &= np.cumsum(whole) <= _MOST_MODELS
-        models += [
-            _placed(tree(group.shape, variant), group, whole & (variants == variant)) for variant in range(VARIANTS)
-        ]
-        column = species.index(group.shape) * VARIANTS + variants
-        side = np.where(np.sin(group.turns) > 0, 1, -1) * min(1.25 * radius / frame, 1)
-        params = np.column_stack([frame * group.scales, side, column, np.full(len(side), len(species) * VARIANTS)])
-        billboards.append(quads(middles[~whole], params=params[~whole], tint=group.colours[~whole]))
-    meshes = {
-        "models": _joined(models),
-        "billboards": _joined(billboards),
-        "impostor_models": _joined(_impostor_models(species)),
-    }
-    return {name: mesh for name, mesh in meshes.items() if mesh}
+class Instances(NamedTuple):
+    name: str
+    """Of a species or a scatter."""
+    points: np.ndarray
+    """As `POINT`, in the picture's metres."""
+    tints: Doubles
+
+    @property
+    def places(self) -> Doubles:
+        return np.column_stack([self.points[axis] for axis in "xyz"])
+
+
+def props(land: Land, groups: list[Instances], lod: LevelOfDetail) -> tuple[Prop, ...]:
+    sets = [_InstanceSet(land, group, lod) for group in groups]
+    pixels = np.concatenate([np.zeros(1), *(each.pixels for each in sets)])
+    costs = np.concatenate([np.full(1, 2 * _MOST_TRIANGLES), *(each.triangles() for each in sets)])
+    order = np.argsort(-pixels)
+    smallest = pixels[order[np.argmax(np.cumsum(costs[order]) > _MOST_TRIANGLES)]]
+    return tuple(each.prop(smallest) for each in sets)
 
 
 def quads(places: Doubles, **attributes: np.ndarray) -> Mesh:
@@ -57,60 +58,71 @@ def quads(places: Doubles, **attributes: np.ndarray) -> Mesh:
     return Mesh(places.astype(np.float32).repeat(4, axis=0), triangles, repeated | {"corner": corners})
 
 
-def _frame(shape: str) -> float:
-    """Half the side of the square that holds a tree from any angle."""
-    height, radius = SPECIES[shape]
-    return max(0.56 * height, 1.25 * radius)
+class _InstanceSet:
+    def __init__(self, land: Land, group: Instances, lod: LevelOfDetail) -> None:
+        self._group, scales, scatter = group, group.points["scale"], find_scatter(land, group.name)
+        per_metre = scales / np.maximum(lod.footprint(group.places), 1e-6)
+        size = 2 ** int(np.log2(np.clip(_ATLAS_DETAIL * per_metre.max(), LEAST_ATLAS, 1024)))
+        rock = scatter.shape == "rock" and not scatter.table.model
+        self._model = model = model_of(land, group.name, LEAST_ATLAS if rock else size)
+        self._surface = _ROCK if rock else _LEAF if model.cut_out and not scatter.table.model else _SOLID
+        self._atlas = model.atlas
+        if rock:
+            # Boulders are shaded as the land's rock is, with its snow, so they need only how their colour differs.
+            ratio = to_linear(model.atlas[..., :3]).mean(axis=(0, 1)) / material_colour(land, "rock")
+            self._atlas = np.tile(np.append(to_srgb(ratio / 4), np.uint8(255)), (2, 2, 1))
 
+        corners = np.concatenate([levels[assets.NEAR].positions for levels in model.variants])
+        self._middle = np.array([0, 0, corners[:, 2].min() + corners[:, 2].max()]) / 2
+        self._frame = max(1.02 * float(np.linalg.norm(corners - self._middle, axis=1).max()), 1e-6)
+        self._reach = np.array([np.hypot(*corners.T[:2]).max(), np.ptp(corners[:, 2]) / 2]) / self._frame
+        self._middles = group.places + np.outer(scales, self._middle)
+        self.pixels = 2 * self._frame * per_metre * lod.sees(self._middles, 3 * self._frame * scales)
+        """Across each one, or 0 if it only casts a shadow into the picture."""
+        self._levels = np.sum(self.pixels[:, None] < _LEVEL_PIXELS[self._surface], axis=1)
 
-def _impostor_models(species: list[str]) -> list[Mesh]:
-    found = []
-    for column, (shape, variant) in enumerate((shape, variant) for shape in species for variant in range(VARIANTS)):
-        model = tree(shape, variant)
-        points = (model.points - (0, 0, SPECIES[shape][0] / 2)) / _frame(shape) + (2 * column + 1, 0, 0)
-        found.append(Mesh(points.astype(np.float32), model.triangles, model.attributes))
-    return found
+    def triangles(self) -> np.ndarray:
+        """Of each instance, if it is drawn as its size deserves."""
+        counts = [len(mesh.triangles) for mesh in self._model.variants[0][: len(_LEVEL_PIXELS[self._surface])]]
+        return np.append(counts, 0)[self._levels]
 
-
-def _model(prop: Prop, shape: str) -> Mesh:
-    count = len(prop.positions)
-    params = np.tile(np.array([0, 0, STONE if shape == "rock" else SOLID, 1], np.float32), (count, 1))
-    return Mesh(
-        prop.positions,
-        prop.triangles.astype(np.int32),
-        {"model_normal": prop.normals, "params": params, "tint": prop.colours},
-    )
-
-
-def _placed(model: Mesh, group: Instances, chosen: np.ndarray) -> Mesh:
-    cos, sin, zero = np.cos(group.turns[chosen]), np.sin(group.turns[chosen]), np.zeros(chosen.sum())
-    turned = np.moveaxis(np.array([(cos, sin, zero), (-sin, cos, zero), (zero, zero, zero + 1)], np.float32), -1, 0)
-    if group.shape == "rock":
-        # One shape serves for all rocks, so each is tipped a little.
-        tip = 0.9 * (group.variations[chosen] - 0.5)
-        tipped = np.array(
-            [(zero + 1, zero, zero), (zero, np.cos(tip), np.sin(tip)), (zero, -np.sin(tip), np.cos(tip))], np.float32
+    def prop(self, smallest: float) -> Prop:
+        """Only instances of more than so many pixels are whole."""
+        (_, points, tints), level_count = self._group, len(_LEVEL_PIXELS[self._surface])
+        variants, whole = variant_numbers(points, self._model), (self.pixels > smallest) & (self._levels < level_count)
+        models = [
+            _tinted(placed(levels[level], points[chosen]), tints[chosen])
+            for variant, levels in enumerate(self._model.variants)
+            for level in range(level_count)
+            if (chosen := whole & (variants == variant) & (self._levels == level)).any()
+        ]
+        far = points[~whole]
+        mirrored = (far["rotation"] > 180) & (self._surface != _SOLID)
+        params = np.column_stack([self._frame * far["scale"], 1 - 2 * mirrored, variants[~whole]])
+        uniforms = {"surface": self._surface, "variants": len(self._model.variants), "model_reach": self._reach}
+        return Prop(
+            self._atlas,
+            uniforms,
+            self._drawable(joined(models)) if models else None,
+            quads(self._middles[~whole], params=params, tint=tints[~whole]) if len(far) else None,
+            self._side_by_side() if len(far) else None,
         )
-        turned = np.moveaxis(tipped, -1, 0) @ turned
-    points = model.points @ (turned * group.scales[chosen, None, None].astype(np.float32))
-    points += group.places[chosen, None].astype(np.float32)
-    if group.shape == "rock":
-        points[..., 2] -= 0.12 * group.scales[chosen, None]
-    attributes = {
-        "model_normal": (model.attributes["model_normal"] @ turned).reshape(-1, 3),
-        "params": np.tile(model.attributes["params"], (len(zero), 1)),
-        "tint": (model.attributes["tint"] * group.colours[chosen, None].astype(np.float32)).reshape(-1, 3),
-    }
-    triangles = model.triangles + len(model.points) * np.arange(len(zero), dtype=np.int32)[:, None, None]
-    return Mesh(points.reshape(-1, 3), triangles.reshape(-1, 3), attributes)
+
+    def _side_by_side(self) -> Mesh:
+        """Each variant in a ball of radius 1."""
+        poses = np.zeros(len(self._model.variants), self._group.points.dtype)
+        poses["x"], poses["z"] = 2 * np.arange(len(poses)) + 1, -self._middle[2] / self._frame
+        poses["scale"] = 1 / self._frame
+        near = [levels[assets.NEAR] for levels in self._model.variants]
+        return self._drawable(joined([placed(mesh, poses[[number]]) for number, mesh in enumerate(near)]))
+
+    def _drawable(self, mesh: assets.Mesh) -> Mesh:
+        surfaces = np.where(assets.BARK.holds(mesh.uvs), min(self._surface, _SOLID), self._surface)
+        params = np.column_stack([mesh.uvs, surfaces.astype(np.float32)])
+        attributes = {"model_normal": mesh.normals, "params": params, "tint": mesh.colours}
+        return Mesh(mesh.positions, mesh.triangles.astype(np.int32), attributes)
 
 
-def _joined(meshes: list[Mesh]) -> Mesh | None:
-    if not (meshes := [mesh for mesh in meshes if len(mesh.points)]):
-        return None
-    starts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)], dtype=np.int32)
-    return Mesh(
-        np.concatenate([mesh.points for mesh in meshes]),
-        np.concatenate([mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)]),
-        {name: np.concatenate([mesh.attributes[name] for mesh in meshes]) for name in meshes[0].attributes},
-    )
+def _tinted(copies: assets.Mesh, tints: Doubles) -> assets.Mesh:
+    each = len(copies.colours) // len(tints)
+    return copies._replace(colours=copies.colours * tints.astype(np.float32).repeat(each, axis=0))

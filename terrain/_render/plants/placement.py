@@ -1,19 +1,23 @@
-"""Where trees, rocks and the scene's own scatters stand in the picture."""
+"""Where plants, rocks and the scene's own scatters stand in the picture. On the map they are the exported points."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from terrain._catalogue.climates import CLIMATES, linear
-from terrain._core.grid import Doubles, Samples, Window
+from terrain._assets.models.model import NEAR
+from terrain._catalogue.species import SPECIES
+from terrain._core.grid import Doubles, Window
+from terrain._maps.cover.materials import cover_overview
 from terrain._maps.habitat import Scatter, scatters
-from terrain._maps.props import Prop, prop_of, shape_of
-from terrain._maps.scatter import points
+from terrain._maps.looks import model_of
+from terrain._maps.scatter import POINT, plants, points
+from terrain._maps.species import possible_species, species_at, species_of
 from terrain._render.draw_data import DEEPEST_WATER, Extent, GroundSurface, Scenery
 from terrain._render.ground.clipmap import box_where, cut
 from terrain._render.level_of_detail import LevelOfDetail
+from terrain._render.plants.instances import LEAST_ATLAS, Instances
 from terrain._render.plants.jittered_points import jittered_points
-from terrain._render.plants.trees import SPECIES
 from terrain._scene.land import Land
 
 _LEVEL = 4200.0
@@ -22,32 +26,24 @@ _WOOD = 2600.0
 """Metres to which single trees reach on a larger one."""
 _TREE_FOOTPRINT = 3.5
 """Metres to a pixel, beyond which the canopy serves as well as single trees."""
-_SMALL_FOOTPRINT = 0.9
-"""The same for rocks, bushes and posts, which are then left out."""
+_TREE = 6.0
+"""Metres. Lower plants are no part of the canopy."""
+_LEAST_PIXELS = 3.0
+"""Across anything but a tree. What is smaller is left out."""
 _EXACT_FOOTPRINT = 0.4
+"""Metres to a pixel, within which points come from the land's own grid, however fine that is."""
+_EXACT_SAMPLES, _EXACT_SAMPLES_A_PIXEL = 4.5e6, 9
+"""A still takes all its trees from that grid if they stand on no more samples than both of these allow."""
 _SHADOW = 60.0
 """Metres beyond the picture's edge from which shadows are cast into it."""
 _MOST = 400_000
-_MOST_PROPS = 40_000
-"""Of one kind, nearest first. Rocks and posts are whole shapes, and cost more than plants."""
+"""Of one set, nearest first."""
+_MOST_SMALL = 60_000
 _THICK = 6.5
 """Metres between the trees of a closed wood."""
 
-
-@dataclass(frozen=True)
-class Instances:
-    """Instances of one model."""
-
-    shape: str
-    props: tuple[Prop, ...]
-    """From coarse to fine; none for plants, which have models of their own."""
-    places: Doubles
-    turns: Doubles
-    """Radians anticlockwise."""
-    scales: Doubles
-    variations: Doubles
-    """A random number for each, from 0 to 1."""
-    colours: Samples | Doubles
+Sets = dict[str, np.ndarray]
+"""Points by the name of their model, in metres from the picture's origin."""
 
 
 def tree_range(ground: GroundSurface, lod: LevelOfDetail) -> float:
@@ -67,112 +63,139 @@ def tree_range(ground: GroundSurface, lod: LevelOfDetail) -> float:
 
 def scattered_instances(land: Land, scenery: Scenery, lod: LevelOfDetail, tree_distance: float) -> list[Instances]:
     """The scattered points that are large enough to be seen. Their heights are the picture's own."""
-    groups = []
+    ground, groups = scenery.ground, []
     for scatter in scatters(land.scene):
-        shape = shape_of(land.scene, scatter)
-        tall = shape in ("conifer", "broadleaf")
-
-        def wanted(places: Doubles, radius: float, tall: bool = tall, size: float = scatter.scale[1]) -> np.ndarray:
-            if tall:
-                near = np.linalg.norm(places[..., :2] - lod.centre[:2], axis=-1) < (
-                    tree_distance and tree_distance + radius
-                )
-                return near & lod.sees(places, radius + _SHADOW)
-            return (lod.footprint(places, radius) < _SMALL_FOOTPRINT * size / 1.6) & lod.sees(places, radius + 6 * size)
-
-        found = _scattered(land, scenery, lod, scatter, box_where(scenery.ground, scenery.ground.box, wanted))
-        if scatter.name == "trees" and scatter.table.mask is None and tall and tree_distance:
+        trees = scatter.name == "trees"
+        if trees and possible_species(land.scene):
+            sizes, find = {name: SPECIES[name].height for name in species_of(land)}, partial(plants, land)
+        else:
+            sizes, find = {scatter.name: _size(land, scatter)}, partial(_one_set, land, scatter.name)
+        if not sizes:
+            continue
+        wanted = partial(_wanted, lod, tree_distance, scatter, max(sizes.values()))
+        found = [_on_the_map(land, scenery, lod, scatter, find, box_where(ground, ground.box, wanted))]
+        if trees and scatter.table.mask is None and tree_distance and ground.surrounded:
             reach = Extent(*(lod.centre[:2] - tree_distance), *(lod.centre[:2] + tree_distance))
-            box = box_where(scenery.ground, reach if scenery.ground.surrounded else scenery.ground.box, wanted)
-            found = np.concatenate([found, _backdrop(scenery, lod, scatter, box)])
-        places = np.column_stack([found[:, :2], scenery.ground.at(found[:, 0], found[:, 1])])
-        variations = (found[:, 2] * 7.31 + found[:, 3] * 91.7) % 1
-        kept = wanted(places, 0.0)
-        if tall and tree_distance:
-            kept &= np.linalg.norm(places[:, :2] - lod.centre[:2], axis=1) < tree_distance * (
-                1 - 0.25 * (variations * 17 % 1)
-            )
-        chosen = np.flatnonzero(kept)
-        chosen = chosen[np.argsort(lod.distance(places[chosen]))[: _MOST if shape in SPECIES else _MOST_PROPS]]
-        if len(chosen):
-            places, turns, scales = places[chosen], np.radians(found[chosen, 2]), found[chosen, 3]
-            # The ground's heights are those of the water over it.
-            places[:, 2] -= DEEPEST_WATER * scenery.read("water_map", *places.T[:2])[:, 2] ** 2 * scenery.exaggeration
-            props = () if shape in SPECIES else tuple(prop_of(land.scene, scatter, detail) for detail in range(3))
-            groups.append(
-                Instances(
-                    shape,
-                    props,
-                    places,
-                    turns,
-                    scales,
-                    variations[chosen],
-                    _colours(scenery, scatter, places, variations[chosen], shape),
-                )
-            )
+            found.append(_beyond_the_edge(land, scenery, scatter, box_where(ground, reach, wanted)))
+        for name, size in sizes.items():
+            own = np.concatenate([np.empty(0, POINT), *(sets[name] for sets in found if name in sets)])
+            places = np.column_stack([own["x"], own["y"], ground.at(own["x"], own["y"])])
+            lots = (own["rotation"] * 7.31 + own["scale"] * 91.7) % 1
+            # Single trees thin out as the canopy takes over.
+            chosen = np.flatnonzero(_wanted(lod, tree_distance * (1 - 0.25 * (lots * 17 % 1)), scatter, size, places))
+            chosen = chosen[np.argsort(lod.distance(places[chosen]))[: _MOST if size > _TREE else _MOST_SMALL]]
+            if len(chosen):
+                own, places = own[chosen], places[chosen]
+                # The ground's heights are those of the water over it.
+                depths = DEEPEST_WATER * scenery.read("water_map", own["x"], own["y"])[:, 2] ** 2
+                own["z"] = places[:, 2] - depths * scenery.exaggeration
+                groups.append(Instances(name, own, _tints(scenery, scatter, own, lots[chosen])))
     return groups
 
 
-def _scattered(land: Land, scenery: Scenery, lod: LevelOfDetail, scatter: Scatter, box: Extent | None) -> Doubles:
-    """Rows of x, y, degrees and scale. Near by they are the files' points; far off, those of the picture's grid."""
+def _size(land: Land, scatter: Scatter) -> float:
+    """The model's greatest side in metres."""
+    return float(np.ptp(model_of(land, scatter.name, LEAST_ATLAS).variants[0][NEAR].positions, axis=0).max())
+
+
+def _one_set(land: Land, name: str, window: Window, share: float) -> Sets:
+    return {name: points(land, name, window, share)}
+
+
+def _wanted(
+    lod: LevelOfDetail, reach: float | Doubles, scatter: Scatter, size: float, places: Doubles, radius: float = 0.0
+) -> np.ndarray:
+    """Whether a model of this size, within `radius` of each place, would be drawn. `reach` is the trees'."""
+    if scatter.name == "trees" and size > _TREE:
+        near = np.linalg.norm(places[..., :2] - lod.centre[:2], axis=-1) < (reach + radius) * np.greater(reach, 0)
+        return near & lod.sees(places, radius + _SHADOW)
+    size *= scatter.scale[1]
+    return (_LEAST_PIXELS * lod.footprint(places, radius) < size) & lod.sees(places, radius + 4 * size)
+
+
+def _on_the_map(
+    land: Land,
+    scenery: Scenery,
+    lod: LevelOfDetail,
+    scatter: Scatter,
+    find: Callable[[Window, float], Sets],
+    box: Extent | None,
+) -> Sets:
+    """The files' points. Where their grid is too fine to afford, far ones are those of the picture's grid."""
     if box is None:
-        return np.empty((0, 4))
-    ground, base = scenery.ground, scenery.window
-    west, south = float(base.east[0, 0]), float(base.north[-1, 0])
+        return {}
+    west, south = _origin(scenery)
 
-    def within(window: Window, wanted: Extent) -> tuple[Doubles, Extent]:
-        whole = Extent(
-            window.east[0, 0] - west, window.north[-1, 0] - south, window.east[0, -1] - west, window.north[0, 0] - south
-        )
-        part, covered = cut(window, whole, wanted)
+    def part_of(window: Window, wanted: Extent) -> tuple[Window, Extent]:
+        east, north = window.east[0] - west, window.north[:, 0] - south
+        return cut(window, Extent(east[0], north[-1], east[-1], north[0]), wanted)
+
+    def within(part: Window, covered: Extent) -> Sets:
         area = (covered.east - covered.west) * (covered.north - covered.south)
-        found = points(land, scatter.name, part, min(4 * _MOST * scatter.spacing**2 / area, 1))
-        return np.column_stack([found["x"] - west, found["y"] - south, found["rotation"], found["scale"]]), covered
+        found = find(part, min(4 * _MOST * scatter.spacing**2 / area, 1))
+        for own in found.values():
+            own["x"] -= west
+            own["y"] -= south
+        return found
 
-    if land.grid.cell_size > 0.8 * ground.cell:
-        return within(land.window, box)[0]
+    affordable = min(_EXACT_SAMPLES_A_PIXEL * lod.rows**2 * (lod.aspect or 0), _EXACT_SAMPLES)
+    exact = part_of(land.window, box)
+    if land.grid.cell_size > 0.8 * scenery.ground.cell or (scatter.name == "trees" and exact[0].count <= affordable):
+        return within(*exact)
     footprint = min(_EXACT_FOOTPRINT, 2000 * land.grid.cell_size * lod.pixel) if not lod.cameras[0].map_height else 0
     near = box_where(
-        ground,
+        scenery.ground,
         box,
         lambda places, radius: (lod.footprint(places, radius) < footprint) & lod.sees(places, radius + _SHADOW),
     )
-    far, _ = within(base, box)
+    far = within(*part_of(scenery.window, box))
     if near is None:
         return far
-    exact, covered = within(land.window, near)
-    return np.concatenate([exact, far[~covered.holds(far[:, 0], far[:, 1])]])
+    part, covered = part_of(land.window, near)
+    return {
+        name: np.concatenate([own, far[name][~covered.holds(far[name]["x"], far[name]["y"])]])
+        for name, own in within(part, covered).items()
+    }
 
 
-def _backdrop(scenery: Scenery, lod: LevelOfDetail, scatter: Scatter, box: Extent | None) -> Doubles:
-    """Trees that are in no file: beyond the map's edge, and far off in a large map's sparse woods."""
+def _beyond_the_edge(land: Land, scenery: Scenery, scatter: Scatter, box: Extent | None) -> Sets:
+    """The woods of the surroundings, which are in no file."""
     ground = scenery.ground
-    sparse = scatter.spacing > _THICK and scatter.table.spacing is None
-    if box is None or (not sparse and ground.box.holds(np.array(box[::2]), np.array(box[1::2])).all()):
-        return np.empty((0, 4))
-    spacing = max(_THICK, np.sqrt((box.east - box.west) * (box.north - box.south) / 1.5e6))
-    x, y, (rank, turn, size) = jittered_points(box, spacing, 0)
-    away = np.hypot(x - lod.centre[0], y - lod.centre[1])
-    missing = np.where(ground.beyond(x, y) > 0, 1, sparse * 0.8 * np.clip(away / 200 - 1.5, 0, 1))
-    x, y, rank, turn, size, missing = (values[rank < missing] for values in (x, y, rank, turn, size, missing))
+    if box is None or ground.box.holds(np.array(box[::2]), np.array(box[1::2])).all():
+        return {}
+    spacing = max(_THICK, scatter.spacing, np.sqrt((box.east - box.west) * (box.north - box.south) / 1.5e6))
+    x, y, lots = jittered_points(box, spacing, 0)
+    outside = ~ground.box.holds(x, y)
+    x, y, (rank, turn, size) = x[outside], y[outside], lots[:, outside]
     snow, forest, _, _ = scenery.read("splat_map", x, y).T
-    woods = forest * (1 - snow) * (1 - scenery.read("layer_map", x, y)[:, 3])
-    kept = rank < missing * woods * (0.35 + 0.65 * woods)
+    woods = forest * (1 - snow)
+    kept = rank < woods * (0.35 + 0.65 * woods)
+    kept[kept] = rank[kept] < 1 - scenery.read("layer_map", x[kept], y[kept])[:, 3]
     if ground.sea is not None:
         kept[kept] = ground.at(x[kept], y[kept]) > ground.sea + 1
-    return np.column_stack([x, y, 360 * turn, scatter.scale[0] + size * np.ptp(scatter.scale)])[kept]
+    found = np.zeros(kept.sum(), POINT)
+    found["x"], found["y"], found["rotation"] = x[kept], y[kept], 360 * turn[kept]
+    found["scale"] = scatter.scale[0] + size[kept] * np.ptp(scatter.scale)
+    if not possible_species(land.scene):
+        return {scatter.name: found}
+    sources = found.copy()
+    sources["x"], sources["y"] = np.add(ground.source(x[kept], y[kept])[:2], np.reshape(_origin(scenery), (2, 1)))
+    kinds = species_at(land, *cover_overview(land), sources)
+    return {name: found[kinds == number] for number, name in enumerate(species_of(land))}
 
 
-def _colours(scenery: Scenery, scatter: Scatter, places: Doubles, variations: Doubles, shape: str) -> Doubles:
-    """Leaves vary from tree to tree and from grove to grove. Other shapes have their own colours, which these scale."""
-    shade = (0.75 + 0.5 * (variations * 5 % 1))[:, None]
-    if shape not in SPECIES:
-        return shade * np.ones(3)
-    if scatter.table.colour:
-        return shade * linear(scatter.table.colour)
-    x, y, _ = places.T
+def _origin(scenery: Scenery) -> tuple[float, float]:
+    return float(scenery.window.east[0, 0]), float(scenery.window.north[-1, 0])
+
+
+def _tints(scenery: Scenery, scatter: Scatter, found: np.ndarray, lots: Doubles) -> Doubles:
+    """Brightness varies from one to the next, and the leaves of natural trees from grove to grove."""
+    shade = (0.75 + 0.5 * (lots * 5 % 1))[:, None] * np.ones(3)
+    if scatter.table.model:
+        return np.ones_like(shade)
+    if scatter.name != "trees" or scatter.table.colour:
+        return shade
+    x, y = found["x"], found["y"]
     drifts = np.sin(x / 83 + 2 * np.sin(y / 131)) * np.sin(y / 67 + 2 * np.sin(x / 149))
-    pale = np.clip(
-        0.15 + 0.25 * scenery.read("shape_map", x, y)[:, 3] + 0.2 * drifts + 0.6 * (variations * 11 % 1) ** 4, 0, 1
-    )[:, None]
-    return shade * CLIMATES[scenery.materials.palette].albedo("forest") * ((0.8, 0.85, 0.8) + pale * (1.9, 1.15, 0.1))
+    pale = 0.15 + 0.25 * scenery.read("shape_map", x, y)[:, 3] + 0.2 * drifts + 0.6 * (lots * 11 % 1) ** 4
+    return shade * ((0.72, 0.74, 0.8) + np.clip(pale, 0, 1)[:, None] * (0.9, 0.5, 0.0))

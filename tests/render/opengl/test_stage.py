@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import trimesh
+from PIL import Image
 
 import terrain
 from terrain._maps.cover.colours import colour_layer
 from terrain._render.client import RenderProcess
 from terrain._render.environment import environment
 from terrain._render.foreground import for_picture
+from terrain._render.ground.material_textures import material_textures
 
 pytestmark = [
     pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)"),
@@ -137,6 +140,53 @@ def test_a_layer_lies_where_its_mask_is(draw, tmp_path):
     assert not (red > green + 30)[:, :48].any()
 
 
+def test_a_layer_like_rock_keeps_the_rocks_grain(draw, tmp_path):
+    def contrast(like):
+        layer = f'[[layer]]\nname = "tint"\ncolour = "#a07860"\n{like}'
+        red, green, _ = np.moveaxis(draw(lawn(tmp_path, layer, pitch=30)._land)[20:], -1, 0)
+        assert red.mean() > 1.1 * green.mean()
+        return red.std()
+
+    assert contrast('like = "rock"') > 1.5 * contrast("")
+
+
+def test_a_layers_own_texture_lies_as_in_the_colour_map(draw, tmp_path):
+    quarters = np.uint8([[(200, 30, 30), (30, 30, 200)], [(30, 200, 30), (120, 120, 120)]])
+    Image.fromarray(quarters.repeat(32, 0).repeat(32, 1)).save(tmp_path / "quarters.png")
+    layer = '[[layer]]\nname = "own"\ntexture = "quarters.png"\ntile = 100\n'
+    land = lawn(tmp_path, layer, eye=None, azimuth=None, pitch=None, view="top")._land
+    picture, colours = draw(land, (201, 201)), colour_layer(land).read(land.window)
+    assert np.corrcoef(picture.ravel(), colours.ravel())[0, 1] > 0.9
+
+
+def test_a_users_model_is_drawn_turned_and_in_its_own_colour(draw, tmp_path):
+    wall = trimesh.creation.box((12, 6, 0.2), trimesh.transformations.translation_matrix((0, 3, 0)))
+    wall.visual.vertex_colors = (200, 0, 0, 255)
+    wall.export(tmp_path / "wall.glb")
+    table = '[[scatter]]\nname = "wall"\nmodel = "wall.glb"\nspacing = 9\nscale = 1\n'
+    level = lawn(tmp_path, table + "mask = { centre = [100, 160], radius = 6 }")
+    (point,) = level.points("wall")
+    red, green, _ = np.moveaxis(draw(level._land, (256, 144)), -1, 0)
+    turn = np.radians(point["rotation"]) + np.array([0, np.pi])
+    ends = (point["x"] - 100 + 6 * np.cos(turn)) / (point["y"] - 100 + 6 * np.sin(turn))
+    columns = np.nonzero(red > green + 50)[1]
+    assert [columns.min(), columns.max() + 1] == pytest.approx(sorted(128 + ends * 72 / np.tan(np.pi / 8)), abs=2)
+
+
+def test_each_climate_and_variant_has_its_colour_from_the_colour_map(draw):
+    west = {"name": "waste", "landform": "plain", "climate": "desert", "mask": "x < 0.5"}
+    regions = [{"name": "fen", "landform": "marsh"}, west]
+    scene = {"format": 2, "grid": {"size": 65, "extent": 20000}, "region": regions, "step": [{"kind": "regions"}]}
+    landscape = terrain.build(scene | {"render": {"view": "top", "sun_elevation": 90}})
+    assert {"bog", "hardpan"} <= set(landscape.materials)
+    land = landscape._land
+    picture, colours = draw(land, (65, 65)), colour_layer(land).read(land.window)
+    for half in (np.s_[:, :25], np.s_[:, 40:]):
+        drawn, mapped = (image[half].mean(axis=(0, 1)) for image in (picture, colours))
+        # The sky's light adds blue, so red is compared with green.
+        assert drawn[0] / drawn[1] == pytest.approx(mapped[0] / mapped[1], rel=0.1)
+
+
 def test_still_water_mirrors_the_trees_beyond_it(draw, tmp_path):
     tree = '[[scatter]]\nname = "red"\nshape = "conifer"\ncolour = "red"\nspacing = 5\nmask = "north > 140"\n'
     pond = '[[step]]\nkind = "lake"\ncentre = [100, 112]\nradius = 22\n'
@@ -175,9 +225,8 @@ assert draped[1:30, 1:30, 0].min() > 50 and draped[1:30, 1:30, 1:].max() == 0
 
 
 def test_from_afar_a_river_is_even_along_gentle_reaches_and_pale_at_rapids(draw_scenery, tmp_path):
-    scenery = for_picture(
-        lawn(tmp_path, eye=None, azimuth=None, pitch=None, view="top", sun_elevation=80)._land, (201, 201)
-    )
+    land = lawn(tmp_path, eye=None, azimuth=None, pitch=None, view="top", sun_elevation=80)._land
+    scenery = for_picture(land, (201, 201))
     assert not scenery.ground.rings
     # Water 1 m deep runs east: level and 5% reaches take turns for 140 m, and then it falls by 30%.
     east = np.linspace(0, 200, len(scenery.ground.heights))
@@ -185,7 +234,7 @@ def test_from_afar_a_river_is_even_along_gentle_reaches_and_pale_at_rapids(draw_
     heights = np.tile(120 - np.cumsum(slopes) * east[1], (len(east), 1)).astype(np.float32)
     scenery.maps.water_map[..., 2] = 255 / 8
     ground = replace(scenery.ground, heights=heights, low=heights.min(), high=heights.max())
-    scenery = replace(scenery, ground=ground, foreground=replace(scenery.foreground, close=True))
+    scenery = replace(scenery, ground=ground, foreground=replace(scenery.foreground, textures=material_textures(land)))
     red = draw_scenery(scenery, (201, 201))[50:150, :, 0].mean(axis=0)
     assert np.ptp(red[20:120]) < 6
     assert red[160:190].min() > red[20:120].max() + 30
