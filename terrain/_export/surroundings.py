@@ -13,6 +13,8 @@ from terrain._scene.land import Land
 
 _OPEN_SEA = 10
 """The sea's rim lies this many times as far out as the backdrop's, so that it reaches the horizon."""
+_THINNER_ALOFT = 0.55
+"""The haze along a usual line of sight, as a share of that at the ground."""
 _DIM_SUN = 16.0
 """Brighter than any cloud, and yet it gives no light to speak of."""
 _held: "WeakKeyDictionary[Land, Surroundings]" = WeakKeyDictionary()
@@ -47,8 +49,8 @@ class Surroundings:
         self.position, self.target = corner + found.camera.position, corner + found.camera.target
         self.field_of_view = found.camera.field_of_view
         self.sun_direction, self.sun_colour, self.exposure = towards(*found.sun), found.sun_colour, found.exposure
-        self.haze = 1 / found.haze_distance
-        """The optical depth of a metre of low air."""
+        self.haze = _THINNER_ALOFT / found.haze_distance
+        """The optical depth of a metre of air."""
         self.sky: Samples = found.sky(2 * land.scene.export.texture_size)
 
         backdrop = found.backdrop()
@@ -60,6 +62,7 @@ class Surroundings:
         self.colours: Pixels = backdrop.colours
         """Of both meshes."""
         self.reach = backdrop.reach
+        self.open_sea = sea is not None and len(sea.triangles) > 0.9 * len(backdrop.mesh.triangles)
         self.far = round(float((_OPEN_SEA if "sea" in meshes else 2) * (np.hypot(*size) + 2 * self.reach)))
         """Metres within which all of it lies, from any camera near the map."""
 

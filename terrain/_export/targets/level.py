@@ -131,7 +131,7 @@ def _view(land: Land, axes: Axes) -> dict[str, Any]:
     around = surroundings(land)
     way = axes.placed(around.sun_direction) - axes.placed(np.zeros(3))
     return {
-        "backdrop": {"file": assets.backdrop_file(land), "reach": around.reach},
+        "backdrop": {"file": assets.backdrop_file(land), "reach": around.reach, "open_sea": around.open_sea},
         "sky": {
             "file": assets.SKY,
             "ambient": assets.AMBIENT_SKY,

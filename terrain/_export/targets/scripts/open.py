@@ -18,6 +18,8 @@ CRAGS = 9
 """A cliff's texture is laid over it a second time, this many times as large."""
 EEVEE_TEXTURES = 24
 """A material with more images than this shows only the colour map in EEVEE."""
+SKY_FILL = (2.3, 1.8, 1.4)
+"""The sky lights the land this much more than it shows, which keeps shadows as open as in Terrain's picture."""
 GRASS_RINGS = ((0.14, 14), (0.3, 34), (0.7, 90))
 """Metres between tufts, and from the camera to where they end."""
 
@@ -203,9 +205,12 @@ def rippled(nodes, body, flow):
     breeze = nodes.ramp(nodes.noise(geometry["Position"], 90, 2, 0.6), 0.4, 0.65, 0.04, 0.25)
     tilt = nodes.vector("SCALE", waves, Scale=nodes.math("MULTIPLY_ADD", speed, 0.2, breeze))
     normal = nodes.vector("NORMALIZE", nodes.vector("MULTIPLY_ADD", tilt, (1, 1, 0), (0, 0, 1)))
+    # From afar, only those faces of the waves are seen that lean towards the eye.
+    lean = nodes.ramp(nodes.add("ShaderNodeCameraData")["View Distance"], 30, 1500, 0, 0.13)
+    normal = nodes.vector("NORMALIZE", nodes.vector("MULTIPLY_ADD", geometry["Incoming"], lean, normal))
     mirror = nodes.add("ShaderNodeBsdfAnisotropic", (1, 1, 1, 1), Roughness=0.08, Normal=normal)[0]
-    # Waves turn their faces to a low eye, and from below there is only the way out.
-    share = nodes.math("MINIMUM", nodes.add("ShaderNodeFresnel", 1.33, normal)[0], 0.55)
+    # From below it lets all through, or the bed would lie in shadow.
+    share = nodes.add("ShaderNodeFresnel", 1.33, normal)[0]
     share = nodes.math("MULTIPLY", share, nodes.math("SUBTRACT", 1, geometry["Backfacing"]))
     water = nodes.add("ShaderNodeMixShader", share, body, hazy(nodes, mirror))[0]
     foam = nodes.ramp(nodes.math("MULTIPLY_ADD", nodes.vector("LENGTH", waves), 4, speed), 3.6, 5.2, 0, 0.8)
@@ -264,8 +269,9 @@ def add_instances(entry, files, camera):
 def model_material(entry, model):
     nodes, (atlas, *bumps) = Nodes.material(entry["name"]), images_of(model)
     picture = nodes.add("ShaderNodeTexImage", image=atlas, extension="EXTEND")
-    shade = nodes.add("ShaderNodeVertexColor")[0]
-    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.75, 0.82, 0.85), (1.3, 1.2, 1.0))
+    # The vertices' colours stand for shade within the crown, much of which Cycles finds by itself.
+    shade = nodes.add("ShaderNodeGamma", nodes.add("ShaderNodeVertexColor")[0], 0.45)[0]
+    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.9, 0.85, 0.9), (1.4, 1.15, 0.95))
     colour = nodes.vector(
         "MULTIPLY", nodes.vector("MULTIPLY", picture[0], shade), own if entry["cutoff"] else (1, 1, 1)
     )
@@ -281,8 +287,8 @@ def model_material(entry, model):
 
 
 def leaf(nodes, colour):
-    """It lets through about as much light as it reflects."""
-    through = nodes.add("ShaderNodeBsdfTranslucent", nodes.vector("MULTIPLY", colour, (0.9, 0.9, 0.5)))[0]
+    """Some light shines through it."""
+    through = nodes.add("ShaderNodeBsdfTranslucent", nodes.vector("MULTIPLY", colour, (0.6, 0.5, 0.3)))[0]
     return nodes.add("ShaderNodeAddShader", nodes.surface(colour), through)[0]
 
 
@@ -363,12 +369,14 @@ def haze_group():
     """Distant surfaces fade to the sky's colour at the horizon, sooner in the valleys. A volume would be far slower."""
     nodes, ground = Nodes.group("Haze", "Shader", {"Shader": "Shader"}, {"Shader": "Shader"}), LEVEL["ground"]
     geometry, ray = nodes.add("ShaderNodeNewGeometry"), nodes.add("ShaderNodeLightPath")
-    away, height = (
-        nodes.add("ShaderNodeCameraData")["View Distance"],
-        nodes.vector("DOT_PRODUCT", geometry["Position"], (0, 0, 1)),
-    )
-    density = nodes.ramp(height, ground["low"], max(ground["high"], ground["low"] + 1), 0.7, 0.4)
-    density = nodes.math("MULTIPLY", density, nodes.ramp(away, 0, 1.7 * max(ground["size"]), 0.22, 1.5))
+    away, size = nodes.add("ShaderNodeCameraData")["View Distance"], max(ground["size"])
+    halfway = nodes.vector("MULTIPLY_ADD", geometry["Incoming"], nodes.math("DIVIDE", away, 2), geometry["Position"])
+    height = nodes.vector("DOT_PRODUCT", halfway, (0, 0, 1))
+    density = nodes.ramp(height, ground["low"], max(ground["high"], ground["low"] + 0.1 * size), 1.3, 0.5)
+    if LEVEL["backdrop"]["open_sea"]:
+        # It keeps its horizon.
+        away = nodes.math("SMOOTH_MIN", away, 1.3 * size, 1.3 * size)
+    density = nodes.math("MULTIPLY", density, nodes.ramp(away, 0, 1.7 * size, 0.22, 1.3))
     depth = nodes.math("MULTIPLY", nodes.math("MULTIPLY", away, density), -LEVEL["sky"]["haze"])
     share = nodes.math("SUBTRACT", 1, nodes.math("EXPONENT", depth))
     glow = panorama(nodes, nodes.vector("MULTIPLY_ADD", geometry["Incoming"], (-1, -1, 0), (0, 0, -0.01)))
@@ -402,8 +410,9 @@ def add_camera_and_sky(scene):
 
     scene.world = bpy.data.worlds.new("Sky")
     nodes = Nodes.emptied(scene.world)
-    sky = nodes.add("ShaderNodeBackground", panorama(nodes, nodes.add("ShaderNodeTexCoord")["Generated"]))[0]
-    nodes.add("ShaderNodeOutputWorld", sky)
+    sky, ray = panorama(nodes, nodes.add("ShaderNodeTexCoord")["Generated"]), nodes.add("ShaderNodeLightPath")
+    fill = nodes.mix(nodes.math("MAXIMUM", ray["Is Camera Ray"], ray["Is Glossy Ray"]), SKY_FILL, (1, 1, 1))
+    nodes.add("ShaderNodeOutputWorld", nodes.add("ShaderNodeBackground", nodes.vector("MULTIPLY", sky, fill))[0])
     nodes.arrange()
 
 
