@@ -14,6 +14,7 @@ from terrain._export.vectors import VECTOR_FORMATS, vector_name, write_vectors
 from terrain._export.vectors.axes import Axes
 from terrain._formats import FORMATS, check_raster, write_raster
 from terrain._maps import find_map, map_channels, map_layer
+from terrain._maps.species import possible_species
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 
@@ -71,8 +72,9 @@ def output_for(path: Path, land: Land, named: bool = True) -> Output:
             return vector_output(path, vector_name(stem, scene))
     if kind := MESH_FORMATS.get(suffix):
         name = variable(stem)
+        species = possible_species(scene) if scene.file_names.species else ()
         if (
-            name in part_names(scene)
+            name in (*part_names(scene), *species)
             and scene.file_names.parts
             and (kind.textured if name == "water" else kind.instanced)
         ):

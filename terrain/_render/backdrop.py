@@ -11,7 +11,7 @@ from terrain._assets.models.model import Mesh
 from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles, Window
 from terrain._core.surface import evaluate
-from terrain._maps.cover.colours import albedo
+from terrain._maps.cover.colours import albedo, water_colours
 from terrain._maps.cover.materials import cover
 from terrain._render.draw_data import GroundSurface, Scenery
 from terrain._render.ground.images import surface_of
@@ -88,4 +88,8 @@ def _colours(land: Land, scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
     east, north, own = ground.source(x, y)
     rows, columns = scenery.window.shape
     row, column = np.rint((1 - north / ground.depth) * (rows - 1)), np.rint(east / ground.width * (columns - 1))
-    return pixels[row.astype(np.intp), column.astype(np.intp), (~own).astype(np.intp)]
+    colours = pixels[row.astype(np.intp), column.astype(np.intp), (~own).astype(np.intp)]
+    if ground.sea is not None:
+        depth = ground.sea - ground.at(x, y)
+        colours[depth > 0] = to_srgb(np.stack(water_colours(depth[depth > 0], climate), axis=-1))
+    return colours

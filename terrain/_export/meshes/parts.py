@@ -96,7 +96,7 @@ def _scattered(land: Land, name: str, thinned: bool) -> Scattered:
             warn(f"a mesh holds {MOST_INSTANCES:,} of the {len(found):,} points of {name}; {name}.csv can have all")
         found = found[np.linspace(0, len(found) - 1, MOST_INSTANCES).astype(np.intp)]
     members = {name: np.ones(len(found), np.bool_)}
-    if name not in set_names(land):
+    if name == "trees" and name not in set_names(land):
         members = {species: np.isin(_places(found), _places(own)) for species, own in plants(land).items()}
     shapes: list[Shape] = []
     numbers = np.zeros(len(found), np.intp)

@@ -24,9 +24,10 @@ def has_water(scene: Scene) -> bool:
 
 
 def lines(scene: Scene) -> list[str]:
-    """Which of rivers, lakes and roads the scene's steps can make."""
+    """Which of rivers, lakes, waterfalls and roads the scene's steps can make."""
     kinds = {entry.kind for entry in scene.entries if entry.shared.enabled}
-    return ["rivers", "lakes"] * bool(kinds & _FRESH_WATER) + ["roads"] * ("road" in kinds)
+    falls = ["waterfalls"] * ("rivers" in kinds and "waterfalls" not in scene.own_names)
+    return ["rivers", "lakes"] * bool(kinds & _FRESH_WATER) + falls + ["roads"] * ("road" in kinds)
 
 
 def mantles(scene: Scene) -> list[str]:

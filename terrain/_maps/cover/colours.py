@@ -107,12 +107,17 @@ def albedo(ground: Cover, climate: Climate, sea_level: float | None, window: Win
     depth = ground.lake if sea_level is None else np.maximum(ground.lake, sea_level - ground.heights)
     depth = depth if ground.water is None else ground.water
     wet = np.maximum(ramp(depth, 0, 0.35), ramp(ground.river, 0.4, 0.6))
-    deep = 1 - 1 / (1 + (depth + 3) / 12) ** 2
     channels = []
-    for rgb, (shallows, deeps) in enumerate(zip(climate.albedo("shallows"), climate.albedo("deeps"), strict=True)):
+    for rgb, water in enumerate(water_colours(depth, climate)):
         dry = sum(amount * colour[rgb] for amount, colour in mixture)
-        channels.append(dry + wet * (shallows + deep * (deeps - shallows) - dry))
+        channels.append(dry + wet * (water - dry))
     return np.clip(np.stack(channels, axis=-1), 0, 1)
+
+
+def water_colours(depth: np.ndarray, climate: Climate) -> Colour:
+    deep = 1 - 1 / (1 + (depth + 3) / 12) ** 2
+    pairs = zip(climate.albedo("shallows"), climate.albedo("deeps"), strict=True)
+    return tuple(shallows + deep * (deeps - shallows) for shallows, deeps in pairs)
 
 
 def climate_mixture(ground: Cover) -> Mapping[str, Samples]:

@@ -41,6 +41,8 @@ class FileNames:
     """None for every map."""
     parts: bool = True
     """Whether `water.glb` and `trees.glb` hold just those, and `weight_` and `mask_` may precede a map's name."""
+    species: bool = True
+    """Whether `oak.glb` holds just the oaks."""
 
     def means_map(self, name: str | None) -> bool:
         return name is not None and (self.only_maps is None or name in self.only_maps)
@@ -66,7 +68,7 @@ def migrated(data: Tables) -> tuple[Tables, FileNames]:
     if kinds - _STEPS_1_1 or regions or "climate" in data:
         return result, FileNames()
     if kinds - _STEPS_1_0 or names or scatters:
-        return result, FileNames(frozenset(_MAPS_1_1 | names))
+        return result, FileNames(frozenset(_MAPS_1_1 | names), species=False)
     # Scripts rely on the meshes of such a plain scene holding all of the land, and nothing else.
     if isinstance(export := data.get("export", {}), Mapping):
         result["export"] = _with_defaults(export, _PLAIN_EXPORT)

@@ -74,6 +74,8 @@ def test_trees_are_the_models_of_their_species_as_nodes_or_on_the_gpu(tmp_path):
     np.testing.assert_array_equal(land.points("trees")[np.char.startswith(shapes, "spruce")], spruces)
     material = scene.geometry["spruce_0"].visual.material
     assert material.alphaMode == "MASK" and 0.05 < np.mean(np.asarray(material.baseColorTexture)[..., 3] == 0) < 0.95
+    alone = Glb(land.save(tmp_path / "spruce.glb")[0])
+    assert len(alone.tables["nodes"]) == 1 + len(spruces)
 
     land = terrain.build({**WOODS, "export": {"texture_size": 128, "gpu_instancing": True}})
     glb = Glb(land.save(tmp_path / "b.glb")[0])

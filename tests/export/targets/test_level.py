@@ -171,6 +171,8 @@ def test_the_models_and_the_backdrop_are_laid_out_as_the_scripts_expect(folder):
         trimesh.load_scene(folder.path / "backdrop.glb", process=False).geometry[name] for name in ("land", "sea")
     )
     assert not sea.vertices[:, 1].any() and (sea.face_normals[:, 1] > 0.99).all()
+    red, _, blue = np.asarray(sea.visual.to_color().vertex_colors)[:, :3].T
+    assert np.mean(blue > red) > 0.5
     for mesh, margin in ((land, 10), (sea, 0)):
         assert (np.abs(mesh.triangles_center[:, [0, 2]] - (500, -500)).max(axis=1) > 500 - margin).all()
 

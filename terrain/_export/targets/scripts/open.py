@@ -270,8 +270,8 @@ def model_material(entry, model):
     nodes, (atlas, *bumps) = Nodes.material(entry["name"]), images_of(model)
     picture = nodes.add("ShaderNodeTexImage", image=atlas, extension="EXTEND")
     # The vertices' colours stand for shade within the crown, much of which Cycles finds by itself.
-    shade = nodes.add("ShaderNodeGamma", nodes.add("ShaderNodeVertexColor")[0], 0.45)[0]
-    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.9, 0.85, 0.9), (1.4, 1.15, 0.95))
+    shade = nodes.add("ShaderNodeGamma", nodes.add("ShaderNodeVertexColor")[0], 0.55)[0]
+    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.8, 0.8, 0.9), (1.2, 1.05, 1.0))
     colour = nodes.vector(
         "MULTIPLY", nodes.vector("MULTIPLY", picture[0], shade), own if entry["cutoff"] else (1, 1, 1)
     )
