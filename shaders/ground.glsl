@@ -50,7 +50,7 @@ MapCoord roughly_locate(vec2 p) {
     vec2 place = mat2(turn, -turn.y, turn.x) * p / extent + code.yz / 128.0;
     place -= 2.0 * floor(0.5 * place + 0.5);
     return MapCoord(texels[0].xy + abs(place) * extent * texels[0].zw, 2.0 * step(0.0, place) - 1.0,
-        -entry.y - dot(entry.zw, (cell - node) * pitch), cell_size(), turn, entry.zw, float(entry.x == 0.0));
+        -entry.y - dot(entry.zw, clamp(cell - node, -1.0, 1.0) * pitch), cell_size(), turn, entry.zw, float(entry.x == 0.0));
 }
 
 // In the finest ring that holds the place.

@@ -224,7 +224,8 @@ Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, Palette pale
     // A layer that is like rock or grass tints their bands and mottling.
     vec2 like = splat.surface.xy / max(splat.paint.a, 0.004);
     vec3 mottled = vec3(mix(0.88 + 0.24 * d.fine.b, 0.6 + 0.4 * (d.fine.b + d.speckle), like.y));
-    Coat paint = Coat(paint_colour(splat.paint) * mix(mottled, cliff / plain_rock, like.x), splat.surface.z);
+    vec3 banded = mix(cliff / plain_rock, vec3(cliff.g / plain_rock.g), 0.6);
+    Coat paint = Coat(paint_colour(splat.paint) * mix(mottled, banded, like.x), splat.surface.z);
     rock = mix(rock, like.x, painted);
     vec3 soil_tilt = (1.0 - 0.9 * splat.sand) * distant * ((0.08 + 0.6 * length(normal.xy)) * d.bumps + 0.5 * ribs);
     vec3 tilt = mix(soil_tilt + mix(soft, 0.2, painted) * lumps, crags_tilt, rock);

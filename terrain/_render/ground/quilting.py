@@ -35,7 +35,8 @@ _FOOTHILLS = 0.35
 _CANDIDATES = 1200
 _PROBES = np.linspace(-0.6, 0.6, 5)[:, None] + 1j * np.linspace(-0.6, 0.6, 5)
 """Where a candidate is compared with what is wanted, in sides of a patch."""
-_LOST = np.float32(-1e30)
+_MOST_OVERHANG = 0.8
+"""How far a patch's hills may stand over its neighbour, as a share of the way to that one's middle."""
 
 
 def quilted(ground: GroundSurface, wet: Samples, cover: Sequence[Samples], random: np.random.Generator) -> Surroundings:
@@ -54,13 +55,14 @@ def quilted(ground: GroundSurface, wet: Samples, cover: Sequence[Samples], rando
     layers = [(*layer, lowered + quilt.lowering(1.3 - away)) for *layer, lowered in layers]
     layers.append((edge, broad, hills, quilt.lowering(away / 1.3 - 1)))
 
-    table, best = np.zeros((_SAMPLES, _SAMPLES, 4), np.float32), np.full_like(edge, _LOST)
+    table, best = np.zeros((_SAMPLES, _SAMPLES, 4), np.float32), np.full_like(edge, -np.inf)
     sunk = ground.sinking * smoothstep(quilt.away, 1.5 * quilt.cell / ground.size, 2 * _SINKING)
     for codes, broad, hills, lowered in layers:
-        raised, higher = blend - broad - lowered - sunk, hills - lowered > best
+        raised = blend - broad - lowered - sunk
+        standing = np.where(lowered < quilt.lowering(np.array(_MOST_OVERHANG)), hills - lowered, -np.inf)
         north, east = np.gradient(raised, *quilt.steps)
-        np.copyto(table, np.stack([codes, raised, east, north], axis=-1), where=higher[..., None])
-        best = np.maximum(best, hills - lowered)
+        np.copyto(table, np.stack([codes, raised, east, north], axis=-1), where=(standing > best)[..., None])
+        best = np.maximum(best, standing)
     table[quilt.away * ground.size < 1.5 * quilt.cell] = 0
     return Surroundings(ground.width, ground.depth, table)
 
@@ -96,9 +98,9 @@ class _Quilt:
         return list(np.moveaxis(found.astype(np.float32), -1, 0))
 
     def lowering(self, overhang: np.ndarray) -> np.ndarray:
-        """Metres by which hills sink, from none at an `overhang` of 0 to beneath all others at 1."""
+        """Metres by which hills sink, ever faster as their `overhang` grows from 0 to 1."""
         squared = np.clip(overhang, 0, 1) ** 2
-        return (2 * float(self.hills.std()) + 1e-3 * self.ground.relief) * squared / (1.02 - squared)
+        return (2 * float(self.hills.std()) + 1e-3 * self.ground.relief) * squared / (1.15 - squared)
 
     def patches(self) -> tuple[Samples, list[Any]]:
         """The blended broad heights, and for the four patches that reach each place: codes, heights and lowering."""

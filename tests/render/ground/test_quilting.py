@@ -50,3 +50,11 @@ def test_a_coast_goes_on_with_the_sea_on_its_own_side():
     x = np.linspace(-ground.width, 2 * ground.width, 200)
     assert np.mean(ground.at(x, np.full_like(x, -0.8 * ground.depth)) < 0) > 0.95
     assert np.mean(ground.at(x, np.full_like(x, 1.8 * ground.depth)) > 0) > 0.95
+
+
+def test_an_island_stands_alone_even_for_the_shader_which_follows_the_tables_gradients():
+    ground = ground_of("exp(-hypot(x - 0.5, y - 0.5) / 0.15)", **{"step.1.elevation": [-300, 900], "water.level": 0})
+    points = land_mesh(ground, 65).points
+    assert ground.sinking and points[ground.beyond(*points.T[:2]) > 0, 2].max() < 0
+    table = ground.surroundings.table
+    assert np.abs(table[..., 2:]).max() * 6 * ground.size / len(table) < 0.4 * ground.relief
