@@ -161,7 +161,9 @@ def _bed_and_banks(
     banks = level + rise * (land - level)
     if radii < _REACH:
         # A hill beside a local edit is cut back no further than its foot needs.
-        slope = level + _LOCAL_BANK * uneven * ashore * ramp(ashore, -0.3 * radius, 0.8 * radius)
+        slope = level + _LOCAL_BANK * patch.blurred(uneven, 0.4 * radius) * ashore * ramp(
+            ashore, -0.3 * radius, 0.8 * radius
+        )
         banks = np.maximum(banks, np.minimum(land, slope))
     banks += (1 - clear_of_summits(patch.below, patch.window)) * ramp(ashore, 0, 0.3 * radius) * (ground - banks)
 

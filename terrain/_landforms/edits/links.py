@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from terrain._core.grid import Doubles
 from terrain._landforms.filters import dilated
 from terrain._landforms.water.network import Reach
 from terrain._landforms.water.routing_grid import RoutingGrid
-from terrain._landforms.water.splicing import bend_to, part_of
+from terrain._landforms.water.splicing import bend_to, part_of, set_out
 from terrain._landforms.water.streams import Stream
 from terrain._maths.geometry.polylines import lengths_along
 
@@ -22,6 +22,7 @@ _SUNK = 0.5, 2.5
 """Metres and depths by which a stream that is routed along an old bed may lie below the old water."""
 
 
+_FEWEST_POINTS = 12
 _SPRING = 4.0
 """A cut head that drains up to so many times what a source does may stay as one."""
 
@@ -33,7 +34,14 @@ class _Span:
     last: int
     joins: int | None
     """The old point that it ends at."""
-    junctions: list[int] = field(default_factory=list)
+    junctions: list[int]
+    most: Doubles
+    """The width and the area that it can have. Beside an old river it carries only the water that is led into it."""
+
+    @property
+    def finer(self) -> int:
+        """A short one needs more points, to be bent smoothly."""
+        return -(-_FEWEST_POINTS // (self.last - self.first))
 
 
 class Links:
@@ -52,12 +60,13 @@ class Links:
         self._tree = KDTree(self._points[:, :2])
         self._under: list[Doubles] = []
         self._spans: list[_Span] = []
-        fed: dict[Stream, list[int]] = {}
+        fed: dict[Stream, list[tuple[int, Doubles]]] = {}
         for stream in reversed(streams):
             for span in self._spans_of(stream, fed.get(stream, [])):
                 self._spans.append(span)
                 if stream.joins and span.joins is None:
-                    fed.setdefault(stream.joins[0], []).append(stream.joins[1])
+                    size = np.minimum(span.most, (stream.width[-1], stream.area[-1]))
+                    fed.setdefault(stream.joins[0], []).append((stream.joins[1], size))
 
     def undercut(self) -> np.ndarray:
         """The cells of old streams beside which a new one runs lower down. They cannot stay."""
@@ -82,11 +91,11 @@ class Links:
         heads = {tuple(place) for place in self._points[self._heads, :2]}
         return streams, _with_water(reaches, streams, heads, _SPRING * least_area)
 
-    def _spans_of(self, stream: Stream, fed: list[int]) -> Iterator[_Span]:
+    def _spans_of(self, stream: Stream, fed: list[tuple[int, Doubles]]) -> Iterator[_Span]:
         count = len(stream.points)
         inside = self._zone.take(self._routing.nearest_cells(stream.points))
         needed = inside.copy()
-        needed[fed] = True
+        needed[[index for index, _ in fed]] = True
         if not needed.any():
             return
         gaps, nearest = self._tree.query(stream.points)
@@ -103,7 +112,9 @@ class Links:
             passed = first + 1 + np.flatnonzero(beside[first + 1 : last])
             self._under += [self._points[nearest[passed], :2], stream.points[passed]]
             joins = self._head_near(stream, last, int(nearest[last])) if ends.size else None
-            yield _Span(stream, first, last, joins, [index for index in fed if first <= index <= last])
+            own = [(index, size) for index, size in fed if first <= index <= last]
+            most = np.full(2, np.inf) if inside[first : last + 1].any() else np.max([size for _, size in own], axis=0)
+            yield _Span(stream, first, last, joins, [index for index, _ in own], most)
 
     def _head_near(self, stream: Stream, index: int, point: int) -> int:
         """The cut head of the old reach that holds this point, if that is close, so that no stub is left of it."""
@@ -114,8 +125,9 @@ class Links:
         )
 
     def _part(self, span: _Span) -> Stream:
-        part = part_of(span.stream, span.first, span.last)
-        part.junctions = [index - span.first for index in span.junctions]
+        part = part_of(span.stream, span.first, span.last, span.finer)
+        part.junctions = [(index - span.first) * span.finer for index in span.junctions]
+        part.width, part.area = np.minimum(part.width, span.most[0]), np.minimum(part.area, span.most[1])
         return part
 
     def _continue_feet(self, parts: dict[_Span, Stream]) -> list[int]:
@@ -129,6 +141,7 @@ class Links:
             row, column = np.unravel_index(gaps.argmin(), gaps.shape)
             foot, part = self._points[self._feet[row]], entering[column]
             bend_to(part, 0, foot[:2])
+            set_out(part, foot[:2] - self._points[self._feet[row] - 1, :2])
             part.level = np.minimum(part.level, foot[2])
             part.level[0] = foot[2]
             gaps[row, :] = gaps[:, column] = np.inf
@@ -143,7 +156,8 @@ class Links:
         elif span.stream.joins:
             parent, index = span.stream.joins
             main = next(other for other in parts if other.stream is parent and other.first <= index <= other.last)
-            place, level = parts[main].points[index - main.first], parts[main].level[index - main.first]
+            index = (index - main.first) * main.finer
+            place, level = parts[main].points[index], parts[main].level[index]
         else:
             return
         bend_to(part, -1, place)

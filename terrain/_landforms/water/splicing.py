@@ -12,19 +12,24 @@ from terrain._core.smoothstep import smoothstep
 from terrain._landforms.water.ponds import Ponds
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.streams import Stream
+from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along
 
 _BEND = 4.0
 """The length over which an end is bent aside, as a multiple of the shift."""
 
 
-def part_of(stream: Stream, first: int, last: int) -> Stream:
-    """A copy from one point to another, with no junctions."""
+def part_of(stream: Stream, first: int, last: int, finer: int = 1) -> Stream:
+    """A copy from one point to another, with no junctions, and with each stretch divided `finer` ways."""
     part, count = copy(stream), len(stream.points)
     vars(part).pop("bend", None)
+    steps = np.linspace(first, last, (last - first) * finer + 1)
     for name, values in vars(part).items():
         if isinstance(values, np.ndarray) and values.shape[:1] == (count,):
-            setattr(part, name, values[first : last + 1].copy())
+            cut = values[steps.round().astype(int)]
+            if finer > 1 and values.dtype.kind == "f":
+                cut[...] = interpolated(steps, np.arange(float(count)), values.reshape(count, -1)).reshape(cut.shape)
+            setattr(part, name, cut)
     part.joins, part.junctions = None, []
     return part
 
@@ -37,6 +42,15 @@ def bend_to(stream: Stream, end: int, place: Doubles) -> None:
     length = min(_BEND * np.hypot(*shift) + 2 * stream.width[end], held[held > 0].min(initial=along[-1]))
     stream.points += smoothstep(away, max(length, 1e-9), 0)[:, None] * shift
     stream.points[end] = place
+
+
+def set_out(stream: Stream, heading: Doubles) -> None:
+    """Let it leave its first point in this direction, so that it carries on from another stream without a kink."""
+    along = lengths_along(stream.points)
+    held = along[stream.junctions]
+    length = min(2 * _BEND * stream.width[0], held[held > 0].min(initial=along[-1]))
+    ahead = stream.points[0] + 0.6 * along[:, None] * heading / max(np.hypot(*heading), 1e-9)
+    stream.points += (1 - np.minimum(along / max(length, 1e-9), 1))[:, None] ** 2 * (ahead - stream.points)
 
 
 def cells_under(points: Doubles, routing: RoutingGrid) -> tuple[np.ndarray, np.ndarray]:
