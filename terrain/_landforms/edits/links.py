@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles
 from terrain._landforms.filters import dilated
+from terrain._landforms.water.meanders import Sampler
 from terrain._landforms.water.network import Reach
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.splicing import bend_to, part_of, set_out
@@ -23,6 +24,8 @@ _SUNK = 0.5, 2.5
 
 
 _FEWEST_POINTS = 12
+_CUTTING = 10.0
+"""Metres further that a short link goes to save a metre of cutting."""
 _SPRING = 4.0
 """A cut head that drains up to so many times what a source does may stay as one."""
 
@@ -75,15 +78,19 @@ class Links:
             cells.flat[self._routing.nearest_cells(points)] = True
         return dilated(cells, 3)
 
-    def joined(self, least_area: float) -> tuple[list[Stream], list[Reach]]:
-        """The new streams, and the old reaches that still have water. A source drains `least_area`."""
+    def joined(self, least_area: float, shores: Sequence[Doubles], ground: Sampler) -> tuple[list[Stream], list[Reach]]:
+        """The new streams, and the old reaches that still have water.
+
+        A source drains `least_area`, and `shores` are the lakes' outlines with their levels.
+        """
         parts = {span: self._part(span) for span in self._spans}
         feet = self._continue_feet(parts)
         for span in reversed(self._spans):
             self._end(span, parts)
         streams = list(parts.values())
-        streams += filter(None, (self._connection(foot, streams) for foot in feet))
-        confluences = np.array([span.joins for span in self._spans if span.joins is not None], int)
+        joined = [span.joins for span in self._spans if span.joins is not None]
+        streams += filter(None, [self._connection(foot, streams, shores, ground, joined) for foot in feet])
+        confluences = np.array(joined, int)
         reaches = []
         for reach, (start, end) in zip(self._old, pairwise(self._starts), strict=True):
             cuts = {0, *(confluences[(confluences >= start) & (confluences < end)] - start), end - start - 1}
@@ -166,23 +173,35 @@ class Links:
         lowered = part.level - excess * np.interp(along, (max(along[-1] - 8 * excess - 1e-6, 0), along[-1]), (0, 1))
         part.level = np.maximum(np.minimum.accumulate(lowered), level)
 
-    def _connection(self, foot: int, streams: Sequence[Stream]) -> Stream | None:
-        """A short stream from an old one that has no continuation of its own, to the nearest new water below it."""
+    def _connection(
+        self, foot: int, streams: Sequence[Stream], shores: Sequence[Doubles], ground: Sampler, joined: list[int]
+    ) -> Stream | None:
+        """A short stream from an old one that has no continuation of its own, to the easiest water below it."""
         start, width = self._points[foot], self._width[foot]
-        best, gap = None, 3 * _SEARCH * (width + self._routing.cell)
-        for stream in streams:
-            gaps = np.where(stream.level <= start[2], np.hypot(*(stream.points - start[:2]).T), np.inf)
-            if 0 < gaps.min() < gap:
-                best, gap = (stream, int(gaps.argmin())), gaps.min()
-        if not best:
+        lines = [self._points, *(np.column_stack([stream.points, stream.level]) for stream in streams), *shores]
+        ends, firsts = np.concatenate(lines), np.cumsum([0, *map(len, lines)])
+        gaps = np.hypot(*(ends - start)[:, :2].T)
+        lower = ends[:, 2] <= start[2]
+        # Old water at the same level may be upstream, and another cut foot leads nowhere.
+        lower[: firsts[1]] &= self._points[:, 2] < start[2]
+        for end in self._feet:
+            lower[self._starts[np.searchsorted(self._starts, end, "right") - 1] : end + 1] = False
+        near = np.flatnonzero(lower & (gaps > 0) & (gaps < 3 * _SEARCH * (width + self._routing.cell)))
+        if not near.size:
             return None
-        main, index = best
-        main.junctions.append(index)
-        line = np.linspace(start, (*main.points[index], main.level[index]), int(gap / self._routing.cell) + 4)
+        ways = np.linspace(start, ends[near], _FEWEST_POINTS)
+        cutting = np.maximum(ground(ways[..., :2]) - ways[..., 2], 0).max(axis=0)
+        end = int(near[np.argmin(gaps[near] + _CUTTING * cutting)])
+        if not (owner := int(np.searchsorted(firsts, end, "right")) - 1):
+            joined.append(end)
+        elif owner <= len(streams):
+            streams[owner - 1].junctions.append(end - int(firsts[owner]))
+        line = np.linspace(start, ends[end], int(gaps[end] / self._routing.cell) + _FEWEST_POINTS)
         reach = self._old[np.searchsorted(self._starts, foot, "right") - 1]
         widths, areas = np.full(len(line), width), np.full(len(line), reach.area[-1])
-        link = Stream(line[:, :2], widths, areas, start[2], main.base, False)
+        link = Stream(line[:, :2], widths, areas, start[2], line[-1, 2] if owner > len(streams) else -np.inf, False)
         link.level, link.wet = line[:, 2], link.wet & (self._depth[foot] > 0)
+        set_out(link, start[:2] - self._points[foot - 1, :2])
         return link
 
 

@@ -4,7 +4,7 @@ The edited land is routed afresh, but the new streams are used only on the groun
 where they meet an old one. All other water stays as it was.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -60,19 +60,24 @@ def rerouted(land: Surface) -> Surface:
     brings_water = any(isinstance(feature, Basin | Course) for feature in features[since:])
     if not brings_water and zone.mean() < _SMALL and not _touches(old, zone | (moved > _STIRRED), routing):
         return Watered(land, old)
-    new = extract_waters(land, plain)
+    possible = zone.copy()
+    for pool in old.pools:
+        if isinstance(pool, Pool):
+            possible.flat[_cells(pool, routing)] = True
+    new = extract_waters(land, plain, possible)
     zone, pools, new_pools = _with_lakes(zone, old, new, routing)
     oxbows = [stream for stream in old.source.streams if stream.kind == "oxbow"]
     for cells in (cells_under(oxbow.points, routing)[0] for oxbow in oxbows):
         zone.flat[cells] |= zone.take(cells).any()
 
-    links = Links(list(_parts(old.network.reaches, zone, routing)), new.source.streams, zone, routing)
+    links = Links(_parts(old.network.reaches, zone, routing), new.source.streams, zone, routing)
     if (undercut := links.undercut()).any():
         zone |= undercut
-        links = Links(list(_parts(old.network.reaches, zone, routing)), new.source.streams, zone, routing)
-    streams, reaches = links.joined(plain.hydraulics.least)
+        links = Links(_parts(old.network.reaches, zone, routing), new.source.streams, zone, routing)
     oxbows = [oxbow for oxbow in oxbows if not zone.take(routing.nearest_cells(oxbow.points)).any()]
     lakes = (*(lake for pool in pools for lake in pool.lakes()), *map(outline, oxbows))
+    shores = [np.insert(lake.rings[0], 2, lake.level, axis=1) for lake in lakes]
+    streams, reaches = links.joined(plain.hydraulics.least, shores, new.source.ground)
     network = replace(
         old.network,
         reaches=(*reaches, *(reach for stream in streams for reach in stream.reaches(routing))),
@@ -159,13 +164,17 @@ def _cells(pool: Pool, routing: RoutingGrid) -> np.ndarray:
     return np.ravel_multi_index((rows + pool.row, columns + pool.column), routing.shape, "wrap")
 
 
-def _parts(reaches: Sequence[Reach], zone: np.ndarray, routing: RoutingGrid) -> Iterator[tuple[Reach, bool, bool]]:
+def _parts(reaches: Sequence[Reach], zone: np.ndarray, routing: RoutingGrid) -> list[tuple[Reach, bool, bool]]:
     """What lies outside the zone, and whether its head and its foot were cut off."""
+    parts = []
     for reach in reaches:
         inside = zone.take(routing.nearest_cells(reach.points[:, :2]))
         for first, end in pairwise([0, *(np.flatnonzero(np.diff(inside)) + 1), len(inside)]):
             if not inside[first] and end - first > 1:
-                yield reach.part(first, end - 1), first > 0, end < len(inside)
+                parts.append((reach.part(first, end - 1), first > 0, end < len(inside)))
+    # A confluence at the zone's edge may have lost the reach that left it.
+    lost = {tuple(reach.points[0, :2]) for reach in reaches} - {tuple(part.points[0, :2]) for part, _, _ in parts}
+    return [(part, head, foot or tuple(part.points[-1, :2]) in lost) for part, head, foot in parts]
 
 
 class _Recut(Surface):

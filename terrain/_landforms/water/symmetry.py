@@ -21,8 +21,12 @@ _CLEAR = 0.05
 
 def symmetric_courses(courses: Courses, symmetry: Symmetry, routing: RoutingGrid) -> Courses:
     images = _Images(symmetry, routing)
-    kept = _kept(courses.streams, images)
-    streams = [_image(stream, symmetry, move) for stream in kept for move in symmetry.moves]
+    kept, count = _kept(courses.streams, images), len(symmetry.moves)
+    copies = {stream: [_image(stream, symmetry, move) for move in symmetry.moves] for stream in kept}
+    for stream, turn in kept.items():
+        for number, image in enumerate(copies[stream]):
+            image.joins = stream.joins and (copies[stream.joins[0]][(number + turn) % count], stream.joins[1])
+    streams = [image for stream in kept for image in copies[stream]]
     whole = routing.grid.whole
     taken = ~symmetry.in_sector(whole.east, whole.north, -_CLEAR * routing.size.min()) | (images.stream >= 0)
     own = [oxbow for oxbow in courses.oxbows if not taken.take(cells_under(oxbow.points, routing)[0]).any()]
@@ -65,10 +69,11 @@ class _Images:
                 self.stream.flat[at], self.move.flat[at], self.point.flat[at] = number, turn, points[near]
 
 
-def _kept(streams: Sequence[Stream], images: _Images) -> list[Stream]:
-    """Each stream as far as the first image of an earlier one that it meets."""
+def _kept(streams: Sequence[Stream], images: _Images) -> dict[Stream, int]:
+    """Each stream as far as the first image of an earlier one that it meets, and the move of what it joins."""
     routing, symmetry = images.routing, images.symmetry
     kept: list[Stream] = []
+    turns: dict[Stream, int] = {}
     parts: dict[Stream, Stream] = {}
     is_kept: dict[tuple[float, ...], bool] = {}
     for stream in streams:
@@ -81,6 +86,7 @@ def _kept(streams: Sequence[Stream], images: _Images) -> list[Stream]:
         cells, points = cells_under(stream.points, routing)
         met = np.flatnonzero((images.stream.take(cells) >= 0) & (branches is None))
         part = part_of(stream, 0, int(points[met[0]]) if len(met) else len(stream.points) - 1)
+        turn = 0
         if len(met):
             if len(part.points) < 3 or len(np.unique(cells[: met[0]])) < _SHORTEST:
                 continue
@@ -91,11 +97,12 @@ def _kept(streams: Sequence[Stream], images: _Images) -> list[Stream]:
             part.level[-1] = parent.level[junction]
         if parent:
             parent.junctions.append(junction)
+            part.joins = parent, junction
         images.add(len(kept), part)
         is_kept |= dict.fromkeys(map(tuple, part.points.tolist()), True)
-        parts[stream] = part
+        parts[stream], turns[part] = part, turn
         kept.append(part)
-    return kept
+    return turns
 
 
 def _image(stream: Stream, symmetry: Symmetry, move: Move) -> Stream:

@@ -173,7 +173,8 @@ def _raised(reaches: list[Reach], places: Doubles, rises: Doubles) -> list[Reach
     tree, found = KDTree(places), []
     for reach in reaches:
         rise = np.append(rises, 0)[tree.query(reach.points[:, :2], distance_upper_bound=1e-9)[1]]
-        found.append(replace(reach, points=reach.points + rise[:, None] * (0, 0, 1)) if rise.any() else reach)
+        levels = np.minimum.accumulate(reach.points[:, 2] + rise)
+        found.append(replace(reach, points=np.column_stack([reach.points[:, :2], levels])) if rise.any() else reach)
     return found
 
 
