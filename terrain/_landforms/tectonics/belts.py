@@ -20,6 +20,8 @@ _PROFILE = (-1.5, -1.0, -0.86, -0.62, -0.3, 0.1, 0.6, 1.1, 2.1), (0, 0.02, 0.42,
 """Shares of the summit's height, by half-widths from the middle: a sharp front, and a long back."""
 _FOLD_STRETCH = 5.0
 """How much longer folds are than wide."""
+_WIDEST_FOLD = 10.0
+"""Kilometres."""
 _FORELAND_DEPTH = 0.6
 """The share of their height that plains lose under the weight of a belt."""
 _BASIN_FLOOR = 0.22
@@ -84,9 +86,9 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     present = ramp(place.beyond / half + 0.2 * wavering("ends", 0.5, 0.9), 0.8, -0.5)
     profile = blurred(np.interp(across, *_PROFILE), crust.grid, 0.012 * belt.width) * present
     massifs = place.stretched(derive(seed, "massifs"), 0.42 * belt.width, 2.2, 1.0)
-    folds = place.stretched(derive(seed, "folds"), 0.13 * belt.width, _FOLD_STRETCH, 1.1)
+    folds = place.stretched(derive(seed, "folds"), min(0.15 * belt.width, _WIDEST_FOLD * crust.km), _FOLD_STRETCH, 1.2)
     folding = ramp(wavering("folding", 1.5, 1.0) + random.uniform(-0.3, 1.2), -1.2, 1.0)
-    shape = profile * np.exp(0.24 * massifs + (0.2 + 0.24 * folding) * folds * (1.3 - profile))
+    shape = profile * np.exp(0.24 * massifs + (0.24 + 0.2 * folding) * folds * (1.3 - profile))
 
     # Ahead of the front the plains are rucked into long ridges, and sink under its weight.
     ahead = ramp(across, -2.1, -1.2) * ramp(across, -0.75, -1.0) * present
@@ -107,7 +109,7 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     crust.relief = np.maximum(crust.relief, relief) + 0.2 * np.minimum(crust.relief, relief)
     crust.uplift = np.maximum(crust.uplift, (1 - 0.8 * belt.age) * ramp(shape, 0.01, 0.3) * (1 - basin))
     crust.hardness += share * (
-        (0.16 + 0.22 * folding) * ramp(folds, -0.2, 1.2) * ramp(shape, 0.02, 0.1) - crust.hardness
+        (0.24 + 0.16 * folding) * ramp(folds, -0.2, 1.2) * ramp(shape, 0.02, 0.1) - crust.hardness
     )
 
 

@@ -76,9 +76,9 @@ def _add_structures(crust: Crust, drawn: Sequence[Belt] | None) -> None:
     for middle in (np.arange(repeats) + 0.5) / repeats - 0.5 + random.uniform(-0.12, 0.12, repeats) / repeats:
         aside = random.choice([-1, 1]) / repeats
         if setting == "belt":
-            belts += [belt(middle, 1.5, 105, 4300), belt(middle + 0.36 * aside, 0.5, 50, 1700, random.uniform(0, 0.7))]
+            belts += [belt(middle, 1.5, 115, 4300), belt(middle + 0.36 * aside, 0.5, 50, 1700, random.uniform(0, 0.7))]
         elif setting == "ranges":
-            steps = (-0.2, 0.8, 62, 3900), (0.0, 1.3, 70, 4000), (0.2, 0.6, 42, 3000)
+            steps = (-0.17, 0.8, 66, 3900), (0.0, 1.3, 78, 4000), (0.17, 0.6, 42, 3000)
             belts += [belt(middle + offset * aside, *others) for offset, *others in steps]
         else:
             belts += [belt(middle, 1.3, 115, 1250, 0.9), belt(middle + 0.33 * aside, 0.6, 45, 1600, 0.35)]
