@@ -106,7 +106,7 @@ def classify(heights: Samples, water: Samples, grid: Grid, detail: DetailParamet
     bare = ramp(rocky, -0.1, 0.4)
     rock_nearby = 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
     streams = (area > _STREAM_CELLS * cell * grid.cell_north) & (wet < 0.5)
-    level = ((land.own_slope < _STEEPEST_FLOOR) & (land.bulge < 0.1)) | (wet > 0.5)
+    level = ((land.own_slope < _STEEPEST_FLOOR) & (land.bulge < 0.1) & detail.gentle_floors) | (wet > 0.5)
     ground = _ground(land, rocky, level | streams, wide)
     laid = Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide)
     following = drainage.following()

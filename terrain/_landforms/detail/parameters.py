@@ -24,3 +24,5 @@ class DetailParameters:
     """Whether the land below is a real place's, whose shapes are not to be moved or rounded."""
     elevation: tuple[float, float] | None = None
     """The lowest and highest ground of the whole land, where only a part of it is refined."""
+    gentle_floors: bool = True
+    """Whether any gentle hollow is a valley floor. `refine` has made those already."""

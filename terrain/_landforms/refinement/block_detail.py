@@ -32,7 +32,7 @@ _BESIDE_STREAMS = 0.04, 0.35
 _ROCK_SLOPES = 1.35, 1.9
 _SCREE_SLOPES = 1.05, 1.45
 """For a view from afar: the gradient plus the share of the highest altitude, where each begins and is complete."""
-_HILL_SLOPES, _ROUGHNESS = (0.01, 0.16), (0.3, 0.85)
+_HILL_SLOPES, _ROUGHNESS = (0.01, 0.16), (0.65, 0.9)
 """Plains are smoother than hills: the gradients of each, and the factors on their roughness."""
 _PRODUCTS = ("rock", "scree", "sediment", "wear")
 
@@ -52,7 +52,7 @@ class BlockDetailed(Surface):
         self.below, self._refined, self._grid = below, refined, refined.level(refined.deepest)
         low, high = below.bounds(refined.grid)
         self._elevation = low if detail.sea_level is None else max(low, detail.sea_level), high
-        self._detail = replace(detail, elevation=self._elevation, measured=False)
+        self._detail = replace(detail, elevation=self._elevation, measured=False, gentle_floors=False)
         self._blocks: BlockCache[_DetailedBlock] = BlockCache(_BLOCKS_KEPT)
 
     def heights(self, window: Window) -> Samples:

@@ -3,15 +3,14 @@
 import numpy as np
 from scipy import ndimage
 
-from terrain._core.grid import Grid, Samples
+from terrain._core.grid import Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.surface import Surface, evaluate
-from terrain._core.varying import local
 from terrain._landforms.filters import slope_of
 from terrain._landforms.hydrology.drainage import Indices
 from terrain._landforms.hydrology.flooding import exits
 from terrain._landforms.hydrology.routing import route
-from terrain._landforms.refinement.dissection import RefineParameters
+from terrain._landforms.refinement.dissection import RefineParameters, yields_on
 from terrain._landforms.refinement.thalwegs import Thalwegs, bank_height
 from terrain._landforms.refinement.tracing import VALLEY_CELLS, Flow, single_file, trace
 from terrain._landforms.water.guidance import guide
@@ -25,16 +24,14 @@ _BELOW_THE_MEAN = 0.12
 def great_rivers(land: Surface, grid: Grid, parameters: RefineParameters) -> tuple[Thalwegs, list[Pool]]:
     routing, heights = RoutingGrid(grid, False), evaluate(land, grid.whole)
     pools = _pools(land, heights, routing)
-    still = np.full(grid.shape, -np.inf if parameters.sea_level is None else parameters.sea_level, np.float32)
-    for pool in pools:
-        pool.flood(grid.whole, still)
+    still = still_water(grid.whole, pools, parameters.sea_level)
     outlets = np.zeros(grid.shape, bool)
     outlets.flat[exits(heights, grid, parameters.sea_level)] = True
     guidance, spacing = guide(heights, routing, (), ()), (grid.cell_size, grid.cell_north)
     drainage = single_file(route(heights, guidance.ranks, outlets, guidance.forced, spacing, False)[1], outlets)
 
     areas, cell_area = drainage.area(grid, spread=0.0), np.float32(grid.cell_size * grid.cell_north)
-    yields = drainage.gathered(np.broadcast_to(local(parameters.runoff, grid.whole) * cell_area, grid.shape), 0.0)
+    yields = drainage.gathered(yields_on(grid.whole, parameters.runoff), 0.0)
     chosen, drowned = areas >= VALLEY_CELLS * cell_area, heights < still
     floors = heights - _BELOW_THE_MEAN * grid.cell_size * slope_of(heights, grid) - bank_height(yields)
     levels = np.where(chosen, np.maximum(floors, still), np.inf).astype(np.float32)
@@ -43,6 +40,14 @@ def great_rivers(land: Surface, grid: Grid, parameters: RefineParameters) -> tup
     levels = drainage.backed_up(np.where(drowned, still, np.where(chosen, levels, heights)), 0.0)
     flow = Flow(grid.whole.east + 1j * grid.whole.north, levels, areas, yields)
     return trace(drainage, flow, chosen, grid.whole, parameters.seed), pools
+
+
+def still_water(window: Window, pools: list[Pool], sea_level: float | None) -> Samples:
+    """The level up to which ground would be under a lake or the sea, or minus infinity."""
+    levels = np.full(window.shape, -np.inf if sea_level is None else sea_level, np.float32)
+    for pool in pools:
+        pool.flood(window, levels)
+    return levels
 
 
 def _pools(land: Surface, heights: Samples, routing: RoutingGrid) -> list[Pool]:

@@ -12,7 +12,7 @@ from terrain._core.resampling import covering, resampled
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.refinement.blocks import Block, BlockCache, blended, blocks_near
 from terrain._landforms.refinement.dissection import FADE, MARGIN, SIDE, Dissected, RefineParameters, dissect
-from terrain._landforms.refinement.great_rivers import great_rivers
+from terrain._landforms.refinement.great_rivers import great_rivers, still_water
 from terrain._landforms.refinement.thalwegs import Thalwegs
 from terrain._landforms.refinement.tracing import VALLEY_CELLS
 
@@ -87,9 +87,7 @@ class RefinedLand(Surface):
         def compute() -> Dissected:
             window = block.padded(MARGIN)
             coarse = resampled(partial(self._heights, depth - 1), self.level(depth - 1), window)
-            still = np.full(window.shape, -np.inf, np.float32)
-            for pool in self.pools:
-                pool.flood(window, still)
+            still = still_water(window, self.pools, self.parameters.sea_level)
             return dissect(block, coarse, still, self.thalwegs(window, depth - 1), self.parameters)
 
         return self._blocks.get(block, compute)

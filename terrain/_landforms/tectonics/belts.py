@@ -24,6 +24,8 @@ _WIDEST_FOLD = 10.0
 """Kilometres."""
 _FORELAND_DEPTH = 0.6
 """The share of their height that plains lose under the weight of a belt."""
+_SWELL = 0.16
+"""The share of a belt's height that is a broad swell of the crust, reaching beyond its foothills."""
 _BASIN_FLOOR = 0.22
 """Of a basin within a belt, as a share of the summit's height."""
 
@@ -104,12 +106,14 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     # Many summits come near the highest, and an old belt's are planed to one level.
     evenness = 1.4 + 1.2 * belt.age
     shape = np.tanh(evenness * shape / shape.max()) / np.float32(np.tanh(evenness))
+    shape = (1 - _SWELL) * shape + _SWELL * blurred(profile, crust.grid, 0.3 * belt.width) / 0.6 * (1 - 0.5 * basin)
+    shape /= shape.max()
     relief = shape * max(belt.summit - float(crust.lowland.flat[shape.argmax()]), 0)
     share = relief / (relief + np.maximum(crust.relief, 0) + 1)
     crust.relief = np.maximum(crust.relief, relief) + 0.2 * np.minimum(crust.relief, relief)
-    crust.uplift = np.maximum(crust.uplift, (1 - 0.8 * belt.age) * ramp(shape, 0.01, 0.3) * (1 - basin))
+    crust.uplift = np.maximum(crust.uplift, (1 - 0.8 * belt.age) * ramp(shape, 0.05, 0.36) * (1 - basin))
     crust.hardness += share * (
-        (0.24 + 0.16 * folding) * ramp(folds, -0.2, 1.2) * ramp(shape, 0.02, 0.1) - crust.hardness
+        (0.24 + 0.16 * folding) * ramp(folds, -0.2, 1.2) * ramp(shape, 0.06, 0.16) - crust.hardness
     )
 
 
@@ -123,9 +127,9 @@ def open_rift(crust: Crust, path: Doubles) -> None:
     # The higher shoulder changes sides along the rift.
     sides = 1 + 0.7 * np.tanh(np.sign(across) * place.stretched(derive(crust.seed, "rift"), 90 * crust.km, 1, 1.2))
     shoulders = np.exp(-np.maximum(np.abs(across) - 1.2, 0) / 1.5) * ramp(np.abs(across), 0.9, 1.3) * present * sides
-    crust.relief = (crust.relief + crust.tallness * random.uniform(500, 1000) * shoulders) * (1 - 0.88 * floor)
-    crust.lowland *= 1 - 0.4 * floor
-    crust.uplift = np.maximum(crust.uplift, 0.75 * ramp(shoulders, 0.1, 0.8)) * (1 - floor)
+    crust.relief = (crust.relief + crust.tallness * random.uniform(500, 1000) * shoulders) * (1 - 0.75 * floor)
+    crust.lowland *= 1 - 0.2 * floor
+    crust.uplift = np.maximum(crust.uplift, 0.75 * ramp(shoulders, 0.1, 0.8)) * (1 - 0.7 * floor)
     crust.hardness *= 1 - floor
 
 

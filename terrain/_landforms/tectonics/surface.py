@@ -59,9 +59,9 @@ def _add_structures(crust: Crust, drawn: Sequence[Belt] | None) -> None:
     setting, strike = random.choice(["belt", "ranges", "old"], p=[0.5, 0.3, 0.2]), random.uniform(0, 2 * np.pi)
     repeats = max(round(crust.span / (400 * crust.km)), 1)
     provinces.raise_hills(crust)
-    for number in range(repeats**2 * (1 + (setting == "old"))):
+    for number in range(repeats**2):
         if drawn is None and random.random() < 0.35:
-            provinces.raise_upland(crust, number, random.uniform(700, 1300), edge=4)
+            provinces.raise_upland(crust, number, random.uniform(600, 1100) * (0.6 if setting == "old" else 1), edge=4)
         else:
             provinces.raise_upland(crust, number, random.uniform(300, 650), edge=22)
 
@@ -81,7 +81,7 @@ def _add_structures(crust: Crust, drawn: Sequence[Belt] | None) -> None:
             steps = (-0.17, 0.8, 66, 3900), (0.0, 1.3, 78, 4000), (0.17, 0.6, 42, 3000)
             belts += [belt(middle + offset * aside, *others) for offset, *others in steps]
         else:
-            belts += [belt(middle, 1.3, 115, 1250, 0.9), belt(middle + 0.33 * aside, 0.6, 45, 1600, 0.35)]
+            belts += [belt(middle, 1.3, 115, 1300, 0.75), belt(middle + 0.3 * aside, 0.8, 55, 1900, 0.3)]
     for number, each in enumerate(belts if drawn is None else drawn):
         raise_belt(crust, each, number)
     if drawn is None and random.random() < (0.2 if setting == "belt" else 0.55):
