@@ -6,17 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
-from terrain._core.varying import Varying, local, typical
+from terrain._core.varying import Varying, greatest, local, typical
 from terrain._landforms.filters import blurred, noise, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid, closed, surrounded
 from terrain._landforms.snow.sliding import holding, slid
 
 HOLDING_SLOPES = 33.0, 55.0
 """Degrees up to which a slope keeps all its snow, and from which it keeps none."""
-_RUNOUT_SLOPES = 8.0, 32.0
+_RUNOUT_SLOPES = 12.0, 32.0
 """Degrees at which avalanches stop, and from which they lose nothing."""
-_AVALANCHE_LOAD = 16.0
-"""The deepest that they pile snow in their tracks before it fans out, in falls."""
+_FAN_DEPTH = 2.0
+"""In falls. What an avalanche leaves beyond this spreads further."""
+_SMOOTHING = 2.5
+"""Depths over which snow lies evenly. If its depth changed faster, it would make ridges and steps of its own."""
+_WARM_AIR = 0.3
+"""The share of the melt that does not need the sun."""
+_F = np.float32
 _FETCH = 40.0
 """Depths of snow over which the wind moves it."""
 _SCOUR = 4.0
@@ -44,21 +49,27 @@ class SnowParameters:
 
 def snowpack(heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
     """Metres of snow, which are negative where the sun could have melted more than there was."""
-    depth = local(snow.depth, grid.whole)
-    fallen = _drifted((1 + snow.melt) * depth, heights, grid, snow)
-    slope = slope_of(heights, grid)
-    capacity = holding(slope, *HOLDING_SLOPES) * 1.5 + _AVALANCHE_LOAD * holding(slope, *_RUNOUT_SLOPES)
-    lying = slid(fallen, (1 + snow.melt) * depth * capacity, heights, grid)
-    # Avalanches fan out as they stop.
-    kept = np.minimum(lying, fallen)
-    lying = kept + blurred(lying - kept, grid, 2 * grid.cell_size)
+    depth, smoothing = local(snow.depth, grid.whole), _SMOOTHING * greatest(snow.depth)
+    heights = blurred(heights, grid, smoothing)
+    fallen, slope = _drifted(depth, heights, grid, snow), slope_of(heights, grid)
+    held = holding(slope, *HOLDING_SLOPES)
+    lying = _avalanched(fallen, depth * held, slope, heights, grid, smoothing)
     melt = snow.melt
     if snow.snow_line is not None:
         below = (local(snow.snow_line, grid.whole) - heights) / (_THAW * max(float(np.ptp(heights)), 1))
         melt = np.maximum(melt + 1 + below, melt)
-    if not np.any(melt):
-        return lying
-    return lying - depth * melt * (0.3 + 0.7 * sunshine(heights, grid, snow.sun))
+    if np.any(melt):
+        lying += depth * (snow.melt * held - melt * (_WARM_AIR + (1 - _WARM_AIR) * sunshine(heights, grid, snow.sun)))
+    return blurred(lying, grid, smoothing)
+
+
+def _avalanched(fallen: Samples, held: Samples, slope: Samples, heights: Samples, grid: Grid, width: float) -> Samples:
+    """Avalanches run in single file, so what they leave is fanned out afterwards, and the deepest of it most widely."""
+    lying = slid(fallen, 1.5 * held / (1 - holding(slope, *_RUNOUT_SLOPES) + _F(1e-6)), heights, grid)
+    kept, width = np.minimum(lying, fallen), max(2 * width, 2 * grid.cell_size)
+    debris = blurred(lying - kept, grid, width)
+    near = np.minimum(debris, _FAN_DEPTH * held)
+    return kept + near + blurred(debris - near, grid, 3 * width)
 
 
 def _drifted(fallen: Samples | float, heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:

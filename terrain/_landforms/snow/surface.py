@@ -14,15 +14,17 @@ from terrain._landforms.filters import ramp
 from terrain._landforms.mantle import Mantle
 from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
 from terrain._landforms.snow.sliding import holding
-from terrain._landforms.snow.snowpack import HOLDING_SLOPES, SnowParameters, snowpack
+from terrain._landforms.snow.snowpack import SnowParameters, snowpack
 from terrain._maths.octaves.field import OctaveField
 
 # Lengths in depths of snow.
-_SMOOTHING = 1.6
+_SMOOTHING = 1.3
 """The deviation of the blur by which snow evens out the ground."""
 _CORNICE_LENGTH, _CORNICE_DEPTH = 4.0, 2.5
 """How far a cornice reaches out from its crest, and the most that it adds."""
 _SASTRUGI_LENGTH, _SASTRUGI_HEIGHT = 7.0, 0.07
+_CLINGING_SLOPES = 42.0, 65.0
+"""Degrees at which a small face begins to show through, and is bare."""
 _FRONT = 1.5
 """The gradient of a cornice's face."""
 _WIDEST = 24
@@ -50,15 +52,17 @@ class Snowed(Mantle):
         cells = np.array([grid.cell_north, grid.cell_size])
         deviations = np.minimum(_SMOOTHING * self._depth / cells, _WIDEST / 3)
         length = min(max(_CORNICE_LENGTH * self._depth, 1.2 * cells.min()), _WIDEST * cells.min())
-        halo = int(3 * deviations.max() + 1) + int(2.5 * length / cells.min()) + 2
+        blur = int(3 * deviations.max() + 1)
+        halo = blur + max(blur, int(2.5 * length / cells.min())) + 2
         wide = self._ground(window, halo)
         even = ndimage.gaussian_filter(wide, deviations, mode="nearest", truncate=3)
         inner = (slice(halo, -halo),) * 2
         ground, pack = wide[inner], self._pack.heights(window)
         most = _F(local(snow.depth, window))
 
-        south, east = (rise[inner] for rise in np.gradient(even, *cells.astype(np.float32)))
-        held = holding(np.sqrt(south * south + east * east), HOLDING_SLOPES[0] + 7, HOLDING_SLOPES[1] + 5)
+        south, east = np.gradient(even, *cells.astype(np.float32))
+        held = holding(np.sqrt(south * south + east * east), *_CLINGING_SLOPES)
+        held = ndimage.gaussian_filter(held, deviations, mode="nearest", truncate=3)[inner] ** 2
         depth = (pack + np.clip(even[inner] - ground, -2 * most, np.maximum(pack, 0))) * held
         if snow.drift:
             shelf = _cornices(even, halo, cells, snow.wind, length)
