@@ -9,8 +9,8 @@ from PIL import Image, ImageDraw
 import terrain
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-LANDFORMS = "mountains", "hills", "plain", "marsh", "mesas", "canyons", "badlands", "volcanic"
-WIDTH, HEIGHT, COLUMNS = 400, 260, 4
+LANDFORMS = "mountains", "hills", "plain", "marsh", "mesas", "canyons", "badlands", "volcanic", "dunes", "karst"
+WIDTH, HEIGHT, COLUMNS = 320, 230, 5
 
 if __name__ == "__main__":
     scene = tomllib.loads(re.findall(r"(?s)```toml\n(.*?)```", (DOCS / "regions.md").read_text("utf-8"))[0])

@@ -147,7 +147,7 @@ def _star(sites: Sites) -> Ridges:
 FORMS: dict[FormName, Form] = {
     "transverse": Form(_transverse, 30, 10, 56, 1.45, 0.2, 0.13),
     "barchan": Form(_barchan, 15, 18, 26, 1.7, -0.04, 0),
-    "linear": Form(_linear, 13, 100, 124, 0.6, 0.05, 0.16),
+    "linear": Form(_linear, 13, 100, 124, 0.6, 0.05, 0.1),
     "star": Form(_star, 10, 9, 20, 0.6, 0.06, 0.1),
 }
 SMALL = replace(FORMS["transverse"], ridges=partial(_transverse, nodes=65))

@@ -25,6 +25,8 @@ _CORNICE_LENGTH, _CORNICE_DEPTH = 4.0, 2.5
 _SASTRUGI_LENGTH, _SASTRUGI_HEIGHT = 7.0, 0.07
 _CLINGING_SLOPES = 42.0, 65.0
 """Degrees at which a small face begins to show through, and is bare."""
+_SHED = 0.6
+"""Depths that such a face loses besides, so that no film is left to whiten it."""
 _FRONT = 1.5
 """The gradient of a cornice's face."""
 _WIDEST = 24
@@ -63,14 +65,15 @@ class Snowed(Mantle):
         south, east = np.gradient(even, *cells.astype(np.float32))
         held = holding(np.sqrt(south * south + east * east), *_CLINGING_SLOPES)
         held = ndimage.gaussian_filter(held, deviations, mode="nearest", truncate=3)[inner] ** 2
-        depth = (pack + np.clip(even[inner] - ground, -2 * most, np.maximum(pack, 0))) * held
+        lying = np.maximum(pack, 0)
+        depth = (pack + np.clip(even[inner] - ground, -0.8 * lying, lying)) * held
         if snow.drift:
             shelf = _cornices(even, halo, cells, snow.wind, length)
             limit = min(snow.drift, 1.5) * _CORNICE_DEPTH * np.clip(pack + 0.5 * most, 0, most) + _F(1e-6)
             depth += limit * shelf / np.sqrt(limit * limit + shelf * shelf)
             if cells.max() < self._sastrugi.wavelength:
                 depth *= 1 + (2 * _SASTRUGI_HEIGHT * snow.drift) * self._sastrugi.at(window, 1.0)
-        depth = np.maximum(depth, 0) * self._open(window, ground)
+        depth = np.maximum(depth - _SHED * most * (1 - held) ** 2, 0) * self._open(window, ground)
         return ground + depth, ramp(depth, 0, _COVERING), depth
 
     def _ground(self, window: Window, halo: int) -> Samples:

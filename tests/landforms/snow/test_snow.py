@@ -58,6 +58,14 @@ def test_the_depth_may_vary_or_be_nothing():
     assert not depth(lambda x, y: 0.01 * y, depth=0, drift=1, melt=1).any()
 
 
+def test_avalanches_leave_no_ridge_down_a_gully():
+    land, _ = on_ground(
+        lambda x, y: 1.6 * np.maximum(y - 150, 0) + 0.1 * y + 0.3 * np.abs(x - 128), STILL, extent=256.0
+    )
+    snow = land.map("snow_depth")
+    assert snow.max() > 4 and np.abs(np.diff(snow, axis=1)).max() / land.cell_size < 0.3
+
+
 def test_windows_and_tiles():
     step = {"kind": "snow", "wind": 200, "resolution": 65}
     steps = [{"kind": "fbm", "elevation": [0, 60]}, step]
