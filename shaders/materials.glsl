@@ -232,7 +232,9 @@ Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, Palette pale
 
     // Snow lies in the hollows and on the ledges of the rock.
     float snow = patches(splat.snow, d.jut + d.fray + 0.8 * (normal.z - normalize(normal + tilt).z), 0.09);
-    Coat white = with_variants(Coat(snow_colour, SNOW_SLOT), palette, 0.8 + 0.4 * d.fine.b, d.speckle + d.fray);
+    // On ice, dryness is paleness, and is 0 in a crevasse.
+    float glaze = (0.8 + 0.4 * d.fine.b) * (0.2 + 1.15 * splat.dryness);
+    Coat white = with_variants(Coat(snow_colour, SNOW_SLOT), palette, glaze, d.speckle + d.fray);
     coat = mixed(mixed(coat, white, snow, 0.5), paint, painted, 0.5);
     snow *= bare;
     tilt = mix(tilt, distant * (0.2 * d.bumps + 0.4 * ribs) + 0.15 * vec3(d.middle.xy - d.tiny.yx, 0.0), snow);

@@ -39,7 +39,7 @@ MATERIALS: dict[str, Material] = {
     "snow": Material("Snow.", "snow", 8, 0.45, channel="blue"),
     "sand": Material("Sand of beaches, bars and deserts.", "ripples", 4, 0.85),
     "glacier_ice": Material(
-        "Bare glacier ice.", "ice", 16, 0.25, "9fb9c8", "snow", {"ice": (0.5, ANY)}, by_product="ice",
+        "Bare glacier ice.", "ice", 16, 0.25, "b0bcc2", "snow", {"ice": (0.5, ANY)}, by_product="ice",
     ),
     "bog": Material(
         "Wet peat and sedge.", "mud", 4, 0.5, "4a502d", "grass",

@@ -11,22 +11,24 @@ from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.randomness import generator
 from terrain._core.raster import Raster
-from terrain._landforms.filters import blurred, ramp
+from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.glaciers.simulation import Glaciers
 from terrain._landforms.periodic_grid import PeriodicGrid
 
 EAST, SOUTH, ALONG_EAST, ALONG_SOUTH, LENGTH, WIDTH, BEND = range(7)
 """A crack's columns. The length and width are from its middle, and the bend is its tips' offset, in metres."""
-_LENGTH, _WIDTH = 0.17, 0.009
+_LENGTH, _WIDTH = 0.2, 0.011
 """Of a typical crack, in thickness scales."""
-_OPEN = 0.26
+_OPEN = 0.3
 """The share of the most stretched ice that is open."""
 _DEPTH, _DEEPEST = 2.4, 30.0
 """In half widths, and in metres: deeper ice flows shut."""
-_STRETCHED = 0.5, 0.93
+_STRETCHED = 0.3, 0.85
 """The quantiles of the stretching rate at which cracks begin, and are densest."""
 _SHEAR = 0.4
 """How much shear counts beside spreading. At 1, the rate would be the greater principal one."""
+_PATCHINESS = 0.5
+"""Bumps of the bed that the simulation does not see make the rate uneven."""
 _MOST = 60000
 
 
@@ -36,8 +38,9 @@ class Crevasses:
         rate, cosine, sine = stretching(glaciers, grid)
         thick = ramp(ice, 0.04 * scale, 0.09 * scale)
         low, high = np.quantile(rate[thick > 0], _STRETCHED) if thick.any() else (0, 0)
+        rate *= np.exp(_PATCHINESS * noise(grid, seed, "crevasse fields", 0.8 * scale, 1.0))
         # Snow bridges most of them above the snow line.
-        chance = ramp(rate, float(low), float(high) + 1e-6) * thick * (0.35 + 0.65 * ramp(glaciers.warmth, -0.08, 0))
+        chance = ramp(rate, float(low), float(high) + 1e-6) * thick * (0.25 + 0.75 * ramp(glaciers.warmth, -0.08, 0))
         chance *= amount * _OPEN * grid.cell_size * grid.cell_north / (3 * _LENGTH * _WIDTH * scale**2)
         chance *= min(_MOST / (float(chance.sum()) + 1), 1)
         cells = np.repeat(np.arange(chance.size), random.poisson(chance.ravel()))

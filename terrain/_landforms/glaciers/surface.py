@@ -23,7 +23,7 @@ _THINNEST = 0.02
 """Thinner ice is only a film of snow on its way down a slope."""
 _LIP = 0.014
 """The height of the rounded wall in which ice ends."""
-_HUMMOCK_LENGTH, _HUMMOCK_HEIGHT = 0.09, 0.0009
+_HUMMOCK_LENGTH, _HUMMOCK_HEIGHT = 0.09, 0.0014
 _RUBBLE_HEIGHT = 0.008
 """Rubble shades the ice, which is left standing as a ridge."""
 
@@ -59,7 +59,7 @@ class Glaciated(Mantle):
         rubble = self._rubble(window, ice, warmth, rough)
         depth, opened = self._crevasses.at(window, rough)
         relief = scale * (_LIP * melting + _RUBBLE_HEIGHT * rubble)
-        relief += (scale * _HUMMOCK_HEIGHT) * rough * (0.15 + 0.6 * melting + 1.2 * rubble)
+        relief += (scale * _HUMMOCK_HEIGHT) * rough * (0.15 + 0.6 * melting + 1.5 * rubble)
         ice += relief * ice / (ice + 0.5 * _LIP * scale)
         ice -= np.minimum(depth, 0.8 * ice)
         covered = ramp(ice, 0, 0.003 * scale)
@@ -69,7 +69,7 @@ class Glaciated(Mantle):
             off = ice <= 0
             heights += off * ridge * ramp(self._most.heights(window), 0.05 * scale, -_THINNEST * scale)
             moraine += (1 - covered) * bare
-        return heights, covered, np.maximum(ice, 0), covered * (1 - melting), covered * opened, moraine
+        return heights, covered, np.maximum(ice, 0), covered * (1 - melting) * (1 - opened), covered * opened, moraine
 
     def _rubble(self, window: Window, ice: Samples, warmth: Samples, rough: Samples) -> Samples:
         """Stones are buried above the snow line. Below it they melt out, and gather at the margins and the snout."""

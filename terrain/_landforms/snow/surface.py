@@ -85,10 +85,10 @@ class Snowed(Mantle):
         )
 
     def _open(self, window: Window, ground: Samples) -> Samples:
-        """0 on water and on roads."""
+        """0 on water and roads, and in crevasses."""
         sea_level = self._snow.sea_level
         share = np.ones_like(ground) if sea_level is None else ramp(ground - _F(sea_level), 0, 1 + 2 * self._depth)
-        for name, full in (("lake", 0.02), ("sea", 0.02), ("bed", 1), ("road", 1)):
+        for name, full in (("lake", 0.02), ("sea", 0.02), ("bed", 1), ("road", 1), ("crevasse", 0.5)):
             if (values := self.below.by_product(name, window)) is not None:
                 share *= ramp(values, full, 0)
         return share
