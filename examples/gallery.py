@@ -16,7 +16,20 @@ EYES = {
     "moon": {"eye": "auto"},
 }
 """The scenes of a level's size, and where to stand in each."""
-ORDER = (*EYES, "alps", "fjord", "island", "canyon", "volcano", "hills", "sketch", "dunes", "skerries", "srmbm")
+ORDER = (
+    *EYES,
+    "alps",
+    "glacier",
+    "fjord",
+    "island",
+    "canyon",
+    "volcano",
+    "hills",
+    "sketch",
+    "dunes",
+    "skerries",
+    "srmbm",
+)
 ON_THE_README = ("alps", "valley-eye")
 
 INTRODUCTION = """# Gallery

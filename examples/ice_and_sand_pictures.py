@@ -23,7 +23,10 @@ def level(extent: float, *steps: dict[str, Any], **render: Any) -> terrain.Lands
 def ice() -> Iterator[np.ndarray]:
     land = terrain.build("glacier")
     yield land.render(resolution=WIDE)
-    yield land.render(resolution=WIDE, eye=(6300, 4300), look_at=(5000, 8000))
+    above = float(land.heights[1330, 1040]) + 190
+    yield land.render(
+        resolution=WIDE, camera=(6200, 4080, above), look_at=(5850, 5700), sun_azimuth=120, sun_elevation=30
+    )
 
 
 def snow() -> Iterator[np.ndarray]:

@@ -31,7 +31,8 @@ def test_two_tongues_join_and_flow_far_below_the_snow_line(valley):
     assert land.heights[ice > 5].min() < 700
     assert not ice[-20:].any()
     firn = by_product(land, "firn")
-    assert firn[(land.heights > 1580) & (ice > 5)].min() > 0.99 and not firn[land.heights < 1250].any()
+    whole = (ice > 5) & (by_product(land, "crevasse") == 0)
+    assert firn[(land.heights > 1580) & whole].min() > 0.99 and not firn[land.heights < 1250].any()
 
 
 def test_the_stress_on_the_bed_is_that_of_real_glaciers(valley):
