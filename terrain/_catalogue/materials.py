@@ -54,6 +54,8 @@ MATERIALS: dict[str, Material] = {
         "Rounded gravel of dry washes.", "stones", 2, 0.8, "a8977c", "sand",
         {"wash": (0.4, ANY), "shore": (-ANY, 0.7)},
     ),
+    "sandstone": Material("Red, bedded desert rock.", "rock", 12, 0.85, "8f684c", "rock", {"desert": (0.5, ANY)}),
+    "talus": Material("Fallen stones of the desert.", "stones", 5, 0.85, "856148", "scree", {"desert": (0.5, ANY)}),
     "hardpan": Material(
         "Baked, cracked desert soil.", "cracks", 4, 0.9, "a88860", "sand",
         {"humidity": (0.1, 0.6), "shore": (-ANY, 0.3)},

@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
-Factor = Literal["temperature", "humidity", "wetness", "exposure", "slope", "coast", "shore", "wash", "ice"]
+Factor = Literal["temperature", "humidity", "desert", "wetness", "exposure", "slope", "coast", "shore", "wash", "ice"]
 """
 - `temperature`: the year's mean in °C.
 - `humidity`: rain over potential evaporation. Deserts are below 0.2, steppes below 0.65 and rain forests above 1.5.
+- `desert`: 1 in warm, dry land, and in a region whose climate is `desert`.
 - `wetness`: from 0 to 1 beside fresh water and on waterlogged flats.
 - `exposure`: from 0 in shady hollows to 1 on sunny or high ridges.
 - `slope`: the gradient.
@@ -25,6 +26,7 @@ ANY = math.inf
 MARGINS: dict[Factor, float] = {
     "temperature": 1.2,
     "humidity": 0.045,
+    "desert": 0.2,
     "wetness": 0.08,
     "exposure": 0.08,
     "slope": 0.04,

@@ -80,6 +80,8 @@ def test_materials_follow_the_climate_and_sum_to_one(ridge):
     assert together.sum(axis=-1) == pytest.approx(1, abs=1e-5)
     assert ridge.map("snow")[RIDGE > 1080].mean() > 0.8 and not ridge.map("snow")[RIDGE < 550].any()
     assert ridge.map("forest")[EAST < 0.35].mean() > 0.4 and ridge.map("forest")[EAST > 0.7].mean() < 0.02
+    red = ridge.map("sandstone") + ridge.map("talus")
+    assert red[(EAST > 0.7) & (EAST < 0.85)].mean() > 0.5 and not red[EAST < 0.45].any()
     desert = ridge.map("hardpan") + ridge.map("sand")
     assert desert[EAST > 0.87].mean() > 0.7 and desert[EAST < 0.4].mean() < 0.01
 

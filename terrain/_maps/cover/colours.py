@@ -45,6 +45,9 @@ class Colours:
     def of_material(self, name: str) -> Colour:
         """With its grain: the beds of rock, and grass that dries on ridges."""
         if colour := MATERIALS[name].colour:
+            if MATERIALS[name].variant_of == "rock":
+                beds = zip(linear(colour), self.of_material("rock"), self._middle_tone("rock"), strict=True)
+                return tuple(own * bed / middle for own, bed, middle in beds)
             return tuple(linear(colour)[:, None, None] * (1 + _VARIANT_GRAIN * (self._ground.dryness - 0.5)))
         if (second := self.second_tone(name)) is None:
             return self.of_climate(name)

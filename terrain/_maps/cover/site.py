@@ -172,7 +172,10 @@ class SiteFactors:
         wash = ramp(self.wash, 0.4, 0.9) if bed is None else bed
         banks = self.riverside * np.clip(0.72 + 0.2 * self.noise("banks", _MOTTLE, 0.6), 0, 1)
         fen = self.marsh * (0.7 + 0.13 * self.noise("fen", _MOTTLE, 0.6) + 0.2 * self.riverside)
+        named = self.climate.regions
+        parched = ramp(humidity, 0.55, 0.25) * ramp(temperature, 6, 14) * (1 - sum(named.values()))
         return known | {
+            "desert": parched + named.get("desert", 0),
             "temperature": temperature,
             "humidity": humidity,
             "wetness": np.maximum.reduce([banks, fen, 0.75 * waterlogged]),
