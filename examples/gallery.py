@@ -10,6 +10,7 @@ import terrain
 ROOT = Path(__file__).resolve().parent.parent
 EYES = {
     "valley": {"eye": (526, 1279), "look_at": (1400, 1540, 130), "sun_azimuth": 185, "sun_elevation": 24},
+    "isle": {"eye": "auto"},
     "cove": {"eye": "auto", "sun_azimuth": 170},
     "mesas": {"eye": "auto"},
     "badlands": {"eye": "auto"},
