@@ -174,7 +174,8 @@ class SiteFactors:
         fen = self.marsh * (0.7 + 0.13 * self.noise("fen", _MOTTLE, 0.6) + 0.2 * self.riverside)
         named = self.climate.regions
         parched = ramp(humidity, 0.55, 0.25) * ramp(temperature, 6, 14) * (1 - sum(named.values()))
-        return known | {
+        return {
+            **known,
             "desert": parched + named.get("desert", 0),
             "temperature": temperature,
             "humidity": humidity,
