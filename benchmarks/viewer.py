@@ -9,12 +9,12 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from terrain._viewer.viewer import Viewer
 from timing import report
 
 from terrain._scene.files.template import write_new_scene
 from terrain._scene.sources import open_scene
 from terrain._viewer.editing.document import Document
-from terrain._viewer.viewer import Viewer
 
 # What is edited, a line of that step, the lines to put before it in turn, and the seconds allowed.
 EDITS = (

@@ -32,6 +32,8 @@ ORDER = (
     "srmbm",
 )
 ON_THE_README = ("alps", "valley-eye")
+THUMBNAIL = (416, 234)
+"""Pixels in the viewer's gallery, on a dense screen."""
 
 INTRODUCTION = """# Gallery
 
@@ -44,6 +46,9 @@ def draw(land: terrain.Landscape, picture: str, **settings: object) -> None:
     size = (1600, 900) if picture in ON_THE_README else (1120, 630)
     reduced = Image.fromarray(land.render(**settings)).resize(size, Image.Resampling.LANCZOS)
     reduced.save(ROOT / "docs" / "pictures" / f"{picture}.jpg", quality=80, optimize=True, progressive=True)
+    if (ROOT / "scenes" / f"{picture}.toml").exists():
+        thumbnail = reduced.resize(THUMBNAIL, Image.Resampling.LANCZOS)
+        thumbnail.save(ROOT / "scenes" / "thumbnails" / f"{picture}.jpg", quality=75, optimize=True)
 
 
 def flags(settings: dict[str, object]) -> str:

@@ -80,9 +80,11 @@ class SourceOptions:
         return Land.of(open_scene(self.source, size=size, seed=self.seed, overrides=changes, reading=reading))
 
 
-def takes_source(command: Callable[..., None]) -> Callable[..., None]:
+def takes_source(command: Callable[..., None], required: bool = True) -> Callable[..., None]:
     """Replace a command's first parameter, a `SourceOptions`, by the argument and options in it."""
     shared = list(inspect.signature(SourceOptions).parameters.values())
+    if not required:
+        shared[0] = shared[0].replace(default=None)
     own = list(inspect.signature(command).parameters.values())[1:]
     parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (shared[0], *own, *shared[1:])]
 

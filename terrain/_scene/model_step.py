@@ -34,10 +34,14 @@ class ModelStep(Step):
     def check(self, grid: Grid) -> None:
         self.model.check(grid.resized(self.resolution))
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"elevation": (0.0, DEFAULT_RELIEF * context.grid.extent)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         grid = context.grid
         surface = self.model.surface(grid.resized(self.resolution), context.seed)
-        return Rescaled(surface, surface.bounds(grid), self.elevation or (0.0, DEFAULT_RELIEF * grid.extent))
+        elevation = self.elevation or self.defaults_in_force(below, context)["elevation"]
+        return Rescaled(surface, surface.bounds(grid), elevation)
 
 
 _PLACEMENT = {key: field for key, field in ModelStep.model_fields.items() if key != "model"}

@@ -260,6 +260,7 @@ class Scene:
         contexts, natural, wraps = [], None, False
         maker = next((i for i, entry in enumerate(self.entries) if entry.kind == "regions" and entry.shared.enabled), 0)
         span = max(self.grid.extent, self.grid.extent_north)
+        turns = {index: turn for turn, index in enumerate(self.order)}
         local, running = local_edits(self.entries), [i for i in self.order if self.entries[i].shared.enabled]
         edits = local | {index for index in running if self.entries[index].step.moves_rivers}
         last_edits = {
@@ -267,7 +268,7 @@ class Scene:
         }
         last = finishing_step([entry.kind * entry.shared.enabled for entry in self.entries], self.regions)
         for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
-            step, name, rough = entry.step, entry.shared.name, index >= self.rough_from
+            step, name, rough = entry.step, entry.shared.name, turns[index] >= self.rough_from
             wraps |= entry.shared.enabled and entry.wraps
             ahead = self.entries[index + 1 :] if step.gives_way or step.looks_ahead else ()
             later = [other.step for other in ahead if other.shared.enabled]

@@ -94,6 +94,10 @@ class Step(Parameters):
     def apply(self, below: Surface, context: StepContext) -> Surface:
         """The step's surface, in metres. Whole-map work happens here, once."""
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        """What it chooses on this land for keys that are left out; None for one that varies. Must be quick."""
+        return {}
+
     def natural_grid(self, so_far: Grid | None) -> Grid | None:
         """The grid to use where the scene states none, such as an imported file's own."""
         return so_far

@@ -1,25 +1,24 @@
 """Keeping the stage abreast of the scene: its land, light and overlay, and the detail near the camera."""
 
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from terrain._core.declarations.parameters import plain_keys
 from terrain._core.grid import Doubles
 from terrain._render.draw_data import Scenery
 from terrain._scene.scene import Scene
-from terrain._viewer import controls
-from terrain._viewer.background.scene_builder import BuildRequest, Built, SceneBuilder, Sun
+from terrain._viewer.background.scene_builder import BuildRequest, Built, SceneBuilder, Sun, ground_of
 from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
+from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.progressive import ProgressiveRender, camera_of
+from terrain._viewer.editing import controls
 from terrain._viewer.editing.document import stamp
-from terrain._viewer.events import StatusMessages, explained
+from terrain._viewer.editing.items import Changes
+from terrain._viewer.messages import StatusMessages, explained
 from terrain._viewer.overlays import CHANGE, Overlay, overlay_names, overlay_of
-from terrain._viewer.progressive_render import ProgressiveRender, camera_of
 from terrain._viewer.steering import ORBIT, Steering
-from terrain._viewer.widgets.knobs import Changes
-
-if TYPE_CHECKING:
-    from terrain._render.opengl.stage import Stage
 
 _CAMERA = ("view", "azimuth", "pitch", "zoom", "field_of_view", "eye", "camera", "look_at", "exaggeration")
 _NEAR = 0.12
@@ -30,12 +29,14 @@ _STRIDE = 10.0
 
 class StageUpdater:
     def __init__(
-        self, stage: "Stage", progressive: ProgressiveRender, builder: SceneBuilder, messages: StatusMessages
+        self, stage: RemoteStage, progressive: ProgressiveRender, builder: SceneBuilder, messages: StatusMessages
     ) -> None:
         self.built: Built
         self.steering = Steering()
         self.error = ""
         """Why the scene's land could not be built."""
+        self.stopped = False
+        """Whether the user cancelled its build."""
         self.overlay: Overlay | None = None
         self.overlay_name: str | None = None
         self._stage, self._progressive, self._builder, self._messages = stage, progressive, builder, messages
@@ -65,8 +66,8 @@ class StageUpdater:
     def activity(self) -> str:
         """Empty when there is nothing left to compute."""
         if self._worker.busy:
-            return "Preview; adding detail…" if self._worker.previewed else "Building a preview…"
-        return "Drawing the overlay…" if self._overlays.busy else "Sharpening…" if self._detail_job.busy else ""
+            return "Adding detail" if self._worker.previewed else "Building a preview"
+        return "Drawing the overlay" if self._overlays.busy else "Sharpening" if self._detail_job.busy else ""
 
     def ask_for(self, scene: Scene, count: int | None, in_view: bool = False) -> None:
         """Start a build, unless this is the land of the last one. `in_view` says that the camera is already its own."""
@@ -78,22 +79,28 @@ class StageUpdater:
             self._framing = not in_view and (self._framing or reseeded or _lens(scene) != _lens(before))
             self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun))
             self._detail_job.cancel()
-            self.error = ""
+            self.error, self.stopped = "", False
         self._asked = count, subject
 
-    def receive(self) -> Exception | bool:
-        """Whether a land has arrived, or why none will."""
+    def cancel(self) -> None:
+        self.stopped = self._worker.busy or self.stopped
+        for worker in (self._worker, self._overlays, self._detail_job):
+            worker.cancel()
+
+    def rebuild(self) -> None:
+        """At the next request."""
+        self._asked = -1, None
+
+    def receive(self) -> None:
         built = self._worker.poll()
         if isinstance(built, Exception):
             self.error = explained(built)
-            return built
-        if built:
+        elif built:
             self.built, self._detailed_at = built, None
             if self._framing:
                 self._automatic_sun = built.scenery.sun
             self._put(built.scenery, self._framing)
             self._framing = False
-        return built is not None
 
     def refresh(self, trial: Changes, step: int | None, dragging: bool) -> None:
         """Call for every frame. `trial` is a slider's value before it is let go, and `step` the selected one."""
@@ -107,10 +114,11 @@ class StageUpdater:
 
     def _put(self, scenery: Scenery, framing: bool = False) -> None:
         self._stage.set_scenery(scenery)
+        self.built = replace(self.built, ground=ground_of(scenery))
         self._lighting = scenery.sun, scenery.sea_level
         self.steering.stand_on(self.built, scenery, framing)
         if self.built.final:
-            self._progressive.restart(self.steering.orbit)
+            self._progressive.restart()
         else:
             self._progressive.invalidate()
 
@@ -129,7 +137,7 @@ class StageUpdater:
 
     def _update_overlay(self, step: int | None) -> None:
         name = self.overlay_name
-        wanted = name and (name, self.built, step if name == CHANGE else None)
+        wanted = name and (name, self.built.land, step if name == CHANGE else None)
         if wanted != self._overlay_key:
             self._overlay_key = wanted
             if name in overlay_names(self.built.request.scene):
@@ -147,7 +155,7 @@ class StageUpdater:
     def _set_overlay(self, overlay: Overlay | None) -> None:
         self.overlay = overlay
         self._stage.set_overlay(overlay.image if overlay else None)
-        self._progressive.restart(self.steering.orbit)
+        self._progressive.restart()
 
     def _update_detail(self, dragging: bool) -> None:
         scenery = self._detail_job.poll()
@@ -159,7 +167,7 @@ class StageUpdater:
         if self._worker.busy or self._detail_job.busy or not self.built.final or (circling and dragging):
             return
         height = self.steering.clearance
-        if circling and self._builder.in_software and height > _NEAR * max(self.built.ground.span):
+        if circling and self._builder.in_software() and height > _NEAR * max(self.built.ground.span):
             if self._detailed_at is not None:
                 self._detailed_at = None
                 self._put(self.built.scenery)
@@ -175,4 +183,5 @@ def _subject(scene: Scene, count: int | None) -> object:
 
 
 def _lens(scene: Scene) -> object:
-    return scene.grid.extent, scene.grid.extent_north, [getattr(scene.render, key) for key in _CAMERA]
+    window = plain_keys(scene.data.get("grid", {})).get("window")
+    return scene.grid.extent, scene.grid.extent_north, window, [getattr(scene.render, key) for key in _CAMERA]

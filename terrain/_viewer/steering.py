@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import Counter
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
 from terrain._render.draw_data import Scenery
 from terrain._viewer.background.scene_builder import Built
-from terrain._viewer.events import Event
 from terrain._viewer.navigation import first_person
 from terrain._viewer.navigation.orbit import Orbit, Point
 
@@ -30,14 +28,15 @@ class Steering:
         self.mode = ORBIT
         self.moved = False
         """Whether the user has left the scene's own camera."""
+        self.running = False
         self._built: Built
         self._scenery: Scenery
         self._left: Orbit | None = None
         """The orbit to return to."""
         self._held: set[str] = set()
-        self._tapped: list[str] = []
         self._fresh: set[str] = set()
-        self._pace, self._running, self._clock = 1.0, False, 0.0
+        """The held keys that no frame has counted yet."""
+        self._pace, self._clock = 1.0, 0.0
 
     @property
     def under_way(self) -> bool:
@@ -98,56 +97,50 @@ class Steering:
         else:
             self.turn(point, shift)
 
-    def zoom(self, notches: float) -> None:
-        """Off the orbit, it sets the pace."""
+    def zoom(self, notches: float, spot: Doubles | None = None) -> None:
+        """Towards this spot, or else the middle of the view. Off the orbit, it sets the pace."""
         if self.mode == ORBIT:
-            self._move(self.orbit.zoomed(notches, self._built.ground))
+            self._move(self.orbit.zoomed(notches, self._built.ground, spot))
         else:
             self._pace = float(np.clip(self._pace * 1.25**notches, 0.2, 20))
 
-    def takes(self, event: Event) -> bool:
-        """Whether this event was the camera's."""
-        if event.kind in ("key", "lift"):
-            self._running = event.kind == "key" if event.key.startswith("shift") else event.shift
-        if event.kind == "leave":
-            # A key that is let go over another window is never reported.
-            self._held.clear()
-        elif event.kind == "lift":
-            self._tapped += [event.key] * (event.key in self._fresh)
-            self._held.discard(event.key)
-            self._fresh.discard(event.key)
-        elif event.kind != "key" or event.control:
-            return False
-        elif self.mode != ORBIT and event.key in first_person.KEYS:
-            self._fresh.add(event.key)
-            self._held.add(event.key)
-        elif event.key in _ARROWS:
-            self._move(self.orbit.turned(_ARROWS[event.key]))
-        else:
-            return False
-        return True
+    def takes(self, key: str) -> bool:
+        return key in (_ARROWS if self.mode == ORBIT else first_person.KEYS)
+
+    def press(self, key: str) -> None:
+        if self.mode == ORBIT:
+            self._move(self.orbit.turned(_ARROWS[key]))
+        elif key not in self._held:
+            self._held.add(key)
+            self._fresh.add(key)
+
+    def lift(self, key: str | None = None) -> None:
+        """Without a key, all of them."""
+        self._held -= {key} if key else self._held
+        if key in self._fresh:
+            self._fresh.remove(key)
+            self._travel({key}, _TAP)
 
     def advance(self) -> None:
         """Call for every frame."""
         now = time.monotonic()
         seconds, self._clock = min(now - self._clock, _LONGEST_FRAME), now
-        # A held key repeats as a run of taps, which together count for no more than the frame.
-        taps = Counter(key for key in self._tapped if key not in self._held)
-        moves = [({key}, min(count * _TAP, max(seconds, _TAP))) for key, count in taps.items()]
-        moves += [(set(self._held), seconds)] if self._held else []
-        self._tapped, self._fresh = [], set()
-        ground, haste = self._scenery.ground, self._pace * (_RUNNING if self._running else 1)
-        for keys, seconds in moves if self.mode != ORBIT else ():
-            self.moved = True
-            if self.mode == WALK and "space" in keys:
-                if not (further := first_person.along_road(self.orbit, ground, self._roads(), seconds, haste)):
-                    raise InputError("There is no road near enough to follow")
-                self.orbit = further
-            else:
-                self.orbit = first_person.advanced(self.orbit, ground, self.mode == WALK, keys, seconds, haste)
+        self._fresh.clear()
+        self._travel(self._held, seconds)
+
+    def _travel(self, keys: set[str], seconds: float) -> None:
+        if not keys or self.mode == ORBIT:
+            return
+        ground, haste, self.moved = self._scenery.ground, self._pace * (_RUNNING if self.running else 1), True
+        if self.mode == WALK and "space" in keys:
+            if not (further := first_person.along_road(self.orbit, ground, self._roads(), seconds, haste)):
+                raise InputError("There is no road near enough to follow")
+            self.orbit = further
+        else:
+            self.orbit = first_person.advanced(self.orbit, ground, self.mode == WALK, keys, seconds, haste)
 
     def _roads(self) -> list[Doubles]:
-        return [road.points for road in self._built.stages[-1].found(Road)]
+        return [road.points[:, :2] - self._built.ground.origin for road in self._built.stages[-1].found(Road)]
 
     def _take_off(self, mode: str) -> None:
         self._left = self.orbit if self.mode == ORBIT else self._left

@@ -9,17 +9,14 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from terrain._core.declarations.parameters import plain_keys
-from terrain._scene.files.merging import Tables, successors
+from terrain._scene.files.merging import LISTS, Tables, successors
 from terrain._scene.sources import plain_typography
 
-_STEP = re.compile(
-    r"""^(?P<above>(?:[ \t]*\#.*\n)*+)[ \t]*\[\[[ \t]*step[ \t]*\]\].*\n
+_BLOCK = r"""^(?P<above>(?:[ \t]*\#.*\n)*+)[ \t]*\[\[[ \t]*NAME[ \t]*\]\].*\n
     (?:(?:[ \t]*(?:\#.*)?\n)*+                      # Blank lines and comments belong to it if they are followed
-       (?![ \t]*\[\[?[ \t]*+(?!step\.)[a-z"'])      # not by another table's header
+       (?![ \t]*\[\[?[ \t]*+(?!NAME\.)[a-z"'])      # not by another table's header
        [ \t]*[^\s\#].*\n)*                          # but by more of its keys.
-    """,
-    re.MULTILINE | re.IGNORECASE | re.VERBOSE,
-)
+    """
 
 
 def rewritten(text: str, data: Tables) -> str | None:
@@ -29,7 +26,7 @@ def rewritten(text: str, data: Tables) -> str | None:
         tomllib.loads(text)
     except ValueError:
         text = plain_typography(text)
-    for rewrite in (_step_by_step, _as_a_whole):
+    for rewrite in (_block_by_block, _as_a_whole):
         try:
             result = rewrite(text, data)
             if plain_keys(tomllib.loads(result)) == data:
@@ -39,26 +36,44 @@ def rewritten(text: str, data: Tables) -> str | None:
     return None
 
 
-def _step_by_step(text: str, data: Tables) -> str:
-    """tomlkit takes a comment above a step for the end of the one before, so steps are cut out as text."""
-    blocks, steps = list(_STEP.finditer(text)), data["step"]
-    old = [plain_keys(tomllib.loads(block[0]))["step"][0] for block in blocks]
-    now = successors(old, steps)
-    added = [index for index in range(len(steps)) if index not in now.values()]
+def _block_by_block(text: str, data: Tables) -> str:
+    """tomlkit takes a comment above a step for the end of the one before, so such tables are cut out as text."""
+    if not text.strip():
+        text = _as_a_whole("", {key: value for key, value in data.items() if key not in LISTS})
+    for name in LISTS:
+        text = _with_blocks(text, name, data.get(name, []))
+    return _as_a_whole(text, data)
+
+
+def _with_blocks(text: str, name: str, tables: list[Tables]) -> str:
+    """Each table that was there keeps its text, wherever it has moved to."""
+
+    def written(block: str, index: int) -> str:
+        return _as_a_whole(block, {name: [tables[index]]})
+
+    blocks = list(re.finditer(_BLOCK.replace("NAME", name), text, re.MULTILINE | re.IGNORECASE | re.VERBOSE))
+    header = f"[[{name}]]\n"
+    if not blocks:
+        inline = name in plain_keys(tomllib.loads(text))
+        return text if inline else "\n".join([text, *(written(header, index) for index in range(len(tables)))])
+    now = successors([plain_keys(tomllib.loads(block[0]))[name][0] for block in blocks], tables)
+    kept = sorted((index, was) for was, index in now.items())
+    added = sorted(set(range(len(tables))) - set(now.values()))
     pieces = [text[: blocks[0].start()]]
-    for was, block in enumerate(blocks):
-        while added and was in now and added[0] < now[was]:
-            pieces += [_as_a_whole("[[step]]\n", {"step": [steps[added.pop(0)]]}), "\n"]
-        gap = text[block.end() : blocks[was + 1].start() if was + 1 < len(blocks) else None]
-        if was in now:
-            pieces.append(_as_a_whole(block[0], {"step": [steps[now[was]]]}))
+    for place, block in enumerate(blocks):
+        gap = text[block.end() : blocks[place + 1].start() if place + 1 < len(blocks) else None]
+        if place in now:
+            index, was = kept.pop(0)
+            while added and added[0] < index:
+                pieces += [written(header, added.pop(0)), "\n"]
+            pieces.append(written(blocks[was][0], index))
         else:
             pieces.append(block["above"])
             gap = gap.removeprefix("\n")
-        if was + 1 == len(blocks):
-            pieces += ["\n" + _as_a_whole("[[step]]\n", {"step": [steps[index]]}) for index in added]
+        if place + 1 == len(blocks):
+            pieces += ["\n" + written(header, index) for index in added]
         pieces.append(gap)
-    return _as_a_whole("".join(pieces), data)
+    return "".join(pieces)
 
 
 def _as_a_whole(text: str, data: Tables) -> str:

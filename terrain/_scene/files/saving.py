@@ -34,13 +34,20 @@ def unused_path(folder: Path, name: str, *suffixes: str) -> Path:
 
 def save_scene(scene: Scene, folder: Path) -> Path:
     """As a new file."""
-    path = unused_path(folder, scene.source.name, ".toml")
-    data, text = repointed(scene.data, scene, folder), None
+    return write_scene(scene, unused_path(folder, scene.source.name, ".toml"))
+
+
+def write_scene(scene: Scene, path: Path) -> Path:
+    """With the comments of the file that it came from."""
+    check_writable(path)
+    data, text = repointed(scene.data, scene, path.parent), None
     # The file may have been deleted or broken since it was opened. The values matter more than its comments.
     with suppress(InputError):
         text = scene.source.file and rewritten(read_text(scene.source.file, MAX_SCENE_BYTES), data)
     with staged(path) as temporary:
-        temporary.write_text(text or tomlkit.dumps({"format": 1, **data}), "utf-8")
+        temporary.write_text(
+            text or rewritten("", {"format": 1, **data}) or tomlkit.dumps({"format": 1, **data}), "utf-8"
+        )
     return path
 
 

@@ -72,7 +72,7 @@ def _table(fields: Mapping[str, FieldInfo], owner: type[Parameters]) -> Schema:
 
 
 def key_schema(field: FieldInfo) -> Schema:
-    types = _types_in(field.annotation)
+    types = types_in(field.annotation)
     if ShapeMask in types:
         return {"allOf": [{"$ref": "#/definitions/mask"}]}
     if Strokes in types:
@@ -93,10 +93,10 @@ def key_schema(field: FieldInfo) -> Schema:
     return TypeAdapter(declared, config=ConfigDict(arbitrary_types_allowed=True)).json_schema(schema_generator=_ForToml)
 
 
-def _types_in(annotation: Any) -> set[Any]:
+def types_in(annotation: Any) -> set[Any]:
     if hasattr(annotation, "__metadata__"):
-        return _types_in(annotation.__origin__)
-    return {kind for part in get_args(annotation) for kind in _types_in(part)} or {annotation}
+        return types_in(annotation.__origin__)
+    return {kind for part in get_args(annotation) for kind in types_in(part)} or {annotation}
 
 
 class _ForToml(GenerateJsonSchema):

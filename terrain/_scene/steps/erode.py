@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -157,16 +158,31 @@ class Erode(Step):
         )
         return eroded if keep is None else Kept(eroded, keep)
 
-    def parameters(self, below: Surface, context: StepContext) -> ErosionParameters:
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        by_uplift = {"strength": None, "glaciers": None, "uplift": False} if below.has("uplift", context.grid) else {}
+        return self._defaults(below, context) | by_uplift
+
+    def _defaults(self, below: Surface, context: StepContext) -> dict[str, Any]:
         designed = self.keep is not None or any(below.found(kind) for kind in (Summits, Course, Basin))
         span = max(context.grid.extent, context.grid.extent_north)
+        # 1 on a map the size of a game's level, where hillsides are a large part of the land, and 0 on a range.
+        small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
+        spacing = min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
+        return {
+            "strength": 1 - 0.35 * small,
+            "valley_spacing": spacing,
+            "glaciers": 1 - 0.6 * small,
+            "rounding": small * min(0.05 * (self.valley_spacing or spacing), _CREEP),
+            "lakes": 0 if designed else _LAKES,
+            "resolution": _default_resolution(context),
+        }
+
+    def parameters(self, below: Surface, context: StepContext) -> ErosionParameters:
+        defaults, span = self._defaults(below, context), max(context.grid.extent, context.grid.extent_north)
         low, top = (float(bound) for bound in below.bounds(context.grid))
         shore = context.sea_level if self.base_level is None else self.base_level
         base = low if shore is None or (self.base_level is None and shore < low) else shore
-        # 1 on a map the size of a game's level, where hillsides are a large part of the land, and 0 on a range.
-        small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
-        spacing = self.valley_spacing or min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
-
+        spacing = self.valley_spacing or defaults["valley_spacing"]
         tectonic = _tectonic_defaults(below, context.grid, spacing) if below.has("uplift", context.grid) else {}
 
         def value(key: str, default: float | None = None) -> Varying:
@@ -175,7 +191,7 @@ class Erode(Step):
                 self, key, getattr(self, key) if self.given(key) else tectonic.get(key, usual), below, context
             )
 
-        strength = value("strength", 1 - 0.35 * small)
+        strength = value("strength", defaults["strength"])
         return ErosionParameters(
             seed=context.seed,
             strength=strength,
@@ -183,17 +199,17 @@ class Erode(Step):
             talus=mapped(lambda degrees: math.tan(math.radians(degrees)), value("talus")),
             rock_variation=value("rock_variation"),
             strata=value("strata"),
-            glaciers=value("glaciers", 1 - 0.6 * small),
+            glaciers=value("glaciers", defaults["glaciers"]),
             rounding=value("rounding"),
             sediment=value("sediment"),
-            lakes=value("lakes", (0 if designed else _LAKES) if self.lakes is None else self.lakes),
+            lakes=value("lakes", defaults["lakes"]),
             base=base,
             top=_tops(below, context)
             if any(region.landform for region in context.regions)
             else tectonic.get("top", top),
             sea_level=shore,
             uplift=self.uplift and (self.given("uplift") or not tectonic),
-            creep=0 if self.given("rounding") else small * min(0.05 * spacing, _CREEP),
+            creep=0 if self.given("rounding") else defaults["rounding"],
             inflow=float(np.interp(greatest(strength), _STRONG, (0, 1))) if self.inflow is None else self.inflow,
         )
 

@@ -1,17 +1,18 @@
 """Making a scene ready for the window. This is the work of the builder's threads."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from terrain._core.cropping import box_in_metres
 from terrain._core.grid import Doubles
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
-from terrain._maps.local import overview
-from terrain._measure.section.line import span
 from terrain._render.draw_data import Camera, Scenery
 from terrain._render.foreground import with_foreground
+from terrain._render.ground.images import sampled
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.scenery import prepare
@@ -69,9 +70,9 @@ class Built:
 
 
 class SceneBuilder:
-    def __init__(self, aspect: float, in_software: bool) -> None:
-        """`in_software` says that OpenGL runs on the processor, and needs lighter land."""
-        self._aspect, self.in_software = aspect, in_software
+    def __init__(self, in_software: Callable[[], bool]) -> None:
+        """`in_software` says whether OpenGL runs on the processor, and needs lighter land."""
+        self.aspect, self.in_software = 16 / 9, in_software
         self._cache = StageCache()
         self._true_work = threading.Lock()
 
@@ -81,17 +82,14 @@ class SceneBuilder:
         if request.sun:
             light = {"sun_azimuth": request.sun[0], "sun_elevation": request.sun[1]}
             scene = replace(scene, render=scene.render.model_copy(update=light))
-        land = _holding(Land(scene, scene.grid.whole), stages[-1])
-        samples = _PREVIEW_SAMPLES if not final else _SOFTWARE_SAMPLES if self.in_software else None
-        measured = land.at(overview(land.grid, samples or _PROFILE_SAMPLES).whole)
+        land = _holding(Land(scene, scene.part or scene.grid.whole), stages[-1])
+        samples = _PREVIEW_SAMPLES if not final else _SOFTWARE_SAMPLES if self.in_software() else None
+        measured = reduced(land, samples or _PROFILE_SAMPLES)
         measured.heights()
-        scenery = prepare(land, samples, self._aspect)
-        if self.in_software:
+        scenery = prepare(land, samples, self.aspect)
+        if self.in_software():
             scenery = replace(scenery, mesh_samples=min(scenery.mesh_samples, _SOFTWARE_MESH))
-        surface = scenery.ground.heights
-        if scenery.ground.sea is not None:
-            surface = np.maximum(surface, np.float32(scenery.ground.sea))
-        return Built(request, final, measured, stages, scenery, Ground(Raster(surface, "linear"), span(land.window)))
+        return Built(request, final, measured, stages, scenery, ground_of(scenery))
 
     def land(self, scene: Scene, count: int | None = None) -> Land:
         """What `terrain build` would write."""
@@ -99,16 +97,28 @@ class SceneBuilder:
 
     def with_detail(self, built: Built, camera: Camera, sun: Sun) -> Scenery:
         """With finer ground, trees and grass all around the camera."""
-        scenery = built.scenery
+        scenery, scene = built.scenery, built.land.scene
         if sun != scenery.sun:
             scenery = replace(scenery, sun=sun, sunlight=sunlight(scenery.ground, scenery.far_heights, sun))
-        lod = LevelOfDetail.around([camera], _SOFTWARE_ROWS if self.in_software else _ROWS)
-        return with_foreground(built.land.at(built.land.scene.grid.whole), scenery, lod)
+        lod = LevelOfDetail.around([camera], _SOFTWARE_ROWS if self.in_software() else _ROWS)
+        return with_foreground(built.land.at(scene.part or scene.grid.whole), scenery, lod)
 
     def _true_stages(self, scene: Scene, count: int | None) -> list[Surface]:
         # An export waits for the build under way, and then finds its steps done.
         with self._true_work:
             return self._cache.stages(scene, count)
+
+
+def reduced(land: Land, most: int) -> Land:
+    """With at most about so many samples a side."""
+    return land if max(land.window.shape) <= most else land.at(sampled(land.window, most))
+
+
+def ground_of(scenery: Scenery) -> Ground:
+    drawn = scenery.ground
+    surface = drawn.heights if drawn.sea is None else np.maximum(drawn.heights, np.float32(drawn.sea))
+    origin = box_in_metres(scenery.window)[:2]
+    return Ground(Raster(surface, "linear"), (drawn.width, drawn.depth), origin, drawn.surface if drawn.rings else None)
 
 
 def _holding(land: Land, surface: Surface) -> Land:

@@ -41,9 +41,9 @@ class StageCache:
         with self._lock:
             known = [key in self._kept or not key for key in scene.stage_keys()]
         done, changes = [*known, False].index(False), {}
-        for number, entry in enumerate(scene.entries[done:], done + 1):
-            if most := _DRAFT_SAMPLES.get(entry.kind):
-                changes[f"step.{number}.resolution"] = min(dict(entry.step)["resolution"] or most, most)
+        for index in scene.order[done:]:
+            if most := _DRAFT_SAMPLES.get((entry := scene.entries[index]).kind):
+                changes[f"step.{index + 1}.resolution"] = min(dict(entry.step)["resolution"] or most, most)
         scene = scene.changed(changes) if changes else scene
         try:
             return self.stages(replace(scene, rough_from=done), count)

@@ -97,6 +97,10 @@ class BackgroundWorker(Generic[Request, Result]):
             self._final.start(partial(self._build, self._request, True), _FINAL_DELAY)
         return preview
 
+    def cancel(self) -> None:
+        self._preview.cancel()
+        self._final.cancel()
+
     def close(self) -> None:
         self._final.cancel()
         self._preview.close()

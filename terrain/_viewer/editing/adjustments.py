@@ -8,8 +8,7 @@ from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import InputError
 from terrain._maths.self_regulating.srmbm import DEFAULT_HURST, SelfRegulation
 from terrain._scene.scene import Scene
-
-Changes = dict[str, Any]
+from terrain._viewer.editing.items import Changes
 
 
 def roughness(scene: Scene) -> float | None:

@@ -12,7 +12,7 @@ from terrain._core.files.staging import staged
 from terrain._core.files.text import read_text
 from terrain._scene.files.merging import Tables, merged
 from terrain._scene.files.rewriting import rewritten
-from terrain._scene.files.saving import repointed, save_scene
+from terrain._scene.files.saving import repointed, save_scene, unused_path, write_scene
 from terrain._scene.overrides import overridden, require_shallow
 from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES, open_scene, read_tables
@@ -46,6 +46,7 @@ class Document:
         self._stored, self._text = scene.data, ""
         self._seen: dict[Path, Stamp]
         self._follow()
+        self._opened = scene.data
 
     @property
     def file(self) -> Path | None:
@@ -58,9 +59,19 @@ class Document:
         return self.scene.data != self._stored
 
     @property
-    def steps_at_risk(self) -> bool:
-        """Whether the steps are neither as in the file nor as in the last copy."""
-        return self.scene.data["step"] not in (self._stored.get("step"), self._copied)
+    def stored(self) -> Tables:
+        """The tables of the file, or else those that were opened."""
+        return self._stored
+
+    @property
+    def edited(self) -> bool:
+        """Whether it has unsaved edits that were made here, and not only by the command's flags."""
+        return bool(self._past) and self.unsaved and self.scene.data != self._opened
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether closing would lose more than a seed or a view: work that is in neither the file nor a copy."""
+        return self.edited and _work(self.scene.data) not in (_work(self._stored), _work(self._copied))
 
     @property
     def history(self) -> tuple[int, int]:
@@ -72,8 +83,13 @@ class Document:
         before, data = self.scene.data, overridden(self.scene.data, changes)
         data = {key: value for key, value in data.items() if value != {} or key in self._stored}
         if data != before:
-            self._take(data)
+            self._take(_sharing(data, before))
             self._past, self._future = [*self._past[1 - MOST_UNDOS :], before], []
+
+    def restore(self, stored: Tables, edited: Tables) -> None:
+        """Make again the edits that another window made to `stored`."""
+        data = merged(stored, edited, self.scene.data)[0]
+        self.change({**dict.fromkeys(self.scene.data), **data})
 
     def undo(self) -> None:
         self._travel(self._past, self._future, "undo")
@@ -96,16 +112,16 @@ class Document:
     def save(self, folder: Path) -> Path:
         """To the scene's own file. A scene without one gets a new file in `folder`, which is then its own."""
         if self.file is None:
-            return self._adopt(save_scene(self.scene, folder))
+            return self.save_as(unused_path(folder, self.scene.source.name, ".toml"))
         file = self.file.resolve()
         if (before := stamp(file)) and self._seen[self.file] != before:
             self._due = 0
         if before and (self.error or self._due != float("inf")):
             self._reload()
         if before and self.error:
-            raise InputError(f"Not saved: mend {self.file} first, or press S for a copy")
+            raise InputError(f"Not saved: mend {self.file} first, or save a copy (S)")
         if (text := rewritten(self._text, self.scene.data)) is None:
-            raise InputError(f"Not saved: the comments of {self.file} cannot be kept in place; press S for a copy")
+            raise InputError(f"Not saved: the comments of {self.file} cannot be kept in place; save a copy (S)")
         with staged(file) as temporary:
             windows = before and b"\r" in file.read_bytes()
             temporary.write_text(text, "utf-8", newline="\r\n" if windows else "\n")
@@ -118,16 +134,27 @@ class Document:
         self._seen, self._due = {**self._seen, self.file: written}, float("inf")
         return self.file
 
+    def save_as(self, path: Path) -> Path:
+        """That file is then the scene's own."""
+        if self.file and path.resolve() == self.file.resolve():
+            return self.save(path.parent)
+        write_scene(self.scene, path)
+        for states in (self._past, self._future):
+            states[:] = [repointed(state, self.scene, path.parent) for state in states]
+        self.scene = open_scene(path)
+        self._follow()
+        return path
+
     def save_copy(self, folder: Path, changes: Mapping[str, Any]) -> Path:
         path = save_scene(self.scene.changed(changes), folder)
-        self._copied = self.scene.data["step"]
+        self._copied = self.scene.data
         return path
 
     def _follow(self) -> None:
         self._inputs = self.scene.input_files()
         self._seen, self._due = self._stamps(), float("inf")
         self._stored, self._text = self._read()
-        self._copied = self.scene.data["step"]
+        self._copied = self.scene.data
 
     def _read(self) -> tuple[Tables, str]:
         if self.file is None:
@@ -174,9 +201,15 @@ class Document:
         self._stored, self._text, self.error = theirs, text, ""
         return clashes
 
-    def _adopt(self, path: Path) -> Path:
-        for states in (self._past, self._future):
-            states[:] = [repointed(state, self.scene, path.parent) for state in states]
-        self.scene = open_scene(path)
-        self._follow()
-        return path
+
+def _work(data: Tables) -> Tables:
+    return {key: table for key, table in data.items() if key not in ("seed", "render")}
+
+
+def _sharing(new: Any, old: Any) -> Any:
+    """`new`, made of the equal parts of `old`, so that a state of the history costs only what it changed."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return old if new == old else {key: _sharing(value, old.get(key)) for key, value in new.items()}
+    if isinstance(new, list) and isinstance(old, list):
+        return old if new == old else [*map(_sharing, new, old), *new[len(old) :]]
+    return new

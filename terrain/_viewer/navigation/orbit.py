@@ -1,7 +1,9 @@
 """The viewer's camera, which circles a point and keeps the horizon level, and the ground as it sees it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,8 @@ from terrain._core.raster import Raster
 Point = tuple[float, float]
 
 _STEEPEST = math.radians(89)
+_NEAREST = 100.0
+"""Metres from its target that the camera can come on a map of any size."""
 _RADIANS_PER_POINT = 0.005
 
 
@@ -21,11 +25,22 @@ class Ground:
 
     raster: Raster
     span: Point
+    origin: Point = (0, 0)
+    """That corner's place in its world."""
+    finer: Callable[[Doubles, Doubles], Doubles] | None = None
+    """The heights at metres east and north, where more detail is drawn than the raster has."""
 
-    def at(self, places: Doubles) -> Samples:
+    def at(self, places: Doubles) -> Samples | Doubles:
+        if self.finer:
+            return self.finer(*(np.clip(places[..., axis], 0, self.span[axis]) for axis in (0, 1)))
         rows, columns = self.raster.values.shape
         down, across = (1 - places[..., 1] / self.span[1]) * (rows - 1), places[..., 0] / self.span[0] * (columns - 1)
         return self.raster.at(down, across)
+
+    @cached_property
+    def _floor(self) -> float:
+        """Finer ground may lie a little under the raster's lowest."""
+        return float(self.raster.values.min() - 0.1 * np.ptp(self.raster.values))
 
     def draped(self, places: Doubles) -> Doubles:
         return np.column_stack([places, self.at(places)])
@@ -35,12 +50,12 @@ class Ground:
         corners = np.array([[0, 0], self.span])
         with np.errstate(divide="ignore", invalid="ignore"):
             crossings = np.sort((corners - origin[:2]) / direction[:2], axis=0)
-            lowest = (self.raster.values.min() - origin[2]) / direction[2]
+            lowest = (self._floor - origin[2]) / direction[2]
         near = max(np.nanmax(crossings[0]), 0)
         far = min(np.nanmin(crossings[1]), 1.001 * lowest if direction[2] < 0 else np.inf)
         if not near < far < np.inf:
             return None
-        points = origin + np.linspace(near, far, 3000)[:, None] * direction
+        points = origin + (near + (far - near) * np.linspace(0, 1, 3000) ** 2)[:, None] * direction
         below = points[:, 2] <= self.at(points)
         if not below.any():
             return None
@@ -49,9 +64,10 @@ class Ground:
 
     def hides(self, points: Doubles, eye: Doubles) -> np.ndarray:
         """Which of these points are behind land, as seen from `eye`."""
+        slack = min(1e-3 * max(self.span), 0.01 * float(np.linalg.norm(points - eye, axis=-1).min()))
         sights = points + np.geomspace(0.01, 1, 32)[:, None, None] * (eye - points)
         over_map = ((sights[..., :2] >= 0) & (sights[..., :2] <= self.span)).all(axis=-1)
-        return np.logical_or.reduce(over_map & (sights[..., 2] < self.at(sights) - 1e-3 * max(self.span)))
+        return np.logical_or.reduce(over_map & (sights[..., 2] < self.at(sights) - slack))
 
 
 @dataclass(frozen=True)
@@ -90,10 +106,15 @@ class Orbit:
         east, north = np.clip(moved, 0, ground.span).tolist()
         return replace(self, target=(east, north, self.target[2]))
 
-    def zoomed(self, notches: float, ground: Ground) -> "Orbit":
+    def zoomed(self, notches: float, ground: Ground, spot: Doubles | None = None) -> "Orbit":
+        """The ground at `spot` keeps its place in the window."""
         size = max(ground.span)
         farthest = max(0.9 * size / math.tan(math.radians(self.field_of_view) / 2), self.distance)
-        return replace(self, distance=min(max(self.distance * 0.85**notches, size / 200), farthest))
+        distance = min(max(self.distance * 0.85**notches, min(size / 200, _NEAREST)), farthest)
+        pivot = np.array(self.target) if spot is None else ground.draped(spot[None])[0]
+        target = pivot + (self.target - pivot) * (distance / self.distance)
+        east, north = np.clip(target[:2], np.minimum(self.target[:2], 0), np.maximum(self.target[:2], ground.span))
+        return replace(self, target=(float(east), float(north), float(target[2])), distance=distance)
 
     def above(self, ground: Ground) -> "Orbit":
         """Tilted, and if need be drawn back, until the camera is out of the ground."""

@@ -1,1 +1,1 @@
-"""The controls that are drawn over the land."""
+"""The Qt windows and their parts. They show a `Session`, and hold no state of the scene."""

@@ -14,7 +14,7 @@ from terrain._scene.files.rewriting import rewritten
 from terrain._scene.sources import built_in_scenes, open_scene, read_tables
 from terrain._viewer.editing import document as module
 from terrain._viewer.editing.document import Document
-from terrain._viewer.editing.features import new_step
+from terrain._viewer.editing.features import new_feature, place_of
 
 TEXT = """# My level
 seed = 1  # lucky
@@ -54,7 +54,10 @@ def file(tmp_path):
 
 
 def add(document, tool, *places):
-    index, table = new_step(document.scene, tool, [(np.array(place), 0) for place in places])
+    scene, clicks = document.scene, [(np.array(place), 0) for place in places]
+    (_, index), table = new_feature(
+        scene, tool, place_of(scene.grid, tool, clicks, scene.grid.extent), scene.grid.extent
+    )
     steps = document.scene.data["step"]
     document.change({"step": [*steps[:index], table, *steps[index:]]})
 
@@ -180,7 +183,9 @@ def test_a_built_in_scene_gets_a_file_of_its_own(tmp_path):
 
 
 def test_the_size_flag_is_saved_as_a_number(file, run, monkeypatch):
-    monkeypatch.setattr("terrain._viewer.launch.view", lambda scene, folder: Document(scene).save(folder))
+    monkeypatch.setattr(
+        "terrain._viewer.launch.view", lambda names, opener, folder: Document(opener(names)).save(folder)
+    )
     assert run("view", file, "--size", 513).status == 0
     assert read_tables(file)["grid"]["size"] == 513
 
@@ -193,7 +198,7 @@ def test_features_find_their_place_in_the_order():
 
 
 def test_a_valley_drawn_uphill_runs_downhill():
-    _, table = new_step(open_scene("alps"), "valley", [(np.array([10, 10]), 5), (np.array([900, 900]), 70)])
+    table = place_of(open_scene("alps").grid, "valley", [(np.array([10, 10]), 5), (np.array([900, 900]), 70)], 20000)
     assert table["path"] == [[900, 900], [10, 10]]
 
 

@@ -1,0 +1,1 @@
+"""Pictures of the land, drawn by a child process so that the window never waits for OpenGL."""

@@ -1,0 +1,258 @@
+"""Every command, with its keys, and the menus and the toolbar that hold them."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Protocol
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
+
+from terrain._maps import MAPS
+from terrain._scene.steps import STEPS
+from terrain._viewer.editing.features import TOOLS
+from terrain._viewer.editing.items import step_declaration
+from terrain._viewer.editing.starters import new_cover
+from terrain._viewer.outputs import ExportRequest
+from terrain._viewer.overlays import CHANGE, overlay_groups
+from terrain._viewer.session import Session
+from terrain._viewer.steering import FLY, WALK
+from terrain._viewer.tools.toolbox import SELECT, STAND
+from terrain._viewer.widgets.theme import icon, tooltip
+from terrain.fields import _MODELS as MODELS
+
+_ICON = QSize(20, 20)
+
+
+class Dialogs(Protocol):
+    """The commands that ask the user something."""
+
+    def show_gallery(self) -> None: ...
+    def open_files(self) -> None: ...
+    def save(self) -> bool: ...
+    def save_as(self) -> bool: ...
+    def export(self) -> None: ...
+    def add_step(self, kind: str) -> None: ...
+    def show_keys(self) -> None: ...
+
+
+class Commands:
+    def __init__(self, window: QMainWindow, session: Session, dialogs: Dialogs) -> None:
+        self.actions: dict[str, QAction] = {}
+        """By their text."""
+        self.add_menu, self.overlay_menu = QMenu("&Add", window), QMenu("Overlay", window)
+        self._window, self._session, self._dialogs = window, session, dialogs
+        self._states: dict[QAction, Callable[[], bool]] = {}
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._edit_menu(bar.addMenu("&Edit"))
+        bar.addMenu(self.add_menu)
+        self._tools_menu(bar.addMenu("&Tools"))
+        self.view_menu = bar.addMenu("&View")
+        self._view_menu(self.view_menu)
+        self._add(bar.addMenu("&Help"), "Keys", dialogs.show_keys, "H", "F1", "?")
+        self.add_menu.aboutToShow.connect(self._fill_add_menu)
+        self.overlay_menu.aboutToShow.connect(self._fill_overlay_menu)
+
+    def refresh(self) -> None:
+        for action, state in self._states.items():
+            action.setChecked(state())
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))
+
+    def toolbar(self) -> QToolBar:
+        bar = QToolBar("Tools")
+        bar.setMovable(False)
+        bar.setIconSize(_ICON)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        for group in (["Select"], list(map(str.title, TOOLS)), ["Walk", "Fly", "Section"]):
+            bar.addSeparator()
+            self._add_buttons(bar, group)
+        bar.addWidget(_menu_button(self.overlay_menu, "Overlay", Qt.ToolButtonStyle.ToolButtonTextUnderIcon))
+        bar.addSeparator()
+        self._add_buttons(bar, ["Undo", "Redo", "Save", "Export…"])
+        return bar
+
+    def list_buttons(self) -> QToolBar:
+        """For the scene's tree."""
+        bar = QToolBar()
+        bar.setIconSize(_ICON)
+        bar.addWidget(_menu_button(self.add_menu, "Add", Qt.ToolButtonStyle.ToolButtonTextBesideIcon))
+        for text, picture in (("Duplicate", "copy"), ("Move up", "up"), ("Move down", "down"), ("Remove", "remove")):
+            self.actions[text].setIcon(icon(picture))
+            bar.addAction(self.actions[text])
+        return bar
+
+    def _add_buttons(self, bar: QToolBar, texts: Iterable[str]) -> None:
+        for text in texts:
+            self.actions[text].setIcon(icon(text.lower().rstrip("…")))
+            bar.addAction(self.actions[text])
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        do: Callable[[], object],
+        *keys: str,
+        on: Callable[[], bool] | None = None,
+        when: Callable[[], object] | None = None,
+    ) -> None:
+        """`on` says whether it is ticked, and `when` whether it can be used."""
+        action = self.actions[text] = self._entry(menu, text, do)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setToolTip(text.rstrip("…") + (f" ({keys[0]})" if keys else ""))
+        # Its keys then work while the menus are hidden.
+        self._window.addAction(action)
+        if on:
+            action.setCheckable(True)
+            self._states[action] = on
+        if when:
+            self._conditions[action] = when
+
+    def _entry(self, menu: QMenu, text: str, do: Callable[[], object], about: str = "") -> QAction:
+        def attempt() -> None:
+            with self._session.messages.catching():
+                do()
+
+        action = menu.addAction(text.replace("&", "&&"))
+        action.triggered.connect(attempt)
+        if about:
+            action.setToolTip(tooltip(about))
+            menu.setToolTipsVisible(True)
+        return action
+
+    def _file_menu(self, menu: QMenu) -> None:
+        session, dialogs, add = self._session, self._dialogs, partial(self._add, menu)
+        add("New from the gallery…", dialogs.show_gallery, "Ctrl+N")
+        add("Open…", dialogs.open_files, "Ctrl+O")
+        menu.addSeparator()
+        add("Save", dialogs.save, "Ctrl+S")
+        add("Save as…", dialogs.save_as, "Ctrl+Shift+S")
+        add("Save a copy with this view", session.save_copy, "S")
+        menu.addSeparator()
+        add("Export…", dialogs.export, "Ctrl+Shift+E")
+        add(
+            "Export the scene's files",
+            lambda: session.outputs.export(session.document.scene, ExportRequest()),
+            "Ctrl+E",
+        )
+        add("Export the section", session.export_section, "E")
+        add("Save a screenshot", session.take_screenshot, "P")
+        menu.addSeparator()
+        add("Quit", self._window.close, "Q", "Ctrl+Q")
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        session, add = self._session, partial(self._add, menu)
+        document, selection = session.document, session.selection
+
+        def listed() -> bool:
+            return selection.item.number is not None
+
+        add("Undo", document.undo, "Ctrl+Z", when=lambda: document.history[0])
+        add("Redo", document.redo, "Ctrl+Y", "Ctrl+Shift+Z", when=lambda: document.history[1])
+        menu.addSeparator()
+        add("Duplicate", selection.copy, "Ctrl+D", when=listed)
+        add("Move up", partial(selection.move_by, -1), "Ctrl+Up", when=listed)
+        add("Move down", partial(selection.move_by, 1), "Ctrl+Down", when=listed)
+        add("Remove", session.tools.features.delete, "Del", "Backspace", when=listed)
+        menu.addSeparator()
+        add("Next seed", partial(session.reseed, 1), "N")
+        add("Previous seed", partial(session.reseed, -1), "B")
+        add("Build again", session.updater.rebuild, "F5")
+
+    def _tools_menu(self, menu: QMenu) -> None:
+        tools = self._session.tools
+
+        def take(tool: str) -> None:
+            tools.choose(SELECT if tools.tool == tool else tool)
+
+        def in_hand(tool: str) -> bool:
+            return tools.tool == tool
+
+        self._add(menu, "Select", tools.choose, on=partial(in_hand, SELECT))
+        for number, tool in enumerate(TOOLS, 1):
+            self._add(menu, tool.title(), partial(take, tool), str(number), on=partial(in_hand, tool))
+        menu.addSeparator()
+        self._add(menu, "Back", tools.back, "Esc")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        session, steering, tools = self._session, self._session.steering, self._session.tools
+        add = partial(self._add, menu, when=lambda: session.ready)
+
+        def walk(at_once: bool) -> None:
+            if steering.mode == WALK:
+                steering.circle()
+            elif at_once and tools.pointer:
+                tools.walk_from(tools.pointer, session.view)
+            else:
+                tools.choose(SELECT if tools.tool == STAND else STAND)
+
+        add("Walk", partial(walk, False), on=lambda: steering.mode == WALK or tools.tool == STAND)
+        add("Walk from the pointer", partial(walk, True), "G")
+        add(
+            "Fly",
+            lambda: (steering.circle if steering.mode == FLY else steering.fly)(),
+            "F",
+            on=lambda: steering.mode == FLY,
+        )
+        add("Zoom in", partial(steering.zoom, 1), "+", "=")
+        add("Zoom out", partial(steering.zoom, -1), "-")
+        add("Reset the camera", steering.reset, "R")
+        add("Keep this camera", session.keep_camera, "K")
+        add("As a block", session.switch_view, "V", on=lambda: session.document.scene.render.view != "perspective")
+        menu.addSeparator()
+        add("Section", session.switch_section, "C", on=lambda: tools.section.ends is not None)
+        add("Choose an overlay", lambda: self.overlay_menu.popup(self._window.cursor().pos()), "O")
+        add("Land after an earlier step", partial(session.show_later, -1), "[")
+        add("Land after a later step", partial(session.show_later, 1), "]")
+        menu.addSeparator()
+
+    def _fill_add_menu(self) -> None:
+        session, menu = self._session, _emptied(self.add_menu)
+
+        def add_cover(table: str) -> None:
+            session.selection.insert(*new_cover(session.document.scene, table))
+
+        self._entry(menu, "Region", partial(session.tools.choose, "region"), "A part with its own landform or climate.")
+        self._entry(menu, "Layer", partial(add_cover, "layer"), "A material of your own on the ground.")
+        self._entry(menu, "Scatter", partial(add_cover, "scatter"), "Trees, rocks or your own models.")
+        menu.addSeparator()
+        for title, kinds in (("Step", STEPS), ("Fractal step", MODELS)):
+            inner = menu.addMenu(title)
+            for kind in sorted(kinds):
+                self._entry(inner, kind, partial(self._dialogs.add_step, kind), step_declaration(kind).summary())
+
+    def _fill_overlay_menu(self) -> None:
+        updater, menu = self._session.updater, _emptied(self.overlay_menu)
+
+        def add(inner: QMenu, name: str | None) -> None:
+            about = MAPS[name].description if name in MAPS else ""
+            about = "Metres by which the selected step raises or lowers the land." if name == CHANGE else about
+            action = self._entry(inner, name or "none", partial(setattr, updater, "overlay_name", name), about)
+            action.setCheckable(True)
+            action.setChecked(name == updater.overlay_name)
+
+        add(menu, None)
+        for title, names in overlay_groups(self._session.document.scene).items():
+            inner = menu.addMenu(title) if title and names else menu
+            for name in names:
+                add(inner, name)
+
+
+def _menu_button(menu: QMenu, text: str, style: Qt.ToolButtonStyle) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setIcon(icon(text.lower()))
+    button.setIconSize(_ICON)
+    button.setMenu(menu)
+    button.setToolButtonStyle(style)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
+
+
+def _emptied(menu: QMenu) -> QMenu:
+    for inner in menu.findChildren(QMenu):
+        inner.deleteLater()
+    menu.clear()
+    return menu
