@@ -10,11 +10,13 @@ import terrain
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 LANDFORMS = "mountains", "hills", "plain", "marsh", "mesas", "canyons", "badlands", "volcanic", "dunes", "karst"
-WIDTH, HEIGHT, COLUMNS = 320, 230, 5
+WIDTH, HEIGHT, COLUMNS = 360, 250, 5
 
 if __name__ == "__main__":
     scene = tomllib.loads(re.findall(r"(?s)```toml\n(.*?)```", (DOCS / "regions.md").read_text("utf-8"))[0])
-    view = terrain.build(scene).render(resolution=(1280, 640), camera=(3600, -1800, 2600), look_at=(4000, 3900, 0))
+    view = terrain.build(scene).render(
+        resolution=(1280, 640), camera=(3400, -3300, 3000), look_at=(4000, 3700, 150), sun_azimuth=235, sun_elevation=30
+    )
     Image.fromarray(view).save(DOCS / "pictures" / "regions.jpg", quality=85, optimize=True)
 
     sheet = Image.new("RGB", (COLUMNS * WIDTH, -(-len(LANDFORMS) // COLUMNS) * HEIGHT))
@@ -22,7 +24,7 @@ if __name__ == "__main__":
         alone = scene | {"grid": {"size": 1025, "extent": 5000}, "region": [{"name": "all", "landform": landform}]}
         land = terrain.build(alone)
         top = float(land.heights.max())
-        camera = {"camera": (2500, 0, 1100 + 0.8 * top), "look_at": (2500, 2200, 0.4 * top)}
+        camera = {"camera": (2500, 900 - 2 * top, 700 + top), "look_at": (2500, 2500, 0.45 * top)}
         panel = Image.fromarray(land.render(resolution=(WIDTH, HEIGHT), **camera))
         ImageDraw.Draw(panel).text((8, 6), landform, font_size=16, stroke_width=2, stroke_fill="black")
         sheet.paste(panel, (index % COLUMNS * WIDTH, index // COLUMNS * HEIGHT))

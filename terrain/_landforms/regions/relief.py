@@ -118,6 +118,10 @@ def _cones(canvas: Canvas) -> Ground:
             break
         away = np.hypot(east - east[0, column], north - north[row, 0])
         cone, rim = _cone(away * lobes / radius, _CRATER_RADIUS, _CRATER_DEPTH, 1.9)
+        # One side of the rim has slid away, so that a lake cannot stand at the brim.
+        breach = _CRATER_RADIUS * radius * np.exp(2j * np.pi * random.random())
+        slid = np.hypot(east - east[0, column] - breach.real, north - north[row, 0] - breach.imag)
+        cone = np.minimum(cone, 1 - 0.9 * _CRATER_DEPTH * ramp(slid * lobes / (_CRATER_RADIUS * radius), 1.5, 0.1))
         heights, hard = np.maximum(heights, cone * (radius / widest)), np.maximum(hard, rim)
         room = np.minimum(room, away - 0.6 * radius)
         for bearing, out, size in random.uniform((0, 0.4, 0.09), (2 * np.pi, 0.9, 0.17), (_VENTS_A_CONE, 3)):

@@ -20,6 +20,8 @@ _FOOTHILLS = 0.2
 """How far a front's foot reaches beyond the border, as a share of its width."""
 _DESCENT = 0.14
 """The gradient at which the highest of a neighbour's ground comes down to a region's floor."""
+_WORLD_SPANS, _LOWEST_TRACT = (30e3, 200e3), 0.25
+"""Metres across the maps on which tracts begin and are complete, and the share of its relief that the lowest has."""
 _MOST_STRETCH = 1.6
 """How much a region whose highest ground lies on its front may be raised, to reach its elevation."""
 
@@ -49,7 +51,7 @@ class RegionalLand(Surface):
         for rank, (index, (ground, inside)) in enumerate(zip(rising, for_each(drawn, rising), strict=True)):
             region = regions[index]
             low, high = region.elevation
-            own = np.float32(low) + np.float32(high - low) * ground.heights
+            own = np.float32(low) + np.float32(high - low) * ground.heights * _massifs(region, grid, seed)
             if rank:
                 share = _front(own - heights, depth(index, rising[:rank]), inside, region, grid, seed)
                 heights = _raised(heights, share * (own - heights), inside, high)
@@ -66,6 +68,13 @@ class RegionalLand(Surface):
 
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return self._heights.bounds(grid)
+
+
+def _massifs(region: RegionLand, grid: Grid, seed: int) -> Samples | float:
+    """A factor up to 1. A map that holds very many of a landform has higher and lower tracts of it."""
+    span = max(grid.extent, grid.extent_north)
+    share = float(np.interp(span, _WORLD_SPANS, (0, 1 - _LOWEST_TRACT)))
+    return 1 - share * ramp(noise(grid, seed, f"tracts {region.name}", span / 6, 0.8), 1.3, -1.1) if share else 1.0
 
 
 def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, grid: Grid, seed: int) -> Samples:
