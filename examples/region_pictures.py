@@ -11,6 +11,15 @@ import terrain
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 LANDFORMS = "mountains", "hills", "plain", "marsh", "mesas", "canyons", "badlands", "volcanic", "dunes", "karst"
 WIDTH, HEIGHT, COLUMNS = 360, 250, 5
+ALONG_RIVERS = "plain", "canyons"
+
+
+def largest_river(land: terrain.Landscape) -> tuple[float, float]:
+    """Its place, clear of the map's edges."""
+    middle = land.window(1000, 1800, 4000, 4000)
+    row, column = divmod(int(middle.map("flow").argmax()), middle.size[0])
+    return 1000 + column * land.cell_size, 4000 - row * land.cell_size
+
 
 if __name__ == "__main__":
     scene = tomllib.loads(re.findall(r"(?s)```toml\n(.*?)```", (DOCS / "regions.md").read_text("utf-8"))[0])
@@ -23,8 +32,11 @@ if __name__ == "__main__":
     for index, landform in enumerate(LANDFORMS):
         alone = scene | {"grid": {"size": 1025, "extent": 5000}, "region": [{"name": "all", "landform": landform}]}
         land = terrain.build(alone)
-        top = float(land.heights.max())
-        camera = {"camera": (2500, 900 - 2 * top, 700 + top), "look_at": (2500, 2500, 0.45 * top)}
+        top, (east, north) = (
+            float(land.heights.max()),
+            largest_river(land) if landform in ALONG_RIVERS else (2500, 2500),
+        )
+        camera = {"camera": (east, north - 1100 - 2 * top, 550 + top), "look_at": (east, north, 0.45 * top)}
         panel = Image.fromarray(land.render(resolution=(WIDTH, HEIGHT), **camera))
         ImageDraw.Draw(panel).text((8, 6), landform, font_size=16, stroke_width=2, stroke_fill="black")
         sheet.paste(panel, (index % COLUMNS * WIDTH, index // COLUMNS * HEIGHT))

@@ -81,7 +81,7 @@ def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, g
     """From 0 on the lower ground to 1 at the top of the front, with spurs and bays along it."""
     typical = float(np.abs(rise[inside >= min(inside.max(), 0)]).mean())
     width = max(1.5 * typical / region.landform.front, 4 * grid.cell_size)
-    spurs = 0.12 * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
+    spurs = 0.19 * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
     climbing = ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
     # Where the neighbour is the higher after all, it comes down on its own side.
     descent = max(float(-rise[abs(depth) < width].min(initial=0)) / _DESCENT, 4 * grid.cell_size)
