@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint gallery
+.PHONY: demo test lint reference docs gallery
 
 demo: $(VENV)/.installed
 	$(BIN)/terrain build alps --dir demo
@@ -15,6 +15,13 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+reference: $(VENV)/.installed
+	$(BIN)/python -m tools.reference
+
+docs: reference $(VENV)/.installed-dev
+	$(BIN)/python -m tools.site
+	@echo "Open build/site/index.html"
 
 gallery: $(VENV)/.installed
 	$(BIN)/python examples/gallery.py

@@ -22,3 +22,8 @@ def test_links_and_pictures_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_every_page_is_in_the_readme_table_which_is_the_sites_menu():
+    table = prose(ROOT / "README.md").split("## Manual")[1]
+    assert {ROOT / name for name in re.findall(r"\]\((docs/[^)#]*)", table)} == set(PAGES[1:])

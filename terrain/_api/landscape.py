@@ -95,6 +95,7 @@ class Landscape:
 
     @property
     def crs(self) -> str | None:
+        """The coordinate reference system, or None for land with no place on Earth."""
         return self._land.window.place.crs
 
     @property

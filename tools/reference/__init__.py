@@ -1,0 +1,1 @@
+"""Writes docs/reference from the declarations in the code. Run it as `python -m tools.reference`."""
