@@ -69,7 +69,9 @@ class Snowed(Mantle):
         depth = (pack + np.clip(even[inner] - ground, -0.8 * lying, lying)) * held
         if snow.drift:
             shelf = _cornices(even, halo, cells, snow.wind, length)
-            limit = min(snow.drift, 1.5) * _CORNICE_DEPTH * np.clip(pack + 0.5 * most, 0, most) + _F(1e-6)
+            # One that is much narrower than a cell fills only a part of it.
+            shown = min(3 * _CORNICE_LENGTH * self._depth / float(length), 1)
+            limit = shown * min(snow.drift, 1.5) * _CORNICE_DEPTH * np.clip(pack + 0.5 * most, 0, most) + _F(1e-6)
             depth += limit * shelf / np.sqrt(limit * limit + shelf * shelf)
             if cells.max() < self._sastrugi.wavelength:
                 depth *= 1 + (2 * _SASTRUGI_HEIGHT * snow.drift) * self._sastrugi.at(window, 1.0)
