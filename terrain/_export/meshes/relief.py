@@ -25,6 +25,8 @@ _FINEST = 4
 _PATTERN_PIXELS = 256
 _CRAGS = ((0.6, 0.9), (2.1, 0.8))
 """Each copy of the rock's texture: the image's pixels to one of its own, and how much it tilts the normal."""
+_SCREE = 0.3
+"""How rough it is, beside rock."""
 _GREY = 0.2
 
 
@@ -57,7 +59,8 @@ def relief_of(land: Land, mesh: Mesh) -> Relief:
 
     def bake(band: Window) -> None:
         around = band.padded(1)
-        ground = np.dstack([normals_on(land, around), land.heights(around), shares(cover(land, around))["rock"]])
+        share = shares(cover(land, around))
+        ground = np.dstack([normals_on(land, around), land.heights(around), share["rock"] + _SCREE * share["scree"]])
         fine = _enlarged(ground, factor, band.within(around))
         normals, occlusion = _cragged(fine, band, factor, rock)
         frame = fine[..., :3]

@@ -105,7 +105,8 @@ def _material(land: Land, name: str) -> dict[str, Any]:
 
 def _model(land: Land, name: str, far: float) -> dict[str, Any]:
     model = model_of(land, name, _SMALL)
-    height = max(round(float(model.variants[0][NEAR].positions[:, 2].max()), 2), 0.01)
+    # A flat model counts by its width.
+    height = max(round(float(np.abs(model.variants[0][NEAR].positions).max()), 2), 0.02)
     near, middle, last = (round(count * height, 1) for count in _RANGES)
     return {
         "name": name,

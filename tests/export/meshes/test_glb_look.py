@@ -60,7 +60,7 @@ def test_the_normal_map_restores_a_simplified_mesh_and_adds_crags_to_rock_alone(
     plain, bent = shaded_normals(land.save(tmp_path / "a.glb")[0], heights.shape)
     lost, left = (np.linalg.norm(normals - land.map("normals"), axis=-1) for normals in (plain, bent))
     rock = land.map("rock")
-    soil = (rock == 0) & (east < 400)
+    soil = (rock + land.map("scree") == 0) & (east < 400)
     assert soil.mean() > 0.4 and np.median(left[soil]) < 0.012 < 0.04 < np.median(lost[soil])
     assert np.median(left[rock > 0.7]) > 0.1
 

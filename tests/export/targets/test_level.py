@@ -163,9 +163,11 @@ def test_a_textures_normals_follow_the_tools_convention(folder):
 def test_the_models_and_the_backdrop_are_laid_out_as_the_scripts_expect(folder):
     for entry in folder.level["models"]:
         data = (folder.path / entry["file"]).read_bytes()
-        meshes = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])["meshes"]
+        tables = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
+        assert {accessor["componentType"] for accessor in tables["accessors"]} == {5125, 5126}, "as Unity's script reads"
+        assert not any("byteStride" in view for view in tables["bufferViews"])
         names = [f"{entry['name']}_{variant}_LOD{lod}" for variant in range(entry["variants"]) for lod in range(3)]
-        assert [mesh["name"] for mesh in meshes] == names and entry["ranges"] == sorted(entry["ranges"])
+        assert [mesh["name"] for mesh in tables["meshes"]] == names and entry["ranges"] == sorted(entry["ranges"])
         assert entry["height"] < 3 or entry["ranges"][-1] >= folder.level["camera"]["far"]
     land, sea = (
         trimesh.load_scene(folder.path / "backdrop.glb", process=False).geometry[name] for name in ("land", "sea")

@@ -18,7 +18,7 @@ namespace TerrainLevels
     public class BuildLevel
     {
         const string Levels = "Assets/Levels";
-        const float WaterOpacity = 0.8f;
+        const float WaterOpacity = 0.8f, Furthest = 100000;
 
         Level level;
         string source, folder;
@@ -231,7 +231,7 @@ namespace TerrainLevels
             camera.transform.position = Vector(level.camera.position);
             camera.transform.LookAt(Vector(level.camera.target));
             camera.fieldOfView = level.camera.field_of_view;
-            camera.farClipPlane = level.camera.far;
+            camera.farClipPlane = Mathf.Min(level.camera.far, Furthest);
             camera.depth = 1;
             if (SceneView.lastActiveSceneView != null) SceneView.lastActiveSceneView.AlignViewToObject(camera.transform);
         }

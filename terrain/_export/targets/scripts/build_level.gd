@@ -4,6 +4,7 @@
 extends Node3D
 
 const LEVELS := "res://levels"
+const FURTHEST := 100000.0
 const LEAVES := """
 shader_type spatial;
 render_mode cull_disabled, specular_disabled;
@@ -77,7 +78,7 @@ func _build(pressed: bool) -> void:
 	_saved(terrain.assets, "assets.tres")
 	_add_water_and_backdrop()
 	_add_sky()
-	terrain.set_camera(_add_camera())
+	_add_camera()
 	print("The level is built. Save the scene to keep it.")
 
 
@@ -109,7 +110,6 @@ func _add_ground() -> Terrain3D:
 
 
 func _add_materials(terrain: Terrain3D) -> void:
-	terrain.assets = Terrain3DAssets.new()
 	var gain: float = _level["ground"]["tint_gain"]
 	for id: int in _level["materials"].size():
 		var entry: Dictionary = _level["materials"][id]
@@ -224,15 +224,14 @@ func _add_sky() -> void:
 	_add(sun, "Sun", _root)
 
 
-func _add_camera() -> Camera3D:
+func _add_camera() -> void:
 	var camera := Camera3D.new()
 	camera.position = _vector(_level["camera"]["position"])
 	camera.basis = _facing(_vector(_level["camera"]["target"]) - camera.position)
 	camera.fov = _level["camera"]["field_of_view"]
 	camera.near = 0.3
-	camera.far = _level["camera"]["far"] * _level["unit"]
+	camera.far = minf(_level["camera"]["far"] * _level["unit"], FURTHEST)
 	_add(camera, "Camera", _root)
-	return camera
 
 
 func _add(node: Node, label: String, parent: Node) -> void:

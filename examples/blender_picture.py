@@ -1,0 +1,43 @@
+"""Draws the picture of docs/engines.md: `valley` by Terrain, and by Cycles. Run it from the top of the repository.
+
+It calls `blender`. To use the package bpy instead, give the Python that has it as an argument.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+import terrain
+
+WIDTH, HEIGHT = 720, 405
+SAMPLES = 24
+RENDER = f"""
+import runpy
+from pathlib import Path
+
+import bpy
+
+runpy.run_path(str(Path(__file__).with_name("open.py")), run_name="__main__")
+scene = bpy.context.scene
+scene.render.resolution_x, scene.render.resolution_y, scene.cycles.samples = {WIDTH}, {HEIGHT}, {SAMPLES}
+scene.cycles.filter_width = 1.1
+scene.render.filepath = str(Path(__file__).with_name("cycles.png"))
+bpy.ops.render.render(write_still=True)
+"""
+
+if __name__ == "__main__":
+    land, sheet = terrain.build("valley"), Image.new("RGB", (2 * WIDTH, HEIGHT))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        land.export(folder, target="blender")
+        land.render(folder / "ours.png", resolution=(WIDTH, HEIGHT))
+        (folder / "render.py").write_text(RENDER, "utf-8")
+        subprocess.run([*(sys.argv[1:] or ["blender", "--background", "--python"]), folder / "render.py"], check=True)
+        for index, (file, label) in enumerate((("ours.png", "terrain render"), ("cycles.png", "open.py, in Cycles"))):
+            with Image.open(folder / file) as panel:
+                sheet.paste(panel, (index * WIDTH, 0))
+            ImageDraw.Draw(sheet).text((index * WIDTH + 8, 4), label, "black", font_size=15)
+    sheet.save("docs/pictures/blender.jpg", quality=78, optimize=True)
