@@ -38,6 +38,7 @@ def write_panorama(file: Path, light: Samples) -> None:
 class Surroundings:
     def __init__(self, land: Land) -> None:
         # The renderer is slow to import.
+        from terrain._render.client import RenderProcess
         from terrain._render.draw_data import towards
         from terrain._render.environment import environment
 
@@ -45,15 +46,17 @@ class Surroundings:
         south = (grid.rows - window.row - window.rows) * grid.cell_north
         corner = np.array([window.column * grid.cell_size, south, 0])
         size = np.array([(window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north])
-        found = environment(land)
+        # The sky's process starts while the backdrop is made.
+        with RenderProcess() as renderer:
+            found = environment(land)
+            backdrop = found.backdrop()
+            self.sky: Samples = found.sky(2 * land.scene.export.texture_size, renderer=renderer)
         self.position, self.target = corner + found.camera.position, corner + found.camera.target
         self.field_of_view = found.camera.field_of_view
         self.sun_direction, self.sun_colour, self.exposure = towards(*found.sun), found.sun_colour, found.exposure
         self.haze = _THINNER_ALOFT / found.haze_distance
         """The optical depth of a metre of air."""
-        self.sky: Samples = found.sky(2 * land.scene.export.texture_size)
 
-        backdrop = found.backdrop()
         sea = None if backdrop.sea_level is None else _sea(backdrop.mesh, backdrop.sea_level, size)
         meshes = {"land": backdrop.mesh, **({"sea": sea} if sea and len(sea.triangles) else {})}
         self.meshes = {

@@ -28,6 +28,8 @@ _CRAGS = ((0.6, 0.9), (2.1, 0.8))
 _SCREE = 0.3
 """How rough it is, beside rock."""
 _GREY = 0.2
+_LEAST_ROCK = 0.05
+_UNBENT = 128, 128, 255
 
 
 class Relief(NamedTuple):
@@ -54,54 +56,58 @@ def relief_of(land: Land, mesh: Mesh) -> Relief:
     rock = texture_set(MATERIALS["rock"], np.full(3, _GREY), _PATTERN_PIXELS)
     shown = None if isinstance(mesh, FullMesh) else _mesh_normals(mesh)
     shape = factor * window.rows, factor * window.columns
-    relief = Relief(np.empty((*shape, 3), np.uint8), np.empty(shape, np.uint8))
+    relief = Relief(np.tile(np.array(_UNBENT, np.uint8), (*shape, 1)), np.full(shape, 255, np.uint8))
     hold_cover(land)
 
     def bake(band: Window) -> None:
-        around = band.padded(1)
+        around, top = band.padded(1), band.row - window.row
         share = shares(cover(land, around))
         ground = np.dstack([normals_on(land, around), land.heights(around), share["rock"] + _SCREE * share["scree"]])
-        fine = _enlarged(ground, factor, band.within(around))
-        normals, occlusion = _cragged(fine, band, factor, rock)
-        frame = fine[..., :3]
-        if shown is not None:
-            near = Window(window.grid, max(around.row, window.row), window.column, 1, window.columns)
-            first = near.row - window.row
-            rows = slice(band.row - near.row, band.row - near.row + band.rows)
-            frame = _enlarged(
-                shown[first : band.row - window.row + band.rows + 1], factor, (rows, slice(0, band.columns))
-            )
-        frame = _unit(frame)
-        east = tangents(frame)
-        parts = [np.einsum("ijk,ijk->ij", normals, axis) for axis in (east, np.cross(frame, east), frame)]
-        top = factor * (band.row - window.row)
-        relief.normal[top : top + len(fine)] = to_bytes(0.5 + 0.5 * np.dstack(parts))
-        relief.occlusion[top : top + len(fine)] = to_bytes(occlusion)
+        ground = _enlarged(ground, factor, band.within(around))
+        normal, occlusion = (image[factor * top : factor * (top + band.rows)] for image in relief)
+        rocky = ground[..., 4] > _LEAST_ROCK
+        tilt, shade = _crags(ground, rocky, band, factor, rock)
+        occlusion[rocky] = to_bytes(1 + np.minimum(shade, 0))
+        if shown is None:
+            normal[rocky] = _in_frame(ground[rocky, :3] + tilt, ground[rocky, :3])
+            return
+        first = max(top - 1, 0)
+        own = slice(top - first, top - first + band.rows), slice(0, band.columns)
+        ground[rocky, :3] += tilt
+        normal[:] = _in_frame(ground[..., :3], _enlarged(shown[first : top + band.rows + 1], factor, own))
 
     for_each(bake, window.bands(1 << 18))
     return relief
 
 
-def _cragged(ground: Samples, band: Window, factor: int, rock: TextureSet) -> tuple[Samples, Samples]:
-    """`ground` has each pixel's normal, height and share of rock. Its texture is projected along the three axes."""
-    normals, occlusion, grid = ground[..., :3].copy(), np.ones(ground.shape[:2], np.float32), band.grid
-    rows, columns = np.nonzero(ground[..., 4] > 0.02)
-    facing, height, share = np.split(ground[rows, columns], [3, 4], axis=1)
+def _in_frame(wanted: Samples, normals: Samples) -> Pixels:
+    wanted, normals = _unit(wanted), _unit(normals)
+    east = tangents(normals)
+    parts = [np.einsum("...k,...k", wanted, axis) for axis in (east, np.cross(normals, east), normals)]
+    return to_bytes(0.5 + 0.5 * np.stack(parts, axis=-1))
+
+
+def _crags(ground: Samples, rocky: np.ndarray, band: Window, factor: int, rock: TextureSet) -> tuple[Samples, Samples]:
+    """What the rock's texture, projected along the three axes, adds to the normals and the light of `rocky` pixels.
+
+    `ground` has each pixel's normal, height and share of rock.
+    """
+    (rows, columns), grid = np.nonzero(rocky), band.grid
+    facing, height, share = np.split(ground[rocky], [3, 4], axis=1)
     east = (band.column - 0.5 + (columns + 0.5) / factor) * grid.cell_size
     north = (grid.rows - band.row - 0.5 - (rows + 0.5) / factor) * grid.cell_north
-    place, sides = np.column_stack([east, north, height]), np.square(np.square(facing))
-    sides /= sides.sum(axis=1, keepdims=True)
+    place, sides = np.stack([east, north, height[:, 0]]), np.square(np.square(facing))
+    sides *= share / sides.sum(axis=1, keepdims=True)
     pattern = np.dstack([rock.normal[..., :2] / np.float32(127.5) - 1, to_linear(rock.colour[..., 1]) / _GREY - 1])
-    tilt, shade = np.zeros_like(facing), np.zeros(len(facing), np.float32)
+    tilt, shade = np.zeros((3, len(facing)), np.float32), np.zeros(len(facing), np.float32)
     for pixels, strength in _CRAGS:
-        spots = (place * (factor / (pixels * max(grid.cell_size, grid.cell_north)))).astype(np.intp)
+        spots = (place * (factor / (pixels * max(grid.cell_size, grid.cell_north)))).astype(np.intp) % _PATTERN_PIXELS
         for axis, (across, up) in enumerate(((1, 2), (0, 2), (0, 1))):
-            found = pattern[~spots[:, up] % _PATTERN_PIXELS, spots[:, across] % _PATTERN_PIXELS] * sides[:, axis, None]
-            tilt[:, [across, up]] += strength * found[:, :2]
-            shade += found[:, 2]
-    normals[rows, columns] += share * tilt
-    occlusion[rows, columns] += share[:, 0] * np.minimum(shade, 0)
-    return _unit(normals), occlusion
+            found = pattern.reshape(-1, 3).take(~spots[up] * _PATTERN_PIXELS + spots[across], axis=0).T * sides[:, axis]
+            tilt[across] += strength * found[0]
+            tilt[up] += strength * found[1]
+            shade += found[2]
+    return tilt.T, shade
 
 
 def _enlarged(values: Samples, factor: int, part: tuple[slice, slice]) -> Samples:
@@ -116,7 +122,7 @@ def _enlarged(values: Samples, factor: int, part: tuple[slice, slice]) -> Sample
 
 
 def _unit(vectors: Samples) -> Samples:
-    return vectors / np.sqrt(np.einsum("ijk,ijk->ij", vectors, vectors))[..., None]
+    return vectors / np.sqrt(np.einsum("...k,...k", vectors, vectors))[..., None]
 
 
 def _mesh_normals(mesh: Mesh) -> Samples:

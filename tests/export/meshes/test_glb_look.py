@@ -64,6 +64,9 @@ def test_the_normal_map_restores_a_simplified_mesh_and_adds_crags_to_rock_alone(
     assert soil.mean() > 0.4 and np.median(left[soil]) < 0.012 < 0.04 < np.median(lost[soil])
     assert np.median(left[rock > 0.7]) > 0.1
 
+    _, whole = shaded_normals(landscape(heights, cell_size=10).save(tmp_path / "b.glb")[0], heights.shape)
+    assert np.quantile(np.linalg.norm(whole - bent, axis=-1), 0.8) < 0.03
+
 
 def test_trees_are_the_models_of_their_species_as_nodes_or_on_the_gpu(tmp_path):
     land = terrain.build({**WOODS, "export": {"texture_size": 128}})

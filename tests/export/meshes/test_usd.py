@@ -1,6 +1,4 @@
 import zipfile
-from contextlib import nullcontext
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -69,10 +67,7 @@ def test_a_file_is_valid_and_holds_the_land_and_its_points(land, tmp_path, name)
         assert zipfile.ZipFile(tmp_path / name).testzip() is None and not list(tmp_path.glob("*_textures"))
 
 
-def test_the_target_joins_tiles_that_share_their_models(land, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "terrain._render.environment.RenderProcess", lambda: nullcontext(MagicMock(sky=lambda *_: None))
-    )
+def test_the_target_joins_tiles_that_share_their_models(land, tmp_path, cloudless):
     land.export(tmp_path, target="usd", tiles=(2, 1))
     stage = opened(tmp_path / "level.usdc")
     assert len(instances(stage, "trees")) == len(land.points("trees"))

@@ -5,7 +5,6 @@ import re
 import runpy
 import struct
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -36,13 +35,10 @@ FOLDERS = {"unreal": (127, 2), "unity": (65, None), "godot": (256, None), "blend
 
 
 @pytest.fixture(scope="module", params=FOLDERS)
-def folder(request, tmp_path_factory):
+def folder(request, tmp_path_factory, cloudless):
     (size, tiles), path = FOLDERS[request.param], tmp_path_factory.mktemp(request.param)
     land = terrain.build({**SCENE, "grid": {"size": size, "extent": 1000}})
-    with pytest.MonkeyPatch.context() as patch:
-        # As on a machine without OpenGL, which is quicker.
-        patch.setattr("terrain._render.environment.RenderProcess", lambda: nullcontext(MagicMock(sky=lambda *_: None)))
-        land.export(path, target=request.param, tiles=tiles)
+    land.export(path, target=request.param, tiles=tiles)
     return SimpleNamespace(path=path, land=land, level=json.loads((path / "level.json").read_text("utf-8")))
 
 
@@ -164,7 +160,9 @@ def test_the_models_and_the_backdrop_are_laid_out_as_the_scripts_expect(folder):
     for entry in folder.level["models"]:
         data = (folder.path / entry["file"]).read_bytes()
         tables = json.loads(data[20 : 20 + struct.unpack_from("<I", data, 12)[0]])
-        assert {accessor["componentType"] for accessor in tables["accessors"]} == {5125, 5126}, "as Unity's script reads"
+        assert {accessor["componentType"] for accessor in tables["accessors"]} == {5125, 5126}, (
+            "as Unity's script reads"
+        )
         assert not any("byteStride" in view for view in tables["bufferViews"])
         names = [f"{entry['name']}_{variant}_LOD{lod}" for variant in range(entry["variants"]) for lod in range(3)]
         assert [mesh["name"] for mesh in tables["meshes"]] == names and entry["ranges"] == sorted(entry["ranges"])
