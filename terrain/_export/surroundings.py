@@ -1,5 +1,6 @@
 """The picture's camera, sun, sky and backdrop, in the metres that exports use: from the whole grid's corner."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from weakref import WeakKeyDictionary
@@ -49,6 +50,10 @@ class Surroundings:
         # The sky's process starts while the backdrop is made.
         with RenderProcess() as renderer:
             found = environment(land)
+            if window != grid.whole and not np.all(np.abs(found.camera.target[:2] - size / 2) <= size / 2):
+                # The scene's camera shows some other part of the map.
+                free = land.scene.render.model_copy(update={"camera": None, "look_at": None})
+                found = environment(replace(land, scene=replace(land.scene, render=free)))
             backdrop = found.backdrop()
             self.sky: Samples = found.sky(2 * land.scene.export.texture_size, renderer=renderer)
         self.position, self.target = corner + found.camera.position, corner + found.camera.target

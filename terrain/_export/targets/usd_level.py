@@ -37,7 +37,7 @@ def write_level(tiles: Sequence[str], sky: str | None, staging: Staging, land: L
         if sky is None:
             return
         around = surroundings(land)
-        images = {"diffuseColor": stage.image("backdrop", encode(around.colours))}
+        images = {"diffuseColor": stage.image("backdrop", lambda: encode(around.colours))}
         for name, mesh in around.meshes.items():
             surface = stage.mesh(
                 ROOT.AppendChild(f"backdrop_{name}"), mesh.positions, mesh.normals, mesh.uvs, mesh.triangles

@@ -221,6 +221,14 @@ def test_unreals_script_replaces_its_foliage_and_leaves_the_water_open(folder, m
     unreal.MeshNaniteSettings.assert_called_with(enabled=False)
 
 
+def test_a_window_that_the_scenes_camera_misses_gets_a_camera_of_its_own(tmp_path, cloudless):
+    land = terrain.build({**SCENE, "grid": {"size": 51, "extent": 1000}})
+    land.window(600, 700, 1000, 1000).export(tmp_path, target="blender")
+    level = json.loads((tmp_path / "level.json").read_text("utf-8"))
+    assert level["tiles"][0]["corner"] == [600, 1000, 0]
+    assert (np.abs(np.subtract(level["camera"]["target"][:2], (800, 850))) <= (200, 150)).all()
+
+
 def planned(tmp_path, target, **tables):
     scene = open_scene({**SCENE, "grid": {"size": 65, "extent": 1000}, **tables})
     return {output.path.name for output in plan(Land.of(scene), tmp_path, target=target).outputs}

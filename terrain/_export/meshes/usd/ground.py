@@ -2,12 +2,14 @@
 
 import tempfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from pxr import Sdf, UsdGeom, Vt
 
-from terrain._assets.models.model import ALPHA_CUTOFF, NEAR
+from terrain._assets.colours import Pixels, to_linear, to_srgb
+from terrain._assets.models.model import ALPHA_CUTOFF, NEAR, Model
 from terrain._core.files.staging import Staging
 from terrain._export.meshes.mesh import Mesh
 from terrain._export.meshes.parts import WATER_ROUGHNESS, Part, Scattered, Shape, Water
@@ -41,20 +43,28 @@ def add_prototype(stage: Stage, parent: Sdf.Path, shape: Shape) -> Sdf.Path:
     UsdGeom.Xform.Define(stage.usd, path)
     mesh = stage.mesh(path.AppendChild("Mesh"), near.positions, near.normals, near.uvs, near.triangles)
     mesh.CreateDoubleSidedAttr(model.cut_out)
-    images = {"diffuseColor": stage.image(f"{name}_atlas", encode(model.atlas))}
-    if model.normal_map is not None:
-        images["normal"] = stage.image(f"{name}_bumps", encode(model.normal_map))
-    # A preview surface cannot multiply by the colours of vertices, so their mean stands for them.
-    shade = tuple(near.colours.mean(axis=0).tolist())
-    stage.paint(mesh, images, shade, roughness=model.roughness, ior=1.1, opacityThreshold=ALPHA_CUTOFF * model.cut_out)
+    images = {"diffuseColor": stage.image(f"{name}_atlas", lambda: encode(_shaded_atlas(model)))}
+    if (bumps := model.normal_map) is not None:
+        images["normal"] = stage.image(f"{name}_bumps", partial(encode, bumps))
+    stage.paint(mesh, images, roughness=model.roughness, ior=1.1, opacityThreshold=ALPHA_CUTOFF * model.cut_out)
     return path
+
+
+def _shaded_atlas(model: Model) -> Pixels:
+    """A preview surface cannot multiply by the colours of vertices, so their mean stands for them.
+
+    It is not the texture's `scale`, which Blender would take for the opacity.
+    """
+    shade = model.variants[0][NEAR].colours.mean(axis=0)
+    return np.dstack([to_srgb(to_linear(model.atlas[..., :3]) * shade), model.atlas[..., 3]])
 
 
 def _add_land(stage: Stage, land: Land, mesh: Mesh) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        images = {"diffuseColor": stage.image("colour", texture_file(land, Path(folder)).read_bytes())}
+        images = {"diffuseColor": stage.image("colour", texture_file(land, Path(folder)).read_bytes)}
     if has_relief(land):
-        images |= {kind: stage.image(kind, encode(image)) for kind, image in relief_of(land, mesh)._asdict().items()}
+        relief = relief_of(land, mesh)._asdict()
+        images |= {kind: stage.image(kind, partial(encode, image)) for kind, image in relief.items()}
     runs = mesh.vertices(lambda run: (run.positions, run.normals, run.texture))
     positions, normals, uvs = (np.concatenate(values) for values in zip(*runs, strict=True))
     triangles = np.concatenate(list(mesh.triangles(lambda corners: corners.astype(np.int32))))

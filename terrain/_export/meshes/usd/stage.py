@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -72,10 +72,11 @@ class Stage:
             layer.GetPrimAtPath(path).referenceList.Prepend(reference)
         layer.Export(str(file))
 
-    def image(self, name: str, png: bytes) -> str:
-        """Returns what materials call it."""
+    def image(self, name: str, png: Callable[[], bytes]) -> str:
+        """Returns what materials call it. It is made only the first time."""
         self._images.mkdir(exist_ok=True)
-        (self._images / f"{name}.png").write_bytes(png)
+        if not (file := self._images / f"{name}.png").exists():
+            file.write_bytes(png())
         return f"./{self._images.name}/{name}.png"
 
     def mesh(
@@ -96,7 +97,7 @@ class Stage:
     def paint(
         self, mesh: UsdGeom.Mesh, images: Mapping[str, str], colour: tuple[float, ...] = (1, 1, 1), **numbers: float
     ) -> None:
-        """Binds a UsdPreviewSurface. `images` and `numbers` are its inputs by name, and `colour` multiplies."""
+        """Binds a UsdPreviewSurface. `images` and `numbers` are its inputs by name."""
         path = mesh.GetPath().ReplaceName(f"{mesh.GetPath().name}_material")
         material = UsdShade.Material.Define(self.usd, path)
         surface = self._shader(path.AppendChild("surface"), "UsdPreviewSurface")
@@ -107,9 +108,7 @@ class Stage:
         for name, file in images.items():
             places = self._shader(path.AppendChild("st"), "UsdPrimvarReader_float2", varname=(_TYPES.String, "st"))
             is_colour = name == "diffuseColor"
-            scale, bias = (
-                ((2, 2, 2), (-1, -1, -1)) if name == "normal" else (colour if is_colour else (1, 1, 1), (0, 0, 0))
-            )
+            scale, bias = ((2, 2, 2), (-1, -1, -1)) if name == "normal" else ((1, 1, 1), (0, 0, 0))
             texture = self._shader(
                 path.AppendChild(name),
                 "UsdUVTexture",
