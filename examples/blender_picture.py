@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 import terrain
 
 WIDTH, HEIGHT = 720, 405
-SAMPLES = 24
+SAMPLES = 16
 RENDER = f"""
 import runpy
 from pathlib import Path
