@@ -4,6 +4,7 @@ uniform sampler2D crags, canopy, beds, layer_surface_map;
 uniform vec3 tree_distance;  // single trees stand around this place, to this distance
 uniform vec4 litter;         // the colour of the floor of woods, and its share
 uniform float strata_period;
+uniform float winter;        // 1 if the snow is one winter's, so that woods stand in it
 
 const float TREE_HEIGHT = 24.0;
 const float CANOPY_PERIOD = 600.0;
@@ -167,8 +168,9 @@ Coat soil(Detail d, Palette palette, vec3 normal, Splat splat, float footprint, 
     sand.colour *= 0.92 + 0.16 * d.speckle;
     scree.colour *= mix(0.75 + 0.3 * d.speckle + 0.2 * d.chips.x, 1.0, 0.7 * splat.sand);
 #ifdef CLOSE
-    // Wind ripples the sand only in patches.
-    if (sand.slot == SAND_SLOT && palette.windy * d.middle.a < 0.3 + 0.12 * d.grit) sand.slot = SOIL_SLOT;
+    // Except among dunes, wind ripples the sand only in patches.
+    if (sand.slot == SAND_SLOT && palette.windy * d.middle.a < (0.3 + 0.12 * d.grit) * palette.stoniness)
+        sand.slot = SOIL_SLOT;
     if (palette.stoniness < 0.5) scree.slot = sand.slot;
     // Near by, tufts stand for the grass, and shade the ground between them.
     coat.colour *= (0.7 + 0.6 * d.tiny.b) * (0.85 + 0.3 * d.middle.b)
@@ -244,7 +246,8 @@ Material material(vec3 p, vec3 normal, vec3 direction, Splat splat, Palette pale
     // Full sun on snow would burn out its shape.
     Material ground = Material(coat.colour, normalize(normal + tilt),
         1.0 - 0.55 * rock * (1.0 - snow) * (1.0 - d.form.y) + 0.1 * snow, 1.0 - 0.18 * snow);
-    float density = patches(0.93 * splat.forest, d.speckle, 0.4) * (0.72 + 0.28 * d.fine.b) * (1.0 - snow) * bare;
+    float density = patches(0.93 * splat.forest, d.speckle, 0.4) * (0.72 + 0.28 * d.fine.b) * bare;
+    density *= max(1.0 - snow, winter);
     float single = tree_distance.z > 0.0
         ? fade_out(0.72, 0.95, distance(p.xy, tree_distance.xy) / tree_distance.z) : 0.0;
     ground.open *= 1.0 - 0.5 * splat.forest * single;

@@ -32,6 +32,7 @@ def materials(land: Land) -> Materials:
         "main_traits": _traits(main),
         "litter": np.append(LITTER, LITTER_SHARE),
         "strata_period": BEDS * BED_METRES * land.scene.render.exaggeration,
+        "winter": float(land.has("snow_depth")),
         "air": float(not main.airless),
     }
     return Materials(name, uniforms, as_bytes(*[np.tile(strata(), (2, 1))] * 4), _other_climates(land), variants)

@@ -168,7 +168,7 @@ def _beyond_the_edge(land: Land, scenery: Scenery, scatter: Scatter, box: Extent
     outside = ~ground.box.holds(x, y)
     x, y, (rank, turn, size) = x[outside], y[outside], lots[:, outside]
     snow, forest, _, _ = scenery.read("splat_map", x, y).T
-    woods = forest * (1 - snow)
+    woods = forest * np.maximum(1 - snow, scenery.materials.uniforms["winter"])
     kept = rank < woods * (0.35 + 0.65 * woods)
     kept[kept] = rank[kept] < 1 - scenery.read("layer_map", x[kept], y[kept])[:, 3]
     if ground.sea is not None:
