@@ -1,10 +1,10 @@
 // Reading the land's images, on the map and in its surroundings.
 uniform sampler2D heights, shape_map, splat_map, water_map, layer_map, near_light, far_light, noises, quilt;
 uniform vec2 extent;
-// The map and its rings: their west, south, east and north, and where they lie in the images.
+// The map and its rings, from coarse to fine: their west, south, east and north, and where they lie in the images.
 const int LEVELS = 13;
 uniform vec4 boxes[LEVELS], texels[LEVELS];
-uniform float atlas_width;
+uniform float atlas_width, map_cell;
 uniform float size, scope, reach, lowest, highest, base, surrounded, sinking, sea, exaggeration;
 
 // Metres of sea through which the bed may show, and of water in a river that has no bed of its own.
@@ -14,14 +14,15 @@ const float DEEPEST_WATER = 64.0;  // as in draw_data.py
 struct MapCoord {
     vec2 uv;      // in the land's images
     vec2 mirror;  // -1 along an axis that is reversed here
-    float sunk, cell;
+    float sunk;
+    float cell;   // metres between samples; only `locate` finds it
     vec2 turn;    // the cosine and sine of the angle by which the map is turned here
     vec2 rise;    // the gradient that is added to the map's
     float own;    // 0 where the map's water and roads are left out
 };
 
 float cell_size() {
-    return 1.0 / (texels[0].z * atlas_width);
+    return map_cell;
 }
 
 // Metres outside the map.
@@ -35,10 +36,13 @@ bool on_edge(vec2 p, float footprint) {
     return min(inset.x, inset.y) < 0.3 * footprint;
 }
 
-// In the images of the whole map. The same mapping as in surroundings.py.
+// In the coarsest images. The same mapping as in surroundings.py.
 MapCoord roughly_locate(vec2 p) {
-    float outside = beyond(p) / size;
-    vec2 last = vec2(textureSize(quilt, 0) - 1), pitch = (extent + 2.0 * reach) / last, cell = (p + reach) / pitch;
+    vec2 sides = boxes[0].zw - boxes[0].xy;
+    p -= boxes[0].xy;
+    float side = max(sides.x, sides.y), margin = reach * side / size;
+    float outside = length(p - clamp(p, vec2(0.0), sides)) / side;
+    vec2 last = vec2(textureSize(quilt, 0) - 1), pitch = (sides + 2.0 * margin) / last, cell = (p + margin) / pitch;
     // Seams would be staircases if they followed the table's cells.
     vec2 ragged = 0.3 * sin(4.3 * cell.yx + 1.7 * cell) + 0.14 * sin(13.0 * cell.yx - 5.0 * cell) + 0.1 * dither();
     vec2 node = clamp(floor(cell + 0.45 + ragged), vec2(0.0), last);
@@ -46,11 +50,12 @@ MapCoord roughly_locate(vec2 p) {
     vec3 code = floor(entry.x / vec3(1.0, 256.0, 65536.0));
     code.xy -= 256.0 * code.yz;
     vec2 turn = entry.x > 0.0 ? sin(6.2831853 / 256.0 * code.x + vec2(1.5707963, 0.0)) : vec2(1.0, 0.0);
-    p += 0.06 * size * outside / (outside + 0.08) * sin(p.yx * vec2(9.0, 8.0) / size + vec2(1.0, 2.0));
-    vec2 place = mat2(turn, -turn.y, turn.x) * p / extent + code.yz / 128.0;
+    p += 0.06 * side * outside / (outside + 0.08) * sin(p.yx * vec2(9.0, 8.0) / side + vec2(1.0, 2.0));
+    vec2 place = mat2(turn, -turn.y, turn.x) * p / sides + code.yz / 128.0;
     place -= 2.0 * floor(0.5 * place + 0.5);
-    return MapCoord(texels[0].xy + abs(place) * extent * texels[0].zw, 2.0 * step(0.0, place) - 1.0,
-        -entry.y - dot(entry.zw, clamp(cell - node, -1.0, 1.0) * pitch), cell_size(), turn, entry.zw, float(entry.x == 0.0));
+    return MapCoord(texels[0].xy + abs(place) * sides * texels[0].zw, 2.0 * step(0.0, place) - 1.0,
+        -entry.y - dot(entry.zw, clamp(cell - node, -1.0, 1.0) * pitch), texels[0].z, turn, entry.zw,
+        float(entry.x == 0.0));
 }
 
 // In the finest ring that holds the place.
@@ -60,8 +65,9 @@ MapCoord locate(vec2 p) {
     for (int i = 1; i < LEVELS; i++) {
         bool inside = all(greaterThan(vec4(p, boxes[i].zw), vec4(boxes[i].xy, p)));
         coord.uv = inside ? texels[i].xy + (p - boxes[i].xy) * texels[i].zw : coord.uv;
-        coord.cell *= inside ? 0.5 : 1.0;
+        coord.cell = inside ? texels[i].z : coord.cell;
     }
+    coord.cell = 1.0 / (coord.cell * atlas_width);
     return coord;
 }
 

@@ -118,7 +118,7 @@ def _check_layer(name: str, land: Land, path: Path) -> float:
 
 
 def _check_picture(land: Land, path: Path) -> float:
-    land.scene.render.check_eye(land.window)
+    land.scene.render.check_eye(land.window, bool(land.scene.part))
     return 0
 
 

@@ -13,6 +13,7 @@ from terrain._core.files.staging import Staging
 from terrain._core.memory import require_memory
 from terrain._core.progress import Task
 from terrain._render.camera.framing import orbit
+from terrain._render.camera.places import near_camera
 from terrain._render.client import RenderProcess
 from terrain._render.foreground import with_foreground
 from terrain._render.level_of_detail import LevelOfDetail
@@ -42,6 +43,8 @@ def check_frames(land: Land, path: Path, frames: int | None) -> int:
 def write_orbit(staging: Staging, renderer: RenderProcess, land: Land, path: Path, frames: int) -> None:
     usual, _, rate = ANIMATIONS[path.suffix.lower()]
     size = land.scene.render.resolution or usual
+    if land.scene.render.eye is not None:
+        land = near_camera(land)
     scenery = prepare(land, samples=round(1.6 * max(size)), aspect=size[0] / size[1])
     cameras = orbit(scenery, land.scene.render, frames, size[0] / size[1])
     scenery = with_foreground(land, scenery, LevelOfDetail.around(cameras, size[1]))

@@ -8,12 +8,10 @@ import numpy as np
 from terrain._assets.colours import Pixels, to_srgb
 from terrain._assets.models.geometry import mesh
 from terrain._assets.models.model import Mesh
-from terrain._catalogue.climates import CLIMATES
-from terrain._core.grid import Doubles, Window
-from terrain._core.surface import evaluate
-from terrain._maps.cover.colours import albedo, water_colours
+from terrain._core.grid import Doubles
 from terrain._maps.cover.materials import cover
 from terrain._render.draw_data import GroundSurface, Scenery
+from terrain._render.ground.colours import colours_of
 from terrain._render.ground.images import surface_of
 from terrain._render.surroundings import REACH
 from terrain._scene.land import Land
@@ -61,7 +59,7 @@ def backdrop(land: Land, scenery: Scenery) -> Backdrop:
         values.reshape(heights.size, -1)[used] for values in (np.stack([x, y, heights], axis=-1), normals, uvs)
     )
     surface = mesh(positions, normals, uvs, np.ones_like(positions), triangles.reshape(-1, 3))
-    colours = _colours(land, scenery, *np.meshgrid(_texel_centres(east), _texel_centres(north)))
+    colours = _colours(scenery, *np.meshgrid(_texel_centres(east), _texel_centres(north)))
     return Backdrop(surface, colours, scenery.sea_level, REACH * ground.size)
 
 
@@ -76,20 +74,13 @@ def _texel_centres(lines: Doubles) -> np.ndarray:
     return np.interp(along, np.arange(len(lines)), lines).astype(np.float32)
 
 
-def _colours(land: Land, scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
-    ground, climate = scenery.ground, CLIMATES[scenery.materials.palette]
-
-    def wet_and_dry(window: Window) -> np.ndarray:
-        found, none = cover(land, window), np.zeros(window.shape, np.float32)
-        drained = found._replace(water=none, river=none, sand=found.sand * (found.lake == 0))
-        return np.dstack([albedo(each, climate, land.scene.sea_level) for each in (found, drained)])
-
-    pixels = to_srgb(evaluate(wet_and_dry, scenery.window, 6)).reshape(*scenery.window.shape, 2, 3)
+def _colours(scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
+    ground = scenery.ground
     east, north, own = ground.source(x, y)
-    rows, columns = scenery.window.shape
-    row, column = np.rint((1 - north / ground.depth) * (rows - 1)), np.rint(east / ground.width * (columns - 1))
-    colours = pixels[row.astype(np.intp), column.astype(np.intp), (~own).astype(np.intp)]
-    if ground.sea is not None:
-        depth = ground.sea - ground.at(x, y)
-        colours[depth > 0] = to_srgb(np.stack(water_colours(depth[depth > 0], climate), axis=-1))
+    levels = list(zip(ground.boxes, ground.height_levels, scenery.map_levels, strict=True))
+    colours = np.zeros((*x.shape, 3), np.uint8)
+    for (box, heights, maps), drained in [(levels[0], True), *((level, False) for level in levels)]:
+        if (here := ~own if drained else own & box.holds(east, north)).any():
+            pixels = to_srgb(colours_of(scenery, heights, maps, drained))
+            colours[here] = box.read(pixels, east[here], north[here]) + 0.5
     return colours

@@ -20,7 +20,7 @@ EYE_HEIGHT = 1.7
 DEEPEST_WATER = 64
 """Metres of fresh water that `GroundMaps.water_map` can hold; as in ground.glsl."""
 MOST_RINGS = 12
-"""As in ground.glsl."""
+"""Inner and outer together, as in ground.glsl."""
 IMPOSTOR_SIZE = 192
 """Pixels along the picture of a model that a billboard shows."""
 
@@ -107,7 +107,7 @@ class GroundMaps(NamedTuple):
 
 @dataclass(frozen=True)
 class Ring:
-    """Finer samples of a part of the land. Towards its edges they become those of the coarser ring around it."""
+    """Samples of a part of the land, which meet those of the coarser ring around it without a step."""
 
     box: Extent
     heights: Samples
@@ -138,6 +138,21 @@ class GroundSurface:
     """Without them, the edge's values go on."""
     rings: tuple[Ring, ...] = ()
     """Each lies within the one before, and has twice its samples to the metre."""
+    outer: tuple[Ring, ...] = ()
+    """The real land around a window of a larger map, widest first. The surroundings then begin beyond it."""
+
+    @property
+    def widest(self) -> Extent:
+        return self.outer[0].box if self.outer else self.box
+
+    @property
+    def boxes(self) -> list[Extent]:
+        """Of every level of samples, from coarse to fine."""
+        return [*(ring.box for ring in self.outer), self.box, *(ring.box for ring in self.rings)]
+
+    @property
+    def height_levels(self) -> list[Samples]:
+        return [*(ring.heights for ring in self.outer), self.heights, *(ring.heights for ring in self.rings)]
 
     @property
     def box(self) -> Extent:
@@ -183,31 +198,28 @@ class GroundSurface:
     def at(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights anywhere."""
         x, y = np.broadcast_arrays(x, y)
-        levels = [self.heights, *(ring.heights for ring in self.rings)]
-        if self.surroundings is None or (inside := self.box.holds(x, y)).all():
-            return self._on_map(levels, x, y)
-        heights = np.empty(x.shape)
-        heights[inside] = self._on_map(levels, x[inside], y[inside])
-        heights[~inside] = self.surroundings.heights(partial(self.box.read, self.heights), x[~inside], y[~inside])
+        levels, box = self.height_levels, self.widest
+        if self.surroundings is None or (inside := box.holds(x, y)).all():
+            return _finest(self.boxes, levels, x, y)
+        heights, quilted = np.empty(x.shape), Extent(0, 0, self.surroundings.width, self.surroundings.depth)
+        heights[inside] = _finest(self.boxes, levels, x[inside], y[inside])
+        east, north = x[~inside] - box.west, y[~inside] - box.south
+        heights[~inside] = self.surroundings.heights(partial(quilted.read, levels[0]), east, north)
         return heights
 
     def source(self, x: Doubles, y: Doubles) -> tuple[Doubles, Doubles, NDArray[np.bool_]]:
-        """The place on the map whose ground stands here, and whether its water and roads come with it."""
-        if self.surroundings is None or self.box.holds(x, y).all():
-            return np.clip(x, 0, self.width), np.clip(y, 0, self.depth), np.ones(np.shape(x), bool)
-        codes = self.surroundings.codes(x, y)
-        return *self.surroundings.source(x, y, codes), codes == 0
+        """The real place whose ground stands here, and whether its water and roads come with it."""
+        box = self.widest
+        if self.surroundings is None or box.holds(x, y).all():
+            return np.clip(x, box.west, box.east), np.clip(y, box.south, box.north), np.ones(np.shape(x), bool)
+        codes = self.surroundings.codes(x - box.west, y - box.south)
+        east, north = self.surroundings.source(x - box.west, y - box.south, codes)
+        return east + box.west, north + box.south, codes == 0
 
     def read(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
-        """Values anywhere, from an image of the map and of each ring. `locate` in ground.glsl is the same mapping."""
-        return self._on_map(levels, *self.source(*np.broadcast_arrays(x, y))[:2])
-
-    def _on_map(self, levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
-        values = self.box.read(levels[0], np.clip(x, 0, self.width), np.clip(y, 0, self.depth))
-        for ring, image in zip(self.rings, levels[1:], strict=False):
-            here = ring.box.holds(x, y)
-            values[here] = ring.box.read(image, x[here], y[here])
-        return values
+        """Values anywhere, from an image of each of `boxes`, or of the map alone. `locate` in ground.glsl agrees."""
+        boxes = self.boxes if len(levels) > 1 else [self.box]
+        return _finest(boxes, levels, *self.source(*np.broadcast_arrays(x, y))[:2])
 
 
 @dataclass(frozen=True)
@@ -295,8 +307,8 @@ class Scenery:
 
     @property
     def map_levels(self) -> list[GroundMaps]:
-        """The whole map's, and then each ring's."""
-        return [self.maps, *(ring.maps for ring in self.ground.rings)]
+        """For each of `GroundSurface.boxes`."""
+        return [*(ring.maps for ring in self.ground.outer), self.maps, *(ring.maps for ring in self.ground.rings)]
 
     @property
     def close_up(self) -> bool:
@@ -317,6 +329,15 @@ def towards(azimuth: float | Doubles, elevation: float | Doubles) -> Doubles:
     """The unit vector (east, north, up) of a compass bearing and an angle above the horizon, in degrees."""
     turn, rise = np.radians(azimuth), np.radians(elevation)
     return np.array([np.sin(turn) * np.cos(rise), np.cos(turn) * np.cos(rise), np.sin(rise)])
+
+
+def _finest(boxes: list[Extent], levels: list[np.ndarray], x: Doubles, y: Doubles) -> Doubles:
+    west, south, east, north = boxes[0]
+    values = boxes[0].read(levels[0], np.clip(x, west, east), np.clip(y, south, north))
+    for box, image in zip(boxes[1:], levels[1:], strict=True):
+        here = box.holds(x, y)
+        values[here] = box.read(image, x[here], y[here])
+    return values
 
 
 def as_bytes(*channels: np.ndarray) -> Bytes:

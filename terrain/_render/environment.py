@@ -26,7 +26,7 @@ def environment(land: Land) -> "Environment":
     """That of the perspective view, in true metres. A place to stand that is off the window is passed over."""
     settings, eye = land.scene.render, None
     with suppress(InputError):
-        settings.check_eye(land.window)
+        settings.check_eye(land.window, bool(land.scene.part))
         eye = settings.eye
     width, height = settings.resolution or (16, 9)
     settings = settings.model_copy(update={"view": "perspective", "exaggeration": 1.0, "eye": eye})

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from terrain._render.camera.framing import vector
+from terrain._render.camera.places import near_camera
 from terrain._render.draw_data import Foreground, Scenery
 from terrain._render.ground.clipmap import box_where, with_rings
 from terrain._render.ground.material_textures import material_textures
@@ -23,7 +24,8 @@ _CLOSE = 0.6
 
 def for_picture(land: Land, size: tuple[int, int]) -> Scenery:
     """Ready for a still of (width, height) pixels from the scene's own camera."""
-    settings, aspect = land.scene.render, size[0] / size[1]
+    land, aspect = near_camera(land), size[0] / size[1]
+    settings = land.scene.render
     # At eye level the rings hold most of what is seen.
     samples = max(size) * (1.6 if settings.eye is None else 0.55) * max(settings.zoom, 1)
     scenery = prepare(land, round(samples), aspect)

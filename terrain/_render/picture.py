@@ -66,7 +66,6 @@ def render_to(
 def write_picture(staging: Staging, renderer: RenderProcess, land: Land, path: Path) -> None:
     """One still, as PNG or JPEG."""
     size = land.scene.render.resolution or _natural_size(land)
-    land.scene.render.check_eye(land.window)
     scenery = for_picture(land, size)
     with Task("Drawing the picture"):
         (pixels,) = renderer.render(scenery, [scenery.camera], size)

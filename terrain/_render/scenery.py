@@ -1,9 +1,7 @@
 """Making a land ready to draw. Nothing here touches VTK, so any thread may do it."""
 
 import math
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +12,12 @@ from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import Cover, cover
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
+from terrain._render.camera.places import settings_in
 from terrain._render.draw_data import GroundSurface, Scenery
 from terrain._render.ground.clipmap import ground_around, ground_at
 from terrain._render.ground.images import ground_maps, open_sky, sampled, sea_level, surface_of
+from terrain._render.ground.neighbourhood import surrounded_like, with_surroundings
 from terrain._render.ground.palette import materials
-from terrain._render.ground.quilting import quilted
 from terrain._render.ground.shadows import sunlight
 from terrain._render.surroundings import REACH
 from terrain._render.waterfalls import waterfalls
@@ -32,39 +31,32 @@ MOST_MESH_SAMPLES = 1025
 _LEAST_SAMPLES = 129
 _OVERVIEW_SAMPLES = 257
 _DISTANCE_SAMPLES = 700
-_RIM = 0.16
 _DARKEST = 0.002
 """The least albedo that counts towards the exposure. A layer may have no green at all."""
 
 
 def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> Scenery:
     """Shade with at most `samples` a side, and frame for a picture `aspect` times as wide as it is high."""
-    land.scene.render.check_eye(land.window)
-    settings = land.scene.render
+    land.scene.render.check_eye(land.window, bool(land.scene.part))
     # The land is made on this thread, which has the cores and can be interrupted.
     _ = land.surface
     # One fixed, coarse look decides the camera and the light, so that a preview shows the final picture.
     coarse = sampled(land.window, _OVERVIEW_SAMPLES)
     window = sampled(land.window, _shading_samples(land.window, samples))
-    coarse_cover, sky = cover(land, coarse), open_sky(land, window)
-    coarse_ground, colours = _ground(land, coarse, surface_of(land, coarse, coarse_cover)), materials(land)
-    palette = CLIMATES[colours.palette]
-    lakes = (coarse_cover.lake > 0).astype(np.float32)
-    if coarse_ground.surrounded:
-        coarse_ground = _with_surroundings(coarse_ground, coarse_cover, lakes, land.scene.seed)
-
-    heights, images = ground_maps(land, window, sky)
-    beyond: Any = {key: getattr(coarse_ground, key) for key in ("lone", "sinking", "surroundings")}
-    ground = replace(_ground(land, window, heights), **beyond)
+    settings, coarse_cover, colours = settings_in(land, window), cover(land, coarse), materials(land)
+    coarse_ground = _ground(land, coarse, surface_of(land, coarse, coarse_cover))
+    palette, lakes = CLIMATES[colours.palette], (coarse_cover.lake > 0).astype(np.float32)
+    heights, images = ground_maps(land, window, open_sky(land, window))
+    ground = _ground(land, window, heights)
+    if ground.surrounded:
+        coarse_ground = with_surroundings(land, coarse, coarse_ground, coarse_cover)
+        ground = surrounded_like(land, window, ground, coarse_ground)
     far_heights = _far_heights(ground)
     exact = partial(ground_at, land, window, ground)
     if settings.eye is not None:
-        overview = Overview(
-            coarse_ground,
-            coarse_cover.forest,
-            np.maximum(lakes, coarse_cover.river > 0.5),
-            partial(ground_around, land, coarse, coarse_ground),
-        )
+        water = np.maximum(lakes, coarse_cover.river > 0.5)
+        close_up = partial(ground_around, land, coarse, coarse_ground)
+        overview = Overview(coarse_ground, coarse_cover.forest, water, close_up)
         camera = eye_camera(overview, exact, settings, aspect)
         sun = eye_sun(overview, camera, settings)
     else:
@@ -110,21 +102,6 @@ def _ground(land: Land, window: Window, heights: Samples) -> GroundSurface:
     width, depth = (window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north
     low, high = float(heights.min()), float(heights.max())
     return GroundSurface(heights, width, depth, low, high, sea, surrounded)
-
-
-def _with_surroundings(ground: GroundSurface, coats: Cover, lakes: Samples, seed: int) -> GroundSurface:
-    island = ground.sea is not None and np.mean(_edges(ground.heights, 0) < ground.sea) > 0.85
-    lone = np.quantile(_edges(ground.heights, _RIM), 0.998) < (ground.floor + ground.high) / 2
-    ground = replace(ground, lone=bool(lone), sinking=1.2 * ground.relief if island else 0.0)
-    surroundings = quilted(ground, lakes, (coats.sand, coats.snow), generator(seed, "surroundings"))
-    return replace(ground, surroundings=surroundings)
-
-
-def _edges(heights: Samples, share: float) -> Samples:
-    """The samples within this share of the map from an edge."""
-    rows, columns = (int(share * count) + 1 for count in heights.shape)
-    strips = heights[:rows], heights[-rows:], heights[:, :columns], heights[:, -columns:]
-    return np.concatenate([strip[::3, ::3].ravel() for strip in strips])
 
 
 def _brightness(land: Land, coats: Cover, climate: Climate) -> float:

@@ -28,7 +28,7 @@ _AROUND = 160
 def with_rings(land: Land, scenery: Scenery, lod: LevelOfDetail) -> GroundSurface:
     ground = replace(scenery.ground, rings=())
     outer, window = Ring(ground.box, ground.heights, scenery.maps), scenery.window
-    for _ in range(MOST_RINGS):
+    for _ in range(MOST_RINGS - len(ground.outer)):
         if outer.cell < 2 * FINEST_CELL or not (found := _next_window(ground, lod, window, outer)):
             break
         window, box = found
@@ -44,7 +44,7 @@ def ground_at(land: Land, base: Window, ground: GroundSurface, x: float, y: floa
         return float(ground.surface(*place)[0])
     levels = int(np.clip(np.log2(ground.cell / FINEST_CELL), 0, MOST_RINGS))
     window, box = cut(base, ground.box, Extent(x, y, x, y))
-    fine, box = cut(_refined(window, 2**levels), box, Extent(x, y, x, y))
+    fine, box = cut(refined(window, 2**levels), box, Extent(x, y, x, y))
     height = float(box.read(surface_of(land, fine, cover(land, fine)), *place)[0])
     return height if ground.sea is None else max(height, ground.sea)
 
@@ -55,7 +55,7 @@ def ground_around(land: Land, base: Window, ground: GroundSurface, x: Doubles, y
     wanted = Extent(x.min(), y.min(), x.max(), y.max())
     levels = int(np.clip(np.log2(ground.cell * _AROUND / max(np.ptp(x), np.ptp(y), 1e-9)), 0, MOST_RINGS))
     window, box = cut(base, ground.box, wanted)
-    fine, box = cut(_refined(window, 2**levels), box, wanted)
+    fine, box = cut(refined(window, 2**levels), box, wanted)
     heights = box.read(land.heights(fine), x, y) * land.scene.render.exaggeration
     return heights if ground.sea is None else np.maximum(heights, ground.sea)
 
@@ -104,12 +104,12 @@ def _next_window(
             break
         part, box = cut(window, outer.box, Extent(*np.add(box, (-margin, -margin, margin, margin))))
         if 4 * part.count <= _MOST_SAMPLES:
-            return _refined(part, 2), box
+            return refined(part, 2), box
         footprint *= min(0.9, np.sqrt(_MOST_SAMPLES / (4 * part.count)))
     return None
 
 
-def _refined(window: Window, factor: int) -> Window:
+def refined(window: Window, factor: int) -> Window:
     rows, columns = ((count - 1) * factor + 1 for count in window.shape)
     return Window(window.grid.refined(factor), window.row * factor, window.column * factor, rows, columns)
 

@@ -14,9 +14,9 @@ _MARGIN = 16
 class Atlas:
     def __init__(self, ground: GroundSurface) -> None:
         self._ground = ground
-        shapes = [ground.heights.shape, *(ring.heights.shape for ring in ground.rings)]
-        margin = self._margin = _MARGIN if ground.rings else 0
-        widest = max(max(columns for _, columns in shapes) + 2 * margin, 2000 if ground.rings else 0)
+        shapes = [heights.shape for heights in ground.height_levels]
+        margin = self._margin = _MARGIN if len(shapes) > 1 else 0
+        widest = max(max(columns for _, columns in shapes) + 2 * margin, 2000 if len(shapes) > 1 else 0)
         self._corners, top, left, bottom, right = [], 0, 0, 0, 0
         for rows, columns in shapes:
             if left + columns + 2 * margin > widest:
@@ -27,7 +27,7 @@ class Atlas:
         self._shape = bottom, right
 
     def packed(self, levels: Sequence[np.ndarray]) -> np.ndarray:
-        """From an image of the map and of each ring."""
+        """From an image of each of the ground's boxes."""
         if len(levels) == 1:
             return levels[0]
         whole = np.zeros((*self._shape, *levels[0].shape[2:]), levels[0].dtype)
@@ -39,7 +39,7 @@ class Atlas:
     def uniforms(self) -> dict[str, Any]:
         """Each level's box, and where its south-west sample lies in the texture with the change per metre."""
         ground, (height, width) = self._ground, self._shape
-        levels = [(ground.box, ground.heights.shape), *((ring.box, ring.heights.shape) for ring in ground.rings)]
+        levels = zip(ground.boxes, (heights.shape for heights in ground.height_levels), strict=True)
         values: dict[str, Any] = {"atlas_width": width} | {
             f"boxes[{index + 1}]": (0, 0, 0, 0) for index in range(MOST_RINGS)
         }

@@ -41,10 +41,12 @@ class Textures:
         self.upload({"beds": scenery.materials.beds}, repeating=True)
         ground = scenery.ground
         self.upload({"quilt": ground.surroundings.table if ground.surroundings else np.zeros((2, 2, 4), np.float32)})
-        self.upload({"heights": atlas.packed([ground.heights, *(ring.heights for ring in ground.rings)])})
+        self.upload({"heights": atlas.packed(ground.height_levels)})
         for name, *levels in zip(GroundMaps._fields, *scenery.map_levels, strict=True):
             # One texel serves for a map that is empty.
             self.upload({name: atlas.packed(levels) if any(image.max() for image in levels) else levels[0][:1, :1]})
 
     def upload_sunlight(self, scenery: Scenery, atlas: Atlas) -> None:
-        self.upload({"far_light": scenery.sunlight[0], "near_light": atlas.packed(scenery.sunlight[1:])})
+        # Beyond the map the far light serves.
+        outer = (np.full(ring.heights.shape, 255, np.uint8) for ring in scenery.ground.outer)
+        self.upload({"far_light": scenery.sunlight[0], "near_light": atlas.packed([*outer, *scenery.sunlight[1:]])})

@@ -11,27 +11,30 @@ from terrain._render.surroundings import REACH
 _NO_SEA = -1e12
 # The optical depth of the air straight up, in red, green and blue.
 _AIR = np.array([0.04, 0.1, 0.21])
+_CLEARER = 0.5
+"""Scales the haze where the surroundings are real, and so worth seeing."""
 _TALLEST = 40.0
 """Metres that a shadow's caster may reach beyond its points."""
 
 
 def scenery_uniforms(scenery: Scenery) -> dict[str, Any]:
     ground, foreground, air = scenery.ground, scenery.foreground, scenery.materials.uniforms["air"]
-    direction = towards(*scenery.sun)
+    direction, sea = towards(*scenery.sun), _NO_SEA if ground.sea is None else ground.sea
     daylight = 0.42 + 0.58 * min(direction[2] / 0.28, 1)
     x, y, z = scenery.camera.position
     grounded = z - ground.surface(np.array([x]), np.array([y]))[0] < 0.01 * ground.scope and ground.surrounded
     return {
         "extent": (ground.width, ground.depth),
         "size": ground.size,
+        "map_cell": ground.cell,
         "scope": ground.scope,
         "reach": REACH * ground.size,
-        "lowest": ground.floor,
+        "lowest": max(float(ground.outer[0].heights.min()), sea) if ground.outer else ground.floor,
         "highest": ground.low + ground.relief,
         "base": ground.base,
         "surrounded": float(ground.surrounded),
         "sinking": ground.sinking,
-        "sea": _NO_SEA if ground.sea is None else ground.sea,
+        "sea": sea,
         "exaggeration": scenery.exaggeration,
         "eye": scenery.camera.position,
         "sun": direction,
@@ -43,7 +46,7 @@ def scenery_uniforms(scenery: Scenery) -> dict[str, Any]:
         "haze": scenery.haze
         * (ground.scope / ground.size) ** 0.4
         * min(ground.scope / 7000, 1) ** 0.5
-        * ground.surrounded,
+        * (_CLEARER if ground.outer else ground.surrounded),
         "cloudiness": scenery.clouds * ground.surrounded,
         "cloud_offset": scenery.cloud_offset,
         "focus": (x, y) if grounded else scenery.camera.target[:2],

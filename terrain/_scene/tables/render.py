@@ -78,16 +78,20 @@ class RenderSettings(Parameters):
         """The field of view before `zoom`."""
         return self.field_of_view or (32 if self.eye is None else 45)
 
-    def check_eye(self, window: Window) -> None:
-        """Refuse a place to stand that is not on the land that is drawn."""
+    def check_eye(self, window: Window, in_world: bool = False) -> None:
+        """Refuse a place to stand that is not on the land that is drawn.
+
+        It counts from the window's south-west sample, or `in_world` from the whole map's.
+        """
         if self.eye is None or self.eye == "auto":
             return
         (east, north), grid = self.eye, window.grid
+        west, south = (window.east[0, 0], window.north[-1, 0]) if in_world else (0, 0)
         width, depth = (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north
-        if not (0 <= 0.999 * east <= width and 0 <= 0.999 * north <= depth):
+        if not (0 <= 0.999 * (east - west) <= width and 0 <= 0.999 * (north - south) <= depth):
             raise InputError(
                 f"eye: [{east:g}, {north:g}] is off the land, which is {width:g} m from west to east "
-                f"and {depth:g} m from south to north"
+                f"and {depth:g} m from south to north" + (f", and begins at [{west:g}, {south:g}]" if in_world else "")
             )
 
     @field_validator("resolution", mode="before")
