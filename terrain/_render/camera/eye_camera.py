@@ -25,8 +25,8 @@ class Overview:
     ground: GroundSurface
     forest: Samples
     water: Samples
-    close_up: Callable[[Doubles, Doubles], Doubles]
-    """Finer heights, at places near each other."""
+    close_up: Callable[[Doubles, Doubles], tuple[Doubles, Doubles]]
+    """Finer heights and woods, at places near each other."""
 
     def tops(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights of the surface with its trees."""
@@ -78,14 +78,14 @@ def eye_sun(overview: Overview, camera: Camera, settings: RenderSettings) -> tup
 def _best_unblocked(
     overview: Overview, places: Doubles, scores: Doubles, half: float, aspect: float
 ) -> tuple[int, int]:
-    """The place and turn, once the crags and banks that a coarse look misses are counted against each view."""
+    """The place and turn, once the crags, banks and woods that a coarse look misses are counted against each view."""
     best, most = (0, 0), -np.inf
     for index in np.argsort(-scores.max(axis=1), kind="stable")[:_PLACES_SEEN_CLOSE]:
         if scores[index].max() <= most:
             break
         x, y = (places[index, axis] + turn(_TURNS)[:, None] * _NEAR for axis, turn in enumerate((np.sin, np.cos)))
-        z = overview.close_up(x, y)
-        angles = np.arctan((z[:, 1:] - z[:, :1] - EYE_HEIGHT) / _NEAR[1:]).max(axis=1)
+        z, woods = overview.close_up(x, y)
+        angles = np.arctan(((z + _TREE_HEIGHT * woods)[:, 1:] - z[:, :1] - EYE_HEIGHT) / _NEAR[1:]).max(axis=1)
         blocked = _across(np.clip(angles / half, 0, 1), _columns(half, aspect)).mean(axis=0)
         steep = np.ptp(z[:, _NEAR <= _UNDERFOOT]) / (2 * _UNDERFOOT)
         score = scores[index] - 4 * np.maximum(blocked - 0.1, 0) - 2 * np.clip(steep - 0.4, 0, 0.5)

@@ -49,15 +49,16 @@ def ground_at(land: Land, base: Window, ground: GroundSurface, x: float, y: floa
     return height if ground.sea is None else max(height, ground.sea)
 
 
-def ground_around(land: Land, base: Window, ground: GroundSurface, x: Doubles, y: Doubles) -> Doubles:
-    """Heights at places that lie close together, from some hundred samples across them."""
+def ground_around(land: Land, base: Window, ground: GroundSurface, x: Doubles, y: Doubles) -> tuple[Doubles, Doubles]:
+    """Heights and the share of woods at places that lie close together, from some hundred samples across them."""
     x, y = np.clip(x, 0, ground.width), np.clip(y, 0, ground.depth)
     wanted = Extent(x.min(), y.min(), x.max(), y.max())
     levels = int(np.clip(np.log2(ground.cell * _AROUND / max(np.ptp(x), np.ptp(y), 1e-9)), 0, MOST_RINGS))
     window, box = cut(base, ground.box, wanted)
     fine, box = cut(refined(window, 2**levels), box, wanted)
-    heights = box.read(land.heights(fine), x, y) * land.scene.render.exaggeration
-    return heights if ground.sea is None else np.maximum(heights, ground.sea)
+    coats = cover(land, fine)
+    heights = box.read(coats.heights, x, y) * land.scene.render.exaggeration
+    return heights if ground.sea is None else np.maximum(heights, ground.sea), box.read(coats.forest, x, y)
 
 
 def cut(window: Window, box: Extent, wanted: Extent) -> tuple[Window, Extent]:

@@ -34,7 +34,7 @@ def with_surroundings(land: Land, window: Window, ground: GroundSurface, coats: 
         sides = box.east - box.west, box.north - box.south
         known = GroundSurface(heights, *sides, float(heights.min()), float(heights.max()), ground.sea, True)
         lakes = maps.water_map[..., 2] > 0
-        shares = [image[..., 0].astype(np.float32) / 255 for image in (maps.water_map, maps.splat_map)]
+        shares = [(image[..., 0] / 255).astype(np.float32) for image in (maps.water_map, maps.splat_map)]
     island = known.sea is not None and np.mean(_edges(known.heights, 0) < known.sea) > 0.85
     lone = np.quantile(_edges(known.heights, _RIM), 0.998) < (known.floor + known.high) / 2
     known = replace(known, lone=bool(lone), sinking=1.2 * known.relief if island else 0.0)
