@@ -30,6 +30,8 @@ _GAUSSIAN_REACH = 3.5
 """In deviations."""
 _CELLS_PER_DEVIATION, _FEWEST_SAMPLES = 6, 129
 """A wider blur of a surface is done on a coarser grid, so that its cost does not grow."""
+_FEW_CELLS = 3
+"""Up to this reach, repeated shifts dilate faster than SciPy's filter."""
 _OCTAVE_DEVIATION = 0.48
 """Of one octave of an `OctaveField`."""
 
@@ -161,9 +163,17 @@ def _row(strip: Samples, row: int, last: int) -> Any:
 
 def dilated(values: np.ndarray, cells: int = 1) -> np.ndarray:
     """The greatest value up to this many rows and columns from each cell."""
-    from scipy import ndimage
+    if cells > _FEW_CELLS:
+        from scipy import ndimage
 
-    return ndimage.maximum_filter(values, 2 * cells + 1, mode="nearest")
+        return ndimage.maximum_filter(values, 2 * cells + 1, mode="nearest")
+    result = values.copy()
+    for axis in [*range(values.ndim)] * cells:
+        line = np.moveaxis(result, axis, 0)
+        pairs = np.maximum(line[1:], line[:-1])
+        line[1:] = pairs
+        np.maximum(line[:-1], pairs, out=line[:-1])
+    return result
 
 
 def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> Samples:

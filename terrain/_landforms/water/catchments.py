@@ -18,7 +18,7 @@ _LEAST_WATER, _FLASH_FLOODS = 0.1, 1.5
 """The usual runoff's multiples that shape the bed of the poorest stream, and of a dry wash."""
 _MELTWATER = 3.0
 """The usual runoff's multiple that ice yields."""
-_CREEKS, _GULCHES = 7.0, 2.0
+_CREEKS, _GULCHES = 4.5, 2.0
 """How many more streams rise in a wetland, and on dry, bare ground."""
 _WIDENING, _SMALL_CREEK = 7.0, 1.5
 """Metres that a river gains in a wetland or as a sandy wash, and the width of a stream that gains half as much."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from terrain._core.grid import Samples
+from terrain._core.grid import Samples, Window
 from terrain._core.progress import Task
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface, evaluate
@@ -37,7 +37,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
     """A lake that is not drawn needs one of the routing cells of `lakes_within`."""
     routing = RoutingGrid(rivers.grid, rivers.wraps and min(rivers.grid.shape) > 3)
     with Task("Routing water"):
-        heights = routing.own(evaluate(land, rivers.grid.whole))
+        heights, flow = _heights_and_flow(land, routing)
         reserved = [*rivers.reserved, *(site.shape for site in land.found(Site))]
         ice = routing.by_product(land, "ice")
         # Meltwater runs under a glacier, along its bed.
@@ -73,8 +73,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
             network = replace(network, lakes=symmetric_lakes(network.lakes, symmetry))
         source = Source(rivers, routing, courses.ground, [*courses.streams, *courses.oxbows])
         channels = Channels([*courses.streams, *courses.oxbows], courses.ground, routing)
-        rain = np.full(routing.shape, routing.cell_area, np.float32)
-        runoff = Runoff(land, drainage, rain, rivers.hydraulics.least, routing)
+        runoff = Runoff(land, flow, drainage, rivers.hydraulics.least, routing)
         shoals = OctaveField(derive(rivers.seed, "shoals"), SHOALS, rivers.wraps)
         return Waters(
             network,
@@ -89,6 +88,18 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
             source,
             symmetry,
         )
+
+
+def _heights_and_flow(land: Surface, routing: RoutingGrid) -> tuple[Samples, Samples | None]:
+    """In one pass, since `detail` works both out together."""
+    if not land.has("flow", routing.grid):
+        return routing.own(evaluate(land, routing.grid.whole)), None
+
+    def both(window: Window) -> Samples:
+        return np.stack([land.heights(window), np.asarray(land.by_product("flow", window))], axis=-1)
+
+    found = evaluate(both, routing.grid.whole, 2)
+    return routing.own(found[..., 0]), found[..., 1].copy()
 
 
 def _lake_request(land: Surface, catchments: Catchments, routing: RoutingGrid, rivers: RiverParameters) -> LakeRequest:

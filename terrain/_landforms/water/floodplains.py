@@ -112,7 +112,7 @@ def plane_floors(
         for discs, distances in zip(levels, outside, strict=True):
             _unite(_from_north(discs, routing), margin, *geometry, distances)
         axis[:, 2] += margin + 3 * routing.cell
-        _spread(_from_north(axis, routing), *geometry, sums)
+        _spread(_from_north(axis[::2], routing), *geometry, sums)
 
     known = sums[0] > 0
     floor, incision = (np.divide(total, sums[0], out=np.zeros_like(total), where=known) for total in sums[1:])

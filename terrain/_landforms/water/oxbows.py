@@ -45,13 +45,18 @@ def cut_off(
         random = generator(seed, "oxbows", *np.rint(stream.points[0] / routing.cell).astype(int))
         loops, width = _loops(stream, routing.cell, random)
         fits = ((loops > 0) & (loops < routing.size)).all(axis=(1, 2)) & has_room(loops, width)
-        for loop, broadest in zip(loops[fits], width[fits], strict=True):
-            gaps, nearest = channels.query(loop)
-            banks, middle = ground(loop), loop.mean(axis=0)
+        loops, width = loops[fits], width[fits]
+        clearance = 0.8 * (widths + width.max(initial=0)).max() + 0.3 * routing.cell
+        # A few points of each loop rule out most.
+        for points in (slice(None, None, 8), slice(None)):
+            gaps, nearest = channels.query(loops[:, points], distance_upper_bound=clearance)
+            fits = (gaps > 0.8 * (widths.take(nearest, mode="clip") + width[:, None]) + 0.3 * routing.cell).all(axis=1)
+            loops, width = loops[fits], width[fits]
+        for loop, broadest, banks in zip(loops, width, ground(loops), strict=True):
+            middle = loop.mean(axis=0)
             radius, level = np.hypot(*(loop - middle).T).max(), float(banks.min()) - _FREEBOARD
-            is_clear = (gaps > 0.8 * (widths[nearest] + broadest) + 0.3 * routing.cell).all()
             is_alone = (np.hypot(*(taken[:, :2] - middle).T) > 1.25 * (taken[:, 2] + radius)).all()
-            if is_clear and is_alone and np.ptp(banks) < _UNEVEN and level > stream.base:
+            if is_alone and np.ptp(banks) < _UNEVEN and level > stream.base:
                 # Silt plugs the two ends.
                 ends = np.minimum(np.linspace(0, 1, _POINTS), np.linspace(random.uniform(0.6, 1), 0, _POINTS))
                 tapered = broadest * (0.15 + 0.85 * smoothstep(ends, 0, 0.35))
@@ -61,6 +66,7 @@ def cut_off(
 
 
 def on_floodplain(floors: Floodplains, routing: RoutingGrid, loops: Doubles, width: Doubles) -> np.ndarray:
+    loops = loops[:, ::4]
     fits = (routing.read(floors.edges[0], loops) < 0.8 * width[:, None]) & (routing.read(floors.share, loops) > 0.99)
     return np.asarray((fits & (routing.read(floors.gravel, loops) > 0) if floors.gravel else fits).all(axis=1))
 

@@ -43,11 +43,11 @@ class Ponds:
 
     def flood(self, window: Window, levels: Samples) -> None:
         if self.part(window):
-            np.copyto(levels, self.levels[np.ix_(*self._cells(window))], where=self._inside(window) > 0)
+            np.copyto(levels, self._levels(window), where=self._inside(window) > 0)
 
     def hold(self, window: Window, heights: Samples) -> None:
         """Dig their beds, and bring the ground around to their shores."""
-        level = self.levels[np.ix_(*self._cells(window))]
+        level = self._levels(window)
         near = level > -np.inf
         inside, level, ground = self._inside(window)[near], level[near], heights[near]
         shore = level + np.float32(0.02) - _SHORE_SLOPE * inside
@@ -69,6 +69,10 @@ class Ponds:
 
     def _inside(self, window: Window) -> Samples:
         return self.inside.on_lattice(*window.positions_in(*self.grid.shape))
+
+    def _levels(self, window: Window) -> Samples:
+        rows, columns = self._cells(window)
+        return self.levels[rows].take(columns, axis=1)
 
     def _cells(self, window: Window) -> list[np.ndarray]:
         places = zip(window.positions_in(*self.grid.shape), self.grid.shape, strict=True)

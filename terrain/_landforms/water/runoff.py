@@ -4,7 +4,7 @@ import numpy as np
 
 from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
-from terrain._core.surface import Surface, evaluate
+from terrain._core.surface import Surface
 from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.water.routing_grid import RoutingGrid
 
@@ -13,13 +13,15 @@ _DISAGREEMENT = 4
 
 
 class Runoff:
-    def __init__(self, land: Surface, drainage: Drainage, rain: Samples, least: float, routing: RoutingGrid) -> None:
-        """`least` is the area at which a stream starts."""
-        area = np.minimum(drainage.gathered(rain), np.float32(least))
+    def __init__(
+        self, land: Surface, earlier: Samples | None, drainage: Drainage, least: float, routing: RoutingGrid
+    ) -> None:
+        """`earlier` is the land's own `flow` on the whole grid, and `least` the area at which a stream starts."""
+        area = np.minimum(drainage.gathered(np.full(routing.shape, routing.cell_area, np.float32)), np.float32(least))
         self._land, self._whole = land, routing.grid.whole
         self._most: Raster | None = None
-        if land.has("flow", routing.grid):
-            self._earlier = evaluate(self._earlier_on, self._whole)
+        if earlier is not None:
+            self._earlier = earlier
             # The most that the finished ground bears out, and the streams that the earlier steps do not know of.
             self._most = Raster(routing.whole(np.minimum(_DISAGREEMENT * routing.widened(area), area.max())), "smooth")
             area = area * (_DISAGREEMENT * routing.widened(routing.own(self._earlier)) < area)
