@@ -83,8 +83,12 @@ class Gorge:
         heights, walls, stones = (values[cells] for values in ground)
         removed = share * np.maximum(heights - surface, 0)
         heights -= removed
-        fallen = ramp(aside - half - 2 * noise, 3, 0.5) + ramp(behind - 1.5 * noise, -3.5, -1.5)
-        stones += ramp(removed, 0, 1) * (np.minimum(fallen, 1) - 2 * ramp(behind, -0.3, 0.2) - stones)
+        # Floods keep the floor below the pool bare, so that no wood hides the fall.
+        scoured = 0.3 * self.drop * ramp(along, 2.6 * self.drop + 10, 1.6 * self.drop + 5)
+        fallen = ramp(bank - scoured - 2 * noise, 3, 0.5) + ramp(behind - 1.5 * noise, -3.5, -1.5)
+        stones += np.maximum(ramp(removed, 0, 1), share * ramp(behind, 0, -2) * ramp(scoured, 0, 2)) * (
+            np.minimum(fallen, 1) - 2 * ramp(behind, -0.3, 0.2) - stones
+        )
         bare = (
             ramp(along, length, 0.55 * length) * ramp(along, -18, -8) * ramp(aside, 2 * radius + 18, 1.5 * radius + 10)
         )
