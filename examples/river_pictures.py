@@ -29,6 +29,14 @@ def region(landform: str, extent: float) -> terrain.Landscape:
     return terrain.build({"format": 2, "seed": 2, "grid": {"extent": extent}, "region": regions, "step": steps})
 
 
+def over_the_river(land: terrain.Landscape, height: float) -> dict[str, Any]:
+    """A view from the air above the mouth of the largest river, looking up it."""
+    reaches = sorted(land.features("rivers")["features"], key=lambda reach: -reach["properties"]["area"])
+    points = np.vstack([reach["geometry"]["coordinates"][::-1] for reach in reaches])
+    target = points[np.argmax(np.linalg.norm(points - points[0], axis=1) > 2.2 * height)]
+    return {"camera": (*points[0, :2], points[0, 2] + height), "look_at": tuple(target)}
+
+
 def from_the_foot(land: terrain.Landscape) -> dict[str, Any]:
     """A view from the bank below the pool of the largest fall."""
     fall = max(
@@ -56,8 +64,8 @@ if __name__ == "__main__":
     plain, marsh, mountains = region("plain", 6000), region("marsh", 4000), terrain.build(MOUNTAINS)
     side_by_side(
         "lowlands.jpg",
-        (plain, {"camera": (1900, 2900, 520), "look_at": (900, 3700, 10), "sun_elevation": 22}),
-        (marsh, {"camera": (100, 2300, 220), "look_at": (700, 2500, 0)}),
+        (plain, over_the_river(plain, 480) | {"sun_elevation": 16}),
+        (marsh, over_the_river(marsh, 220)),
     )
     braids = {"camera": (2450, 2230, 440), "look_at": (1950, 1900, 240), "sun_azimuth": 70, "sun_elevation": 42}
     side_by_side("uplands.jpg", (mountains, braids), (mountains, from_the_foot(mountains)))

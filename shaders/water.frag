@@ -176,6 +176,8 @@ void main() {
     foam = mix(foam, 0.55 + 0.45 * curtain, falling);
 
     float under = at_sea ? max(depth, (sea - ray.origin.z - ray.land * ray.direction.z) / exaggeration) : depth;
+    // From afar even a shallow stream shows its own colour, and not that of its bed.
+    under += at_sea ? 0.0 : 0.5 * smoothstep(0.1, 0.6, footprint) * smoothstep(0.0, 0.15, depth);
     clear = exp(-under * vec3(1.0, 0.55, 0.62) * (at_sea ? 0.6 : 1.2) * (1.0 + 2.0 * smoothstep(0.1, 1.5, footprint)));
     clear *= fade_out(0.6 * CLEAR_DEPTH, CLEAR_DEPTH, under) * float(ray.land < FAR && !on_side);
     vec2 bent = behind + ripple * min(under, 0.5) * 0.7 / (1.0 + away);

@@ -114,7 +114,8 @@ LANDFORMS: dict[str, Landform] = {
                 "glaciers": 0,
                 "sediment": 2,
                 "lakes": 0,
-            }
+            },
+            "rivers": {"braids": 0.6},
         },
     ),
     "canyons": Landform(

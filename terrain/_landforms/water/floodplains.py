@@ -62,6 +62,8 @@ class Floodplains:
     """Metres outside the floodplain, and outside each terrace."""
     gravel: Raster | None
     """Metres outside the braid plains."""
+    overgrown: Raster
+    """Above 1 on those of their bars that plants have taken."""
     share: Raster
     """1 where the ground is planed, and 0 where it stays."""
 
@@ -78,7 +80,10 @@ class Floodplains:
         return heights
 
     def gravel_on(self, window: Window) -> Samples | None:
-        return None if self.gravel is None else ramp(self.gravel.heights(window), 2, -2) * self.share.heights(window)
+        if self.gravel is None:
+            return None
+        bare = ramp(self.gravel.heights(window), 2, -2) * self.share.heights(window)
+        return bare * ramp(self.overgrown.heights(window), 1.3, 1.0) if bare.any() else bare
 
 
 def plane_floors(
@@ -134,6 +139,7 @@ def plane_floors(
         Raster(routing.whole(incision), "linear"),
         tuple(edges),
         braided if outside[0].min() < 0 else None,
+        Raster(routing.whole(swales)),
         Raster(routing.whole(share), "linear"),
     )
 
