@@ -27,6 +27,8 @@ _LOADS = 0.17, 0.38
 _STEEPEST, _GENTLEST, _WIDTHS = (0.075, 0.045), (0.001, 0.003), (3.0, 5.5)
 _BREADTH = 6.5
 """Widths of the undivided river from the middle of the gravel to its edge."""
+_DELTA = 20, 32
+"""Such widths from a lake or the sea within which the gravel gives way to a delta."""
 _THREADS = 4
 _BAR = 5.0
 """The length of a bar, in such widths."""
@@ -45,7 +47,7 @@ def gravel_widths(
     """Half the width of each stem's braid plain, at each of its points."""
     shed = ramp(routing.own(slope_of(routing.whole(heights), routing.grid)), *_SHEDDING)
     load = catchments.mean_upstream(shed if ice is None else np.where(ice > 0, np.float32(_ICE), shed))
-    halves = []
+    halves, sea = [], -np.inf if rivers.sea_level is None else rivers.sea_level
     for stem in stems:
         if len(stem.points) < 8 or stem.width.max() < _WIDTHS[0]:
             halves.append(np.zeros(len(stem.points)))
@@ -55,6 +57,8 @@ def gravel_widths(
         braiding = smoothstep(load.take(stem.cells) * amount, *_LOADS) * smoothstep(stem.width, *_WIDTHS)
         braiding *= smoothstep(gradient, *_STEEPEST) * smoothstep(gradient, *_GENTLEST)
         braiding = smoothstep(smoothed(braiding, 5.0), 0.15, 0.7) * smoothstep(along, 0, 5 * routing.cell)
+        if not stem.parent and (stem.mouth >= 0 or heights.take(routing.nearest_cells(stem.points[-1])) <= sea):
+            braiding *= smoothstep((along[-1] - along) / stem.width[-1], *_DELTA)
         halves.append(braiding * np.sqrt(amount) * (_BREADTH * stem.width + routing.cell))
     return halves
 

@@ -46,7 +46,7 @@ class Hydraulics:
 
 
 def runoff_factor(rain: Samples, humidity: Samples) -> Samples:
-    """What the ground yields, as a multiple of a temperate land's, by the formula of Pike (1964).
+    """What the ground yields, as a multiple of a temperate land's, by the Turc–Pike formula.
 
     `rain` is millimetres a year, and `humidity` is that over what could evaporate.
     """
