@@ -60,7 +60,9 @@ class Ponds:
 
         grid = self.grid
         east, north = grid.whole.east[0], grid.whole.north[::-1, 0]
-        shores = contourpy.contour_generator(east, north, self.inside.values[::-1], fill_type="OuterOffset", quad_as_tri=True)
+        shores = contourpy.contour_generator(
+            east, north, self.inside.values[::-1], fill_type="OuterOffset", quad_as_tri=True
+        )
         lakes = []
         for points, starts in zip(*shores.filled(0, np.inf), strict=True):
             cell = round((grid.extent_north - points[0, 1]) / grid.cell_north), round(points[0, 0] / grid.cell_size)
