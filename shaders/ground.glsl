@@ -53,9 +53,11 @@ MapCoord roughly_locate(vec2 p) {
     p += 0.06 * side * outside / (outside + 0.08) * sin(p.yx * vec2(9.0, 8.0) / side + vec2(1.0, 2.0));
     vec2 place = mat2(turn, -turn.y, turn.x) * p / sides + code.yz / 128.0;
     place -= 2.0 * floor(0.5 * place + 0.5);
-    return MapCoord(texels[0].xy + abs(place) * sides * texels[0].zw, 2.0 * step(0.0, place) - 1.0,
-        -entry.y - dot(entry.zw, clamp(cell - node, -1.0, 1.0) * pitch), texels[0].z, turn, entry.zw,
-        float(entry.x == 0.0));
+    float sunk = -entry.y - dot(entry.zw, clamp(cell - node, -1.0, 1.0) * pitch);
+    // Where the bed around an island begins to fall away, its gradient would overshoot into shoals.
+    if (sinking > 0.0) sunk = max(sunk, 0.0);
+    return MapCoord(texels[0].xy + abs(place) * sides * texels[0].zw, 2.0 * step(0.0, place) - 1.0, sunk, texels[0].z,
+        turn, entry.zw, float(entry.x == 0.0));
 }
 
 // In the finest ring that holds the place.

@@ -37,7 +37,7 @@ SPECIES: dict[str, Species] = {
     "willow": Species(
         "weeping", 10, 10, "4a5c36", "54493a", {"temperature": (4, 21), "wetness": (0.5, ANY)}, 5, in_open=0.05,
     ),
-    "kapok": Species("broadleaf", 24, 17, "2f5522", "7a7060", {"temperature": (19, ANY), "humidity": (0.9, ANY)}, 2),
+    "kapok": Species("broadleaf", 24, 17, "354f27", "7a7060", {"temperature": (19, ANY), "humidity": (0.9, ANY)}, 2),
     "palm": Species(
         "palm", 12, 7, "47682a", "7d6c52", {"temperature": (20, ANY), "humidity": (0.6, ANY)}, 0.7, in_open=0.03,
     ),

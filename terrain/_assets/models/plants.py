@@ -57,7 +57,8 @@ def plant_model(species: Species, size: int = 1024) -> Model:
     _put(canvas, atlas, BARK)
     variants = []
     for variant in range(VARIANTS):
-        levels = _fitted(form.levels(generator(variant, "plant", species.form), species), species)
+        random = generator(variant, "plant", f"{species.form} {species.height:g}")
+        levels = _fitted(form.levels(random, species), species)
         variants.append((*levels, add_billboard(levels[NEAR], atlas, variant)))
     return Model(tuple(variants), atlas)
 
