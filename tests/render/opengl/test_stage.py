@@ -8,13 +8,17 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
+from shaped_land import shaped
+from water_checks import after
 
 import terrain
 from terrain._maps.cover.colours import colour_layer
+from terrain._maps.water import network
 from terrain._render.client import RenderProcess
 from terrain._render.environment import environment
 from terrain._render.foreground import for_picture
 from terrain._render.ground.material_textures import material_textures
+from terrain._scene.land import Land
 
 pytestmark = [
     pytest.mark.filterwarnings("error::terrain.TerrainWarning", "ignore:.*(land is flat|above the land)"),
@@ -238,3 +242,17 @@ def test_from_afar_a_river_is_even_along_gentle_reaches_and_pale_at_rapids(draw_
     red = draw_scenery(scenery, (201, 201))[50:150, :, 0].mean(axis=0)
     assert np.ptp(red[20:120]) < 6
     assert red[160:190].min() > red[20:120].max() + 30
+
+
+def test_a_waterfall_is_white_between_dark_cliffs_and_throws_spray(draw_scenery):
+    valley = shaped(lambda x, y: np.interp(x, (0, 280, 320, 600), (80, 60, 30, 20)) + 0.6 * abs(y - 150), (31, 61))
+    land = after(valley, {"kind": "rivers", "resolution": 121, "area": 2e4, "water": 20, "waterfalls": 1})
+    (east, north, lip), foot = next(reach.points for reach in network(land).reaches if reach.kind == "waterfall")
+    drop = lip - foot[2]
+    view = {"eye": (east + 1.5 * drop, north), "look_at": (east, north, lip - drop / 2), "field_of_view": 50}
+    close = Land.of(land.scene.changed({f"render.{key}": value for key, value in view.items()}))
+    close.once("surface", lambda: land.surface)
+    scenery = for_picture(close, (96, 72))
+    picture, dry = (draw_scenery(each, (96, 72)) for each in (scenery, replace(scenery, waterfalls=np.empty((0, 7)))))
+    assert picture[26:40, 45:51].mean() > max(170, 1.4 * picture[26:40, :24].mean())
+    assert np.abs(picture - dry)[48:].mean() > 2 and np.abs(picture - dry)[:4, :20].max() < 2
