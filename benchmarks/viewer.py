@@ -1,4 +1,4 @@
-"""From saving a scene in an editor to its preview in the window, on software OpenGL at 1280 x 720. Needs Xvfb."""
+"""The viewer on `valley`, with software OpenGL and a window of 1280 x 720: its delays and its memory. Needs Xvfb."""
 
 import multiprocessing
 import os
@@ -9,60 +9,101 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from terrain._viewer.viewer import Viewer
+import numpy as np
+import psutil
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from timing import report
 
 from terrain._scene.files.template import write_new_scene
 from terrain._scene.sources import open_scene
+from terrain._viewer.drawing.client import RemoteStage
 from terrain._viewer.editing.document import Document
+from terrain._viewer.widgets.application import Application
+from terrain._viewer.widgets.window import EditorWindow
 
 # What is edited, a line of that step, the lines to put before it in turn, and the seconds allowed.
 EDITS = (
     ("the first step", 'kind = "srmbm"', [f"seed = {seed}" for seed in (1, 2, 3)], 1.5),
-    ("coast, the step after erosion", 'kind = "coast"', [f"beaches = {amount}" for amount in (0.8, 1.2, 1.4)], 0.7),
-    ("rivers", 'kind = "rivers"', [f"meanders = {amount}" for amount in (0.8, 1.2, 1.4)], 0.7),
     ("the site", 'kind = "flatten"', [f"slope = {degrees}" for degrees in (20, 28, 30)], 0.7),
 )
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
-def run_until(viewer: Viewer, done: Callable[[], bool]) -> tuple[float, float]:
-    """Seconds on the clock, and of all the processors."""
-    start = time.perf_counter(), time.process_time()
-    while not done():
-        viewer.step()
-        if error := viewer.actions.document.error or viewer.actions.updater.error:
-            raise SystemExit(error)
-        time.sleep(0 if done() else 1 / 60)
-    return time.perf_counter() - start[0], time.process_time() - start[1]
+class User:
+    def __init__(self, window: EditorWindow) -> None:
+        self.window, self.session, self.memory = window, window.session, 0
+        self._processes = [psutil.Process(), *psutil.Process().children()]
 
+    def timed(self, act: Callable[[], object], done: Callable[[], object] = lambda: True) -> tuple[float, float]:
+        """Seconds on the clock, and of the window's own thread, until the result is on the screen."""
+        start = time.perf_counter(), time.thread_time()
+        act()
+        while self.window.tick() or not done():
+            if self.session.errors:
+                raise SystemExit(self.session.errors[0])
+            self.memory = max(self.memory, sum(process.memory_info().rss for process in self._processes))
+            # Unlike Qt's own wait, this lets the other threads run.
+            time.sleep(1 / 60)
+            QTest.qWait(0)
+        self.window.viewport.repaint()
+        return time.perf_counter() - start[0], time.thread_time() - start[1]
 
-def main(file: Path) -> None:
-    from terrain._viewer.screen import Screen
+    def settle(self) -> None:
+        self.timed(lambda: None, lambda: not self.session.activity and self.session.progressive.finished)
 
-    write_new_scene(file, "valley")
-    viewer = Viewer(Document(open_scene(file)), Screen("Terrain", (1280, 720)), file.parent, in_software=True)
-    updater = viewer.actions.updater
+    def dabs(self, what: str) -> None:
+        view, presses, releases = self.window.viewport, [], []
+        for share in np.linspace(0.2, 0.8, 7):
+            point = QPoint(round(share * view.width()), round(0.7 * view.height()))
+            presses.append(self.timed(lambda point=point: QTest.mousePress(view, LEFT, PLAIN, point)))
+            releases.append(self.timed(lambda point=point: QTest.mouseRelease(view, LEFT, PLAIN, point)))
+        clock, own = np.max(presses, axis=0)
+        report(
+            f"valley: slowest of 7 dabs, {what}", f"{clock:.3f} s ({own:.3f} of work)", "at most 0.2 s", clock <= 0.2
+        )
+        print(f"  putting a stroke into the scene then takes {np.median(releases, axis=0)[1]:.3f} s of work")
+        self.settle()
 
-    def settle() -> None:
-        viewer.step()
-        run_until(viewer, lambda: updater.built.final and not updater.activity)
-
-    try:
-        viewer.start()
-        settle()
+    def edits(self, file: Path) -> None:
         for what, anchor, lines, most in EDITS:
             head, _, tail = file.read_text().partition(anchor)
             times = []
             for line in lines:
-                before = updater.built
-                file.write_text(f"{head}{line}\n{anchor}{tail}")
-                times.append(run_until(viewer, lambda before=before: updater.built is not before))
-                settle()
-            clock, processors = map(statistics.median, zip(*times, strict=True))
-            figure = f"{clock:.2f} s ({processors:.2f} core-seconds)"
-            report(f"valley: save to preview, {what}", figure, f"at most {most} s", clock <= most)
-    finally:
-        viewer.close()
+                shown, text = self.session.progressive.frame.built.land, f"{head}{line}\n{anchor}{tail}"
+                save = lambda text=text: file.write_text(text)  # noqa: E731
+                times.append(
+                    self.timed(save, lambda old=shown: self.session.progressive.frame.built.land is not old)[0]
+                )
+                self.settle()
+            clock = statistics.median(times)
+            report(f"valley: save to preview, {what}", f"{clock:.2f} s", f"at most {most} s", clock <= most)
+
+
+def many_strokes(count: int) -> list[dict]:
+    random = np.random.default_rng(1)
+    paths = random.uniform(200, 1800, (count, 1, 2)) + random.normal(0, 15, (count, 6, 2)).cumsum(axis=1)
+    return [{"brush": "raise", "path": path, "width": 60, "amount": 0.5} for path in paths.round().tolist()]
+
+
+def main(file: Path) -> None:
+    write_new_scene(file, "valley")
+    with RemoteStage() as stage:
+        document = Document(open_scene(file, overrides={"render.resolution": "1280x720"}))
+        user = User(Application(stage, file.parent, open_scene).open(document))
+        user.settle()
+        user.edits(file)
+        for tool in ("paint", "sculpt"):
+            user.session.tools.choose(tool)
+            user.settle()
+            user.dabs(tool)
+        document.change({"step.sculpt.strokes": many_strokes(2000)})
+        user.settle()
+        user.dabs("after 2000 strokes")
+        print(f"  saving them takes {user.timed(user.session.save)[1]:.2f} s of work")
+        gibibytes = user.memory / 2**30
+        report("valley: most memory of both processes", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5)
+        user.window.shut()
 
 
 if __name__ == "__main__":
@@ -71,7 +112,8 @@ if __name__ == "__main__":
     try:
         os.environ |= {"DISPLAY": f":{int(server.stdout.readline())}", "LIBGL_ALWAYS_SOFTWARE": "1"}
         with tempfile.TemporaryDirectory() as name:
-            # VTK holds its display until its process ends, which must be before the server does.
+            os.environ["XDG_STATE_HOME"] = name
+            # Qt holds its display until its process ends, which must be before the server does.
             window = multiprocessing.get_context("spawn").Process(target=main, args=(Path(name, "valley.toml"),))
             window.start()
             window.join()

@@ -16,17 +16,20 @@ from terrain._maps import MAPS, map_layer
 from terrain._maps.cover.masks import masked
 from terrain._maps.cover.materials import cover, shares
 from terrain._render.draw_data import Bytes
+from terrain._scene.files.schema import takes_mask
 from terrain._scene.land import Land
 from terrain._scene.masks import AnyMask, weights_of
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings
 from terrain._viewer.background.scene_builder import Built, reduced
+from terrain._viewer.editing.items import Item
 from terrain._viewer.messages import figure, round_ticks
 
 CHANGE = "step's change"
+MASK_COLOUR = "#f050d0"
 
 _SAMPLES = 1025
-_OPACITY = 0.8
+_OPACITY, _MASK_OPACITY = 0.8, 0.6
 _SCALES = {
     "height": "viridis",
     "slope": "turbo",
@@ -90,6 +93,13 @@ def overlay_groups(scene: Scene) -> dict[str, list[str]]:
     }
 
 
+def mask_overlay(scene: Scene, item: Item, key: str) -> str:
+    """The name of the overlay that shows this mask."""
+    if item.table == "step" and item.number is not None:
+        return f"{item.number + 1} {item.kind(scene)}: {key}"
+    return item.name(scene) if item.table == "region" else f"{item.name(scene)}: {key}"
+
+
 def overlay_of(built: Built, name: str, step: int | None = None) -> Overlay:
     """`step` is the one whose change is wanted; by default the last that is shown."""
     land = reduced(built.land, _SAMPLES)
@@ -139,22 +149,26 @@ def _limits(name: str, values: Samples) -> tuple[float, float]:
     return 0.0 if name in (*_FROM_NOTHING, "slope") else low, high
 
 
-def _hex(code: Bytes) -> str:
-    return f"#{code[:3].tobytes().hex()}"
+def _hex(code: Bytes, with_opacity: bool = False) -> str:
+    return f"#{(np.roll(code, 1) if with_opacity else code[:3]).tobytes().hex()}"
 
 
 def _scaled(name: str, values: Samples, unit: str, weight: bool = False, title: str = "") -> Overlay:
     from matplotlib import colormaps
+    from matplotlib.colors import to_rgba
 
     shown = np.log10(np.maximum(values, 1)) if name == "flow" else values
     low, high = (0.0, 1.0) if weight else _limits(name, shown)
     high = high if high > low else low + 1
     share = np.clip((shown - low) / (high - low), 0, 1)
-    scale = "cool" if weight else "RdBu_r" if name in _SIGNED else "gray" if name in _GREY else _SCALES.get(name)
+    scale = "RdBu_r" if name in _SIGNED else "gray" if name in _GREY else _SCALES.get(name)
     table = colormaps[scale or "viridis"](np.linspace({"Blues": 0.3, "turbo": 0.1}.get(scale or "", 0), 1, 256))
     position = np.linspace(0, 1, 256)
-    if weight or name in _FROM_NOTHING:
-        table[:, 3] = np.minimum(position * (2 if weight else 12), 1)
+    if weight:
+        table[:] = to_rgba(MASK_COLOUR)
+        table[:, 3] = position * _MASK_OPACITY / _OPACITY
+    elif name in _FROM_NOTHING:
+        table[:, 3] = np.minimum(position * 12, 1)
     elif name == CHANGE:
         table[:, 3] = np.minimum(np.abs(position - 0.5) * 10, 1)
     table[:, 3] *= _OPACITY
@@ -162,14 +176,14 @@ def _scaled(name: str, values: Samples, unit: str, weight: bool = False, title: 
     ticks = range(math.ceil(low), int(high) + 1, 2) if name == "flow" else round_ticks(low, high, 5)
     labels = tuple(((tick - low) / (high - low), figure(10**tick if name == "flow" else tick)) for tick in ticks)
     image = codes[np.round(255 * share).astype(np.uint8)]
-    return Overlay(title or name, image, values, unit, labels, tuple(map(_hex, codes[::15])))
+    return Overlay(title or name, image, values, unit, labels, tuple(_hex(code, weight) for code in codes[::15]))
 
 
 def _masks(scene: Scene) -> dict[str, Callable[[Built, Land], Samples]]:
     found: dict[str, Callable[[Built, Land], Samples]] = {}
     for index, entry in enumerate(scene.entries):
         for key, mask in {**dict(entry.step), "mask": entry.shared.mask}.items():
-            if key in ("mask", "hardness", "keep") and mask is not None:
+            if mask is not None and (key == "mask" or takes_mask(type(entry.step).model_fields[key])):
                 found[f"{index + 1} {entry.kind}: {key}"] = partial(_step_mask, index, key, mask)
     tables: list[LayerSettings | ScatterSettings] = [*scene.layers, *scene.scatters]
     for table in tables:

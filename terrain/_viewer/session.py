@@ -7,8 +7,10 @@ import numpy as np
 
 from terrain._core.errors import InputError
 from terrain._viewer.background.scene_builder import SceneBuilder
+from terrain._viewer.background.worker import BackgroundJob
 from terrain._viewer.drawing.client import RemoteStage
 from terrain._viewer.drawing.progressive import ProgressiveRender
+from terrain._viewer.drawing.stroke_preview import prepare_kernels
 from terrain._viewer.editing import controls, items, starters
 from terrain._viewer.editing.defaults import defaults_in_force
 from terrain._viewer.editing.document import Document
@@ -22,8 +24,11 @@ from terrain._viewer.navigation.view import View
 from terrain._viewer.outputs import Outputs
 from terrain._viewer.stage_updater import StageUpdater
 from terrain._viewer.steering import FLY, WALK
+from terrain._viewer.tools.brush import PAINT
 from terrain._viewer.tools.toolbox import Toolbox
 
+_WARMING_DELAY = 3.0
+"""Seconds that the first preview has to itself."""
 _SEEDS = 2**63
 _SHORE = 0.25
 """The share of the land that a sea covers, where a new step needs one."""
@@ -45,6 +50,8 @@ class Session:
         self.tools = Toolbox(document, self.selection, self.steering)
         self.outputs = Outputs(folder, self._builder, self.messages)
         self.autosave = Autosave(document)
+        self._warming: BackgroundJob[None] = BackgroundJob()
+        self._warming.start(prepare_kernels, _WARMING_DELAY)
 
     @property
     def ready(self) -> bool:
@@ -60,7 +67,9 @@ class Session:
     @property
     def activity(self) -> str:
         """Empty when there is nothing left to compute."""
-        return "Exporting" if self.outputs.busy else self.updater.activity
+        if self.outputs.busy:
+            return "Exporting"
+        return self.updater.activity or ("" if self.updater.has_asked_for(self.document.scene) else "Waiting")
 
     @property
     def errors(self) -> list[str]:
@@ -75,23 +84,31 @@ class Session:
         with self.messages.catching():
             self.autosave.update()
         self._builder.aspect = self.window[0] / self.window[1]
-        updater.ask_for(document.scene, self.selection.count)
+        self._ask_for_land()
         updater.receive()
         self.outputs.receive()
         if not self.ready:
             return
         with self.messages.catching():
             self.steering.advance()
+        updater.painted_overlay = self.tools.brush.overlay if self.tools.tool == PAINT else None
         updater.refresh(self.trial, self.selection.step, dragging)
+        if self.tools.brushing:
+            self.tools.brush.fit(self.view)
+        if updater.painted_overlay and updater.drawing_overlay:
+            # The new land would replace the last strokes before their overlay did.
+            return
+        moving = (dragging and not self.tools.brush.preview.live) or self.steering.under_way
         scale = 1 if self._builder.in_software() else self.density
         pixels = max(round(self.window[0] * scale), 16), max(round(self.window[1] * scale), 16)
         with self.messages.catching():
-            self.progressive.refine(self.steering.orbit, updater.built, pixels, dragging or self.steering.under_way)
+            self.progressive.refine(self.steering.orbit, updater.built, pixels, moving)
             if self.progressive.thorough and self.progressive.finished and self.progressive.frame:
                 self.progressive.thorough = False
                 self.outputs.screenshot(document.scene, self.progressive.frame.image)
 
     def close(self) -> None:
+        self._warming.close()
         self.updater.close()
         self.outputs.close()
 
@@ -124,7 +141,7 @@ class Session:
         if self.ready:
             ground, orbit, _ = self.view
             centre = np.clip(orbit.target[:2], 0, ground.span) + ground.origin
-            across = min(*ground.span, orbit.distance)
+            across = self.view.side
             shore = float(np.quantile(self.updater.built.land.heights()[::8, ::8], _SHORE))
         return starters.new_step(scene, kind, self.selection.step, centre, across, shore)
 
@@ -182,8 +199,15 @@ class Session:
             facts.setdefault(overlay.name, reading)
         return facts
 
+    def _ask_for_land(self) -> None:
+        """Strokes are shown already, so they get no preview, and they let a build finish instead of restarting it."""
+        scene, preview = self.document.scene, self.tools.brush.preview
+        stroked = preview.stands_for(scene)
+        if not (stroked and (self.updater.building or preview.live)):
+            self.updater.ask_for(scene, self.selection.count, previewed=not stroked)
+
     def _camera(self) -> Changes:
         steering, scene = self.steering, self.document.scene
         orbit = self.view.orbit
         orbit = (steering.mode == FLY and steering.aimed()) or orbit
-        return controls.camera_changes(scene, orbit, controls.sun_of(scene, self.updater.sun), steering.mode == WALK)
+        return controls.camera_changes(scene, orbit, self.updater.sun, self.view.ground.origin, steering.mode == WALK)

@@ -39,6 +39,8 @@ class StageUpdater:
         """Whether the user cancelled its build."""
         self.overlay: Overlay | None = None
         self.overlay_name: str | None = None
+        self.painted_overlay: str | None = None
+        """That of the mask under the brush. It is shown in place of the chosen one."""
         self._stage, self._progressive, self._builder, self._messages = stage, progressive, builder, messages
         self._worker = BackgroundWorker(builder.build)
         self._overlays: BackgroundJob[Overlay] = BackgroundJob()
@@ -46,6 +48,8 @@ class StageUpdater:
         self._scene: Scene
         self._asked: tuple[object, object] = None, None
         """The count of steps last asked for, and all that their land depends on."""
+        self._finished: object = None
+        """The same of the land that is shown, once that is in full detail."""
         self._framing = True
         """Whether the next land sets the camera and the sun. Otherwise they stay, so that changes can be compared."""
         self._automatic_sun: Sun
@@ -63,21 +67,36 @@ class StageUpdater:
         return scenery.ground.low / scenery.exaggeration, scenery.ground.high / scenery.exaggeration
 
     @property
+    def building(self) -> bool:
+        return self._worker.busy
+
+    @property
+    def drawing_overlay(self) -> bool:
+        return self._overlays.busy
+
+    def has_asked_for(self, scene: Scene) -> bool:
+        return scene is getattr(self, "_scene", None)
+
+    @property
     def activity(self) -> str:
         """Empty when there is nothing left to compute."""
         if self._worker.busy:
             return "Adding detail" if self._worker.previewed else "Building a preview"
         return "Drawing the overlay" if self._overlays.busy else "Sharpening" if self._detail_job.busy else ""
 
-    def ask_for(self, scene: Scene, count: int | None, in_view: bool = False) -> None:
+    def ask_for(self, scene: Scene, count: int | None, in_view: bool = False, previewed: bool = True) -> None:
         """Start a build, unless this is the land of the last one. `in_view` says that the camera is already its own."""
-        if scene is getattr(self, "_scene", None) and count == self._asked[0]:
+        if self.has_asked_for(scene) and count == self._asked[0]:
             return
         subject, before, self._scene = _subject(scene, count), getattr(self, "_scene", scene), scene
-        if subject != self._asked[1]:
+        if subject != self._asked[1] and subject == self._finished:
+            # An edit was undone before its land arrived.
+            self._worker.cancel()
+            self.error, self.stopped = "", False
+        elif subject != self._asked[1]:
             reseeded = scene.seed != before.seed and not self.steering.moved
             self._framing = not in_view and (self._framing or reseeded or _lens(scene) != _lens(before))
-            self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun))
+            self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun), previewed)
             self._detail_job.cancel()
             self.error, self.stopped = "", False
         self._asked = count, subject
@@ -89,7 +108,7 @@ class StageUpdater:
 
     def rebuild(self) -> None:
         """At the next request."""
-        self._asked = -1, None
+        self._asked, self._finished = (-1, None), None
 
     def receive(self) -> None:
         built = self._worker.poll()
@@ -97,6 +116,7 @@ class StageUpdater:
             self.error = explained(built)
         elif built:
             self.built, self._detailed_at = built, None
+            self._finished = self._asked[1] if built.final else None
             if self._framing:
                 self._automatic_sun = built.scenery.sun
             self._put(built.scenery, self._framing)
@@ -136,7 +156,7 @@ class StageUpdater:
             self._progressive.invalidate()
 
     def _update_overlay(self, step: int | None) -> None:
-        name = self.overlay_name
+        name = self.painted_overlay or self.overlay_name
         wanted = name and (name, self.built.land, step if name == CHANGE else None)
         if wanted != self._overlay_key:
             self._overlay_key = wanted

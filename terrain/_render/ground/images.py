@@ -10,18 +10,20 @@ from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.raster import Raster
 from terrain._core.surface import BLOCK
-from terrain._maps.cover.materials import Cover, cover
+from terrain._maps.cover.materials import Cover, LayerCover, cover
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
 from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, as_bytes
 from terrain._render.ground.material_textures import layer_maps
 from terrain._render.ground.palette import palette_maps
 from terrain._scene.land import Land
+from terrain._scene.masks import pattern_of
 
 Sky = Callable[[tuple[slice, slice]], np.ndarray]
 """The open share of the sky, on a part of a window."""
 
 _SKY_SAMPLES = 1025
+_TREES = ("tree", "conifer", "broadleaf")
 _UNUSED = np.zeros((1, 1, 4), np.uint8)
 
 
@@ -59,6 +61,20 @@ def open_sky(land: Land, window: Window) -> Sky:
     return lambda part: sky.heights(Window(own, part[0].start, part[1].start, *(cut.stop - cut.start for cut in part)))
 
 
+def _with_planted_woods(land: Land, found: Cover) -> Cover:
+    """A layer of forest floor on which the scene scatters trees is a wood, and has a canopy from afar."""
+    masks = (pattern_of(table.mask) for table in land.scene.scatters if table.shape in _TREES and not table.model)
+    planted = {mask.formula.text for mask in masks if mask and mask.formula}
+    for number, (table, opacity) in enumerate(found.layers):
+        if table.name in planted and table.like == "forest" and not (table.texture or table.given("colour")):
+            layers = [LayerCover(own, under * (1 - opacity)) for own, under in found.layers[:number]]
+            layers += [LayerCover(table, np.zeros_like(opacity)), *found.layers[number + 1 :]]
+            wood = opacity * np.equal(found.water, 0) * (1 if found.road is None else 1 - found.road)
+            forest = np.maximum(found.forest, wood, dtype=np.float32)
+            found = found._replace(snow=found.snow * (1 - opacity), forest=forest, layers=tuple(layers))
+    return found
+
+
 def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMaps]:
     """The surface's heights, and its images."""
     stretch = np.float32(land.scene.render.exaggeration)
@@ -68,7 +84,7 @@ def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMa
 
     def fill(block: Window) -> int:
         around, part = block.padded(1), block.within(window)
-        found = cover(land, block)
+        found = _with_planted_woods(land, cover(land, block))
         east, north = (stretch * rise for rise in gradient(land.heights(around), around, block))
         lean = -0.5 / np.sqrt(1 + east * east + north * north)
         road = land.by_product("road", block)

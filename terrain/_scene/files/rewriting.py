@@ -10,6 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from terrain._core.declarations.parameters import plain_keys
 from terrain._scene.files.merging import LISTS, Tables, successors
+from terrain._scene.files.stroke_text import StrokeTexts
 from terrain._scene.sources import plain_typography
 
 _BLOCK = r"""^(?P<above>(?:[ \t]*\#.*\n)*+)[ \t]*\[\[[ \t]*NAME[ \t]*\]\].*\n
@@ -28,7 +29,8 @@ def rewritten(text: str, data: Tables) -> str | None:
         text = plain_typography(text)
     for rewrite in (_block_by_block, _as_a_whole):
         try:
-            result = rewrite(text, data)
+            strokes = StrokeTexts()
+            result = strokes.back_into(rewrite(strokes.out_of_text(text), strokes.out_of_tables(data)))
             if plain_keys(tomllib.loads(result)) == data:
                 return result
         except (ValueError, LookupError, TOMLKitError):

@@ -1,6 +1,7 @@
 """Saving an adjusted scene as a new file that keeps the old one's comments."""
 
 import itertools
+import json
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,9 +16,14 @@ from terrain._core.files.staging import check_writable, staged
 from terrain._core.files.text import read_text
 from terrain._formats.archives import archive_of
 from terrain._formats.elevation.file_names import is_pattern, matching
+from terrain._scene.files.merging import Tables
 from terrain._scene.files.rewriting import rewritten
+from terrain._scene.files.stroke_text import with_strokes_replaced
 from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES
+
+_ROOM = 0.8
+"""The share of a scene file that its values may take. The rest is for comments."""
 
 
 class _Named(Parameters):
@@ -40,7 +46,7 @@ def save_scene(scene: Scene, folder: Path) -> Path:
 def write_scene(scene: Scene, path: Path) -> Path:
     """With the comments of the file that it came from."""
     check_writable(path)
-    data, text = repointed(scene.data, scene, path.parent), None
+    data, text = with_room(repointed(scene.data, scene, path.parent), path), None
     # The file may have been deleted or broken since it was opened. The values matter more than its comments.
     with suppress(InputError):
         text = scene.source.file and rewritten(read_text(scene.source.file, MAX_SCENE_BYTES), data)
@@ -49,6 +55,19 @@ def write_scene(scene: Scene, path: Path) -> Path:
             text or rewritten("", {"format": 1, **data}) or tomlkit.dumps({"format": 1, **data}), "utf-8"
         )
     return path
+
+
+def with_room(data: Tables, path: Path) -> Tables:
+    """Strokes that would make the scene at `path` too large to be read are written to new files beside it."""
+
+    def moved(strokes: list[Any]) -> Any:
+        file = unused_path(path.parent, f"{path.stem}-strokes", ".json")
+        with staged(file) as temporary:
+            temporary.write_text(json.dumps({"strokes": strokes}), "utf-8")
+        return file.name
+
+    fits = len(json.dumps(data, default=str)) < _ROOM * MAX_SCENE_BYTES
+    return data if fits else with_strokes_replaced(data, moved)
 
 
 def repointed(value: Any, scene: Scene, folder: Path) -> Any:

@@ -71,9 +71,13 @@ def _table(fields: Mapping[str, FieldInfo], owner: type[Parameters]) -> Schema:
     return {**table, "required": required} if required else table
 
 
+def takes_mask(field: FieldInfo) -> bool:
+    return ShapeMask in types_in(field.annotation)
+
+
 def key_schema(field: FieldInfo) -> Schema:
     types = types_in(field.annotation)
-    if ShapeMask in types:
+    if takes_mask(field):
         return {"allOf": [{"$ref": "#/definitions/mask"}]}
     if Strokes in types:
         stroke = {

@@ -1,7 +1,7 @@
 """The steps `mountain`, `valley` and `lake`."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -68,6 +68,9 @@ class Mountain(_Feature):
         grid = context.grid
         return raise_mountain(below, grid, context.seed, _line(self.path, grid), self._width(grid))
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"width": self._width(context.grid)}
+
     def _width(self, grid: Grid) -> float:
         return self.width or _side(grid) / (2 if len(_line(self.path, grid)) == 1 else 3)
 
@@ -104,6 +107,9 @@ class Valley(_Feature):
 
     def place(self, grid: Grid) -> Strip:
         return Strip(_line(self.path, grid), self._width(grid) / 2)
+
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"width": self._width(context.grid), "depth": self._width(context.grid) / 10}
 
     def _width(self, grid: Grid) -> float:
         return self.width or _side(grid) / 5

@@ -1,6 +1,7 @@
 """The steps `flatten` and `road`."""
 
 import math
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -97,6 +98,9 @@ class RoadStep(Step):
     def place(self, grid: Grid) -> Strip:
         line = self._line(grid)
         return Strip(line, _DETOUR * float(np.ptp(line[:, :2], axis=0).max()))
+
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"width": self._width(context.grid)}
 
     def _width(self, grid: Grid) -> float:
         return self.width or min(6.0, max(grid.extent, grid.extent_north) / 100)

@@ -84,10 +84,13 @@ class BackgroundWorker(Generic[Request, Result]):
     def previewed(self) -> bool:
         return not self._preview.busy
 
-    def request(self, request: Request) -> None:
+    def request(self, request: Request, previewed: bool = True) -> None:
         self._request = request
-        self._final.cancel()
-        self._preview.start(partial(self._build, request, False))
+        self.cancel()
+        if previewed:
+            self._preview.start(partial(self._build, request, False))
+        else:
+            self._final.start(partial(self._build, request, True), _FINAL_DELAY)
 
     def poll(self) -> Result | Exception | None:
         """The next result of the latest request, once."""

@@ -7,7 +7,7 @@ from terrain._viewer.background.scene_builder import Sun
 from terrain._viewer.editing import adjustments
 from terrain._viewer.editing.items import Changes
 from terrain._viewer.editing.knobs import Knob, Track
-from terrain._viewer.navigation.orbit import Orbit
+from terrain._viewer.navigation.orbit import Orbit, Point
 
 WATER, SUN_AZIMUTH, SUN_ELEVATION = "water.level", "render.sun_azimuth", "render.sun_elevation"
 """The picture follows these as they slide."""
@@ -56,11 +56,13 @@ def slid_to(knob: Knob, share: float) -> float | None:
     return None if knob.path == WATER and value <= knob.track.low else value
 
 
-def camera_changes(scene: Scene, orbit: Orbit, sun: Sun, walking: bool = False) -> Changes:
-    """What makes `terrain render` draw this view."""
+def camera_changes(scene: Scene, orbit: Orbit, sun: Sun, origin: Point, walking: bool) -> Changes:
+    """What makes `terrain render` draw this view. The orbit counts from the place `origin`."""
     stretch = (1, 1, scene.render.exaggeration)
     decimals = max(4 - int(np.log10(orbit.distance)), 1)
-    eye, target = (np.divide(point, stretch).round(decimals).tolist() for point in (orbit.eye, orbit.target))
+    eye, target = (
+        np.add(np.divide(point, stretch), (*origin, 0)).round(decimals).tolist() for point in (orbit.eye, orbit.target)
+    )
     standing = walking and scene.render.view == "perspective"
     return {
         **({"render.view": "block"} if scene.render.view == "top" else {}),

@@ -14,6 +14,9 @@ def defaults_in_force(scene: Scene, item: Item, built: Built | None) -> dict[str
         return _of_step(scene, item.number, built)
     if item.table == "region" and item.number is not None:
         return {key: getattr(scene.regions[item.number], key) for key in ("landform", "climate")}
+    if item.table == "layer" and item.number is not None:
+        layer = scene.layers[item.number]
+        return {"colour": None, "tile": layer.metres_across} if layer.like or layer.texture else {}
     if item.table == "render" and built:
         return dict(zip(("sun_azimuth", "sun_elevation"), (round(angle) for angle in built.scenery.sun), strict=True))
     if item.table == "export":

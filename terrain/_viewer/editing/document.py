@@ -12,7 +12,7 @@ from terrain._core.files.staging import staged
 from terrain._core.files.text import read_text
 from terrain._scene.files.merging import Tables, merged
 from terrain._scene.files.rewriting import rewritten
-from terrain._scene.files.saving import repointed, save_scene, unused_path, write_scene
+from terrain._scene.files.saving import repointed, save_scene, unused_path, with_room, write_scene
 from terrain._scene.overrides import overridden, require_shallow
 from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES, open_scene, read_tables
@@ -120,6 +120,8 @@ class Document:
             self._reload()
         if before and self.error:
             raise InputError(f"Not saved: mend {self.file} first, or save a copy (S)")
+        if (data := with_room(self.scene.data, file)) is not self.scene.data:
+            self._take(data)
         if (text := rewritten(self._text, self.scene.data)) is None:
             raise InputError(f"Not saved: the comments of {self.file} cannot be kept in place; save a copy (S)")
         with staged(file) as temporary:

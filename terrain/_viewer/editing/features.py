@@ -38,13 +38,15 @@ TOOLS = {
 }
 
 
-def new_feature(scene: Scene, tool: str, place: Table, side: float) -> tuple[Item, Table]:
-    """A step on a map of `side` metres."""
+def new_feature(scene: Scene, tool: str, place: Table, side: float, reshaping: bool = True) -> tuple[Item, Table]:
+    """A step on a map of `side` metres. Unless it is `reshaping` the land, it leaves the rest as it is."""
     kind, size = TOOLS[tool].kind, TOOLS[tool].size
     table = {"kind": kind, "name": free_name(scene, tool), **place}
     if size:
         key, share, most = size
         table[key] = plain(float(f"{min(share * side, most):.2g}"))
+    if kind in DRAWN and not reshaping:
+        return Item("step", len(scene.entries)), table | {"local": True}
     return Item("step", usual_place(scene, kind)), table
 
 

@@ -9,8 +9,8 @@ from typing import Any, Literal
 import tomlkit
 from pydantic.fields import FieldInfo
 
-from terrain._core.declarations.parameters import choices
-from terrain._scene.files.schema import key_schema, types_in
+from terrain._core.declarations.parameters import choices, plain_keys
+from terrain._scene.files.schema import key_schema, takes_mask, types_in
 from terrain._scene.overrides import parse_value
 from terrain._scene.scene import Scene
 from terrain._viewer.editing.items import Changes, Item
@@ -65,10 +65,21 @@ class Knob:
     rare: bool = False
 
     @property
+    def strokes(self) -> int | None:
+        """How many the value holds. They are made with the brush, and not typed."""
+        strokes = plain_keys(self.value).get("strokes") if isinstance(self.value, Mapping) else None
+        strokes = self.value if self.path.endswith(".strokes") else strokes
+        return len(strokes) if isinstance(strokes, list) else None
+
+    @property
     def reading(self) -> str:
         """As one would type it. A default needs no more digits than one can use."""
         if self.value is None:
             return ""
+        if (count := self.strokes) is not None:
+            base = plain_keys(self.value).get("base") if isinstance(self.value, Mapping) else None
+            over = "" if base is None else f" over {'a mask' if isinstance(base, Mapping) else base}"
+            return f"{count} stroke{'s' * (count != 1)}{over}"
         return written(float(f"{self.value:.4g}") if isinstance(self.value, float) and not self.given else self.value)
 
     def changes(self, value: Any) -> Changes:
@@ -153,10 +164,12 @@ def _of_key(
             yield replace(knob, label=f"{knob.label} {name}", value=value[axis], track=track, part=(axis, tuple(value)))
     elif key in ("seed", "draw", "size", "extent"):
         yield knob
-    elif "allOf" in schema:
+    elif takes_mask(field):
         yield replace(knob, chooser="mask")
     elif _is_number(value) or (value is None and schema.get("type") in ("number", "integer")):
         yield replace(knob, track=_track(key, schema, value, about, scene, heights))
+    elif key == "strokes":
+        yield replace(knob, chooser="mask")
     elif key == "file" or Path in types_in(field.annotation):
         yield replace(knob, chooser="file" if not isinstance(value, list) else "")
     else:

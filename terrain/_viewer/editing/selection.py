@@ -44,8 +44,12 @@ class Selection:
         """`more` are the changes to other tables that it needs."""
         self._document.change(items.insertion_changes(self._document.scene, item, values) | (more or {}))
         self.select(item)
-        if self._count and self.step is not None:
-            self.show_after(max(self._count, self._scene.order.index(self.step) + 1))
+        self.reveal()
+
+    def reveal(self) -> None:
+        """Show the land at least as far as the selected step."""
+        if self.count and self.step is not None:
+            self.show_after(max(self.count, self._scene.order.index(self.step) + 1))
 
     def copy(self) -> None:
         item, number = self._listed("copy")

@@ -27,7 +27,7 @@ def blank_level() -> Scene:
         "grid": {"size": 1009, "extent": 2016},
         "region": [{"name": "downs", "landform": "hills"}],
         "step": [{"kind": kind} for kind in ("regions", "erode", "detail", "rivers")],
-        "render": {"view": "block"},
+        "render": {"view": "block", "azimuth": 190, "pitch": 45},
     }
     return Scene.parse(tables, Source("level", "level", Path()))
 

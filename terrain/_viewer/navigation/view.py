@@ -9,6 +9,7 @@ from terrain._maths.geometry.polylines import lengths_along
 from terrain._viewer.navigation.orbit import Ground, Orbit, Point
 
 _DRAPED_POINTS = 240
+_LEAST_SIDE = 500.0
 
 
 class View(NamedTuple):
@@ -18,11 +19,24 @@ class View(NamedTuple):
     orbit: Orbit
     window: Point
 
+    @property
+    def side(self) -> float:
+        """Metres across the land that is being worked on: the map, or less from near by."""
+        return min(*self.ground.span, max(3 * self.orbit.distance, _LEAST_SIDE))
+
     def spot(self, point: Point) -> Doubles | None:
         return self.ground.hit(self.orbit.eye, self.orbit.ray(point, self.window))
 
     def place(self, point: Point) -> Doubles | None:
         return None if (spot := self.spot(point)) is None else spot + self.ground.origin
+
+    def place_or_beside(self, point: Point) -> Doubles | None:
+        """Beside the map, the pointer is taken to be on level ground. None in the sky."""
+        if (place := self.place(point)) is not None:
+            return place
+        eye, ray = self.orbit.eye, self.orbit.ray(point, self.window)
+        drop = float(self.ground.raster.values[::16, ::16].mean()) - eye[2]
+        return eye[:2] + ray[:2] * (drop / ray[2]) + self.ground.origin if drop * ray[2] > 0 else None
 
     def height(self, place: Doubles) -> float:
         """As it is drawn."""

@@ -26,6 +26,8 @@ class FeatureEditor:
     def __init__(self, document: Document, selection: Selection) -> None:
         self.landform, self.climate = "mountains", "desert"
         """Of the next region."""
+        self.reshaping = not document.scene.is_refined
+        """Whether the next mountain, valley or lake comes before the erosion."""
         self._document, self._selection = document, selection
         self._clicks: list[tuple[Doubles, float]] = []
         self._made: Scene | None = None
@@ -43,14 +45,16 @@ class FeatureEditor:
 
     def click(self, tool: str, point: Point, view: View) -> bool:
         """Whether it is finished. It is in the scene from the click that makes it possible, and grows with more."""
-        document, scene, side = self._document, self._document.scene, min(view.ground.span)
+        document, scene, side = self._document, self._document.scene, view.side
         if self._made is not None and (self._made is not scene or self._selection.item.number is None):
             self.start_afresh()
         ends = self._clicks[-1:] + self._clicks[: TOOLS[tool].key == "outline"]
         if any(np.hypot(*(view.seen(end[None])[0] - point)) < _GRIP for end, _ in ends):
             return True
-        if (place := view.place(point)) is None:
+        # A region or a valley often ends at the map's edge, which is hard to hit.
+        if (place := view.place(point) if TOOLS[tool].least == 1 else view.place_or_beside(point)) is None:
             raise InputError("That is off the map, whose edge is the white line")
+        place = np.array(features.on_map(scene.grid, place, side), float)
         clicks = [*self._clicks, (place, view.height(place))]
         drawn = features.place_of(scene.grid, tool, clicks, side)
         if self._made is not None:
@@ -60,7 +64,7 @@ class FeatureEditor:
             document.change(features.region_changes(scene, character, drawn))
             self._selection.select(Item("region", len(document.scene.regions) - 1))
         elif len(clicks) >= TOOLS[tool].least:
-            self._selection.insert(*features.new_feature(scene, tool, drawn, side))
+            self._selection.insert(*features.new_feature(scene, tool, drawn, side, self.reshaping))
         self._clicks, self._made = clicks, document.scene if len(clicks) >= TOOLS[tool].least else None
         return TOOLS[tool].key == "centre"
 
@@ -95,6 +99,9 @@ class FeatureEditor:
             if self._pulled and self._pulled[0].item == figure.item:
                 figure, chosen = self._pulled
             if not selected:
+                marks += (
+                    [Trace(view.seen(figure.corners), WHITE, faint=True)] if kind == "flatten" and figure.radius else []
+                )
                 marks += [Handle(point, 3.5, _COLOURS.get(kind, WHITE)) for point in view.seen(figure.places)]
                 continue
             marks.append(Trace(view.line(figure.corners), ACCENT))
@@ -116,9 +123,9 @@ class FeatureEditor:
         return [(figure, selected) for figure, selected in pairs if selected or len(figure.points) <= _MOST_POINTS]
 
     def _pull(self, figure: Figure, handle: int, view: View, point: Point, shift: Point) -> None:
-        if (place := view.place(point)) is not None:
+        if (place := view.place_or_beside(point)) is not None:
             grid = self._document.scene.grid
-            self._pulled = figure.pulled(handle, features.on_map(grid, place, min(view.ground.span)))
+            self._pulled = figure.pulled(handle, features.on_map(grid, place, view.side))
 
     def _drop(self, scene: Scene) -> None:
         pulled, self._pulled = self._pulled, None

@@ -12,6 +12,8 @@ from terrain._viewer.editing.selection import Selection
 from terrain._viewer.navigation.orbit import Point
 from terrain._viewer.navigation.view import View
 from terrain._viewer.steering import FLY, ORBIT, WALK, Steering
+from terrain._viewer.tools.box import BOX, BoxTool
+from terrain._viewer.tools.brush import PAINT, SCULPT, Brush
 from terrain._viewer.tools.features import FeatureEditor
 from terrain._viewer.tools.marks import Gesture, Mark, map_edge
 from terrain._viewer.tools.section import SectionTool
@@ -24,6 +26,9 @@ ADVICE = {
     WALK: "W A S D to walk, drag to look, Space to follow a road, Esc to leave.",
     FLY: "W A S D to fly, drag to look, Page Up and Down to climb, Esc to leave.",
     STAND: "Click where to stand.",
+    SCULPT: "Drag on the land. Shift reverses it, and Alt orbits.",
+    PAINT: "Drag on the land. Shift rubs out, and Alt orbits.",
+    BOX: "Drag a square, and the scene becomes that part of its world. Alt orbits.",
     **{name: tool.advice for name, tool in TOOLS.items()},
 }
 _CLICK = 4
@@ -36,14 +41,20 @@ class Toolbox:
         self.pointer: Point | None = None
         """None while it is outside the view."""
         self.features, self.section = FeatureEditor(document, selection), SectionTool()
+        self.brush, self.box = Brush(document, selection), BoxTool(document)
         self._document, self._selection, self._steering = document, selection, steering
         self._gesture: Gesture | None = None
         self._dragged = False
+        self._last_edge: tuple[View, Mark] | None = None
         self._marks: tuple[object, list[Mark]] = None, []
 
     @property
     def dragging(self) -> bool:
         return self._gesture is not None
+
+    @property
+    def brushing(self) -> bool:
+        return self.tool in (SCULPT, PAINT)
 
     @property
     def advice(self) -> str:
@@ -52,6 +63,7 @@ class Toolbox:
     def choose(self, tool: str = SELECT) -> None:
         self.tool = tool
         self.features.start_afresh()
+        self.brush.abandon()
 
     def back(self) -> None:
         if self.tool != SELECT:
@@ -71,10 +83,12 @@ class Toolbox:
         if self._gesture:
             return
         self.pointer, self._dragged = point, False
-        if alt:
+        if alt or (button == "middle" and self.brushing):
             self._gesture = Gesture(self._steering.turn)
         elif button != "left" or control:
-            self._gesture = Gesture(partial(self._steering.pan, view.window), click=self.choose)
+            self._gesture = Gesture(
+                partial(self._steering.pan, view.window), click=None if self.brushing else self.choose
+            )
         else:
             self._gesture = self._gesture_for(point, view, shift)
 
@@ -98,19 +112,38 @@ class Toolbox:
     def marks(self, view: View) -> list[Mark]:
         """The same list for as long as nothing in it changes."""
         selected = self._selection.item, self._selection.point
-        subject = id(self._document.scene), view, selected, self.tool, self.features.state, self.section.state
+        subject: tuple[object, ...] = (
+            id(self._document.scene),
+            view,
+            selected,
+            self.tool,
+            self.features.state,
+            self.section.state,
+        )
+        subject += (self.box.box, self.brushing and (self.pointer, self.brush.width))
         if self._marks[0] != subject:
-            marks: list[Mark] = [map_edge(view)] if self.tool != SELECT else []
+            marks: list[Mark] = [self._edge(view)] if self.tool != SELECT else []
             marks += self.features.marks(view) if self._marking else []
-            self._marks = subject, marks + self.section.marks(view)
+            marks += self.brush.marks(view, self.pointer) if self.brushing else []
+            self._marks = subject, marks + self.box.marks(view) + self.section.marks(view)
         return self._marks[1]
 
     @property
     def _marking(self) -> bool:
         return self.tool in TOOLS or (self.tool == SELECT and self._steering.mode != WALK)
 
+    def _edge(self, view: View) -> Mark:
+        """It is slow to find, and stays while the brush moves."""
+        if not self._last_edge or self._last_edge[0] != view:
+            self._last_edge = view, map_edge(view)
+        return self._last_edge[1]
+
     def _gesture_for(self, point: Point, view: View, shift: bool) -> Gesture:
         turn = self._steering.turn
+        if self.brushing:
+            return self.brush.begin(self.tool, point, view, shift)
+        if self.tool == BOX:
+            return self.box.begin(point, view, self.choose)
         if self.tool == STAND:
             return Gesture(turn, click=partial(self.walk_from, point, view))
         if self.tool in TOOLS:

@@ -17,6 +17,8 @@ from terrain._viewer.outputs import ExportRequest
 from terrain._viewer.overlays import CHANGE, overlay_groups
 from terrain._viewer.session import Session
 from terrain._viewer.steering import FLY, WALK
+from terrain._viewer.tools.box import BOX
+from terrain._viewer.tools.brush import PAINT, SCULPT
 from terrain._viewer.tools.toolbox import SELECT, STAND
 from terrain._viewer.widgets.theme import icon, tooltip
 from terrain.fields import _MODELS as MODELS
@@ -66,7 +68,7 @@ class Commands:
         bar.setMovable(False)
         bar.setIconSize(_ICON)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        for group in (["Select"], list(map(str.title, TOOLS)), ["Walk", "Fly", "Section"]):
+        for group in (["Select"], list(map(str.title, TOOLS)), ["Sculpt", "Paint", "Crop"], ["Walk", "Fly", "Section"]):
             bar.addSeparator()
             self._add_buttons(bar, group)
         bar.addWidget(_menu_button(self.overlay_menu, "Overlay", Qt.ToolButtonStyle.ToolButtonTextUnderIcon))
@@ -77,6 +79,7 @@ class Commands:
     def list_buttons(self) -> QToolBar:
         """For the scene's tree."""
         bar = QToolBar()
+        bar.setStyleSheet("QToolBar { padding: 0; spacing: 0; } QToolButton { padding: 1px; }")
         bar.setIconSize(_ICON)
         bar.addWidget(_menu_button(self.add_menu, "Add", Qt.ToolButtonStyle.ToolButtonTextBesideIcon))
         for text, picture in (("Duplicate", "copy"), ("Move up", "up"), ("Move down", "down"), ("Remove", "remove")):
@@ -167,13 +170,26 @@ class Commands:
         def take(tool: str) -> None:
             tools.choose(SELECT if tools.tool == tool else tool)
 
+        def resize(factor: float) -> None:
+            tools.brush.resize(factor * tools.brush.width)
+
         def in_hand(tool: str) -> bool:
             return tools.tool == tool
 
         self._add(menu, "Select", tools.choose, on=partial(in_hand, SELECT))
-        for number, tool in enumerate(TOOLS, 1):
-            self._add(menu, tool.title(), partial(take, tool), str(number), on=partial(in_hand, tool))
+        for number, tool in enumerate((*TOOLS, SCULPT, PAINT, BOX), 1):
+            self._add(
+                menu,
+                tool.title(),
+                partial(take, tool),
+                str(number),
+                on=partial(in_hand, tool),
+                when=lambda: self._session.ready,
+            )
         menu.addSeparator()
+        for text, factor, key in (("Narrower brush", 0.8, ","), ("Wider brush", 1.25, ".")):
+            self._add(menu, text, partial(resize, factor), key, when=lambda: tools.brushing)
+        self._add(menu, "Back to the whole world", tools.box.show_whole, when=lambda: self._session.document.scene.part)
         self._add(menu, "Back", tools.back, "Esc")
 
     def _view_menu(self, menu: QMenu) -> None:

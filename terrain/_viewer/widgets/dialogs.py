@@ -20,10 +20,11 @@ Standard = QDialogButtonBox.StandardButton
 
 _GESTURES = (
     ("Drag", "Orbit, or look around"),
-    ("Alt+Drag", "Orbit with any tool"),
+    ("Alt+Drag", "Orbit with a brush (or the middle button)"),
     ("Ctrl+Drag", "Pan (or the right button)"),
     ("Wheel", "Zoom, or set the pace"),
     ("Shift+Drag", "Draw a section, or reverse a brush"),
+    ("Ctrl+Wheel", "Resize the brush"),
     ("W A S D", "Walk or fly; with Shift, faster"),
     ("Space", "Follow the road, or climb"),
     ("Enter", "End a path"),

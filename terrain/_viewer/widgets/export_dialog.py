@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -49,6 +50,7 @@ class ExportDialog(QDialog):
         where.addWidget(self.path)
         where.addWidget(browse)
         form = form_layout(page)
+        self._about.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._about.setMinimumHeight(3 * self.fontMetrics().height())
         form.addRow(self._about)
         form.addRow("Write to", where)

@@ -27,7 +27,7 @@ from terrain._viewer.widgets.theme import ALARM, FAINT, TEXT, icon, tooltip
 
 _NOTCHES = 1000
 _LONGEST_TEXT = 2**21
-_CHOOSERS = {"colour": "Choose a colour", "file": "Choose a file", "mask": "Paint this mask"}
+_CHOOSERS = {"colour": "Choose a colour", "file": "Choose a file", "mask": "Take up the brush"}
 
 
 class Slider(QSlider):
@@ -131,6 +131,7 @@ class Row(QWidget):
         if self.slider.isSliderDown() or self.field.isModified():
             return
         self.field.setPlaceholderText(knob.unset)
+        self.field.setReadOnly(knob.strokes is not None)
         self._write(knob.reading, TEXT if knob.given else FAINT)
         if knob.track:
             with QSignalBlocker(self.slider):

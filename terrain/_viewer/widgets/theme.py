@@ -15,6 +15,7 @@ DARK, PANEL, RAISED, BACKDROP = "#161b22", "#232a33", "#343d49", "#2a323d"
 GLASS = QColor(18, 23, 30, 224)
 
 _STYLE = f"""
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolBar {{ border: none; spacing: 2px; padding: 2px 4px; }}
 QToolButton:checked {{ background: #5a4726; border: 1px solid {ACCENT}; border-radius: 4px; }}
 QTreeView, QListView, QScrollArea {{ border: none; }}
@@ -36,7 +37,7 @@ _ICONS = {
     "region": "M4 8 L12 3 L21 8 L18 20 L9 16 L4 19 Z",
     "sculpt": "M2 20 C8 20 7 12 12 12 C17 12 16 20 22 20 M12 9 L12 2 M9 5 L12 2 L15 5",
     "paint": "M20 3 L10 13 L12.5 15.5 L22 5 Z M10 14 C5 13 7 19 3 20 C9 22 12 19 12 16",
-    "box": "M4 9 L4 4 L9 4 M15 4 L20 4 L20 9 M20 15 L20 20 L15 20 M9 20 L4 20 L4 15",
+    "crop": "M4 9 L4 4 L9 4 M15 4 L20 4 L20 9 M20 15 L20 20 L15 20 M9 20 L4 20 L4 15",
     "walk": "M12 4 a1.5 1.5 0 1 0 .1 0 M12 9 L11 15 L7 21 M11 15 L15 17 L16 21 M7 13 L12 9 L17 13",
     "fly": "M2 11 L22 3 L16 21 L11 14 Z M11 14 L22 3",
     "section": "M3 4 L3 20 L22 20 M3 15 L8 9 L12 14 L16 7 L21 13",

@@ -17,7 +17,6 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from terrain._viewer.drawing.progressive import Frame
 from terrain._viewer.navigation.view import View
 from terrain._viewer.session import Session
 from terrain._viewer.tools.marks import Handle, Mark, Trace
@@ -50,7 +49,7 @@ class Viewport(QWidget):
         self.bare = False
         """Whether it shows the land alone."""
         self._session = session
-        self._frame: Frame | None = None
+        self._image: Image.Image | None = None
         self._picture = QImage()
         self._marks: list[Mark] = []
         self.setMouseTracking(True)
@@ -65,15 +64,16 @@ class Viewport(QWidget):
         if frame is None:
             return
         marks = session.tools.marks(View(frame.built.ground, frame.orbit, session.window))
-        if frame is not self._frame:
-            self._picture = image_of(frame.image)
-        if frame is not self._frame or marks is not self._marks:
-            self._frame, self._marks = frame, marks
+        image = session.tools.brush.preview.over(frame)
+        if image is not self._image:
+            self._picture = image_of(image)
+        if image is not self._image or marks is not self._marks:
+            self._image, self._marks = image, marks
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            if self._frame is None:
+            if self._image is None:
                 painter.fillRect(self.rect(), QColor(BACKDROP))
                 painter.setPen(QColor(FAINT))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._session.document.scene.source.name)
@@ -136,8 +136,11 @@ class Viewport(QWidget):
             self._session.tools.pointer = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self._session.ready:
-            self._session.steering.zoom(event.angleDelta().y() / _NOTCH, self._session.view.spot(_point(event)))
+        session, notches = self._session, event.angleDelta().y() / _NOTCH
+        if session.tools.brushing and event.modifiers() & Modifier.ControlModifier:
+            session.tools.brush.resize(session.tools.brush.width * 1.15**notches)
+        elif session.ready and not session.tools.dragging:
+            session.steering.zoom(notches, session.view.spot(_point(event)))
 
     def _steering_key(self, event: QKeyEvent) -> str | None:
         key = _STEERING.get(event.key(), "")

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QVBoxLayout
 
 from terrain._viewer.background.tasks import TaskList
 from terrain._viewer.editing.document import Document
+from terrain._viewer.editing.knobs import Knob
 from terrain._viewer.editing.starters import missing_keys
 from terrain._viewer.session import Session
+from terrain._viewer.tools.brush import PAINT, SCULPT
 from terrain._viewer.widgets.commands import Commands
 from terrain._viewer.widgets.dialogs import KeysDialog, ShortcutsDialog, ask
 from terrain._viewer.widgets.export_dialog import ExportDialog
@@ -24,7 +26,7 @@ from terrain._viewer.widgets.viewport import Viewport
 _FRAME_MILLISECONDS = 16
 _SCREEN_SHARE = 0.85
 _LEAST_SIZE = QSize(1280, 760)
-_DOCK_LETTERS = 22, 39
+_DOCK_LETTERS = 24, 39
 """The widths of the tree and the form."""
 
 
@@ -45,6 +47,7 @@ class EditorWindow(QMainWindow):
         self._lay_out()
         self.viewport.tabbed.connect(self._switch_controls)
         self.form.finished.connect(self.viewport.setFocus)
+        self.form.painted.connect(self._take_brush)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.tick)
         self._timer.start(_FRAME_MILLISECONDS)
@@ -117,6 +120,13 @@ class EditorWindow(QMainWindow):
 
     def show_keys(self) -> None:
         ShortcutsDialog(self, self.commands.actions.values()).open()
+
+    def _take_brush(self, knob: Knob) -> None:
+        key, tools = knob.path.rpartition(".")[2], self.session.tools
+        if key != "strokes":
+            tools.brush.aim_at(self.session.selection.item, key)
+        tools.choose(SCULPT if key == "strokes" else PAINT)
+        self.viewport.setFocus()
 
     def _finish_typing(self) -> None:
         self.viewport.setFocus()

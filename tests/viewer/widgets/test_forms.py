@@ -93,7 +93,7 @@ def test_tables_are_added_copied_moved_renamed_and_removed_with_their_comments(o
 
 def test_every_kind_of_step_can_be_added_and_has_a_form(open_viewer, tmp_path):
     designer = open_viewer()
-    designer.session.updater.ask_for = lambda *_: None
+    designer.session.updater.ask_for = lambda *_, **__: None
     Image.linear_gradient("L").resize((9, 9)).save(tmp_path / "hill.png")
     menu = designer.commands.add_menu
     menu.aboutToShow.emit()

@@ -26,7 +26,7 @@ def test_features_are_clicked_dragged_and_undone(open_viewer):
     assert designer.steps[2]["radius"] == pytest.approx(90, abs=6)
 
     designer.settle()
-    designer.session.updater.ask_for = lambda *_: None
+    designer.session.updater.ask_for = lambda *_, **__: None
     designer.key("1")
     for place in ((700, 200), (800, 500), (800, 500)):
         designer.click(designer.over(*place))
@@ -47,7 +47,7 @@ def test_features_are_clicked_dragged_and_undone(open_viewer):
 
 def test_a_region_is_outlined_by_its_corners(open_viewer):
     designer = open_viewer()
-    designer.session.updater.ask_for = lambda *_: None
+    designer.session.updater.ask_for = lambda *_, **__: None
     designer.push("Region")
     designer.options.controls["climate"].setCurrentText("arctic")
     corners = [(100, 100), (500, 100), (500, 500), (100, 500)]
