@@ -6,13 +6,25 @@ from pydantic.fields import FieldInfo
 
 from terrain._cli.catalogue import describe
 from terrain._core.declarations.model import FieldSampling, ProfileSampling
+from terrain._core.declarations.parameters import Parameters
 from terrain._scene.entry import SharedKeys, own_keys
+from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
+from terrain._scene.places import Selection
 from terrain._scene.scene import LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.custom import CustomStep
+from terrain._scene.steps.tectonics import Range
 from terrain.fields import _MODELS as FIELDS
 from terrain.profiles import _MODELS as PROFILES
 from tools.reference.markdown import Blocks, code, docstring, table
+
+_INNER_TABLES: dict[str, type[Parameters]] = {
+    "A mask that is a shape": ShapeMask,
+    "A mask that is painted": PaintedMask,
+    "A mask from a file": FileMask,
+    "A path or an outline from a file": Selection,
+    "A range of `tectonics`": Range,
+}
 
 
 def tables() -> Blocks:
@@ -43,6 +55,10 @@ def steps() -> Blocks:
             yield f"## `{kind}`"
             yield from docstring(STEPS[kind])
             yield _keys(own_keys(kind), STEPS[kind].varying)
+    yield "## Tables inside keys"
+    for title, settings in _INNER_TABLES.items():
+        yield f"### {title}"
+        yield _keys(settings.model_fields)
 
 
 def models() -> Blocks:

@@ -8,8 +8,8 @@ def command(
         str | None,
         typer.Argument(
             metavar="TOPIC",
-            help="scenes, models, profiles, steps, formats, maps or targets. A step's kind, or grid, water, layer, "
-            "scatter, render or export, shows its keys.",
+            help="scenes, models, profiles, steps, landforms, formats, maps or targets. A step's kind, or a table "
+            "such as grid or climate, shows its keys.",
             show_default=False,
         ),
     ] = None,
