@@ -90,13 +90,15 @@ def dig_ponds(
     creeks = _beside(streams, routing)
     wetness = routing.whole(routing.on_cells(rivers.wetland) * free * ~creeks)
     wetness *= ramp(slope_of(blurred(heights, grid, 2 * cell), grid), _STEEPEST, _LEVEL)
-    if routing.wraps:
-        wetness[:4] = wetness[-4:] = wetness[:, :4] = wetness[:, -4:] = 0
     # Some quarters are mostly water, and others have a few small pans.
     field = noise(grid, rivers.seed, "ponds", across, 1.0) + 0.45 * noise(grid, rivers.seed, "fens", 7 * across, 1.2)
     # Creeks build their banks up with silt, and water stands in the low ground between them.
     field -= 2.2 * blurred(routing.whole(creeks), grid, 0.5 * across)
     field = np.minimum(field + 0.9 * wetness - 1.4, 6 * blurred(np.minimum(wetness, 0.5), grid, 0.8 * cell) - 1.6)
+    if routing.wraps:
+        # No pond or shore may reach the seam.
+        rim = _APART + 2
+        field[:rim] = field[-rim:] = field[:, :rim] = field[:, -rim:] = -1
     labels, count = ndimage.label(field > 0, np.ones((3, 3)))
     if not count:
         return None
