@@ -21,7 +21,7 @@ reference: $(VENV)/.installed
 
 docs: reference $(VENV)/.installed-dev
 	$(BIN)/python -m tools.site
-	@echo "Open build/site/index.html"
+	@echo "To read and search it: $(BIN)/python -m http.server --bind 127.0.0.1 --directory build/site"
 
 gallery: $(VENV)/.installed
 	$(BIN)/python examples/gallery.py

@@ -38,6 +38,7 @@ def gather(folder: Path) -> None:
 
 def main() -> None:
     gather(BUILD / "pages")
+    shutil.copy(Path(__file__).with_suffix(".css"), BUILD / "pages")
     settings = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     settings["project"] |= {"docs_dir": "pages", "site_dir": "site", "nav": menu()}
     (BUILD / "zensical.toml").write_text(tomlkit.dumps(settings), "utf-8")
