@@ -74,10 +74,10 @@ class Entry:
     def wraps(self) -> bool:
         return bool(getattr(getattr(self.step, "model", self.step), "wrap", False))
 
-    def check(self, grid: Grid, sea_level: float | None) -> None:
+    def check(self, grid: Grid, sea_level: float | None, after_refine: bool) -> None:
         if self.step.needs_sea and self.shared.enabled and sea_level is None:
             raise InputError(f"{self.kind} needs a sea; add a [water] table with a level, such as level = 0")
-        self.step.check(grid)
+        (self.step.check_after_refine if after_refine and self.shared.enabled else self.step.check)(grid)
         if self.shared.mask is not None:
             with located("mask"):
                 check_mask(self.shared.mask, grid)

@@ -145,19 +145,21 @@ class Scene:
             for number, entry in enumerate(entries, 1):
                 with located(_step_label(source, number, document.step[number - 1])):
                     natural = entry.step.natural_grid(natural)
+            kinds = [entry.kind if entry.shared.enabled else None for entry in entries]
+            refine = [*kinds, "refine"].index("refine") + 1
             with located("grid"):
                 size = plain_keys(data.get("grid", {})).get("size")
                 keep_shape = str(size).isdecimal()
                 part = document.grid.part_of(document.grid.grid(natural, keep_shape), keep_shape)
                 grid = part.grid
                 symmetry = document.grid.symmetry_of(grid, any(e.wraps for e in entries if e.shared.enabled))
-                if symmetry and any(entry.kind == "refine" and entry.shared.enabled for entry in entries):
+                if symmetry and refine <= len(entries):
                     raise InputError("symmetry: cannot be had with the step `refine`")
                 if document.grid.centre and not _reads_files(entries):
                     raise InputError("centre: is for imported files; origin and crs place other land on Earth")
             for number, entry in enumerate(entries, 1):
                 with located(_step_label(source, number, document.step[number - 1])):
-                    entry.check(grid, document.water.level)
+                    entry.check(grid, document.water.level, after_refine=number > refine)
             check_regions(regions, grid)
             names = [*(region.name for region in regions), *_names(entries)]
             layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)

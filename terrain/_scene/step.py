@@ -105,6 +105,10 @@ class Step(Parameters):
     def check(self, grid: Grid) -> None:
         """Raise `InputError` for what would fail later, such as a lack of memory. Must be quick."""
 
+    def check_after_refine(self, grid: Grid) -> None:
+        """Takes the place of `check` where an earlier step is `refine`."""
+        self.check(grid)
+
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         """The ground that this step will build on, which earlier rivers go around."""
         return ()

@@ -46,6 +46,9 @@ class Detail(Step):
         if self.resolution:
             _require_memory(grid.resized(self.resolution))
 
+    def check_after_refine(self, grid: Grid) -> None:
+        self.refuse_changed("resolution", because="does not apply after `refine`")
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.detail.surface import Detailed
         from terrain._landforms.drawn.pinning import pinned
@@ -64,7 +67,6 @@ class Detail(Step):
         measured = context.natural is not None and erosion is None
         style = DetailParameters(context.seed, *amounts, self.beds, dip, context.sea_level, context.wraps, measured)
         if refined := below.found(RefinedLand):
-            self.refuse_changed("resolution", because="does not apply after `refine`")
             return BlockDetailed(below, refined[0], style)
         grid = self._grid(erosion, context)
         _require_memory(grid)

@@ -33,14 +33,15 @@ class Refine(Step):
         "replaced (default: the erosion's or the file's own).",
     )
 
+    def check_after_refine(self, grid: Grid) -> None:
+        raise InputError("the land is refined already; one `refine` goes all the way down")
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.refinement.dissection import RefineParameters
         from terrain._landforms.refinement.surface import RefinedLand
 
         if context.wraps:
             raise InputError("refine cannot make land that repeats; leave out `wrap`")
-        if below.found(RefinedLand):
-            raise InputError("the land is refined already; one `refine` goes all the way down")
         erosion = next(reversed(below.found(Simulated)), None)
         grid = self._grid(erosion, context)
         require_memory(

@@ -63,7 +63,12 @@ class Rivers(Step):
         own = grid.resized(self.resolution)
         what = f"routing water over {own.columns}x{own.rows} samples"
         require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
-        self._require_area(min(_least_area(grid), _LEAST_REFINED_AREA))
+        self._require_area(_least_area(grid))
+
+    def check_after_refine(self, grid: Grid) -> None:
+        others = (key for key in type(self).model_fields if key not in ("water", "area"))
+        self.refuse_changed(*others, because="does not apply after `refine`, which has laid the rivers out")
+        self._require_area(_LEAST_REFINED_AREA)
 
     def _require_area(self, least: float) -> None:
         if self.area is not None and self.area < least:
@@ -80,7 +85,6 @@ class Rivers(Step):
 
         if refined := below.found(RefinedLand):
             return Carved(below, self._in_thalwegs(refined[0], below, context))
-        self._require_area(_least_area(context.grid))
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
         surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
         hydraulics = Hydraulics.of(context.grid, self.area)
@@ -105,8 +109,6 @@ class Rivers(Step):
         from terrain._landforms.refinement.rivers import refined_waters
         from terrain._landforms.refinement.thalwegs import STREAM_AREA
 
-        others = (key for key in type(self).model_fields if key not in ("water", "area"))
-        self.refuse_changed(*others, because="does not apply after `refine`, which has laid the rivers out")
         water = typical(by_place(self, "water", self.water, below, context))
         area = typical(by_place(self, "area", self.area or STREAM_AREA, below, context))
         return refined_waters(refined, area, water, context.seed).with_lakes(below, below.found(Basin))
