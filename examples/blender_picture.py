@@ -23,7 +23,7 @@ import bpy
 runpy.run_path(str(Path(__file__).with_name("open.py")), run_name="__main__")
 scene = bpy.context.scene
 scene.render.resolution_x, scene.render.resolution_y, scene.cycles.samples = {WIDTH}, {HEIGHT}, {SAMPLES}
-scene.cycles.filter_width = 1.1
+scene.cycles.filter_width, scene.cycles.denoising_prefilter = 1.1, "FAST"
 scene.render.filepath = str(Path(__file__).with_name("cycles.png"))
 bpy.ops.render.render(write_still=True)
 """

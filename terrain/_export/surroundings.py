@@ -9,7 +9,7 @@ import numpy as np
 
 from terrain._assets.colours import Pixels
 from terrain._assets.models.model import Mesh
-from terrain._core.grid import Samples
+from terrain._core.grid import Samples, Window
 from terrain._scene.land import Land
 
 _OPEN_SEA = 10
@@ -40,7 +40,7 @@ class Surroundings:
     def __init__(self, land: Land) -> None:
         # The renderer is slow to import.
         from terrain._render.client import RenderProcess
-        from terrain._render.draw_data import towards
+        from terrain._render.draw_data import EYE_HEIGHT, towards
         from terrain._render.environment import environment
 
         grid, window = land.grid, land.window
@@ -57,6 +57,10 @@ class Surroundings:
             backdrop = found.backdrop()
             self.sky: Samples = found.sky(2 * land.scene.export.texture_size, renderer=renderer)
         self.position, self.target = corner + found.camera.position, corner + found.camera.target
+        if (floor := _ground_under(land, self.position)) is not None:
+            # The picture has finer ground around its camera than the export has.
+            lift = (0, 0, max(floor + EYE_HEIGHT - self.position[2], 0))
+            self.position, self.target = self.position + lift, self.target + lift
         self.field_of_view = found.camera.field_of_view
         self.sun_direction, self.sun_colour, self.exposure = towards(*found.sun), found.sun_colour, found.exposure
         self.haze = _THINNER_ALOFT / found.haze_distance
@@ -82,6 +86,18 @@ class Surroundings:
     @property
     def haze_colour(self) -> Samples:
         return self.ambient[len(self.sky) // 2].mean(axis=0)
+
+
+def _ground_under(land: Land, place: np.ndarray) -> float | None:
+    grid = land.grid
+    (row, down), (column, across) = (
+        divmod(grid.rows - 1 - place[1] / grid.cell_north, 1),
+        divmod(place[0] / grid.cell_size, 1),
+    )
+    if not (0 <= row < grid.rows - 1 and 0 <= column < grid.columns - 1):
+        return None
+    corners = land.heights(Window(grid, int(row), int(column), 2, 2))
+    return float(np.array([1 - down, down]) @ corners @ np.array([1 - across, across]))
 
 
 def _sea(bed: Mesh, level: float, size: np.ndarray) -> Mesh:

@@ -229,6 +229,17 @@ def test_a_window_that_the_scenes_camera_misses_gets_a_camera_of_its_own(tmp_pat
     assert (np.abs(np.subtract(level["camera"]["target"][:2], (800, 850))) <= (200, 150)).all()
 
 
+def test_an_eye_stands_above_the_exported_ground_however_coarse(tmp_path, cloudless):
+    coarse, fine = (terrain.build({**SCENE, "grid": {"size": size, "extent": 1000}}).heights for size in (11, 21))
+    ground = ndimage.zoom(coarse, 21 / 11, order=1, mode="nearest")
+    row, column = np.add(np.unravel_index((ground - fine)[1:-1, 1:-1].argmax(), (19, 19)), 1)
+    eye = {"eye": [50.0 * column, 1000 - 50.0 * row]}
+    terrain.build({**SCENE, "grid": {"size": 11, "extent": 1000}, "render": eye}).export(tmp_path, target="blender")
+    height = json.loads((tmp_path / "level.json").read_text("utf-8"))["camera"]["position"][2]
+    assert ground[row, column] > fine[row, column] + 3
+    assert height == pytest.approx(ground[row, column] + 1.7, abs=0.01)
+
+
 def planned(tmp_path, target, **tables):
     scene = open_scene({**SCENE, "grid": {"size": 65, "extent": 1000}, **tables})
     return {output.path.name for output in plan(Land.of(scene), tmp_path, target=target).outputs}

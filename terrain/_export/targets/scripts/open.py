@@ -14,8 +14,8 @@ from mathutils import Vector
 VIEWPORT_SAMPLES = 1025
 RENDER_SAMPLES = 4097
 """A side of the whole ground, at most. Each is also an input of the ground's modifier."""
-CRAGS = 9
-"""A cliff's texture is laid over it a second time, this many times as large."""
+CRAGS, MOTTLING = ((7, 1.0), (27, 1.0)), ((9, 0.3),)
+"""The texture of a cliff, or of other ground, is laid over it again: so many times as large, and so strongly."""
 EEVEE_TEXTURES = 24
 """A material with more images than this shows only the colour map in EEVEE."""
 SKY_FILL = (2.3, 1.8, 1.4)
@@ -88,16 +88,17 @@ def surface_group(entry):
     nodes = Nodes.group(entry["name"], "Shader", {"Tint": "Vector", "Normal": "Vector"}, {"Shader": "Shader"})
     place, normal = nodes.add("ShaderNodeNewGeometry")["Position"], nodes.given["Normal"]
     colour, tilt = projected(nodes, entry, entry["tile"], place, normal)
-    if entry["pattern"] != "image":
-        larger, larger_tilt = projected(nodes, entry, CRAGS * entry["tile"], place, normal)
+    for times, share in () if entry["pattern"] == "image" else CRAGS if entry["cliff"] else MOTTLING:
+        larger, larger_tilt = projected(nodes, entry, times * entry["tile"], place, normal)
         larger = nodes.vector("DIVIDE", larger, entry["mean_colour"])
-        share = 1.0 if entry["cliff"] else 0.3
         colour = nodes.vector("MULTIPLY", colour, nodes.mix(share, (1, 1, 1), larger))
         tilt = nodes.vector("MULTIPLY_ADD", larger_tilt, [1.3 * share] * 3, tilt)
     colour = nodes.vector("MULTIPLY", colour, nodes.given["Tint"])
     if entry["pattern"] in ("turf", "shrubs", "mud"):
         drifts = nodes.ramp(nodes.noise(place, 45, 6, 0.72), 0.35, 0.65)
         colour = nodes.vector("MULTIPLY", colour, nodes.mix(drifts, (0.66, 0.76, 0.7), (1.3, 1.2, 1.15)))
+        tussocks = nodes.signed(nodes.noise(place, 7, 3, 0.7, "Color"))
+        tilt = nodes.vector("MULTIPLY_ADD", tussocks, (0.7, 0.7, 0), tilt)
     normal = nodes.vector("NORMALIZE", nodes.vector("ADD", normal, tilt))
     return nodes.result(nodes.surface(colour, normal, entry["mean_roughness"]))
 
@@ -213,7 +214,9 @@ def rippled(nodes, body, flow):
     share = nodes.add("ShaderNodeFresnel", 1.33, normal)[0]
     share = nodes.math("MULTIPLY", share, nodes.math("SUBTRACT", 1, geometry["Backfacing"]))
     water = nodes.add("ShaderNodeMixShader", share, body, hazy(nodes, mirror))[0]
-    foam = nodes.ramp(nodes.math("MULTIPLY_ADD", nodes.vector("LENGTH", waves), 4, speed), 3.6, 5.2, 0, 0.8)
+    foam = nodes.ramp(nodes.math("MULTIPLY_ADD", nodes.vector("LENGTH", waves), 4, speed), 4.2, 5.8, 0, 0.8)
+    falling = nodes.ramp(nodes.vector("DOT_PRODUCT", geometry["True Normal"], (0, 0, 1)), 0.7, 0.93, 0.9, 0)
+    foam = nodes.math("MAXIMUM", foam, nodes.math("MULTIPLY", falling, nodes.ramp(speed, 0.5, 1.5)))
     return nodes.add("ShaderNodeMixShader", foam, water, hazy(nodes, nodes.surface((0.7, 0.74, 0.75))))[0]
 
 
@@ -271,7 +274,7 @@ def model_material(entry, model):
     picture = nodes.add("ShaderNodeTexImage", image=atlas, extension="EXTEND")
     # The vertices' colours stand for shade within the crown, much of which Cycles finds by itself.
     shade = nodes.add("ShaderNodeGamma", nodes.add("ShaderNodeVertexColor")[0], 0.55)[0]
-    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.8, 0.8, 0.9), (1.2, 1.05, 1.0))
+    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.95, 1.0, 1.0), (1.4, 1.3, 1.1))
     colour = nodes.vector(
         "MULTIPLY", nodes.vector("MULTIPLY", picture[0], shade), own if entry["cutoff"] else (1, 1, 1)
     )
@@ -288,7 +291,7 @@ def model_material(entry, model):
 
 def leaf(nodes, colour):
     """Some light shines through it."""
-    through = nodes.add("ShaderNodeBsdfTranslucent", nodes.vector("MULTIPLY", colour, (0.6, 0.5, 0.3)))[0]
+    through = nodes.add("ShaderNodeBsdfTranslucent", nodes.vector("MULTIPLY", colour, (0.85, 0.85, 0.5)))[0]
     return nodes.add("ShaderNodeAddShader", nodes.surface(colour), through)[0]
 
 
@@ -304,7 +307,7 @@ def tuft_of_grass(blades=26):
     mesh, nodes = bpy.data.meshes.new("Tuft"), Nodes.material("Tuft")
     mesh.from_pydata(corners.reshape(-1, 3).tolist(), [], faces)
     colour = nodes.add("ShaderNodeAttribute", attribute_type="INSTANCER", attribute_name="colour")["Vector"]
-    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.7, 0.85, 0.7), (1.4, 1.25, 1.1))
+    own = nodes.mix(nodes.add("ShaderNodeObjectInfo")["Random"], (0.6, 0.75, 0.6), (1.15, 1.05, 0.95))
     mesh.materials.append(nodes.result(leaf(nodes, nodes.vector("MULTIPLY", colour, own))))
     return bpy.data.objects.new("Tuft", mesh)
 
@@ -375,7 +378,7 @@ def haze_group():
     density = nodes.ramp(height, ground["low"], max(ground["high"], ground["low"] + 0.1 * size), 1.3, 0.5)
     if LEVEL["backdrop"]["open_sea"]:
         # It keeps its horizon.
-        away = nodes.math("SMOOTH_MIN", away, 1.3 * size, 1.3 * size)
+        away = nodes.math("MULTIPLY_ADD", away, 0.08, nodes.math("SMOOTH_MIN", away, 1.2 * size, 1.2 * size))
     density = nodes.math("MULTIPLY", density, nodes.ramp(away, 0, 1.7 * size, 0.22, 1.3))
     depth = nodes.math("MULTIPLY", nodes.math("MULTIPLY", away, density), -LEVEL["sky"]["haze"])
     share = nodes.math("SUBTRACT", 1, nodes.math("EXPONENT", depth))
