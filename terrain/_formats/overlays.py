@@ -120,7 +120,7 @@ class Overlay:
         """Of each channel, roughly."""
         return self._scaled(self._levels[-1].mean(axis=(1, 2)))
 
-    def on(self, window: Window) -> Samples:
+    def on(self, window: Window, channels: slice = slice(None)) -> Samples:
         """[channel, row, column], and 0 beyond the file."""
         from scipy import ndimage
 
@@ -129,7 +129,9 @@ class Overlay:
         inside = ((positions >= -0.5) & (positions <= limits - 0.5)).all(axis=0)
         level = min(int(math.log2(max(1.3 * window.grid.cell_size / self._pixel, 1))), len(self._levels) - 1)
         positions = (positions + 0.5) / 2**level - 0.5
-        planes = [ndimage.map_coordinates(p, positions, np.float32, 1, "nearest") for p in self._levels[level]]
+        planes = [
+            ndimage.map_coordinates(p, positions, np.float32, 1, "nearest") for p in self._levels[level][channels]
+        ]
         return self._scaled(np.array(planes)) * inside
 
     def _scaled(self, values: np.ndarray) -> Samples:

@@ -90,6 +90,14 @@ def nearby(land: Surface, kind: type[Placed], box: Box) -> list[Placed]:
     return [feature for feature in land.found(kind) if overlap(feature.surroundings, box)]
 
 
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A real place as it was imported, on its own grid."""
+
+    surface: Surface
+    grid: Grid
+
+
 @dataclass(frozen=True)
 class Simulated:
     """An erosion: what is finer than its grid is left for `detail`, which carries on in the same rock."""

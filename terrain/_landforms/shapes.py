@@ -61,7 +61,7 @@ class Polygon(Shape):
         edge = reduce(np.minimum, (nearest(ring, window, reach)[0] for ring in self.rings))
         return np.where(reduce(np.logical_xor, (enclosed(ring, window) for ring in self.rings)), -edge, edge)
 
-    @property
+    @cached_property
     def box(self) -> Box:
         return box_around(self.rings[0], 0.0)
 

@@ -85,7 +85,7 @@ class FileMask(Selection):
             return _of_raster(self.file) if self.classes is None else RasterMask(self.file, self.classes)
         self.refuse_changed("classes", because="applies only to a raster; pick features with where")
         found = self.read()
-        is_area = found.has("polygon") and self.width is None
+        is_area = found.count("polygon") and self.width is None
         return ShapeMask.checked({"outline": found} if is_area else {"path": found, "width": self.width})
 
 

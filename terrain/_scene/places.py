@@ -1,14 +1,15 @@
 """Paths, outlines and areas as a scene gives them: points in metres, or features of a vector file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
+from terrain._core.changes import box_of, overlap
 from terrain._core.declarations.parameters import MAX_METRES, InputFile, Pair, Parameters, existing_file
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
@@ -18,8 +19,12 @@ from terrain._landforms.shapes import Polygon, Several, Shape, Strip
 from terrain._maths.geometry.clipping import clipped
 from terrain._scene.coordinates import from_file, from_typed, require_on_map, span_of
 
+Value = TypeVar("Value")
+
 MAX_POINTS = 10000
 """In a path or an outline that is typed, and in the one line of a mountain, a valley or a road that finds its way."""
+MAX_FEATURES = 50_000
+"""The roads, rivers, lakes or sites of one step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,7 @@ class Polylines:
     file: Path | None = None
     is_picked: bool = False
     """Whether they were chosen from the file by layer or attribute, as from an extract of real map data."""
-    _in_metres: dict[Grid, list[Part]] = field(default_factory=dict, repr=False)
+    _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Polylines, (self.given, self.file, self.is_picked)
@@ -38,8 +43,8 @@ class Polylines:
     def input_files(self) -> list[Path]:
         return [self.file, *self.given.companions] if self.file else []
 
-    def has(self, kind: Kind) -> bool:
-        return any(part.kind == kind for part in self.given.parts)
+    def count(self, kind: Kind) -> int:
+        return sum(part.kind == kind for part in self.given.parts)
 
     def line(self, grid: Grid) -> Doubles:
         """The one line that a feature follows, in metres and on the map."""
@@ -51,44 +56,60 @@ class Polylines:
 
     def lines(self, grid: Grid) -> list[Doubles]:
         """Joined where just two meet, and for a file cut at the map's edge. Separate points join in their order."""
-        parts = self._in(grid)
-        lines = [part.rings[0] for part in ([part for part in parts if part.kind == "line"] or parts)]
-        if all(len(after) == 1 or (after[0, :2] == line[-1, :2]).all() for line, after in pairwise(lines)):
-            lines = [np.concatenate(lines)]
-        else:
-            lines = _merged(lines)
-        if self.file and self.has("line"):
-            lines = [piece for line in lines for piece in _on_map(line, grid)]
-            if not lines:
-                raise InputError(f"{self.file}: lies off the map, {span_of(grid)}")
-        else:
-            require_on_map(np.concatenate(lines), grid)
-        return [line[np.append(True, np.diff(line[:, :2], axis=0).any(axis=1))] for line in lines]
+        return self._once(self._joined_lines, grid)
 
     def area(self, grid: Grid, joined: bool = False) -> Shape:
         """What the outlines enclose. It may reach past the map's edge, but not lie wholly beyond it.
 
         With `joined`, polygons that share an edge become one.
         """
-        parts = self._in(grid)
-        parts = [part for part in parts if part.kind == ("polygon" if self.has("polygon") else "line")] or parts
+        return self._once(self._area, grid, joined)
+
+    def strip(self, grid: Grid, width: float) -> Shape:
+        return _touching(Several(tuple(Strip(part.rings[0], width / 2) for part in self._in_metres(grid))), grid)
+
+    def _once(self, make: Callable[..., Value], grid: Grid, *more: Hashable) -> Value:
+        """A step asks many times, and a file may hold tens of thousands of features."""
+        if (key := (make.__name__, grid.resampled(2, 2), *more)) not in self._kept:
+            self._kept[key] = make(grid, *more)
+        return self._kept[key]
+
+    def _area(self, grid: Grid, joined: bool) -> Shape:
+        parts = self._in_metres(grid)
+        parts = [part for part in parts if part.kind == ("polygon" if self.count("polygon") else "line")] or parts
         # Among the thousands of an extract, some outline always crosses itself.
         polygons = [Polygon(tuple(_closed(ring, len(parts) == 1) for ring in part.rings)) for part in parts]
         polygons = _joined(polygons) if joined and len(polygons) > 1 else polygons
         return _touching(polygons[0] if len(polygons) == 1 else Several(tuple(polygons)), grid)
 
-    def strip(self, grid: Grid, width: float) -> Shape:
-        return _touching(Several(tuple(Strip(part.rings[0], width / 2) for part in self._in(grid))), grid)
+    def _joined_lines(self, grid: Grid) -> list[Doubles]:
+        parts = self._in_metres(grid)
+        lines = [part.rings[0] for part in ([part for part in parts if part.kind == "line"] or parts)]
+        if all(len(after) == 1 or (after[0, :2] == line[-1, :2]).all() for line, after in pairwise(lines)):
+            lines = [np.concatenate(lines)]
+        else:
+            lines = _merged(lines)
+        if self.file and self.count("line"):
+            lines = [piece for line in lines for piece in _on_map(line, grid)]
+            if not lines:
+                raise InputError(f"{self.file}: lies off the map, {span_of(grid)}")
+        else:
+            require_on_map(np.concatenate(lines), grid)
+        _require_few(len(lines), "lines")
+        return [line[np.append(True, np.diff(line[:, :2], axis=0).any(axis=1))] for line in lines]
 
-    def _in(self, grid: Grid) -> list[Part]:
-        if (land := grid.resampled(2, 2)) not in self._in_metres:
-            rings = [ring for part in self.given.parts for ring in part.rings]
-            points = np.concatenate(rings)
-            with located(str(self.file or "")):
-                moved = from_file(points, self.given.crs, grid) if self.file else from_typed(points, grid)
-            pieces = iter(np.split(moved, np.cumsum(list(map(len, rings)))[:-1]))
-            self._in_metres[land] = [Part(kind, [next(pieces) for _ in own]) for kind, own in self.given.parts]
-        return self._in_metres[land]
+    def _in_metres(self, grid: Grid) -> list[Part]:
+        rings = [ring for part in self.given.parts for ring in part.rings]
+        points = np.concatenate(rings)
+        with located(str(self.file or "")):
+            moved = from_file(points, self.given.crs, grid) if self.file else from_typed(points, grid)
+        pieces = iter(np.split(moved, np.cumsum(list(map(len, rings)))[:-1]))
+        return [Part(kind, [next(pieces) for _ in own]) for kind, own in self.given.parts]
+
+
+def _require_few(count: int, what: str) -> None:
+    if count > MAX_FEATURES:
+        raise InputError(f"holds {count} {what} on the map, and the limit for one step is {MAX_FEATURES}")
 
 
 def _merged(lines: list[Doubles]) -> list[Doubles]:
@@ -189,11 +210,7 @@ def _read(file: Path, layer: str | None, where: Mapping[str, Any] | None) -> Pol
 
 def _outline(value: Any) -> Polylines:
     found = _drawing(value)
-    if (
-        found is not value
-        and found.has("polygon")
-        and (lines := sum(part.kind == "line" for part in found.given.parts))
-    ):
+    if found is not value and found.count("polygon") and (lines := found.count("line")):
         warn(f"{found.file}: its polygons are the outline, so {lines} line{'s were' if lines > 1 else ' was'} left out")
     return found
 
@@ -216,6 +233,10 @@ def _point(point: Any, number: int) -> list[float]:
 Drawn = Annotated[Polylines, PlainValidator(_drawing)]
 """Declares a `path`."""
 Outline = Annotated[Polylines, PlainValidator(_outline)]
+Exact = Annotated[
+    bool | None,
+    Field(description="Keep to the given lines exactly (default: if they are many, or picked by layer or where)."),
+]
 Length = Annotated[float, Field(gt=0, le=MAX_METRES)]
 
 
@@ -234,6 +255,17 @@ class Area(Parameters):
         if self.centre is None:
             self.refuse_changed("radius", because="applies only with a centre")
         return self
+
+    def polygons(self, grid: Grid) -> list[Polygon]:
+        """Those of the outline that reach the map."""
+        if self.outline is None:
+            return []
+        shape, whole = self.shape(grid, 0.0), box_of(grid.whole)
+        parts = shape.parts if isinstance(shape, Several) else (shape,)
+        found = [part for part in parts if isinstance(part, Polygon) and overlap(part.box, whole)]
+        with located("outline"):
+            _require_few(len(found), "polygons")
+        return found
 
     def shape(self, grid: Grid, default_radius: float, joined: bool = False) -> Shape:
         if self.outline:

@@ -12,6 +12,7 @@ from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
 from terrain._core.symmetry import Symmetry
+from terrain._formats.photographs import Photograph
 from terrain._landforms.shapes import Shape, Strip
 from terrain._scene.places import Polylines
 from terrain._scene.raster_masks import RasterMask
@@ -134,7 +135,7 @@ def files_named_by(parameters: Parameters) -> list[Path]:
     for _, value in parameters:
         if isinstance(value, Parameters):
             files += files_named_by(value)
-        elif isinstance(value, Polylines | RasterMask):
+        elif isinstance(value, Photograph | Polylines | RasterMask):
             files += value.input_files()
         elif isinstance(file := value.file if isinstance(value, Pattern | Strokes) else value, Path):
             files.append(file)

@@ -51,7 +51,7 @@ def cover_tints(survey: Survey, omitted: Collection[str]) -> Covers:
         tints.pop("rock", None)
         tints |= {name: tint._replace(opacity=0.55 * tint.opacity) for name, tint in tints.items() if name != "snow"}
     written = written_names(survey.land.scene)
-    for layer in () if "ground" in omitted else survey.land.scene.layers:
+    for layer in (layer for layer in survey.land.scene.layers if not (layer.photograph or "ground" in omitted)):
         paled = 0.35 + 0.65 * layer_colour(layer) ** (1 / 2.2)
         tints[f"layer {layer.name}"] = style.Tint(written[layer.name], to_hex(tuple(paled)), 0.85)
     found = {

@@ -42,7 +42,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
         ice = routing.by_product(land, "ice")
         # Meltwater runs under a glacier, along its bed.
         bed = heights if ice is None else heights - ice
-        guidance = guide(bed, routing, land.found(Course), reserved)
+        guidance = guide(bed, routing, [*land.found(Course), *rivers.courses], reserved)
         outlets, sink = _outlets(heights, rivers.sea_level, routing.by_product(land, "sea"), routing)
         filled, drainage = route(bed, guidance.ranks, outlets, guidance.forced, routing.spacing, routing.wraps)
         catchments = Catchments(drainage, routing, rivers, guidance, ice, routing.by_product(land, "sand"))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from terrain._core.changes import box_around, part_within
 from terrain._core.grid import Samples
 from terrain._core.raster import Raster
 from terrain._landforms.constraints import Course
@@ -52,15 +53,17 @@ def guide(heights: Samples, routing: RoutingGrid, courses: Sequence[Course], res
         ranks += np.maximum(1.6 * clearance - distance, 0) * np.float32(0.4) + wall
 
     forced, springs = np.full(routing.shape, -1, np.int32), {}
-    trench = np.zeros(routing.shape, np.float32)
+    trench, free = np.zeros(grid.shape, np.float32), avoided.ravel() == 0
     for course in courses:
         cells = _cells_along(course, routing)
-        if _force(cells, forced.ravel(), avoided.ravel() == 0):
+        if _force(cells, forced.ravel(), free):
             springs[cells[0]] = course
         # Without a trench, a second river could run down the same floor beside the drawn one.
         reach = max(0.15 * course.width, 3 * routing.cell)
-        trench = np.maximum(trench, 0.05 * (reach - routing.own(nearest(course.points, grid.whole, reach)[0])))
-    return Guidance(ranks - trench * (1 - avoided), forced, springs, avoided)
+        if part := part_within(grid.whole, box_around(course.points, reach + routing.cell)):
+            place = trench[part.within(grid.whole)]
+            np.maximum(place, 0.05 * (reach - nearest(course.points, part, reach)[0]), out=place)
+    return Guidance(ranks - routing.own(trench) * (1 - avoided), forced, springs, avoided)
 
 
 def _cells_along(course: Course, routing: RoutingGrid) -> list[int]:

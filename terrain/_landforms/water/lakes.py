@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from terrain._core.changes import part_within, widened
 from terrain._core.grid import Samples
 from terrain._landforms.constraints import Basin
 from terrain._landforms.water.pools import Pool
@@ -66,12 +67,19 @@ class Lakes:
             self._add_hollows(self._filled - self._heights, most, known=False)
 
     def _add_drawn(self, basin: Basin) -> None:
-        routing, heights = self._routing, self._heights
+        routing = self._routing
         west, south, east, north = basin.shore.box
         reach = 0.15 * max(east - west, north - south) + 2 * routing.cell
-        distance = routing.own(basin.shore.distance(routing.grid.whole, 2 * reach))
-        distance = np.pad(distance, self._margin, constant_values=2 * reach)
-        held = (distance < reach) & (self._filled >= basin.level)
+        whole, is_drowned = routing.grid.whole, self._sea_level is not None and basin.level < self._sea_level
+        if routing.wraps or is_drowned:
+            box, distance = self._whole, routing.own(basin.shore.distance(whole, 2 * reach))
+            distance = np.pad(distance, self._margin, constant_values=2 * reach)
+        elif part := part_within(whole, widened(basin.shore.box, reach + routing.cell)):
+            box, distance = part.within(whole), basin.shore.distance(part, 2 * reach)
+        else:
+            return
+        heights = self._heights[box]
+        held = (distance < reach) & (self._filled[box] >= basin.level)
         under = (heights < basin.level) & ((distance <= 0) | held)
         level = basin.level
         if self._sea_level is not None and level < self._sea_level:
@@ -81,7 +89,7 @@ class Lakes:
             under &= ~np.isin(bodies, np.concatenate([bodies[0], bodies[-1], bodies[:, 0], bodies[:, -1]]))
         deepest = np.where(under & (distance <= 0), heights, np.inf)
         if np.isfinite(deepest.min()):
-            self._add(under, self._whole, np.unravel_index(deepest.argmin(), heights.shape), level)
+            self._add(under, box, np.unravel_index(deepest.argmin(), heights.shape), level)
 
     def _add_hollows(self, depths: Samples, most: int, known: bool) -> None:
         """The largest patches of `depths`. `known` lakes keep their level, if the ground holds it."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from terrain._core.grid import Grid
 from terrain._core.varying import Varying
+from terrain._landforms.constraints import Course
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.hydraulics import Hydraulics
 
@@ -34,3 +35,5 @@ class RiverParameters:
     wetland: Varying = 0.0
     braids: Varying = 0.0
     waterfalls: Varying = 0.0
+    courses: Sequence[Course] = ()
+    """Surveyed lines to follow, besides the drawn valleys."""

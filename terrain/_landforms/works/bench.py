@@ -12,17 +12,26 @@ from terrain._landforms.works.corridor import VERGE
 
 _CUT, _FILL = 1.0, 0.67
 """Slopes that stand, as tangents. On a hillside that is as steep, they steepen until they meet it."""
+_STEEPEST = 2.5
+"""Of the wall between two stretches that are too close for both their slopes."""
 
 
 class Bench:
-    def __init__(self, road: Road, reaches: Doubles) -> None:
-        """`reaches` are the metres from the verge within which the slopes meet the ground, at each point."""
+    def __init__(self, road: Road, reaches: Doubles, joined: np.ndarray | None = None) -> None:
+        """`reaches` are the metres from the verge within which the slopes meet the ground, at each point.
+
+        `joined` says which points lead on to the next, where they are those of several ways.
+        """
         self._table, self._width = np.column_stack([road.points * (1, -1, 1), reaches]), road.width
+        self._stretches = np.arange(len(reaches) - 1) if joined is None else np.flatnonzero(joined)
+        one, other = self._table[self._stretches], self._table[self._stretches + 1]
+        self._starts, self._reaches = one[:, :2].T.copy(), np.maximum(one[:, 3], other[:, 3])
+        self._lengths = np.hypot(*(other - one).T[:2])
 
     @property
     def whole_box(self) -> Box:
         """Around all of it, on a grid that is finer than the road is wide."""
-        longest = np.hypot(*np.diff(self._table[:, :2], axis=0).T).max()
+        longest = self._lengths.max()
         return box_around(self._table * (1, -1, 1, 1), self._table[:, 3].max() + self._width / 2 + VERGE + longest)
 
     def box(self, window: Window) -> Box | None:
@@ -41,19 +50,30 @@ class Bench:
         _draw(self._table, stretches, east, south, self._half(window.grid), ground, gaps, levels, cuts, fills)
         return gaps, levels, cuts, fills
 
+    def built_on(self, window: Window, ground: Samples) -> tuple[Samples, Samples, Samples]:
+        """Metres from the verge and the height abreast, as `drawn` gives them, and the ground with the bench in it."""
+        gaps, levels, cuts, fills = self.drawn(window, ground)
+        wall = _STEEPEST * np.maximum(gaps, 0)
+        # A wall only corrects what the slopes did, and leaves a cliff that was there.
+        heights = np.clip(
+            ground - cuts + fills, np.minimum(levels - wall, ground + fills), np.maximum(levels + wall, ground - cuts)
+        )
+        return gaps, levels, np.where(gaps <= 0, levels, heights)
+
+    def from_centre(self, window: Window) -> Samples:
+        """Metres from the centre line, and huge beyond the slopes."""
+        return self.drawn(window, np.zeros(window.shape, np.float32))[0] + np.float32(self._half(window.grid))
+
     def _half(self, grid: Grid) -> float:
         """Of its width. Every sample that the centre line is read from lies on it."""
         return max(self._width / 2 + VERGE, math.hypot(grid.cell_size, grid.cell_north))
 
     def _near(self, window: Window) -> tuple[np.ndarray, Doubles]:
         """The stretches that may reach a window, and how far each reaches from its first point."""
-        one, other = self._table[:-1], self._table[1:]
-        margin = (
-            np.maximum(one[:, 3:], other[:, 3:]) + self._half(window.grid) + np.hypot(*(other - one).T[:2])[:, None]
-        )
-        first, last = ((window.east[0, end], -window.north[end, 0]) for end in (0, -1))
-        stretches = np.flatnonzero(((one[:, :2] + margin >= first) & (one[:, :2] - margin <= last)).all(axis=1))
-        return stretches, margin[stretches]
+        margin = self._reaches + self._half(window.grid) + self._lengths
+        (x, y), east, south = self._starts, window.east[0], -window.north[:, 0]
+        near = (x + margin >= east[0]) & (x - margin <= east[-1]) & (y + margin >= south[0]) & (y - margin <= south[-1])
+        return self._stretches[near], margin[near, None]
 
 
 @kernel

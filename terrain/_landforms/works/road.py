@@ -22,8 +22,6 @@ from terrain._landforms.works.earthworks import Earthworks
 from terrain._landforms.works.grading import Graded, graded
 from terrain._maths.geometry.curves import normals, smoothed
 
-_STEEPEST = 2.5
-"""Of the wall between two stretches that are too close for both their slopes."""
 _GENTLER = (0.72, 0.58)
 """The shares of the grade with which a flawed road is searched again."""
 
@@ -92,13 +90,8 @@ class _Roadway(Earthworks):
 
     def built(self, window: Window) -> Samples:
         before = np.array(self.below.heights(window), np.float32, order="C")
-        gaps, levels, cuts, fills = self._bench.drawn(window, before)
-        wall = _STEEPEST * np.maximum(gaps, 0)
-        # A wall only corrects what the slopes did, and leaves a cliff that was there.
-        heights = np.clip(
-            before - cuts + fills, np.minimum(levels - wall, before + fills), np.maximum(levels + wall, before - cuts)
-        )
-        heights, held, width = np.where(gaps <= 0, levels, heights), np.zeros(window.shape, bool), self._width
+        gaps, levels, heights = self._bench.built_on(window, before)
+        held, width = np.zeros(window.shape, bool), self._width
         # An earlier road stays as it is, and this one tilts to meet its slope unless it passes above or below.
         around = widened(box_of(window), width + spare_metres(window))
         for other in (road for road in self._earlier if overlap(road.surroundings, around)):

@@ -35,8 +35,12 @@ def level_site(
     sea_level: float | None,
     waters: Waters | None,
     rough: bool = False,
+    among: Shape | None = None,
 ) -> Surface:
-    """`slope` is the tangent that the earthworks add to the ground's own, at most."""
+    """`slope` is the tangent that the earthworks add to the ground's own, at most.
+
+    `among` is all the sites of a step that has several, and so its footprint.
+    """
     corners = np.reshape(shape.box, (2, 2))
     radius = _radius(below, grid, shape, corners)
     cells = _CELLS_PER_RADIUS / (2.5 if rough else 1)
@@ -62,7 +66,7 @@ def level_site(
     run = np.minimum(run, np.minimum(beyond + ashore + patch.cell, reach - _WIDEST_APRON * radius))
     kept = ramp(beyond / run, 0, 1)
     graded = Patched(patch, np.float32(level) + kept * rise, 1 - kept, 0.99 * ramp(kept, 0.06, 0.01), ())
-    return _Levelled(below, waters, Site(shape, level), graded, reach + 4 * patch.cell).finished()
+    return _Levelled(below, waters, Site(shape, level), graded, reach + 4 * patch.cell, among or shape).finished()
 
 
 def _radius(below: Surface, grid: Grid, shape: Shape, corners: np.ndarray) -> float:
@@ -113,9 +117,11 @@ def _level(patch: Patch, covered: np.ndarray, height: float | None, sea_level: f
 class _Levelled(Earthworks):
     product = "site"
 
-    def __init__(self, below: Surface, waters: Waters | None, site: Site, graded: Patched, reach: float) -> None:
+    def __init__(
+        self, below: Surface, waters: Waters | None, site: Site, graded: Patched, reach: float, outline: Shape
+    ) -> None:
         super().__init__(below, waters, site)
-        self._site, self._graded, self._reach = site, graded, reach
+        self._site, self._graded, self._reach, self._outline = site, graded, reach, outline
 
     def box(self, window: Window) -> Box:
         west, south, east, north = self._site.shape.box
@@ -137,7 +143,7 @@ class _Levelled(Earthworks):
         return np.maximum(self._graded.footprint(window), self._on_site(window))
 
     def footprint(self, window: Window) -> Samples:
-        return self._site.shape.cover(window)
+        return self._outline.cover(window)
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         values = super().by_product(name, window)

@@ -64,6 +64,8 @@ class Colours:
 
     def of_layer(self, layer: LayerSettings, window: Window | None) -> Colour:
         """Without a window, a texture shows only its mean colour."""
+        if layer.photograph:
+            return tuple(layer.photograph.colours(window) if window else layer.photograph.mean)
         if layer.texture and window:
             texture = read_texture(layer.texture)
             tint = layer_colour(layer) / np.maximum(texture.mean, 1e-4)
@@ -158,6 +160,8 @@ def main_climate(land: Land) -> str:
 
 def layer_colour(layer: LayerSettings, climate: Climate = CLIMATES["temperate"]) -> Samples:
     """A layer's mean colour, in linear light."""
+    if layer.photograph:
+        return layer.photograph.mean
     if layer.given("colour") or not (layer.texture or layer.like):
         return linear(layer.colour)
     if layer.texture:

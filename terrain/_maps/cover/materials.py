@@ -83,7 +83,8 @@ def cover(land: Land, window: Window, count: int | None = None) -> Cover:
         def below(part: Window, here: Cover = found, number: int = number) -> dict[str, Samples]:
             return shares(here if part == window else cover(land, part, number))
 
-        found = found._replace(layers=(*found.layers, LayerCover(layer, masked(land, layer, below, window))))
+        opacity = masked(land, layer, below, window) * (layer.photograph.coverage(window) if layer.photograph else 1)
+        found = found._replace(layers=(*found.layers, LayerCover(layer, opacity)))
     return found
 
 

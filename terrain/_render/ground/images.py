@@ -95,7 +95,7 @@ def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMa
         images.water_map[part] = as_bytes(
             found.sand, found.river, depth, np.zeros_like(depth) if road is None else road
         )
-        for name, image in (layer_maps(land, found) | palette_maps(land, found)).items():
+        for name, image in (layer_maps(land, found, block) | palette_maps(land, found)).items():
             getattr(images, name)[part][..., : image.shape[2]] = image
             used.add(name)
         return block.count

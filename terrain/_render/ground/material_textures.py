@@ -10,7 +10,7 @@ import numpy as np
 from terrain._assets.colours import to_bytes, to_linear
 from terrain._assets.textures.texture_set import TextureSet, texture_set
 from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS, Material
-from terrain._core.grid import Samples
+from terrain._core.grid import Samples, Window
 from terrain._core.parallel import for_each
 from terrain._maps.cover.materials import Cover, shares, variants_of
 from terrain._maps.looks import LITTER, SOIL, material_colour, mean_layer_colour, surface_of, textures_of
@@ -43,14 +43,17 @@ def material_textures(land: Land) -> dict[str, np.ndarray]:
     return images | {"texture_sizes": np.stack(sizes, axis=1)}
 
 
-def layer_maps(land: Land, ground: Cover) -> dict[str, Bytes]:
+def layer_maps(land: Land, ground: Cover, window: Window) -> dict[str, Bytes]:
     """`GroundMaps.layer_map` and `layer_surface_map`."""
     if not ground.layers:
         return {}
     visible = shares(ground)
     weights = np.stack([visible[layer.table.name] for layer in ground.layers], axis=-1)
     opacity, tables = weights.sum(axis=-1), [layer.table for layer in ground.layers]
-    colours = weights @ np.array([mean_layer_colour(land, table) for table in tables])
+    colours = weights @ np.array([mean_layer_colour(land, table) * (not table.photograph) for table in tables])
+    for number, table in enumerate(tables):
+        if table.photograph:
+            colours += weights[..., number, None] * np.moveaxis(table.photograph.colours(window), 0, -1)
     patterns = [None if table.texture else surface_of(table).pattern for table in tables]
     rocky, grassy = (weights @ np.array([own == kind for own in patterns], np.float32) for kind in ("rock", "turf"))
     first_slot = len(BASIC_MATERIALS) + 1 + len(variants_of(land))

@@ -11,7 +11,7 @@ from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Several, Shape, Strip, disc_around
-from terrain._scene.places import Area, Drawn, Length
+from terrain._scene.places import Area, Drawn, Exact, Length
 from terrain._scene.step import Step, StepContext
 
 MAX_SUMMITS = 200
@@ -48,7 +48,7 @@ class Mountain(_Feature):
     """Raise a peak, or a ridge through several, with spurs and faces."""
 
     path: Drawn = Field(
-        description="Summits [[east, north, height], ...], or a GeoJSON file. Heights are of the finished land."
+        description="Summits [[east, north, height], ...], or a vector file. Heights are of the finished land."
     )
     width: Length | None = Field(
         None, description="Metres from foot to foot (default: half the map for a peak, a third for a ridge)."
@@ -79,7 +79,7 @@ class Valley(_Feature):
     """Cut a valley that the main river will follow."""
 
     path: Drawn = Field(
-        description="Points [[east, north], ...] from source to mouth, or a GeoJSON file. A third number is the "
+        description="Points [[east, north], ...] from source to mouth, or a vector file. A third number is the "
         "floor's height."
     )
     width: Length | None = Field(None, description="Metres from rim to rim (default: a fifth of the map).")
@@ -131,11 +131,24 @@ class LakeStep(_Feature, Area):
     radius: Length | None = Field(None, description="Metres from the centre to the shore (default: 6% of the map).")
     level: Metres | None = Field(None, description="Metres of the water's surface (default: from the ground around).")
     depth: Length | None = Field(None, description="Metres of water at the deepest (default: 8% of the radius).")
+    exact: Exact = None
 
     def check(self, grid: Grid) -> None:
         _require_fitting("radius", self.radius, grid)
-        if (count := len(self._parts(grid))) > MAX_LAKES:
-            raise InputError(f"outline: holds {count} lakes, and the limit for one step is {MAX_LAKES}")
+        if self.outline is None:
+            self.refuse_changed("exact", because="applies only with an outline")
+        if (count := len(self.polygons(grid))) > MAX_LAKES and not self._is_exact(count):
+            raise InputError(f"outline: holds {count} lakes, and the limit is {MAX_LAKES} unless they are exact")
+        self.shape(grid, 1.0)
+
+    def is_local(self, by_default: bool) -> bool:
+        """An exact lake is not weathered."""
+        return super().is_local(by_default) and not (self.outline and self._is_exact(self.outline.count("polygon")))
+
+    def _is_exact(self, count: int) -> bool:
+        return (
+            bool(self.outline and (self.outline.is_picked or count > MAX_LAKES)) if self.exact is None else self.exact
+        )
 
     def place(self, grid: Grid) -> Strip:
         return disc_around(self.shape(grid, 0.06 * _side(grid)))
@@ -145,6 +158,10 @@ class LakeStep(_Feature, Area):
 
         if self.level is not None and context.sea_level is not None and self.level < context.sea_level:
             warn(f"lake: level {self.level:g} is below water.level, so the lake fills up to {context.sea_level:g} m")
+        if (shores := self.polygons(context.grid)) and self._is_exact(len(shores)):
+            from terrain._landforms.surveyed.areas import sink_lakes
+
+            return sink_lakes(below, context.grid, shores, self.level, self.depth, context.sea_level)
         parts = self._parts(context.grid)
         return fill_lakes(
             below, context.grid, context.seed, parts, self.level, self.depth, context.sea_level, context.local

@@ -30,6 +30,7 @@ from terrain._formats.mosaics.mosaic import Mosaic
 from terrain._formats.mosaics.named_tiles import placed_by_name
 from terrain._formats.settings import Encoding
 from terrain._formats.storage import SampleType
+from terrain._landforms.constraints import Survey
 from terrain._scene.step import Step, StepContext
 
 _Spacing = Annotated[float, Field(gt=0, le=MAX_METRES)]
@@ -169,7 +170,9 @@ class Import(Step):
         if land and is_stretched and file.knows_extent and not math.isclose(own.extent, land.extent, rel_tol=0.01):
             warn(f"{mosaic.label}: is {own.extent:.6g} m across, and was stretched over the land's {land.extent:.6g} m")
         surface = self._with_sea(stored, wanted, context, is_patch)
-        return _Patch(surface, below, context.blend) if is_patch and surface.has("void", wanted) else surface
+        if is_patch:
+            return _Patch(surface, below, context.blend) if surface.has("void", wanted) else surface
+        return _Surveyed(Survey(surface, wanted)) if wanted.place else surface
 
     def _with_sea(self, stored: StoredSurface, grid: Grid, context: StepContext, is_patch: bool) -> Surface:
         from terrain._formats.elevation.plausibility import holds_plain_heights, is_on_earth, plausibility_notice
@@ -216,6 +219,24 @@ class Import(Step):
     @cached_property
     def _inputs(self) -> list[Path]:
         return list(dict.fromkeys(path for file in (*self.opened, *self._under) for path in file.input_files()))
+
+
+class _Surveyed(Surface):
+    """Tells later steps what the survey itself was."""
+
+    below: Surface
+
+    def __init__(self, survey: Survey) -> None:
+        self.below, self._survey = survey.surface, survey
+
+    def heights(self, window: Window) -> Samples:
+        return self.below.heights(window)
+
+    def bounds(self, grid: Grid) -> tuple[float, float]:
+        return self.below.bounds(grid)
+
+    def features(self) -> tuple[object, ...]:
+        return (self._survey,)
 
 
 class _Patch(Surface):

@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from terrain._climate.weather import Temperature, humidity, rain_on
-from terrain._core.errors import InputError
-from terrain._core.grid import Grid
+from terrain._core.errors import InputError, located
+from terrain._core.grid import Doubles, Grid
 from terrain._core.memory import require_memory
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
 from terrain._core.varying import Varying, typical
-from terrain._landforms.constraints import Basin
+from terrain._landforms.constraints import Basin, Survey
 from terrain._scene.by_place import by_place
+from terrain._scene.places import Drawn
 from terrain._scene.step import Step, StepContext
 
 if TYPE_CHECKING:
@@ -57,12 +58,14 @@ class Rivers(Step):
         le=1000,
         description="The most lakes besides drawn ones (default: those of erode, else ten, and none on real land).",
     )
+    lines: Drawn | None = Field(None, description="Surveyed rivers to follow: a vector file, or one line of points.")
     resolution: int = Field(1025, ge=9, le=8193, description="Samples on the longer side of the routing grid.")
 
     def check(self, grid: Grid) -> None:
         own = grid.resized(self.resolution)
         what = f"routing water over {own.columns}x{own.rows} samples"
         require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
+        self._lines(grid)
         self._require_area(_least_area(grid))
 
     def check_after_refine(self, grid: Grid) -> None:
@@ -78,6 +81,7 @@ class Rivers(Step):
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.refinement.surface import RefinedLand
+        from terrain._landforms.surveyed.courses import surveyed_courses
         from terrain._landforms.water.extraction import extract_waters
         from terrain._landforms.water.hydraulics import Hydraulics
         from terrain._landforms.water.parameters import RiverParameters
@@ -87,11 +91,15 @@ class Rivers(Step):
             return Carved(below, self._in_thalwegs(refined[0], below, context))
         # Lakes in a survey of real land are flat already, and its hollows are errors such as dams across gorges.
         surveyed = context.natural and context.natural.place and not below.has("lake", context.grid)
+        below = _with_level_lakes(below, context)
         hydraulics = Hydraulics.of(context.grid, self.area)
         values = {key: by_place(self, key, getattr(self, key), below, context) for key in self.varying if key != "area"}
+        if self.lines and not (self.given("meanders") or "meanders" in context.by_place):
+            values["meanders"] = 0.0
+        routed = context.grid.resized(self.resolution)
         area = by_place(self, "area", hydraulics.least, below, context)
         rivers = RiverParameters(
-            context.grid.resized(self.resolution),
+            routed,
             context.sea_level,
             context.wraps,
             hydraulics,
@@ -101,6 +109,7 @@ class Rivers(Step):
             reserved=context.reserved,
             runoff=runoff_of(below, context),
             sources=_sources(area, hydraulics.least, context.grid),
+            courses=surveyed_courses(below, context.grid, self._lines(context.grid), routed.cell_size),
             **values,
         )
         return Carved(below, extract_waters(below, rivers))
@@ -112,6 +121,21 @@ class Rivers(Step):
         water = typical(by_place(self, "water", self.water, below, context))
         area = typical(by_place(self, "area", self.area or STREAM_AREA, below, context))
         return refined_waters(refined, area, water, context.seed).with_lakes(below, below.found(Basin))
+
+    def _lines(self, grid: Grid) -> list[Doubles]:
+        with located("lines"):
+            return self.lines.lines(grid) if self.lines else []
+
+
+def _with_level_lakes(land: Surface, context: StepContext) -> Surface:
+    """A survey holds a lake as level ground, which needs a bed."""
+    if not (surveys := land.found(Survey)):
+        return land
+    from terrain._landforms.surveyed.areas import SunkenLakes
+    from terrain._landforms.surveyed.level_water import level_lakes
+
+    basins = level_lakes(land, surveys[-1], context.sea_level)
+    return SunkenLakes(land, context.grid, basins, None, eased=False) if basins else land
 
 
 def runoff_of(land: Surface, context: StepContext) -> Raster | None:

@@ -9,9 +9,20 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from terrain._catalogue.materials import MATERIALS
-from terrain._core.declarations.parameters import MAX_METRES, InputFile, Interval, Parameters, Seed, plain_keys
+from terrain._core.declarations.parameters import (
+    MAX_METRES,
+    InputFile,
+    Interval,
+    Parameters,
+    Seed,
+    existing_file,
+    plain_keys,
+)
+from terrain._core.declarations.pattern import IMAGE_SUFFIXES
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
+from terrain._formats.overlays import GIS_SUFFIXES, OverlayFile
+from terrain._formats.photographs import Photograph
 from terrain._formats.textures import check_model, read_texture
 from terrain._scene.masks import FeatherResolution, Mask, check_mask, knowing
 from terrain._scene.names import Name, require_free, variable
@@ -50,6 +61,10 @@ Colour = Annotated[str, PlainValidator(_colour)]
 """sRGB, held as six hexadecimal digits."""
 
 
+def _photograph(value: Any) -> Photograph:
+    return Photograph(OverlayFile.open(existing_file(value)))
+
+
 class _Masked(Parameters):
     mask: Mask | None = Field(
         None, description="Where, 0 to 1: a formula, a name, an image, a shape or a model (default: everywhere)."
@@ -77,12 +92,29 @@ class LayerSettings(_Masked):
     """A material of your own, painted over the built-in ones and over earlier layers."""
 
     name: Name = Field(description="Names its weight map, and is a variable of later masks.")
-    colour: Colour = Field("#8a8070", description="Its colour in the colour map and the picture.")
+    colour: Colour = Field("#8a8070", description="Its colour in the colour map and the picture, or a photograph.")
+    photograph: Annotated[Photograph, PlainValidator(_photograph)] | None = Field(
+        None, description="An image that colours the ground, placed by its coordinates or else stretched over the map."
+    )
     like: MaterialName | None = Field(None, description="The material whose surface it has. `colour` then tints that.")
     texture: InputFile | None = Field(None, description="A repeating image of your own. `colour` then tints that.")
     tile: float | None = Field(
         None, ge=0.01, le=MAX_METRES, description="Metres across one repeat (default: 4, or that of `like`)."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _photograph_as_colour(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        values = plain_keys(values)
+        for key in {"colour", "color"} & values.keys():
+            if (
+                str(values[key]).strip().lower().endswith((*IMAGE_SUFFIXES, *GIS_SUFFIXES))
+                and "photograph" not in values
+            ):
+                values["photograph"] = values.pop(key)
+        return values
 
     @field_validator("texture")
     @classmethod
@@ -93,6 +125,8 @@ class LayerSettings(_Masked):
 
     @model_validator(mode="after")
     def _tiles_a_surface(self) -> Self:
+        if self.photograph and (self.texture or self.given("colour")):
+            raise InputError("a photograph gives the colours, so leave out colour and texture")
         if not (self.like or self.texture):
             self.refuse_changed("tile", because="applies only with like or texture")
         return self
@@ -169,6 +203,8 @@ def parse_cover(
                 if settings.mask is not None:
                     with located("mask"):
                         check_mask(settings.mask, grid)
+                if kind is LayerSettings and settings.photograph:
+                    settings = settings.model_copy(update={"photograph": settings.photograph.laid_on(grid)})
             taken.append(settings.name)
             if kind is LayerSettings:
                 known.append(settings.name)
