@@ -12,6 +12,7 @@ from terrain._export.meshes import MESH_FORMATS, budgeted, check_mesh, write_mes
 from terrain._export.meshes.parts import included, part_names
 from terrain._export.vectors import VECTOR_FORMATS, vector_name, write_vectors
 from terrain._export.vectors.axes import Axes
+from terrain._export.vectors.geopackage import all_layers, check_geopackage, write_geopackage
 from terrain._formats import FORMATS, check_raster, write_raster
 from terrain._maps import find_map, map_channels, map_layer
 from terrain._maps.species import possible_species
@@ -67,6 +68,9 @@ def output_for(path: Path, land: Land, named: bool = True) -> Output:
         raise InputError(f"{path}: a JPEG is always the 3D picture; write {path.stem}.png, or choose another name")
     if suffix in PICTURE_SUFFIXES or (stem, suffix) == ("view", ".png"):
         return Output(path, "picture", _write_picture, _check_picture, tiled=False, dispensable=True)
+    if suffix == ".gpkg":
+        layers = all_layers(land)
+        return geopackage_output(path, [variable(stem)] if variable(stem) in layers else layers)
     if suffix in VECTOR_FORMATS:
         with located(str(path)):
             return vector_output(path, vector_name(stem, scene))
@@ -101,6 +105,10 @@ def raster_output(path: Path, name: str = "height") -> Output:
 
 def vector_output(path: Path, name: str, axes: Axes | None = None) -> Output:
     return Output(path, name, partial(write_vectors, name, axes), contents=[name])
+
+
+def geopackage_output(path: Path, names: Sequence[str]) -> Output:
+    return Output(path, "lines and points", partial(write_geopackage, names), check_geopackage, contents=names)
 
 
 def part_output(path: Path, name: str) -> Output:

@@ -50,6 +50,11 @@ def scene_interval(land: Land) -> float:
     return stated or land.once("contour interval", lambda: interval_for(land, Land.of(land.scene).window))
 
 
+def index_interval(interval: float) -> float:
+    """Metres between the heavier contours: every fifth, or every fourth if that gives rounder heights."""
+    return interval * (4 if f"{interval:e}".startswith(("5.0", "2.5")) and interval >= 25 else 5)
+
+
 def check_size(window: Window) -> None:
     if window.count > MOST_HELD:
         side = math.isqrt(MOST_HELD)

@@ -76,7 +76,8 @@ class Polylines:
 
     def _area(self, grid: Grid, joined: bool) -> Shape:
         parts = self._in_metres(grid)
-        parts = [part for part in parts if part.kind == ("polygon" if self.count("polygon") else "line")] or parts
+        kind = "polygon" if self.count("polygon") else "line"
+        parts = [part for part in parts if part.kind == kind] or parts
         # Among the thousands of an extract, some outline always crosses itself.
         polygons = [Polygon(tuple(_closed(ring, len(parts) == 1) for ring in part.rings)) for part in parts]
         polygons = _joined(polygons) if joined and len(polygons) > 1 else polygons

@@ -12,7 +12,7 @@ from terrain._export.cartography.canvas import Canvas, stretches, text_width
 from terrain._export.cartography.page import figure
 from terrain._export.cartography.survey import Survey
 from terrain._landforms.filters import slope_of
-from terrain._maps.contours import contours
+from terrain._maps.contours import contours, index_interval
 
 _SMOOTHING = 0.3
 """Millimetres. Finer bends than this would only blot the line."""
@@ -22,11 +22,6 @@ _CLOSEST = 0.3
 _LABELS_APART, _SAME_LABELS_APART = 17.0, 60.0
 _MOST_BEND, _MOST_TILT = 0.6, 65.0
 """Millimetres that the line may stray under its label, and degrees that the label may turn from the level."""
-
-
-def index_interval(interval: float) -> float:
-    """Metres between the heavier contours: every fifth, or every fourth if that gives rounder heights."""
-    return interval * (4 if f"{interval:e}".startswith(("5.0", "2.5")) and interval >= 25 else 5)
 
 
 def draw_contours(canvas: Canvas, survey: Survey, interval: float, ice: Samples | None) -> bool:

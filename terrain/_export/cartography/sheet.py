@@ -16,7 +16,7 @@ from terrain._core.files.staging import check_writable, staged
 from terrain._core.progress import Task
 from terrain._core.version import __version__
 from terrain._export.cartography.canvas import Canvas
-from terrain._export.cartography.contour_lines import draw_contours, index_interval
+from terrain._export.cartography.contour_lines import draw_contours
 from terrain._export.cartography.frame import draw_frame
 from terrain._export.cartography.gazetteer import as_title, place_names
 from terrain._export.cartography.lettering import draw_names, draw_summits, summits
@@ -25,7 +25,7 @@ from terrain._export.cartography.page import PAPERS, Page, figure
 from terrain._export.cartography.panel import draw_panel, legend_rows
 from terrain._export.cartography.relief import cover_tints, relief_image
 from terrain._export.cartography.survey import Survey
-from terrain._maps.contours import interval_for
+from terrain._maps.contours import index_interval, interval_for
 from terrain._scene.land import Land
 
 OMISSIBLE = ("contours", "rivers", "roads", "woods", "ground", "names", "summits", "grid")

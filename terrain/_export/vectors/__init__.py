@@ -17,6 +17,7 @@ from terrain._scene.scene import Scene
 VECTOR_FORMATS = {
     ".geojson": "rivers, lakes, waterfalls, roads, contours, trees, rocks, a species or a scatter's name, as GeoJSON",
     ".csv": "The same as a table of points",
+    ".gpkg": "A GeoPackage of all the lines and points, or of the set that its name gives",
 }
 
 

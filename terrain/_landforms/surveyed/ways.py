@@ -18,7 +18,7 @@ _FIX_SPACING, _FIX_SMOOTHING = 8.0, 14.0
 """Metres within which a receiver's fixes count as one, and over which their errors are smoothed away."""
 _ROUNDING = 0.6
 """Of the corners, in widths of the road."""
-_SMOOTHING_PASSES = 12
+_SMOOTHING_PASSES = 4
 
 
 @dataclass(frozen=True)
