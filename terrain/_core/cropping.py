@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
+from terrain._core.changes import box_of
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid, Window
 
@@ -28,14 +28,8 @@ def window_in_metres(outer: Window, bounds: Sequence[float] | str) -> Window:
     return Window(grid, outer.row + outer.rows - lowest - rows, outer.column + first, rows, columns)
 
 
-def box_in_metres(window: Window) -> tuple[float, float, float, float]:
-    """West, south, east and north of the outermost samples, from the whole grid's south-west corner."""
-    place = replace(window, grid=replace(window.grid, place=None)).place
-    return place.west, place.south, place.east, place.north
-
-
 def resampled_window(window: Window, longest: int) -> Window:
     """A window of square cells that covers this one, with about `longest` samples on its longer side."""
-    grid, (west, south, east, north) = window.grid, box_in_metres(window)
+    grid, (west, south, east, north) = window.grid, box_of(window)
     share = max(east - west, north - south) / max(grid.extent, grid.extent_north)
     return window_in_metres(grid.resized(round((longest - 1) / share) + 1).whole, (west, south, east, north))

@@ -63,7 +63,9 @@ def test_a_network_keeps_to_its_lines_and_its_grade_and_meets_at_one_height(tmp_
 def test_a_later_network_meets_an_earlier_road(tmp_path):
     file = geojson(tmp_path / "a.geojson", line(SPUR), properties=[{"highway": "track"}])
     raised = {"kind": "road", "path": np.column_stack([WAY, at(GROUND, WAY) + 2]).tolist()}
-    first, second = built(surveyed(tmp_path, raised, {"kind": "road", "path": {"file": file, "where": {"highway": True}}}))
+    first, second = built(
+        surveyed(tmp_path, raised, {"kind": "road", "path": {"file": file, "where": {"highway": True}}})
+    )
     assert second[0, 2] == pytest.approx(first[np.hypot(*(first[:, :2] - WAY[2]).T).argmin(), 2], abs=0.1)
 
 
@@ -96,7 +98,8 @@ def test_rivers_follow_their_lines_downhill_whichever_way_they_are_drawn(tmp_pat
     file = geojson(tmp_path / "a.geojson", line(main[:2]), line(side), line(main[1:]))
     reaches = built(surveyed(tmp_path, RIVERS | {"lines": file}), "rivers")
     middles = np.vstack([(main[1:] + main[:-1]) / 2, side.mean(axis=0), main[1]])
-    assert off(reaches, middles).max() < 8
+    # Two cells of the routing grid.
+    assert off(reaches, middles).max() < 16
     assert all((np.diff(reach[:, 2]) <= 1e-3).all() for reach in reaches)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.by_products import footprint_of
-from terrain._core.cropping import box_in_metres, resampled_window
+from terrain._core.changes import box_of
+from terrain._core.cropping import resampled_window
 from terrain._core.declarations.parameters import plain_keys
 from terrain._core.grid import Doubles, Window
 from terrain._export.vectors.features import FEATURES
@@ -89,7 +90,7 @@ def _long_axis(probe: Window, inside: np.ndarray, through: Doubles) -> Doubles:
 
 
 def _of_box(land: Land, boxes: list[tuple[float, float, float, float]], text: str, kind: str) -> PlaceName | None:
-    west, south, east, north = box_in_metres(land.window)
+    west, south, east, north = box_of(land.window)
     for box in boxes:
         x, y = point = np.reshape(box, (2, 2)).mean(axis=0)
         if west <= x <= east and south <= y <= north:

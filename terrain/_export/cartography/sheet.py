@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from terrain._core.cropping import box_in_metres
+from terrain._core.changes import box_of
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError, unknown, warn
 from terrain._core.files.overwrite_policy import refuse_overwriting
@@ -65,7 +65,7 @@ class SheetOptions(Parameters):
 def write_sheet(land: Land, path: Path, options: SheetOptions) -> Page:
     if (suffix := path.suffix.lower()) not in _METADATA:
         raise InputError(f"{path}: a map is written as {', '.join(_METADATA)}")
-    page = Page.fitting(box_in_metres(land.window), options.paper)
+    page = Page.fitting(box_of(land.window), options.paper)
     if (pixels := page.size[0] * page.size[1] * (options.dpi / 25.4) ** 2) > _MOST_PIXELS:
         most = int(options.dpi * (_MOST_PIXELS / pixels) ** 0.5)
         raise InputError(f"dpi: must be at most {most} on {options.paper.title()} paper, not {options.dpi}")

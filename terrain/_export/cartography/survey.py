@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from terrain._core.cropping import box_in_metres, resampled_window
+from terrain._core.changes import box_of
+from terrain._core.cropping import resampled_window
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
@@ -56,7 +57,7 @@ class Survey:
     @property
     def pixel_box(self) -> Box:
         """The page's millimetres around an image of the samples."""
-        corners = self.page.placed(np.reshape(box_in_metres(self.window), (2, 2)))
+        corners = self.page.placed(np.reshape(box_of(self.window), (2, 2)))
         left, bottom, right, top = (corners + np.array([[-0.5], [0.5]]) * self.cell).ravel()
         return left, bottom, right, top
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain._core.cropping import box_in_metres
+from terrain._core.changes import box_of
 from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
 from terrain._maps.contours import check_size, contours, scene_interval
@@ -27,13 +27,13 @@ def _rivers(land: Land) -> Iterator[Feature]:
     for number, reach in enumerate(network(land).reaches, 1):
         sizes = {"width": reach.width.mean(), "depth": reach.depth.mean(), "area": reach.area.max()}
         properties = {"id": number, "kind": reach.kind, **{key: round(float(value), 3) for key, value in sizes.items()}}
-        for piece in clipped(np.column_stack([reach.points, reach.width]), box_in_metres(land.window)):
+        for piece in clipped(np.column_stack([reach.points, reach.width]), box_of(land.window)):
             yield Feature([piece], properties)
 
 
 def _waterfalls(land: Land) -> Iterator[Feature]:
     """Each is the point of its lip."""
-    west, south, east, north = box_in_metres(land.window)
+    west, south, east, north = box_of(land.window)
     for number, fall in enumerate((reach for reach in network(land).reaches if reach.kind == "waterfall"), 1):
         lip, foot = fall.points
         if west <= lip[0] < east and south <= lip[1] < north:
@@ -46,7 +46,7 @@ def _waterfalls(land: Land) -> Iterator[Feature]:
 def _roads(land: Land) -> Iterator[Feature]:
     for number, road in enumerate(land.surface.found(Road), 1):
         line = np.column_stack([road.points[:, :3], np.full(len(road.points), road.width)])
-        for piece in clipped(line, box_in_metres(land.window)):
+        for piece in clipped(line, box_of(land.window)):
             yield Feature([piece], {"id": number, "name": road.name, "width": float(road.width)})
 
 
@@ -55,9 +55,7 @@ def _lakes(land: Land) -> Iterator[Feature]:
 
     for number, lake in enumerate(network(land).lakes, 1):
         shore, *islands = (ring[:, :2] for ring in lake.rings)
-        inside = shapely.make_valid(shapely.Polygon(shore, islands)).intersection(
-            shapely.box(*box_in_metres(land.window))
-        )
+        inside = shapely.make_valid(shapely.Polygon(shore, islands)).intersection(shapely.box(*box_of(land.window)))
         # Snapped as the files will be, so that rounding cannot make a shore cross itself.
         for piece in shapely.get_parts(shapely.get_parts(inside)):
             for part in shapely.get_parts(shapely.set_precision(piece, 0.001)):

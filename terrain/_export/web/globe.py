@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from terrain._core.cropping import box_in_metres
+from terrain._core.changes import box_of
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Place, Window
 from terrain._formats.georeferencing.crs import to_longitude_latitude, to_map_metres
@@ -36,7 +36,7 @@ class Globe:
         grid = window.grid
         if grid.place and grid.place.crs and _fits(own := cls(window, grid)):
             return own
-        west, south, east, north = box_in_metres(window)
+        west, south, east, north = box_of(window)
         if max(east - west, north - south) > _EQUATOR / 2:
             raise InputError(f"web: the land is too large for the globe, whose limit is {_EQUATOR / 2000:.0f} km")
         x, y = -(west + east) / 2, -(south + north) / 2
@@ -49,7 +49,7 @@ class Globe:
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north in degrees. East is over 180 for a land that crosses that meridian."""
-        west, south, east, north = box_in_metres(self.window)
+        west, south, east, north = box_of(self.window)
         corners = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
         rim = to_longitude_latitude(np.concatenate(np.linspace(corners[:-1], corners[1:], 33, axis=1)), self.grid)
         longitudes = np.unwrap(rim[:, 0], period=360)

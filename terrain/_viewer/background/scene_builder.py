@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from terrain._core.cropping import box_in_metres
+from terrain._core.changes import box_of
 from terrain._core.grid import Doubles
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
@@ -117,7 +117,7 @@ def reduced(land: Land, most: int) -> Land:
 def ground_of(scenery: Scenery) -> Ground:
     drawn = scenery.ground
     surface = drawn.heights if drawn.sea is None else np.maximum(drawn.heights, np.float32(drawn.sea))
-    origin = box_in_metres(scenery.window)[:2]
+    origin = box_of(scenery.window)[:2]
     return Ground(Raster(surface, "linear"), (drawn.width, drawn.depth), origin, drawn.surface if drawn.rings else None)
 
 
