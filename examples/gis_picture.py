@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 import terrain
 
@@ -53,7 +54,7 @@ def main(folder: Path) -> None:
             {"kind": "fbm", "wavelength": 900, "hurst": 0.9, "elevation": [0, 25]},
             {"kind": "fbm", "elevation": [40, 40], "mask": "y"},
             {"kind": "lake", "outline": picked(natural="water")},
-            {"kind": "rivers", "lines": picked(waterway=True), "area": 2e5},
+            {"kind": "rivers", "lines": picked(waterway=True)},
             {"kind": "road", "name": "highway", "path": picked(highway="primary"), "width": 9},
             {"kind": "road", "name": "lanes", "path": picked(highway=["residential", "track"]), "width": 5},
             {"kind": "flatten", "name": "plots", "outline": picked(building=True)},
@@ -68,7 +69,8 @@ def main(folder: Path) -> None:
             "scatter": scatters,
         }
         view = {"camera": (420, -330, 430), "look_at": (500, 420, 30), "resolution": (960, 540)}
-        terrain.build(scene).render(folder / "gis-data.jpg", **view)
+        picture = terrain.build(scene).render(palette="temperate", clouds=0, **view)
+    Image.fromarray(np.asarray(picture)).save(folder / "gis-data.jpg", quality=74, optimize=True)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,11 @@ class Catchments:
             cell: rivers.hydraulics.least + rivers.hydraulics.area_for(course.width / _RIVERS_A_VALLEY)
             for cell, course in guidance.springs.items()
         }
+        self._dry = None
+        if rivers.only_courses:
+            sources = np.zeros(routing.shape, np.float32)
+            sources.flat[list(guidance.springs)] = 1
+            self._dry = drainage.gathered(sources, 0.0) == 0
         self._gather()
         if self._covered is not None:
             glaciers = ndimage.label(self._covered, np.ones((3, 3)))[0]
@@ -108,8 +113,9 @@ class Catchments:
 
     def _gather(self) -> None:
         self.size = self._with_springs(self._ground * self._sources)
-        if self._covered is not None:
-            self.size[self._covered] = 0
+        for streamless in (self._covered, self._dry):
+            if streamless is not None:
+                self.size[streamless] = 0
         is_even = not (np.ndim(self._water) or np.ndim(self._sources) or self._sources != 1)
         self._discharge = None if is_even else self._with_springs(self._ground * self._water)
 

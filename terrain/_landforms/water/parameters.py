@@ -37,3 +37,5 @@ class RiverParameters:
     waterfalls: Varying = 0.0
     courses: Sequence[Course] = ()
     """Surveyed lines to follow, besides the drawn valleys."""
+    only_courses: bool = False
+    """Whether no streams rise but those."""

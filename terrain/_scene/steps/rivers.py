@@ -58,7 +58,9 @@ class Rivers(Step):
         le=1000,
         description="The most lakes besides drawn ones (default: those of erode, else ten, and none on real land).",
     )
-    lines: Drawn | None = Field(None, description="Surveyed rivers to follow: a vector file, or one line of points.")
+    lines: Drawn | None = Field(
+        None, description="Surveyed rivers to follow, from a vector file. No others rise, unless area is given."
+    )
     resolution: int = Field(1025, ge=9, le=8193, description="Samples on the longer side of the routing grid.")
 
     def check(self, grid: Grid) -> None:
@@ -110,6 +112,7 @@ class Rivers(Step):
             runoff=runoff_of(below, context),
             sources=_sources(area, hydraulics.least, context.grid),
             courses=surveyed_courses(below, context.grid, self._lines(context.grid), routed.cell_size),
+            only_courses=self.lines is not None and self.area is None and "area" not in context.by_place,
             **values,
         )
         return Carved(below, extract_waters(below, rivers))
