@@ -54,7 +54,7 @@ def main(folder: Path) -> None:
             {"kind": "fbm", "wavelength": 900, "hurst": 0.9, "elevation": [0, 25]},
             {"kind": "fbm", "elevation": [40, 40], "mask": "y"},
             {"kind": "lake", "outline": picked(natural="water")},
-            {"kind": "rivers", "lines": picked(waterway=True)},
+            {"kind": "rivers", "lines": picked(waterway=True), "water": 12},
             {"kind": "road", "name": "highway", "path": picked(highway="primary"), "width": 9},
             {"kind": "road", "name": "lanes", "path": picked(highway=["residential", "track"]), "width": 5},
             {"kind": "flatten", "name": "plots", "outline": picked(building=True)},

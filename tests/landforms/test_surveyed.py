@@ -98,9 +98,9 @@ def test_rivers_follow_their_lines_downhill_whichever_way_they_are_drawn(tmp_pat
     file = geojson(tmp_path / "a.geojson", line(main[:2]), line(side), line(main[1:]))
     reaches = built(surveyed(tmp_path, RIVERS | {"lines": file}), "rivers")
     middles = np.vstack([(main[1:] + main[:-1]) / 2, side.mean(axis=0), main[1]])
-    # Two cells of the routing grid.
-    assert off(reaches, middles).max() < 16
-    assert off([main, side], np.concatenate(reaches)).max() < 24
+    # The cells of the routing grid are 8 m wide.
+    assert off(reaches, middles).max() < 10
+    assert off([main, side], np.concatenate(reaches)).max() < 10
     assert all((np.diff(reach[:, 2]) <= 1e-3).all() for reach in reaches)
 
 

@@ -20,8 +20,11 @@ _TOLERANCE, _SHORTEST = 0.025, 2.5
 _CLOSEST = 0.3
 """Millimetres between lines that can still be told apart."""
 _LABELS_APART, _SAME_LABELS_APART = 17.0, 60.0
-_MOST_BEND, _MOST_TILT = 0.6, 65.0
-"""Millimetres that the line may stray under its label, and degrees that the label may turn from the level."""
+_MOST_BEND = 0.6
+"""Millimetres that the line may stray under its label."""
+_UPRIGHT = 65.0
+"""Degrees from the level. Labels that are turned further only fill the gaps between the others."""
+_TURNED_APART = 30.0
 
 
 def draw_contours(canvas: Canvas, survey: Survey, interval: float, ice: Samples | None) -> bool:
@@ -65,12 +68,14 @@ def _label(canvas: Canvas, index: list[tuple[float, Any]]) -> list[Any]:
         length = text_width(figure(height), style.CONTOUR_HEIGHT) + 1.5
         middles, angles, bends = stretches(shapely.get_coordinates(line), length, 2.0)
         # Higher ground is on a line's left, so figures that follow it have their tops uphill.
-        fit = (bends < _MOST_BEND) & (np.abs(angles) < _MOST_TILT)
-        costs = bends[fit] + np.abs(angles[fit]) / 300
+        fit = bends < _MOST_BEND
+        costs = bends[fit] + np.abs(angles[fit]) / 300 + (np.abs(angles[fit]) > _UPRIGHT)
         candidates += [(cost, height, *place) for cost, *place in zip(costs, middles[fit], angles[fit], strict=True)]
     outlines, placed = [], np.empty((0, 3))
     for _, height, at, angle in sorted(candidates, key=lambda candidate: candidate[0]):
-        apart = np.where(placed[:, 2] == height, _SAME_LABELS_APART, _LABELS_APART)
+        apart = np.where(
+            placed[:, 2] == height, _SAME_LABELS_APART, _TURNED_APART if abs(angle) > _UPRIGHT else _LABELS_APART
+        )
         if (np.hypot(*(placed[:, :2] - at).T) < apart).any():
             continue
         outline = canvas.outline(at, figure(height), style.CONTOUR_HEIGHT, angle)

@@ -118,7 +118,7 @@ def _on_land(survey: Survey, reaches: list[Feature]) -> Iterator[Feature]:
         if survey.at(survey.by_unsurveyed_sea, line[:1])[0] or at_sea.get(line[0, :2].tobytes(), 0) > area / 2:
             at_sea[line[-1, :2].tobytes()] = area
             continue
-        wet = np.flatnonzero(survey.at(survey.sea, line[1:]))
+        wet = np.flatnonzero(survey.at(survey.sea, line[1:]) & survey.at(survey.by_unsurveyed_sea, line[1:]))
         if len(wet):
             at_sea[line[-1, :2].tobytes()] = area
         yield reach._replace(lines=[line[: wet[0] + 2] if len(wet) else line])

@@ -92,23 +92,25 @@ def _drawn(land: Land, survey: Survey, title: str, options: SheetOptions) -> Can
     if "marsh" in covers:
         draw_marsh(canvas, marsh_points(survey, covers["marsh"][1]))
     # Lettering lies over all else, whenever it is drawn. What comes first has the first choice of room.
-    has_summits = "summits" not in omitted and draw_summits(canvas, summits(survey, land), interval)
+    tops = summits(survey, land)
+    has_summits = "summits" not in omitted and draw_summits(canvas, tops, interval)
     if "names" not in omitted:
         draw_names(canvas, place_names(survey.land))
     ice = covers["snow"][1] if "snow" in covers else None
     has_contours = "contours" not in omitted and draw_contours(canvas, survey, interval, ice)
     linework.draw(canvas)
     grid_note = draw_frame(canvas, land.window, "grid" not in omitted)
+    low, high = survey.height_range
+    high = max([high, *(height for _, height in tops)])
     intervals = (interval, index_interval(interval)) if has_contours else ()
     rows = legend_rows(survey, linework, [tint for tint, _ in covers.values()], intervals, has_summits)
     draw_panel(
-        canvas, title, list(rows), survey.height_range, [*_notes(survey, options.paper), grid_note, _credit(land)]
+        canvas, title, list(rows), survey.height_range, [*_notes(low, high, options.paper), grid_note, _credit(land)]
     )
     return canvas
 
 
-def _notes(survey: Survey, paper: str) -> Iterator[str]:
-    low, high = survey.height_range
+def _notes(low: float, high: float, paper: str) -> Iterator[str]:
     low, high = (round(height, 0 if high - low > 50 else 2) for height in (low, high))
     yield f"The land lies between {figure(low)} and {figure(high)} m."
     yield f"The scale holds on {paper.title()} paper. North is that of the grid, and the light is from the north-west."

@@ -23,6 +23,8 @@ _DEPTH, _DEEPEST = 0.08, 30.0
 """The default, as a share of the radius and at most in metres."""
 _SHELF = 0.3
 """Radii from the shore at which the bed levels out."""
+_SLOPE = 0.5
+"""Radii from the shore within which higher ground is cut back."""
 _BANK = 1 / 600
 """The width of a bank that holds water on the grid that rivers are routed on, as a share of the map."""
 _NARROWEST_BANK, _WIDEST_BANK = 3.0, 50.0
@@ -56,13 +58,14 @@ class SunkenLakes(Surface):
         self._depths = np.full(len(radii), depth) if depth else np.clip(_DEPTH * radii, 0.5, _DEEPEST)
         self._bank = min(max(_BANK * max(grid.extent, grid.extent_north), _NARROWEST_BANK), _WIDEST_BANK)
         self._shelves = np.minimum(_SHELF * radii, 8 * self._bank)
+        self._slopes = np.clip(_SLOPE * radii * eased, 3 * self._bank, 16 * self._bank)
 
     def heights(self, window: Window) -> Samples:
         heights, bank, beds = self.below.heights(window).copy(), self._bank, []
         for number, place, ashore in self._near(window):
             level, ground = np.float32(self._basins[number].level), heights[place]
             above = ground - (level + np.float32(_FREEBOARD))
-            kept = ramp(ashore, 0, 3 * bank) if self._eased else 1
+            kept = ramp(ashore, 0, self._slopes[number]) if self._eased else 1
             ground -= above * (1 - np.where(above > 0, kept, ramp(ashore, bank, 3 * bank)))
             inward = ramp(ashore, self._shelves[number], -self._shelves[number]) * 2 - 1
             beds.append((place, ashore < 0, level - np.float32(_FREEBOARD) - np.float32(self._depths[number]) * inward))
@@ -89,12 +92,12 @@ class SunkenLakes(Surface):
         return *self.below.features(), *self._basins
 
     def change(self) -> Change:
-        return Change(widened(self._shores.box, 3 * self._bank), frozenset({"lake", "kept"}))
+        return Change(widened(self._shores.box, self._slopes.max()), frozenset({"lake", "kept"}))
 
     def _near(self, window: Window) -> Iterator[tuple[int, tuple[slice, slice], Samples]]:
         """Each lake that reaches the window, where it does, and the metres from its shore there."""
-        for number, part in self._shores.reaching(window, 3 * self._bank):
-            reach = max(3 * self._bank, float(self._shelves[number]))
+        for number, part in self._shores.reaching(window, self._slopes.max()):
+            reach = float(max(self._slopes[number], self._shelves[number]))
             yield number, part.within(window), self._shores.parts[number].distance(part, reach)
 
 

@@ -14,7 +14,7 @@ _UPHILL = 2.0
 
 
 def surveyed_courses(land: Surface, grid: Grid, lines: Sequence[Doubles], cell: float) -> list[Course]:
-    """From the highest down, so that a river is laid out before the one that it joins."""
+    """The lowest mouths come first, since a course ends where it meets an earlier one."""
     if not (lines := [line for line in lines if len(line) > 1]):
         return []
     ends = ground_along(land, grid, np.concatenate([line[[0, -1]] for line in lines]), cell).reshape(-1, 2)
@@ -23,4 +23,4 @@ def surveyed_courses(land: Surface, grid: Grid, lines: Sequence[Doubles], cell: 
         points = line[::-1, :2] if last > first + _UPHILL else line[:, :2]
         heights = np.linspace(max(first, last), min(first, last), len(points))
         courses.append(Course(np.column_stack([points, heights]), 0.0))
-    return sorted(courses, key=lambda course: -course.points[0, 2])
+    return sorted(courses, key=lambda course: course.points[-1, 2])

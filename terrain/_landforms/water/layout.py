@@ -50,7 +50,9 @@ def lay_out(
                     amount = amount + (np.minimum(amount, _BRAIDED) - amount) * smoothed(
                         np.where(gravel(line.points) < 0, 1.0, 0.0), 4.0
                     )
-                line = winding(line, ground, avoided, cell, amount, random)
+                # Even without meanders this straightens bends, which a surveyed river keeps.
+                if not rivers.courses or np.any(amount):
+                    line = winding(line, ground, avoided, cell, amount, random)
             laid = boxes[: len(streams)]
             near = (laid[:, 0] <= line.points.max(axis=0)) & (laid[:, 1] >= line.points.min(axis=0))
             others = np.flatnonzero(near.all(axis=1) & (mouths[: len(streams)] == stem.mouth))
