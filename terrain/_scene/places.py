@@ -78,8 +78,12 @@ class Polylines:
         parts = self._in_metres(grid)
         kind = "polygon" if self.count("polygon") else "line"
         parts = [part for part in parts if part.kind == kind] or parts
-        # Among the thousands of an extract, some outline always crosses itself.
-        polygons = [Polygon(tuple(_closed(ring, len(parts) == 1) for ring in part.rings)) for part in parts]
+        # Among the thousands of an extract, some outline always crosses itself or has shrunk to nothing.
+        outlines = [
+            list(filter(_has_area, part.rings)) for part in parts if len(parts) > 1 and _has_area(part.rings[0])
+        ]
+        polygons = [Polygon(tuple(map(_closed, rings))) for rings in outlines]
+        polygons = polygons or [Polygon(tuple(map(_simple, parts[0].rings)))]
         polygons = _joined(polygons) if joined and len(polygons) > 1 else polygons
         return _touching(polygons[0] if len(polygons) == 1 else Several(tuple(polygons)), grid)
 
@@ -133,9 +137,7 @@ def _joined(polygons: list[Polygon]) -> list[Polygon]:
     """Each would otherwise fade out at the edge that they share, and leave a seam."""
     import shapely
 
-    shapes = np.array(
-        [shapely.Polygon(p.rings[0], p.rings[1:]) if min(map(len, p.rings)) > 3 else None for p in polygons]
-    )
+    shapes = np.array([shapely.Polygon(polygon.rings[0], polygon.rings[1:]) for polygon in polygons])
     shapes[~shapely.is_valid(shapes)] = None
     touching = np.unique(shapely.STRtree(shapes).query(shapes, "touches"))
     if not len(touching):
@@ -151,13 +153,21 @@ def _touching(shape: Shape, grid: Grid) -> Shape:
     return shape
 
 
-def _closed(points: Doubles, strictly: bool) -> Doubles:
+def _has_area(points: Doubles) -> bool:
+    x, y = (points[:, :2] - points[0, :2]).T
+    return bool(np.abs(x[:-1] * y[1:] - x[1:] * y[:-1]).sum() > 1e-6)
+
+
+def _closed(points: Doubles) -> Doubles:
+    return points[:, :2] if (points[0, :2] == points[-1, :2]).all() else np.vstack([points, points[:1]])[:, :2]
+
+
+def _simple(points: Doubles) -> Doubles:
     import shapely
 
-    ring = points[:, :2] if (points[0, :2] == points[-1, :2]).all() else np.vstack([points, points[:1]])[:, :2]
-    if len(np.unique(ring, axis=0) if strictly else ring[1:]) < 3:
+    if len(np.unique(ring := _closed(points), axis=0)) < 3:
         raise InputError("needs three or more different points")
-    if strictly and not shapely.is_simple(shapely.linearrings(ring)):
+    if not shapely.is_simple(shapely.linearrings(ring)):
         where = shapely.is_valid_reason(shapely.polygons(ring)).partition("[")[2].rstrip("]").split()
         raise InputError("crosses itself" + (f" at [{float(where[0]):.6g}, {float(where[1]):.6g}]" if where else ""))
     return ring

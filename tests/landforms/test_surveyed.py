@@ -133,8 +133,12 @@ def test_many_lakes_keep_their_shores_each_at_its_own_level(tmp_path):
 
 @pytest.mark.parametrize("exact", [False, True])
 def test_each_site_is_level_at_its_own_ground(tmp_path, exact):
-    plots = box(100, 100, 180, 180), box(700, 800, 780, 880)
-    step = {"kind": "flatten", "name": "yards", "outline": geojson(tmp_path / "a.geojson", *map(polygon, plots))}
+    plots, sliver = (box(100, 100, 180, 180), box(700, 800, 780, 880)), box(9, 9, 9, 9)
+    step = {
+        "kind": "flatten",
+        "name": "yards",
+        "outline": geojson(tmp_path / "a.geojson", *map(polygon, (*plots, sliver))),
+    }
     with warnings.catch_warnings(action="error"):
         land = surveyed(tmp_path, step | {"exact": exact})
         heights, together = land.heights, surveyed(tmp_path, step | {"exact": exact, "height": 525}).heights

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from terrain._core.changes import Box, Change, widened
+from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Site
@@ -111,6 +112,8 @@ def level_plots(
     waters: Waters | None,
 ) -> Surface:
     """Each at the height of its own ground, unless `height` is given. `slope` is a tangent."""
+    if height is not None and sea_level is not None and height <= sea_level:
+        raise InputError(f"height: {height:g} m is not above the sea, at {sea_level:.1f} m, so the site would flood")
     around = _rims(below, grid, outlines)
     levels = np.median(around, axis=1) if height is None else np.full(len(outlines), height)
     if height is None and sea_level is not None:

@@ -16,7 +16,7 @@ _MOST_ACROSS = 4096
 
 
 def ground_along(land: Surface, grid: Grid, points: Doubles, cell: float, by_products: Sequence[str] = ()) -> Doubles:
-    """A row of heights, and one for each by-product. Only the blocks of about `cell` metres that hold points are read."""
+    """A row of heights, and one for each by-product. Cells are about `cell` metres, in blocks that hold points."""
     extents = grid.extent, grid.extent_north
     points = np.clip(points[:, :2], 0, extents)
     cell = max(cell, float(np.ptp(points, axis=0).max()) / _MOST_ACROSS)
