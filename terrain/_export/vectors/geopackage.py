@@ -62,7 +62,9 @@ def write_geopackage(names: Sequence[str], staging: Staging, land: Land, path: P
                 is_lines = names_features(name, land.scene)
                 kind, fields = _LAYERS[name] if is_lines else _POINTS
                 for number, (shapes, columns) in enumerate((_features if is_lines else _points)(land, name, axes)):
-                    values = [np.array(column, own) for column, own in zip(columns, fields.values(), strict=True)]
+                    values: list[np.ndarray] = [
+                        np.array(column, own) for column, own in zip(columns, fields.values(), strict=True)
+                    ]
                     layer = {"layer": name, "geometry_type": kind, "crs": land.window.place.crs, "append": number > 0}
                     encoded = shapely.to_wkb(shapes, output_dimension=2 + kind.endswith("Z"))
                     pyogrio.raw.write(file, encoded, values, list(fields), **layer, dataset_options={"VERSION": "1.2"})
