@@ -20,7 +20,8 @@ void main() {
         vec3 start = (ray.origin - centre) / radii, pace = ray.direction / radii;
         float closest = -dot(start, pace) / dot(pace, pace), rate = length(pace);
         vec3 miss = start + closest * pace;
-        float before = smoothstep(-1.5, 1.5, rate * (min(ray.land, 1e9) - closest)) - smoothstep(-1.5, 1.5, -rate * closest);
+        float before = smoothstep(-1.5, 1.5, rate * (min(ray.land, 1e9) - closest))
+            - smoothstep(-1.5, 1.5, -rate * closest);
         vec2 seen = vec2(dot(miss, normalize(right)), miss.z);
         float billows = textureLod(noises, 0.045 * seen + 0.37 * float(i), 1.5).b;
         float own = SPRAY_DEPTH * before * exp(-dot(miss, miss) * (1.7 - 1.1 * billows));
@@ -39,6 +40,7 @@ void main() {
     float spray = 1.0 - exp(-depth), dark = WETTING * wet * (1.0 - under_water) * float(!ray.instance);
     float away = distance(middle, ray.origin), opacity = 1.0 - (1.0 - spray) * (1.0 - dark);
     vec3 light = 0.62 * spray_light(land_shadow(middle.xy, locate(middle.xy), 1.0) * cloud_shadow(middle));
-    vec3 white = tonemapped(with_haze(light, ray, away)).rgb, black = tonemapped(with_haze(vec3(0.0), ray, min(ray.land, 1e9))).rgb;
+    vec3 white = tonemapped(with_haze(light, ray, away)).rgb;
+    vec3 black = tonemapped(with_haze(vec3(0.0), ray, min(ray.land, 1e9))).rgb;
     gl_FragData[0] = vec4(mix(black, white, spray / max(opacity, 1e-6)), opacity);
 }

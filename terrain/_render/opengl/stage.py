@@ -19,7 +19,7 @@ from terrain._render.opengl.gl import Framebuffer, ShaderActor
 from terrain._render.opengl.props import PropActors
 from terrain._render.opengl.textures import Textures
 from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms
-from terrain._render.waterfalls import waterfall_uniforms
+from terrain._render.waterfalls import spray_bounds, waterfall_uniforms
 
 _MESH_SHADERS = {"land": ("land.vert", "land_depth.frag"), "tufts": ("tufts.vert", "tufts.frag")}
 """For each of `Foreground.meshes`."""
@@ -178,9 +178,12 @@ class Stage:
         shade("tonemap.frag", gl.ALWAYS)
         if self._has_water:
             shade("water.frag", gl.LESS_OR_EQUAL)
-        if len(scenery.waterfalls):
+        if bounds := spray_bounds(scenery.waterfalls, camera, size):
             state.vtkglEnable(gl.BLEND)
+            state.vtkglEnable(gl.SCISSOR_TEST)
+            state.vtkglScissor(*np.add(self._renderer.GetOrigin(), bounds[:2]).tolist(), *bounds[2:])
             shade("spray.frag", gl.ALWAYS)
+            state.vtkglDisable(gl.SCISSOR_TEST)
         if self._has_overlay:
             state.vtkglEnable(gl.BLEND)
             shade("overlay.frag", gl.ALWAYS)
