@@ -94,4 +94,4 @@ def _project_layers(land: Land, tiling: Tiling) -> tuple[list[ProjectLayer], lis
     vectors += [ProjectLayer(each.name, sources[each.name], is_points=True) for each in scatters(scene) if packed]
     suffix = "vrt" if tiling.tiled else "tif"
     names = "slope", "hillshade", "colour", "height"
-    return vectors, [ProjectLayer(name, f"{name}.{suffix}", name != "slope") for name in names]
+    return vectors, [ProjectLayer(name, f"{name}.{suffix}", name in ("hillshade", "height")) for name in names]

@@ -63,7 +63,7 @@ def write_project(
 def _style_raster(node: Element, layer: ProjectLayer, land: Land) -> None:
     pipe = _add(node, "pipe")
     if layer.name == "colour":
-        _add(pipe, "rasterrenderer", type="multibandcolor", redBand=1, greenBand=2, blueBand=3, opacity=0.45)
+        _add(pipe, "rasterrenderer", type="multibandcolor", redBand=1, greenBand=2, blueBand=3, opacity=1)
     elif layer.name == "hillshade":
         renderer = _add(pipe, "rasterrenderer", type="singlebandgray", grayBand=1, gradient="BlackToWhite", opacity=0.8)
         stretch = {"minValue": 0, "maxValue": _SUNLIT, "algorithm": "StretchToMinimumMaximum"}
