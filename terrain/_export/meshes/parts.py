@@ -14,7 +14,6 @@ from terrain._core.grid import Samples
 from terrain._export.meshes.water import water_surface
 from terrain._maps.cover.colours import main_climate
 from terrain._maps.habitat import scatters
-from terrain._maps.looks import model_of, set_names, variant_numbers
 from terrain._maps.scatter import plants, points
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
@@ -90,6 +89,8 @@ def _water(land: Land) -> Water:
 
 
 def _scattered(land: Land, name: str, thinned: bool) -> Scattered:
+    from terrain._maps.looks import model_of, set_names, variant_numbers
+
     found = points(land, name)
     if thinned and len(found) > MOST_INSTANCES:
         if any(table.name == name for table in land.scene.scatters):
