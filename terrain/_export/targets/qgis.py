@@ -17,6 +17,7 @@ _MULTIPLY = 6
 """QGIS's number for that blending."""
 _SUNLIT = 0.8
 """The hillshade that leaves the colours under it as they are. Level ground has 0.71."""
+_ROAD = "#b8392c"
 _CLOSEST_POINTS = 5000
 """Points are shown from the scale of 1 to this."""
 
@@ -94,7 +95,7 @@ def _style_vectors(node: Element, layer: ProjectLayer, land: Land) -> None:
         _symbol(node, "line", "SimpleLine", {"line_color": style.WATER_LINE, "capstyle": "round"}, width)
     elif layer.name == "roads":
         width = 'max(0.7, "width" * 1000 / @map_scale)'
-        _symbol(node, "line", "SimpleLine", {"line_color": style.ROAD, "capstyle": "round"}, width)
+        _symbol(node, "line", "SimpleLine", {"line_color": _ROAD, "capstyle": "round"}, width)
     else:
         heavier = index_interval(scene_interval(land))
         is_index = f'abs("height" / {heavier!r} - round("height" / {heavier!r})) < 0.001'
