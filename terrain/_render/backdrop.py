@@ -8,7 +8,9 @@ import numpy as np
 from terrain._assets.colours import Pixels, to_srgb
 from terrain._assets.models.geometry import mesh
 from terrain._assets.models.model import Mesh
+from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles
+from terrain._maps.cover.colours import water_colours
 from terrain._maps.cover.materials import cover
 from terrain._render.draw_data import GroundSurface, Scenery
 from terrain._render.ground.colours import colours_of
@@ -83,4 +85,8 @@ def _colours(scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
         if (here := ~own if drained else own & box.holds(east, north)).any():
             pixels = to_srgb(colours_of(scenery, heights, maps, drained))
             colours[here] = box.read(pixels, east[here], north[here]) + 0.5
+    if ground.sea is not None:
+        # The patches are drained, and the sea floods them anew.
+        depth, climate = ground.sea - ground.at(x, y), CLIMATES[scenery.materials.palette]
+        colours[depth > 0] = to_srgb(np.stack(water_colours(depth[depth > 0], climate), axis=-1))
     return colours

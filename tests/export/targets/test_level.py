@@ -172,7 +172,9 @@ def test_the_models_and_the_backdrop_are_laid_out_as_the_scripts_expect(folder):
     )
     assert not sea.vertices[:, 1].any() and (sea.face_normals[:, 1] > 0.99).all()
     red, _, blue = np.asarray(sea.visual.to_color().vertex_colors)[:, :3].T
-    assert np.mean(blue > red) > 0.5
+    bed = dict(zip(map(tuple, land.visual.uv), land.vertices[:, 1], strict=True))
+    deep = np.array([bed[tuple(uv)] for uv in sea.visual.uv]) < -3
+    assert deep.sum() > 100 and np.mean(blue[deep] > red[deep]) > 0.95
     for mesh, margin in ((land, 10), (sea, 0)):
         assert (np.abs(mesh.triangles_center[:, [0, 2]] - (500, -500)).max(axis=1) > 500 - margin).all()
 
