@@ -116,7 +116,11 @@ float painted_share(float footprint) {
 float land_shadow(vec2 p, MapCoord coord, float lod) {
     vec2 uv = (p + reach) / (extent + 2.0 * reach);
     float far = textureLod(far_light, vec2(uv.x, 1.0 - uv.y), 0.0).r;
-    return mix(textureLod(near_light, coord.uv, lod).r, far, surrounded * smoothstep(0.0, 0.004 * size, beyond(p)));
+    // The map's own light knows nothing of the surroundings, whose shadows would end in a line at its edge.
+    vec2 inset = min(p, extent - p);
+    float near = textureLod(near_light, coord.uv, lod).r;
+    near = mix(near, min(near, far), surrounded * fade_out(0.0, 0.1 * size, min(inset.x, inset.y)));
+    return mix(near, far, surrounded * smoothstep(0.0, 0.004 * size, beyond(p)));
 }
 
 // Metres along a ray to the sea, or FAR. A block's sea has sides.
