@@ -65,6 +65,13 @@ class User:
         print(f"  putting a stroke into the scene then takes {np.median(releases, axis=0)[1]:.3f} s of work")
         self.settle()
 
+    def report_memory(self, when: str) -> None:
+        """The libraries that both have loaded count twice."""
+        gibibytes = self.memory / 2**30
+        report(
+            f"valley: most memory of both processes, {when}", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5
+        )
+
     def edits(self, file: Path) -> None:
         for what, anchor, lines, most in EDITS:
             head, _, tail = file.read_text().partition(anchor)
@@ -92,7 +99,6 @@ def main(file: Path) -> None:
         document = Document(open_scene(file, overrides={"render.resolution": "1280x720"}))
         user = User(Application(stage, file.parent, open_scene).open(document))
         user.settle()
-        user.edits(file)
         for tool in ("paint", "sculpt"):
             user.session.tools.choose(tool)
             user.settle()
@@ -101,8 +107,9 @@ def main(file: Path) -> None:
         user.settle()
         user.dabs("after 2000 strokes")
         print(f"  saving them takes {user.timed(user.session.save)[1]:.2f} s of work")
-        gibibytes = user.memory / 2**30
-        report("valley: most memory of both processes", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5)
+        user.report_memory("after those")
+        user.edits(file)
+        user.report_memory("after new lands too")
         user.window.shut()
 
 

@@ -33,6 +33,8 @@ def save(widget: QWidget, name: str, width: int = 1360) -> None:
 
 def settle(window: EditorWindow) -> None:
     while QTest.qWait(0) or window.tick() or window.session.activity or not window.session.progressive.finished:
+        if window.session.errors:
+            raise SystemExit(window.session.errors[0])
         time.sleep(0.05)
 
 

@@ -69,12 +69,16 @@ class Session:
         """Empty when there is nothing left to compute."""
         if self.outputs.busy:
             return "Exporting"
-        return self.updater.activity or ("" if self.updater.has_asked_for(self.document.scene) else "Waiting")
+        if self.updater.activity or not self.updater.has_asked_for(self.document.scene):
+            return self.updater.activity or "Waiting"
+        frame = self.progressive.frame
+        behind = self.ready and not (frame and frame.built.land is self.updater.built.land)
+        return "Drawing" if behind and not self.progressive.error else ""
 
     @property
     def errors(self) -> list[str]:
         """Why the land that is shown is not that of the file or the scene."""
-        return [words for words in (self.document.error, self.updater.error) if words]
+        return [words for words in (self.document.error, self.updater.error, self.progressive.error) if words]
 
     def tick(self) -> None:
         """Call for every frame."""

@@ -136,7 +136,7 @@ class StageUpdater:
         self._stage.set_scenery(scenery)
         self.built = replace(self.built, ground=ground_of(scenery))
         self._lighting = scenery.sun, scenery.sea_level
-        self.steering.stand_on(self.built, scenery, framing)
+        self.steering.stand_on(self.built, scenery.ground, framing)
         if self.built.final:
             self._progressive.restart()
         else:

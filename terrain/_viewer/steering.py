@@ -8,7 +8,7 @@ import numpy as np
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
-from terrain._render.draw_data import Scenery
+from terrain._render.draw_data import GroundSurface
 from terrain._viewer.background.scene_builder import Built
 from terrain._viewer.navigation import first_person
 from terrain._viewer.navigation.orbit import Orbit, Point
@@ -30,7 +30,7 @@ class Steering:
         """Whether the user has left the scene's own camera."""
         self.running = False
         self._built: Built
-        self._scenery: Scenery
+        self._ground: GroundSurface
         self._left: Orbit | None = None
         """The orbit to return to."""
         self._held: set[str] = set()
@@ -44,16 +44,16 @@ class Steering:
 
     @property
     def clearance(self) -> float:
-        return first_person.clearance(self.orbit, self._scenery.ground)
+        return first_person.clearance(self.orbit, self._ground)
 
-    def stand_on(self, built: Built, scenery: Scenery, framing: bool = False) -> None:
-        self._built, self._scenery = built, scenery
+    def stand_on(self, built: Built, ground: GroundSurface, framing: bool = False) -> None:
+        self._built, self._ground = built, ground
         if framing:
             self.reset()
         elif self.mode == ORBIT:
             self.orbit = self.orbit.above(built.ground)
         else:
-            self.orbit = first_person.settled(self.orbit, scenery.ground, self.mode == WALK)
+            self.orbit = first_person.settled(self.orbit, ground, self.mode == WALK)
 
     def reset(self) -> None:
         self.orbit, self.mode, self.moved, self._left = self._built.orbit, ORBIT, False, None
@@ -63,7 +63,7 @@ class Steering:
     def walk(self, spot: Doubles) -> None:
         """From here, facing as before; on a road, facing along it."""
         self._take_off(WALK)
-        ground = self._scenery.ground
+        ground = self._ground
         self.orbit = first_person.standing(ground, spot, self.orbit.azimuth + math.pi)
         self.orbit = first_person.along_road(self.orbit, ground, self._roads(), 0) or self.orbit
 
@@ -131,7 +131,7 @@ class Steering:
     def _travel(self, keys: set[str], seconds: float) -> None:
         if not keys or self.mode == ORBIT:
             return
-        ground, haste, self.moved = self._scenery.ground, self._pace * (_RUNNING if self.running else 1), True
+        ground, haste, self.moved = self._ground, self._pace * (_RUNNING if self.running else 1), True
         if self.mode == WALK and "space" in keys:
             if not (further := first_person.along_road(self.orbit, ground, self._roads(), seconds, haste)):
                 raise InputError("There is no road near enough to follow")

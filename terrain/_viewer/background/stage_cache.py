@@ -38,6 +38,9 @@ class StageCache:
 
     def draft(self, scene: Scene, count: int | None = None) -> list[Surface]:
         """Nearly the same lands, in a moment: the steps that are still to be computed work on coarser grids."""
+        if scene.is_refined:
+            # Every finer valley follows the erosion's rivers, so a coarser erosion would be another world.
+            return self.stages(scene, count)
         with self._lock:
             known = [key in self._kept or not key for key in scene.stage_keys()]
         done, changes = [*known, False].index(False), {}

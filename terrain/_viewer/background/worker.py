@@ -8,6 +8,8 @@ from typing import Generic, TypeVar
 
 from terrain._core.parallel import thread_count, using_threads
 from terrain._core.progress import Abandoned, abandoning
+from terrain._core.window_cache import forget
+from terrain._viewer.background.memory import release_free_memory
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")
@@ -64,6 +66,11 @@ class BackgroundJob(Generic[Result]):
                 continue
             except Exception as error:
                 self._results.put((error, unwanted))
+            finally:
+                # It may hold a land that nothing else needs.
+                del job, entry
+                forget()
+                release_free_memory()
 
 
 class BackgroundWorker(Generic[Request, Result]):

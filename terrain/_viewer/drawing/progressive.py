@@ -44,6 +44,8 @@ class _Asked(NamedTuple):
 class ProgressiveRender:
     def __init__(self, stage: RemoteStage) -> None:
         self.frame: Frame | None = None
+        self.error = ""
+        """Why the last picture failed."""
         self.thorough = False
         """Whether to smooth the edges however long that takes."""
         self._stage = stage
@@ -92,7 +94,10 @@ class ProgressiveRender:
         self._asked = _Asked(self._stage.draw(camera, pixels), orbit, built, self._samples, time.monotonic(), loading)
 
     def _receive(self, asked: _Asked) -> None:
-        image, seconds = Image.fromarray(asked.picture.result()), time.monotonic() - asked.started
+        if failure := asked.picture.exception():
+            self.error = str(failure)
+            return
+        image, seconds, self.error = Image.fromarray(asked.picture.result()), time.monotonic() - asked.started, ""
         if asked.samples:
             self._seconds = min(seconds, self._seconds) if asked.loading else seconds
         if asked.samples > 1 and self.frame and self.frame.image.size == image.size:

@@ -4,6 +4,7 @@ It first answers with the name of its OpenGL renderer. Each pickled job then hol
 size of a picture, and is answered with its pixels, or with the words of an error.
 """
 
+import gc
 import os
 import pickle
 import re
@@ -15,6 +16,7 @@ import numpy as np
 import pyvista as pv
 
 from terrain._render.opengl.stage import Stage
+from terrain._viewer.background.memory import release_free_memory, share_one_heap
 
 
 def serve(jobs: BinaryIO, answers: BinaryIO) -> None:
@@ -39,6 +41,10 @@ def serve(jobs: BinaryIO, answers: BinaryIO) -> None:
             getattr(stage, method)(*arguments)
         plotter.render()
         answer(repr(stage.failure) if stage.failure else np.ascontiguousarray(plotter.image[..., :3]))
+        if calls.pop("set_scenery", None):
+            # PyVista's objects refer to each other, so the last land's meshes would wait for the collector.
+            gc.collect()
+            release_free_memory()
 
 
 if __name__ == "__main__":
@@ -47,4 +53,5 @@ if __name__ == "__main__":
     # Drivers print to standard output, which must carry only the answers.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    share_one_heap()
     serve(sys.stdin.buffer, pipe)

@@ -8,20 +8,15 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
-from terrain._maps import MAPS
-from terrain._scene.steps import STEPS
 from terrain._viewer.editing.features import TOOLS
-from terrain._viewer.editing.items import step_declaration
-from terrain._viewer.editing.starters import new_cover
 from terrain._viewer.outputs import ExportRequest
-from terrain._viewer.overlays import CHANGE, overlay_groups
 from terrain._viewer.session import Session
 from terrain._viewer.steering import FLY, WALK
 from terrain._viewer.tools.box import BOX
 from terrain._viewer.tools.brush import PAINT, SCULPT
 from terrain._viewer.tools.toolbox import SELECT, STAND
-from terrain._viewer.widgets.theme import icon, tooltip
-from terrain.fields import _MODELS as MODELS
+from terrain._viewer.widgets.menus import add_entry, fill_add_menu, fill_overlay_menu
+from terrain._viewer.widgets.theme import icon
 
 _ICON = QSize(20, 20)
 
@@ -54,8 +49,8 @@ class Commands:
         self.view_menu = bar.addMenu("&View")
         self._view_menu(self.view_menu)
         self._add(bar.addMenu("&Help"), "Keys", dialogs.show_keys, "H", "F1", "?")
-        self.add_menu.aboutToShow.connect(self._fill_add_menu)
-        self.overlay_menu.aboutToShow.connect(self._fill_overlay_menu)
+        self.add_menu.aboutToShow.connect(partial(fill_add_menu, self.add_menu, session, dialogs.add_step))
+        self.overlay_menu.aboutToShow.connect(partial(fill_overlay_menu, self.overlay_menu, session))
 
     def refresh(self) -> None:
         for action, state in self._states.items():
@@ -102,7 +97,7 @@ class Commands:
         when: Callable[[], object] | None = None,
     ) -> None:
         """`on` says whether it is ticked, and `when` whether it can be used."""
-        action = self.actions[text] = self._entry(menu, text, do)
+        action = self.actions[text] = add_entry(self._session, menu, text, do)
         action.setShortcuts([QKeySequence(key) for key in keys])
         action.setToolTip(text.rstrip("…") + (f" ({keys[0]})" if keys else ""))
         # Its keys then work while the menus are hidden.
@@ -112,18 +107,6 @@ class Commands:
             self._states[action] = on
         if when:
             self._conditions[action] = when
-
-    def _entry(self, menu: QMenu, text: str, do: Callable[[], object], about: str = "") -> QAction:
-        def attempt() -> None:
-            with self._session.messages.catching():
-                do()
-
-        action = menu.addAction(text.replace("&", "&&"))
-        action.triggered.connect(attempt)
-        if about:
-            action.setToolTip(tooltip(about))
-            menu.setToolTipsVisible(True)
-        return action
 
     def _file_menu(self, menu: QMenu) -> None:
         session, dialogs, add = self._session, self._dialogs, partial(self._add, menu)
@@ -224,37 +207,6 @@ class Commands:
         add("Land after a later step", partial(session.show_later, 1), "]")
         menu.addSeparator()
 
-    def _fill_add_menu(self) -> None:
-        session, menu = self._session, _emptied(self.add_menu)
-
-        def add_cover(table: str) -> None:
-            session.selection.insert(*new_cover(session.document.scene, table))
-
-        self._entry(menu, "Region", partial(session.tools.choose, "region"), "A part with its own landform or climate.")
-        self._entry(menu, "Layer", partial(add_cover, "layer"), "A material of your own on the ground.")
-        self._entry(menu, "Scatter", partial(add_cover, "scatter"), "Trees, rocks or your own models.")
-        menu.addSeparator()
-        for title, kinds in (("Step", STEPS), ("Fractal step", MODELS)):
-            inner = menu.addMenu(title)
-            for kind in sorted(kinds):
-                self._entry(inner, kind, partial(self._dialogs.add_step, kind), step_declaration(kind).summary())
-
-    def _fill_overlay_menu(self) -> None:
-        updater, menu = self._session.updater, _emptied(self.overlay_menu)
-
-        def add(inner: QMenu, name: str | None) -> None:
-            about = MAPS[name].description if name in MAPS else ""
-            about = "Metres by which the selected step raises or lowers the land." if name == CHANGE else about
-            action = self._entry(inner, name or "none", partial(setattr, updater, "overlay_name", name), about)
-            action.setCheckable(True)
-            action.setChecked(name == updater.overlay_name)
-
-        add(menu, None)
-        for title, names in overlay_groups(self._session.document.scene).items():
-            inner = menu.addMenu(title) if title and names else menu
-            for name in names:
-                add(inner, name)
-
 
 def _menu_button(menu: QMenu, text: str, style: Qt.ToolButtonStyle) -> QToolButton:
     button = QToolButton()
@@ -265,10 +217,3 @@ def _menu_button(menu: QMenu, text: str, style: Qt.ToolButtonStyle) -> QToolButt
     button.setToolButtonStyle(style)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     return button
-
-
-def _emptied(menu: QMenu) -> QMenu:
-    for inner in menu.findChildren(QMenu):
-        inner.deleteLater()
-    menu.clear()
-    return menu

@@ -172,7 +172,7 @@ class EditorWindow(QMainWindow):
         screen, asked = self.screen().availableSize(), self.session.document.scene.render.resolution
         self.resize(QSize(*asked) if asked else (screen * _SCREEN_SHARE).expandedTo(_LEAST_SIZE).boundedTo(screen))
         letter = self.fontMetrics().horizontalAdvance("n")
-        widths = [min(letters * letter, self.width() * letters // 160) for letters in _DOCK_LETTERS]
+        widths = [min(letters * letter, self.width() * letters // 120) for letters in _DOCK_LETTERS]
         self.resizeDocks(docks, widths, Qt.Orientation.Horizontal)
 
     def _switch_controls(self) -> None:

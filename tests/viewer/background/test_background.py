@@ -90,6 +90,12 @@ def test_a_change_is_computed_from_its_step_on(applied, compute):
     assert applied == ["flatten", "terraces"]
 
 
+def test_a_worlds_preview_is_its_true_land(applied):
+    cache, scene = StageCache(), open_scene("world", overrides={"step.erode.resolution": 33})
+    assert cache.draft(scene, 2) == cache.stages(scene, 2)
+    assert applied == ["tectonics", "erode"]
+
+
 def test_what_is_kept_is_bounded_and_holds_the_first_steps(applied):
     cache, scene = StageCache(), open_scene({"step": STEPS[:3]})
     for count in range(1, 30):
