@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -94,11 +95,13 @@ def many_strokes(count: int) -> list[dict]:
 
 
 def main(file: Path) -> None:
+    warnings.simplefilter("ignore")
     write_new_scene(file, "valley")
     with RemoteStage() as stage:
         document = Document(open_scene(file, overrides={"render.resolution": "1280x720"}))
         user = User(Application(stage, file.parent, open_scene).open(document))
         user.settle()
+        user.report_memory("once open")
         for tool in ("paint", "sculpt"):
             user.session.tools.choose(tool)
             user.settle()
@@ -107,7 +110,13 @@ def main(file: Path) -> None:
         user.settle()
         user.dabs("after 2000 strokes")
         print(f"  saving them takes {user.timed(user.session.save)[1]:.2f} s of work")
-        user.report_memory("after those")
+        user.report_memory("with brushes")
+        user.session.tools.choose()
+        user.settle()
+        user.report_memory("then with trees")
+        document.change({"step": document.scene.data["step"][:-1]})
+        user.session.save()
+        user.settle()
         user.edits(file)
         user.report_memory("after new lands too")
         user.window.shut()

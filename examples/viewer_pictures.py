@@ -25,6 +25,7 @@ WINDOW = {"render.resolution": "1360x760"}
 
 
 def save(widget: QWidget, name: str, width: int = 1360) -> None:
+    QTest.qWait(10)
     widget.grab().save(buffer := QBuffer(), "PNG")
     picture = Image.open(io.BytesIO(buffer.data().data())).convert("RGB")
     picture.thumbnail((width, width), Image.Resampling.LANCZOS)
@@ -84,13 +85,13 @@ def world(application: Application) -> None:
     window = application.open(Document(open_scene("world", overrides=WINDOW)))
     session = window.session
     settle(window)
-    session.steering.zoom(19, np.array([226500.0, 142500.0]))
-    session.steering.turn((0, 0), (0, 60))
+    session.steering.zoom(15, np.array([226500.0, 142500.0]))
+    session.steering.turn((0, 0), (0, 70))
     settle(window)
     session.tools.choose("crop")
-    east, north = session.view.place((window.viewport.width() * 0.35, window.viewport.height() * 0.75))
+    east, north = session.view.place((window.viewport.width() * 0.38, window.viewport.height() * 0.65))
     QTest.mousePress(window.viewport, LEFT, PLAIN, over(window, (east, north)))
-    QTest.mouseMove(window.viewport, QPoint(round(window.viewport.width() * 0.62), window.viewport.height() // 2))
+    QTest.mouseMove(window.viewport, QPoint(round(window.viewport.width() * 0.58), window.viewport.height() // 2))
     window.tick()
     save(window, "viewer-world", 1020)
     window.shut()

@@ -96,7 +96,7 @@ class Session:
         with self.messages.catching():
             self.steering.advance()
         updater.painted_overlay = self.tools.brush.overlay if self.tools.tool == PAINT else None
-        updater.refresh(self.trial, self.selection.step, dragging)
+        updater.refresh(self.trial, self.selection.step, dragging, self.tools.brushing)
         if self.tools.brushing:
             self.tools.brush.fit(self.view)
         if updater.painted_overlay and updater.drawing_overlay:
@@ -124,9 +124,9 @@ class Session:
         """Those of the selected item."""
         scene, item, updater = self.document.scene, self.selection.item, self.updater
         heights = updater.heights if self.ready else (0.0, scene.grid.extent / 8)
-        if item == SCENE:
-            return controls.scene_knobs(scene, heights, updater.sun if self.ready else None)
         defaults = defaults_in_force(scene, item, updater.built if self.ready else None)
+        if item == SCENE:
+            return controls.scene_knobs(scene, heights, updater.sun if self.ready else None, defaults)
         return knobs_of(scene, item, heights, defaults, self.selection.point)
 
     def adjust(self, item: Item, changes: Changes) -> None:

@@ -21,7 +21,7 @@ from terrain._viewer.overlays import CHANGE, Overlay, overlay_names, overlay_of
 from terrain._viewer.steering import ORBIT, Steering
 
 _CAMERA = ("view", "azimuth", "pitch", "zoom", "field_of_view", "eye", "camera", "look_at", "exaggeration")
-_NEAR = 0.12
+_NEAR, _NEAR_A_BRUSH = 0.12, 0.03
 """In software, an orbit gets trees and finer ground below this share of the map's width."""
 _STRIDE = 10.0
 """Metres after which the detail is made again; in the air, a quarter of the height."""
@@ -122,10 +122,10 @@ class StageUpdater:
             self._put(built.scenery, self._framing)
             self._framing = False
 
-    def refresh(self, trial: Changes, step: int | None, dragging: bool) -> None:
+    def refresh(self, trial: Changes, step: int | None, dragging: bool, brushing: bool) -> None:
         """Call for every frame. `trial` is a slider's value before it is let go, and `step` the selected one."""
         self._update_overlay(step)
-        self._update_detail(dragging)
+        self._update_detail(dragging, brushing)
         self._relight(trial)
 
     def close(self) -> None:
@@ -177,7 +177,7 @@ class StageUpdater:
         self._stage.set_overlay(overlay.image if overlay else None)
         self._progressive.restart()
 
-    def _update_detail(self, dragging: bool) -> None:
+    def _update_detail(self, dragging: bool, brushing: bool) -> None:
         scenery = self._detail_job.poll()
         if isinstance(scenery, Exception):
             self._messages.show(explained(scenery), alarming=True)
@@ -187,7 +187,9 @@ class StageUpdater:
         if self._worker.busy or self._detail_job.busy or not self.built.final or (circling and dragging):
             return
         height = self.steering.clearance
-        if circling and self._builder.in_software() and height > _NEAR * max(self.built.ground.span):
+        # Under a brush the land changes every few seconds, and its trees would come and go with each change.
+        near = _NEAR_A_BRUSH if brushing and not self.built.land.scene.is_refined else _NEAR
+        if circling and self._builder.in_software() and height > near * max(self.built.ground.span):
             if self._detailed_at is not None:
                 self._detailed_at = None
                 self._put(self.built.scenery)

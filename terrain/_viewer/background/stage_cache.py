@@ -19,6 +19,8 @@ _SPARE_MEMORY = 0.2
 class StageCache:
     def __init__(self) -> None:
         self._kept: Stages = {}
+        self._versions: list[Stages] = []
+        """The latest last."""
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
@@ -34,7 +36,7 @@ class StageCache:
                 scene.surface(own)
             return scene.stages(own, count)
         finally:
-            self._keep({key: own[key] for key in keys if key in own}, len(keys))
+            self._keep({key: own[key] for key in keys if key in own})
 
     def draft(self, scene: Scene, count: int | None = None) -> list[Surface]:
         """Nearly the same lands, in a moment: the steps that are still to be computed work on coarser grids."""
@@ -54,13 +56,12 @@ class StageCache:
             # A rough search can miss a road's only way.
             return self.stages(scene, count)
 
-    def _keep(self, latest: Stages, steps: int) -> None:
+    def _keep(self, latest: Stages) -> None:
         memory = psutil.virtual_memory()
-        most = steps * (_VERSIONS if memory.available > _SPARE_MEMORY * memory.total else 1)
+        most = _VERSIONS if memory.available > _SPARE_MEMORY * memory.total else 1
         with self._lock:
-            # A step is of no use without those before it, so the first is the last to go.
-            for key in reversed(latest):
-                self._kept.pop(key, None)
-                self._kept[key] = latest[key]
-            for key in list(self._kept)[:-most]:
-                del self._kept[key]
+            # A build that was abandoned adds nothing, and must not push a finished one out.
+            if not any(latest.keys() < version.keys() for version in self._versions):
+                others = [version for version in self._versions if not version.keys() <= latest.keys()]
+                self._versions = [*others, latest][-most:]
+                self._kept = {key: stage for version in self._versions for key, stage in version.items()}

@@ -30,12 +30,8 @@ def roughness_changes(scene: Scene, value: float) -> Changes:
     return {path: sorted([lowest, round(highest, 3)], reverse=exponents[0] > exponents[1])}
 
 
-def erosion(scene: Scene) -> float:
-    return next((getattr(entry.step, "strength", 0) for entry in scene.entries if entry.kind == "erode"), 0.0)
-
-
 def erosion_changes(scene: Scene, strength: float) -> Changes:
-    """A scene with no erode step gains one at its end, where it leaves the others' seeds alone."""
+    """A scene with no erode step gains one at its end."""
     if numbers := _erode_steps(scene):
         return {f"step.{numbers[0]}.strength": strength}
     return {"step": [*scene.data["step"], {"kind": "erode", "strength": strength}]} if strength else {}

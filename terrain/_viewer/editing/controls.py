@@ -5,7 +5,7 @@ import numpy as np
 from terrain._scene.scene import Scene
 from terrain._viewer.background.scene_builder import Sun
 from terrain._viewer.editing import adjustments
-from terrain._viewer.editing.items import Changes
+from terrain._viewer.editing.items import Changes, Table
 from terrain._viewer.editing.knobs import Knob, Track
 from terrain._viewer.navigation.orbit import Orbit, Point
 
@@ -22,7 +22,9 @@ def sun_of(scene: Scene, automatic: Sun) -> Sun:
     return azimuth % 360, elevation
 
 
-def scene_knobs(scene: Scene, heights: tuple[float, float], sun: Sun | None) -> list[Knob]:
+def scene_knobs(scene: Scene, heights: tuple[float, float], sun: Sun | None, erode: Table) -> list[Knob]:
+    """`erode` holds the values in force for the first erode step."""
+    strength = erode["strength"] if isinstance(erode["strength"], int | float) else None
     roughness, level, render = adjustments.roughness(scene), scene.sea_level, scene.render
     lit = render.sun_azimuth is not None, render.sun_elevation is not None
     rough, eroded = "One minus the lowest exponent of the first model.", "The strength of the first erode step."
@@ -31,7 +33,7 @@ def scene_knobs(scene: Scene, heights: tuple[float, float], sun: Sun | None) -> 
     knobs = [
         Knob("Seed", "seed", scene.seed, False, "Names the landscape. N takes the next one, and B the one before."),
         Knob("Roughness", _ROUGHNESS, round(roughness or 0, 3), False, rough, Track(0.05, 0.8, 0.01)),
-        Knob("Erosion", _EROSION, adjustments.erosion(scene), False, eroded, Track(0, _MOST_EROSION, 0.05)),
+        Knob("Erosion", _EROSION, strength, False, eroded, Track(0, _MOST_EROSION, 0.05), unset="varies"),
         Knob("Water level", WATER, level, level is not None, wet, _water_track(*heights), unset="no sea"),
         Knob("Sun direction", SUN_AZIMUTH, azimuth, lit[0], "Degrees clockwise from north.", Track(0, 359, 1)),
         Knob("Sun height", SUN_ELEVATION, elevation, lit[1], "Degrees above the horizon.", Track(1, 90, 1)),

@@ -5,13 +5,18 @@ from typing import Any
 from terrain._core.surface import Flat
 from terrain._scene.scene import Scene
 from terrain._viewer.background.scene_builder import Built
-from terrain._viewer.editing.items import Item
+from terrain._viewer.editing.items import SCENE, Item
 
 
 def defaults_in_force(scene: Scene, item: Item, built: Built | None) -> dict[str, Any]:
     """Those that differ from the declared ones. A default that varies is a table by region."""
     if item.table == "step" and item.number is not None:
         return _of_step(scene, item.number, built)
+    if item == SCENE:
+        first = next((index for index, entry in enumerate(scene.entries) if entry.kind == "erode"), None)
+        if first is None:
+            return {"strength": 0}
+        return _of_step(scene, first, built) | Item("step", first).values(scene)
     if item.table == "region" and item.number is not None:
         return {key: getattr(scene.regions[item.number], key) for key in ("landform", "climate")}
     if item.table == "layer" and item.number is not None:

@@ -11,10 +11,16 @@ from terrain._scene.files.saving import save_scene
 from terrain._scene.land import Land
 from terrain._scene.sources import built_in_scenes, open_scene
 from terrain._viewer.editing import adjustments
+from terrain._viewer.editing.defaults import defaults_in_force
+from terrain._viewer.editing.items import SCENE
 
 
 def scene_of(*steps):
     return open_scene({"step": list(steps)}, size=65)
+
+
+def erosion(scene):
+    return defaults_in_force(scene, SCENE, None)["strength"]
 
 
 def finest_relief(scene):
@@ -46,7 +52,7 @@ def test_an_exponent_given_as_a_formula_is_left_alone(step):
 
 def test_the_erosion_slider_adds_a_step_once():
     bare = scene_of({"kind": "fbm"})
-    assert (adjustments.erosion(bare), adjustments.erosion_changes(bare, 0)) == (0, {})
+    assert (erosion(bare), adjustments.erosion_changes(bare, 0)) == (0, {})
     eroded = bare.changed(adjustments.erosion_changes(bare, 1.5))
     again = eroded.changed(adjustments.erosion_changes(eroded, 0.5))
     assert again.data["step"] == [{"kind": "fbm"}, {"kind": "erode", "strength": 0.5}]
@@ -58,7 +64,7 @@ def test_a_built_in_scene_is_saved_with_every_comment(name, tmp_path):
     scene = scene.changed(adjustments.erosion_changes(scene, 0.35))
     path = save_scene(scene, tmp_path)
     saved = open_scene(path)
-    assert (saved.seed, saved.sea_level, saved.render, adjustments.erosion(saved)) == (99, 12.5, scene.render, 0.35)
+    assert (saved.seed, saved.sea_level, saved.render, erosion(saved)) == (99, 12.5, scene.render, 0.35)
     comments = [line[line.index("# ") :] for line in scene.source.file.read_text("utf-8").splitlines() if "# " in line]
     assert all(comment in path.read_text("utf-8") for comment in comments)
 
@@ -85,7 +91,7 @@ def test_saving_never_replaces_a_file_and_survives_a_deleted_source(tmp_path):
     source.unlink()
     assert save_scene(scene, tmp_path) == tmp_path / "a-3.toml"
     assert (tmp_path / "a-1.toml").read_text() == "mine"
-    assert [adjustments.erosion(open_scene(tmp_path / f"a-{number}.toml")) for number in (2, 3)] == [1, 1]
+    assert [erosion(open_scene(tmp_path / f"a-{number}.toml")) for number in (2, 3)] == [1, 1]
 
 
 def test_an_elevation_file_is_saved_as_a_scene_that_imports_it(tmp_path, monkeypatch):
