@@ -171,10 +171,6 @@ def test_the_models_and_the_backdrop_are_laid_out_as_the_scripts_expect(folder):
         trimesh.load_scene(folder.path / "backdrop.glb", process=False).geometry[name] for name in ("land", "sea")
     )
     assert not sea.vertices[:, 1].any() and (sea.face_normals[:, 1] > 0.99).all()
-    red, _, blue = np.asarray(sea.visual.to_color().vertex_colors)[:, :3].T
-    bed = dict(zip(map(tuple, land.visual.uv), land.vertices[:, 1], strict=True))
-    deep = np.array([bed[tuple(uv)] for uv in sea.visual.uv]) < -3
-    assert deep.sum() > 100 and np.mean(blue[deep] > red[deep]) > 0.95
     for mesh, margin in ((land, 10), (sea, 0)):
         assert (np.abs(mesh.triangles_center[:, [0, 2]] - (500, -500)).max(axis=1) > 500 - margin).all()
 
@@ -228,6 +224,9 @@ def test_a_window_that_the_scenes_camera_misses_gets_a_camera_of_its_own(tmp_pat
     land.window(600, 700, 1000, 1000).export(tmp_path, target="blender")
     level = json.loads((tmp_path / "level.json").read_text("utf-8"))
     assert level["tiles"][0]["corner"] == [600, 1000, 0]
+    east, _, south = trimesh.load_scene(tmp_path / "backdrop.glb").geometry["land"].triangles_center.T
+    beyond = np.maximum(np.abs(east - 800) - 200, np.abs(-south - 850) - 150)
+    assert -5 < beyond.min() < 0, "the backdrop's hole is the window"
     assert (np.abs(np.subtract(level["camera"]["target"][:2], (800, 850))) <= (200, 150)).all()
 
 
@@ -240,6 +239,17 @@ def test_an_eye_stands_above_the_exported_ground_however_coarse(tmp_path, cloudl
     height = json.loads((tmp_path / "level.json").read_text("utf-8"))["camera"]["position"][2]
     assert ground[row, column] > fine[row, column] + 3
     assert height == pytest.approx(ground[row, column] + 1.7, abs=0.01)
+
+
+def test_an_island_lies_in_blue_sea_out_to_the_horizon(tmp_path, cloudless):
+    north, east = np.mgrid[-1:1:33j, -1:1:33j]
+    np.save(tmp_path / "cone.npy", (100 - 200 * np.hypot(east, north)).clip(-40).astype(np.float32))
+    settings = {"water.level": 0, "export.texture_size": 128}
+    terrain.build(tmp_path / "cone.npy", cell_size=30, overrides=settings).export(tmp_path / "out", target="blender")
+    sea = trimesh.load_scene(tmp_path / "out/backdrop.glb", process=False).geometry["sea"]
+    red, _, blue = np.asarray(sea.visual.material.baseColorTexture).T[:3]
+    assert np.mean(blue > 1.5 * red) > 0.95 and sea.extents[0] > 30 * 960
+    assert json.loads((tmp_path / "out/level.json").read_text("utf-8"))["backdrop"]["open_sea"]
 
 
 def planned(tmp_path, target, **tables):
