@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 import pyvista as pv
+from scipy.spatial import KDTree
 
 import terrain
 
@@ -32,7 +33,7 @@ def test_ground_water_and_trees_are_in_true_metres_from_the_whole_maps_corner():
     points = land.points(species)
     assert len(points) > 20
     models = trees.points.reshape(len(points), -1, 3)
-    models, points = models[np.argsort(models[..., 0].mean(axis=1))], np.sort(points, order="x")
+    models = models[KDTree(models[..., :2].mean(axis=1)).query(np.column_stack([points["x"], points["y"]]))[1]]
     np.testing.assert_allclose(models[..., :2].mean(axis=1), np.column_stack([points["x"], points["y"]]), atol=0.5)
     assert (models[..., 2].max(axis=1) > points["z"] + 10 * points["scale"]).all()
 
