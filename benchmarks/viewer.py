@@ -67,8 +67,10 @@ class User:
         self.settle()
 
     def report_memory(self, when: str) -> None:
-        """The libraries that both have loaded count twice."""
-        gibibytes = self.memory / 2**30
+        """The libraries that both have loaded count once."""
+        ours, its = ({part.path: part.rss for part in process.memory_maps()} for process in self._processes)
+        shared = sum(min(ours[path], its[path]) for path in ours.keys() & its.keys() if path.startswith("/"))
+        gibibytes = (self.memory - shared) / 2**30
         report(
             f"valley: most memory of both processes, {when}", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5
         )

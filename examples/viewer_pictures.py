@@ -83,8 +83,10 @@ def level(application: Application) -> None:
 
 def world(application: Application) -> None:
     window = application.open(Document(open_scene("world", overrides=WINDOW)))
+    window.resize(1360, 760)
     session = window.session
     settle(window)
+    session.document.change({"render.sun_elevation": 32})
     session.steering.zoom(15, np.array([226500.0, 142500.0]))
     session.steering.turn((0, 0), (0, 70))
     settle(window)

@@ -99,7 +99,10 @@ class Framebuffer:
         """One image, as bytes or as float32."""
         image: np.ndarray = np.empty((*self.size[::-1], 4), dtype)
         number = VTK_UNSIGNED_CHAR if dtype is np.uint8 else VTK_FLOAT
-        self.textures[index].Download().Download2D(number, image, self.size, 4, (0, 0))
+        buffer = self.textures[index].Download()
+        buffer.Download2D(number, image, self.size, 4, (0, 0))
+        # VTK hands it over with a reference that Python never drops.
+        buffer.ReleaseMemory()
         return image
 
     def release(self) -> None:

@@ -10,8 +10,8 @@ from terrain._core.surface import Surface
 from terrain._scene.scene import Scene, Stages
 
 _DRAFT_SAMPLES = {"erode": 257, "detail": 257, "rivers": 129}
-_VERSIONS = 4
-"""The true land and its draft, before and after a change."""
+_VERSIONS = 3
+"""The true land before a change, and the draft and the true land after it."""
 _SPARE_MEMORY = 0.2
 """With less than this share of the memory free, only the latest version is kept."""
 
