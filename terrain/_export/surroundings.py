@@ -32,8 +32,7 @@ def write_panorama(file: Path, light: Samples) -> None:
 
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     halves = np.minimum(light, np.finfo(np.float16).max).astype(np.float16)
-    with file.open("wb") as out:
-        OpenEXR.File(header, {"RGB": halves}).write(out)
+    OpenEXR.File(header, {"RGB": halves}).write(str(file))
 
 
 class Surroundings:
