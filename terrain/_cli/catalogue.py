@@ -13,8 +13,8 @@ from terrain._export.vectors import VECTOR_FORMATS
 from terrain._formats import FORMATS
 from terrain._formats.registry import READERS
 from terrain._maps import MAPS
+from terrain._scene.document import LISTS, TABLES
 from terrain._scene.entry import SharedKeys, own_keys
-from terrain._scene.scene import LISTS, TABLES
 from terrain._scene.sources import built_in_scenes
 from terrain._scene.steps import STEPS
 from terrain.fields import _MODELS as FIELDS

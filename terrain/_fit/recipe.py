@@ -11,8 +11,8 @@ from numpy.polynomial import polynomial
 
 from terrain._core.grid import Doubles, Grid, Samples
 from terrain._fit.original import AREAS, Original
+from terrain._scene.document import FORMAT
 from terrain._scene.land import Land
-from terrain._scene.scene import FORMAT
 from terrain._scene.sources import open_scene
 
 Tables = dict[str, Any]

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from terrain._climate.weather import Weather
 from terrain._core.by_products import footprint_of
-from terrain._core.declarations.parameters import Metres, Parameters, Seed, plain_keys
+from terrain._core.declarations.parameters import plain_keys
 from terrain._core.declarations.provenance import provenance
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid, Window
@@ -26,80 +25,32 @@ from terrain._core.surface import Flat, Surface
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.symmetric import image_of
 from terrain._scene.by_place import with_landform_defaults
+from terrain._scene.document import (
+    MAX_STEPS,
+    SceneTables,
+    Source,
+    in_current_format,
+    parse_steps,
+    regions_step,
+    step_label,
+    step_names_of,
+)
 from terrain._scene.entry import Entry
-from terrain._scene.format_1.migration import FileNames, migrated
-from terrain._scene.masks import knowing
-from terrain._scene.names import require_free
+from terrain._scene.format_1.migration import FileNames
 from terrain._scene.ordering import local_edits, running_order
 from terrain._scene.overrides import overridden
 from terrain._scene.plausibility import warn_if_implausible
 from terrain._scene.real_places import with_files_placed
 from terrain._scene.step import StepContext, files_named_by
-from terrain._scene.steps import STEPS
 from terrain._scene.steps.import_file import Import
 from terrain._scene.steps.regions import finishing_step
-from terrain._scene.tables.climate import ClimateSettings
-from terrain._scene.tables.cover import MAX_LAYERS, MAX_SCATTERS, LayerSettings, ScatterSettings, parse_cover
+from terrain._scene.tables.cover import LayerSettings, ScatterSettings, parse_cover
 from terrain._scene.tables.export import ExportSettings
-from terrain._scene.tables.grid import GridSettings
-from terrain._scene.tables.region import MAX_REGIONS, RegionSettings, check_regions, parse_regions
+from terrain._scene.tables.region import RegionSettings, check_regions, parse_regions
 from terrain._scene.tables.render import RenderSettings
-
-FORMAT = 2
-MAX_STEPS = 1000
 
 Stages = dict[bytes, Surface]
 """The lands after the steps of earlier versions of a scene, the most recently used last."""
-
-_PLACES = {"path", "outline", "centre"}
-
-
-class WaterSettings(Parameters):
-    level: Metres | None = Field(None, description="Sea level in metres (default: no sea).")
-
-
-TABLES: dict[str, type[Parameters]] = {
-    "grid": GridSettings,
-    "region": RegionSettings,
-    "climate": ClimateSettings,
-    "water": WaterSettings,
-    "layer": LayerSettings,
-    "scatter": ScatterSettings,
-    "render": RenderSettings,
-    "export": ExportSettings,
-}
-LISTS = ("region", "layer", "scatter")
-"""The tables of which a scene has several."""
-
-
-class SceneTables(Parameters):
-    """The top level of a scene file."""
-
-    format: int = Field(1, ge=1, description="The version of the scene format.")
-    seed: Seed = Field(0, description="Names the landscape.")
-    grid: GridSettings = Field(default_factory=GridSettings)
-    region: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_REGIONS)
-    step: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_STEPS)
-    climate: ClimateSettings = Field(default_factory=ClimateSettings)
-    water: WaterSettings = Field(default_factory=WaterSettings)
-    layer: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_LAYERS)
-    scatter: list[dict[str, Any]] = Field(default_factory=list, max_length=MAX_SCATTERS)
-    render: RenderSettings = Field(default_factory=RenderSettings)
-    export: ExportSettings = Field(default_factory=ExportSettings)
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a scene came from."""
-
-    name: str
-    """A short name, for folders and titles."""
-    label: str
-    """What messages call it."""
-    folder: Path
-    """What its paths are relative to."""
-    file: Path | None = None
-    """The scene file, built-in or not; None for an elevation file or a dictionary."""
 
 
 @dataclass(frozen=True)
@@ -138,12 +89,12 @@ class Scene:
             document = SceneTables.checked(current, source.folder)
             if not document.step:
                 raise InputError('needs at least one [[step]], such as kind = "srmbm"')
-            maker = _regions_step(document)
+            maker = regions_step(document)
             regions = parse_regions(document.region, source.folder, maker is not None, "climate" in data)
-            entries = _parse_steps(document.step, source, [region.name for region in regions], maker or 0)
+            entries = parse_steps(document.step, source, [region.name for region in regions], maker or 0)
             entries, natural = with_files_placed(entries, document.grid.cut), None
             for number, entry in enumerate(entries, 1):
-                with located(_step_label(source, number, document.step[number - 1])):
+                with located(step_label(source, number, document.step[number - 1])):
                     natural = entry.step.natural_grid(natural)
             kinds = [entry.kind if entry.shared.enabled else None for entry in entries]
             refine = [*kinds, "refine"].index("refine") + 1
@@ -158,10 +109,10 @@ class Scene:
                 if document.grid.centre and not _reads_files(entries):
                     raise InputError("centre: is for imported files; origin and crs place other land on Earth")
             for number, entry in enumerate(entries, 1):
-                with located(_step_label(source, number, document.step[number - 1])):
+                with located(step_label(source, number, document.step[number - 1])):
                     entry.check(grid, document.water.level, after_refine=number > refine)
             check_regions(regions, grid)
-            names = [*(region.name for region in regions), *_names(entries)]
+            names = [*(region.name for region in regions), *step_names_of(entries)]
             layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
         tables = document.water.level, document.render, document.export
         scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
@@ -199,7 +150,7 @@ class Scene:
     @property
     def step_names(self) -> list[str]:
         """Of regions and steps. Each is a variable and a map, from its footprint."""
-        return [*(region.name for region in self.regions), *_names(self.entries)]
+        return [*(region.name for region in self.regions), *step_names_of(self.entries)]
 
     @property
     def own_names(self) -> set[str]:
@@ -239,7 +190,7 @@ class Scene:
         keys = self.stage_keys() if kept is not None else [b""] * len(tables)
         for turn, index in enumerate(self.order[:count]):
             if (entry := self.entries[index]).shared.enabled:
-                label = ": ".join(filter(None, (self.source.label, _step_label(self.source, index + 1, tables[index]))))
+                label = ": ".join(filter(None, (self.source.label, step_label(self.source, index + 1, tables[index]))))
                 if kept is not None and keys[turn] in kept:
                     surface = kept.pop(keys[turn])
                 else:
@@ -304,28 +255,6 @@ class Scene:
                 earlier[entry.kind] += 1
 
 
-def _regions_step(document: SceneTables) -> int | None:
-    """Its index. Without it, the regions lie on the land of the first step."""
-    kinds = [str(plain_keys(table).get("kind")).strip().lower() for table in document.step]
-    if kinds.count("regions") > 1:
-        raise InputError('has more than one step with kind = "regions"')
-    if "regions" in kinds and not document.region:
-        raise InputError('the step "regions" needs a [[region]] table, with a name and a landform')
-    return kinds.index("regions") if "regions" in kinds else None
-
-
-def _parse_steps(tables: list[dict[str, Any]], source: Source, regions: list[str], maker: int) -> list[Entry]:
-    entries: list[Entry] = []
-    names: list[str] = []
-    for index, table in enumerate(tables):
-        known = regions if index > maker else []
-        with located(_step_label(source, index + 1, table)), knowing([*known, *names]):
-            entries.append(Entry.parse(table, source.folder, known))
-            require_free(entries[-1].shared.name or "", [*regions, *names])
-        names += _names(entries[-1:])
-    return entries
-
-
 def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], context: StepContext) -> bytes:
     """A digest of all that the land after a step depends on, which the output's size seldom is."""
     files = [(str(file), file.stat().st_mtime_ns, file.stat().st_size) for file in entry.input_files() if file.exists()]
@@ -341,27 +270,3 @@ def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], context: S
 
 def _reads_files(entries: Iterable[Entry]) -> bool:
     return any(isinstance(entry.step, Import) for entry in entries)
-
-
-def _names(entries: Iterable[Entry]) -> list[str]:
-    return [entry.shared.name for entry in entries if entry.shared.name]
-
-
-def _step_label(source: Source, number: int, table: Mapping[str, Any]) -> str:
-    """Nothing for an elevation file, whose one step the user never wrote."""
-    values = {str(key).lower(): value for key, value in table.items()}
-    kind, name = str(values.get("kind")).lower(), values.get("name")
-    # A scene has many lakes and roads, and their numbers are hard to count.
-    what = f" ({kind} {name!r:.44})" if name else f" ({kind})" if values.keys() & _PLACES and kind in STEPS else ""
-    return f"step {number}{what}" if source.label else ""
-
-
-def in_current_format(data: dict[str, Any]) -> tuple[dict[str, Any], FileNames]:
-    """The version is checked before the keys are, because a newer format would first show as unknown keys."""
-    stated = data.get("format", 1)
-    if isinstance(stated, int | float) and stated > FORMAT:
-        raise InputError(f"format: {stated} is newer than this Terrain reads ({FORMAT}); upgrade Terrain")
-    for table in ("step", *LISTS):
-        if isinstance(data.get(table), dict):
-            raise InputError(f"{table}: write [[{table}]], with double brackets")
-    return migrated(data) if SceneTables.checked({"format": stated}).format == 1 else (data, FileNames())

@@ -16,9 +16,10 @@ from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.files.folders import user_path
 from terrain._core.files.text import read_text
 from terrain._formats.elevation.file_names import is_pattern
+from terrain._scene.document import Source
 from terrain._scene.format_1 import FIRST_SCENES
 from terrain._scene.overrides import has_endless_key, overridden, require_shallow
-from terrain._scene.scene import Scene, Source
+from terrain._scene.scene import Scene
 from terrain._scene.steps.import_file import Import
 
 MAX_SCENE_BYTES = 1 << 20

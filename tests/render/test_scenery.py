@@ -27,7 +27,16 @@ def test_a_layer_without_green_is_exposed_as_a_dark_one(colour):
     assert 1 < prepare(land, 33).brightness < 1.2
 
 
-def test_the_shaders_have_room_for_every_variant_and_know_the_order_of_the_basic_materials():
-    assert len(VARIANTS) <= MOST_VARIANTS
+def test_a_land_with_more_variants_than_the_shaders_hold_shows_the_commonest(monkeypatch):
+    scene = {"grid": {"size": 65}, "climate": {"temperature": 14, "rain": 350}, "step": [{"kind": "srmbm"}]}
+    land = terrain.build(scene)
+    areas = {name: land.map(name).mean() for name in land.materials if name in VARIANTS}
+    assert len(areas) > 1
+    monkeypatch.setattr("terrain._render.ground.palette.MOST_VARIANTS", 1)
+    assert prepare(land._land, 65).materials.variants == (max(areas, key=areas.get),)
+
+
+def test_the_shaders_agree_on_the_number_of_variants_and_the_order_of_the_basic_materials():
+    assert f"VARIANTS = {MOST_VARIANTS};" in shader_source("palette.glsl")
     for slot, name in enumerate(BASIC_MATERIALS):
         assert f"{name.upper()}_SLOT = {slot}.0" in shader_source("palette.glsl")

@@ -7,10 +7,10 @@ from pydantic.fields import FieldInfo
 from terrain._cli.catalogue import describe
 from terrain._core.declarations.model import FieldSampling, ProfileSampling
 from terrain._core.declarations.parameters import Parameters
+from terrain._scene.document import LISTS, TABLES, SceneTables
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
 from terrain._scene.places import Selection
-from terrain._scene.scene import LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
 from terrain._scene.steps.custom import CustomStep
 from terrain._scene.steps.tectonics import Range

@@ -12,9 +12,10 @@ from terrain._assets.textures.texture_set import TextureSet, texture_set
 from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS, Material
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import for_each
-from terrain._maps.cover.materials import Cover, shares, variants_of
+from terrain._maps.cover.materials import Cover, shares
 from terrain._maps.looks import LITTER, SOIL, material_colour, mean_layer_colour, surface_of, textures_of
 from terrain._render.draw_data import Bytes, as_bytes
+from terrain._render.ground.palette import drawn_variants
 from terrain._scene.land import Land
 
 _TEXELS, _MARGIN, _COLUMNS = 512, 32, 4
@@ -28,7 +29,7 @@ _NO_ECHO = (1.0, 0.0, 1.0, 0.0)
 
 def material_textures(land: Land) -> dict[str, np.ndarray]:
     """By the names of their samplers. The slots are the basic materials, bare soil, the variants and the layers."""
-    rows = [(MATERIALS[name], material_colour(land, name)) for name in (*BASIC_MATERIALS, *variants_of(land))]
+    rows = [(MATERIALS[name], material_colour(land, name)) for name in (*BASIC_MATERIALS, *drawn_variants(land))]
     rows.insert(len(BASIC_MATERIALS), (SOIL, LITTER))
     slots = for_each(lambda row: _made(row[0], *row[1].round(3).tolist()), rows)
     for layer in land.scene.layers:
@@ -56,7 +57,7 @@ def layer_maps(land: Land, ground: Cover, window: Window) -> dict[str, Bytes]:
             colours += weights[..., number, None] * np.moveaxis(table.photograph.colours(window), 0, -1)
     patterns = [None if table.texture else surface_of(table).pattern for table in tables]
     rocky, grassy = (weights @ np.array([own == kind for own in patterns], np.float32) for kind in ("rock", "turf"))
-    first_slot = len(BASIC_MATERIALS) + 1 + len(variants_of(land))
+    first_slot = len(BASIC_MATERIALS) + 1 + len(drawn_variants(land))
     return {
         "layer_map": as_bytes(*np.sqrt(np.moveaxis(colours, -1, 0) * opacity), opacity),
         "layer_surface_map": as_bytes(rocky, grassy, (first_slot + weights.argmax(axis=-1)) / 255),

@@ -9,7 +9,7 @@ from terrain._catalogue.climates import BED_METRES, BEDS, CLIMATES, Climate, str
 from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS
 from terrain._core.grid import Samples
 from terrain._maps.cover.colours import climate_mixture, main_climate
-from terrain._maps.cover.materials import Cover, cover_overview, variants_of
+from terrain._maps.cover.materials import Cover, cover, cover_overview, shares, variants_of
 from terrain._maps.cover.zonation import cover_key
 from terrain._maps.looks import LITTER, LITTER_SHARE, material_colour
 from terrain._render.draw_data import Bytes, Materials, as_bytes
@@ -21,7 +21,7 @@ _LOCAL_COLOURS = ("grass", "dry_grass", "forest", "scree", "rock", "pale_rock", 
 
 
 def materials(land: Land) -> Materials:
-    name, variants = main_climate(land), variants_of(land)
+    name, variants = main_climate(land), drawn_variants(land)
     main = CLIMATES[name]
     others = [*(CLIMATES[other] for other in _other_climates(land)), *[main] * _OTHER_CLIMATES][:_OTHER_CLIMATES]
     uniforms: dict[str, Any] = {
@@ -38,10 +38,22 @@ def materials(land: Land) -> Materials:
     return Materials(name, uniforms, as_bytes(*[np.tile(strata(), (2, 1))] * 4), _other_climates(land), variants)
 
 
+def drawn_variants(land: Land) -> tuple[str, ...]:
+    """The land's variants, or the commonest that the shaders have room for. The others show as their basic material."""
+    names = variants_of(land)
+    if len(names) <= MOST_VARIANTS:
+        return names
+    covered = land.once(
+        ("overview shares", *cover_key(land.scene)), lambda: shares(cover(land, cover_overview(land)[1]))
+    )
+    commonest = sorted(names, key=lambda name: -float(np.mean(covered[name])))[:MOST_VARIANTS]
+    return tuple(name for name in names if name in commonest)
+
+
 def palette_maps(land: Land, ground: Cover) -> dict[str, Bytes]:
     """Those of `GroundMaps` that this land needs."""
-    channels = list(ground.variants.values())
-    maps = {"variant_map": channels[:4], "more_variant_map": channels[4:MOST_VARIANTS]}
+    channels = [ground.variants[name] for name in drawn_variants(land)]
+    maps = {"variant_map": channels[:4], "more_variant_map": channels[4:]}
     if mixture := climate_mixture(ground):
         total = sum(mixture[name] for name in (main_climate(land), *_other_climates(land))) + 1e-6
         maps["climate_map"] = [mixture[name] / total for name in _other_climates(land)]

@@ -12,11 +12,11 @@ from terrain._core.declarations.formula import Formula
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._formats.photographs import Photograph
+from terrain._scene.document import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
 from terrain._scene.model_step import model_keys
 from terrain._scene.places import Polylines, Selection
-from terrain._scene.scene import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.steps import STEPS
 from terrain._scene.strokes import BRUSHES, Strokes
 from terrain.fields import _MODELS as MODELS

@@ -8,9 +8,10 @@ from terrain._core.errors import InputError, warn
 from terrain._core.files.overwrite_policy import OverwritePolicy, refusal
 from terrain._core.files.staging import Staging, check_writable
 from terrain._core.files.text import read_text
+from terrain._scene.document import in_current_format
 from terrain._scene.files.rewriting import rewritten
 from terrain._scene.files.saving import repointed
-from terrain._scene.scene import Scene, in_current_format
+from terrain._scene.scene import Scene
 from terrain._scene.sources import MAX_SCENE_BYTES, built_in_scene, built_in_scenes, open_scene
 
 _HINTS = """

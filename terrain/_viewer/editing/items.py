@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from pydantic.fields import FieldInfo
 
 from terrain._core.declarations.parameters import Parameters, choices, plain_keys
+from terrain._scene.document import TABLES
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.files.merging import LISTS
 from terrain._scene.names import variable
-from terrain._scene.scene import TABLES, Scene
+from terrain._scene.scene import Scene
 from terrain._scene.steps import STEPS
 from terrain.fields import _MODELS as MODELS
 

@@ -14,8 +14,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from terrain._scene.document import Source
 from terrain._scene.files.merging import Tables
-from terrain._scene.scene import Scene, Source
+from terrain._scene.scene import Scene
 from terrain._scene.sources import open_scene
 from terrain._viewer.editing.document import Document
 

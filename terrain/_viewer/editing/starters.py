@@ -7,8 +7,9 @@ import numpy as np
 from pydantic.fields import FieldInfo
 
 from terrain._core.grid import Doubles
+from terrain._scene.document import Source
 from terrain._scene.entry import own_keys
-from terrain._scene.scene import Scene, Source
+from terrain._scene.scene import Scene
 from terrain._viewer.editing.features import on_map, usual_place
 from terrain._viewer.editing.items import Changes, Item, Table, free_name, step_declaration
 

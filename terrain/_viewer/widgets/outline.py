@@ -4,8 +4,9 @@ from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QDropEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from terrain._scene.document import TABLES
 from terrain._scene.files.merging import LISTS
-from terrain._scene.scene import TABLES, Scene
+from terrain._scene.scene import Scene
 from terrain._viewer.editing.items import SCENE, Item, items_of
 from terrain._viewer.session import Session
 from terrain._viewer.tools.marks import ACCENT

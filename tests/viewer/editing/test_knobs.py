@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from terrain._scene.document import TABLES
 from terrain._scene.files.merging import LISTS
-from terrain._scene.scene import TABLES
 from terrain._scene.sources import built_in_scenes, open_scene
 from terrain._viewer.editing.defaults import defaults_in_force
 from terrain._viewer.editing.items import Item, items_of
