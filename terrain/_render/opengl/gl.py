@@ -103,6 +103,8 @@ class Framebuffer:
         buffer.Download2D(number, image, self.size, 4, (0, 0))
         # VTK hands it over with a reference that Python never drops.
         buffer.ReleaseMemory()
+        # That leaves it bound, and the next textures would be read from it.
+        buffer.UnBind()
         return image
 
     def release(self) -> None:
