@@ -13,6 +13,12 @@ _COARSER = 1.25
 """How much wider than a window's cells the inset's may be when it is read for that window."""
 
 
+def local_grid(window: Window) -> Grid:
+    """The window as a map of its own."""
+    grid = window.grid
+    return Grid(window.columns, window.rows, (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north)
+
+
 class Inset:
     """The samples of a grid that cover a box. `grid` is theirs, with its own south-west corner at `corner`."""
 
@@ -22,8 +28,7 @@ class Inset:
         left, top = int(west / outer.cell_size), int((outer.extent_north - north) / outer.cell_north)
         columns, rows = int((east - west) / outer.cell_size) + 1, int((north - south) / outer.cell_north) + 1
         self.window = window = Window(outer, top, left, rows, columns).padded(margin)
-        extents = (window.columns - 1) * outer.cell_size, (window.rows - 1) * outer.cell_north
-        self.grid = Grid(window.columns, window.rows, *extents)
+        self.grid = local_grid(window)
         self.corner = np.array([window.east[0, 0], window.north[-1, 0]])
 
     def refined(self, factor: int) -> Window:

@@ -7,6 +7,7 @@ import numpy as np
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.halo import grown, read_around
 from terrain._core.raster import Raster
+from terrain._core.resampling import covering
 from terrain._core.surface import Reader, evaluate
 from terrain._scene.land import Land
 
@@ -47,9 +48,7 @@ def continued(heights: Samples, around: Window, inner: Window, halo: int) -> Sam
 def patch_under(window: Window, cell: float) -> Window:
     """The part of a fixed grid, with cells of about so many metres, that `read_from` needs for this window."""
     grid = window.grid.resized(round(max(window.grid.extent, window.grid.extent_north) / cell) + 1)
-    down, across = window.positions_in(*grid.shape)
-    top, left = int(down[0]), int(across[0])
-    return Window(grid, top, left, int(down[-1]) - top + 1, int(across[-1]) - left + 1).padded(3)
+    return covering(window, grid).padded(3)
 
 
 def read_from(patch: Window, values: Samples, window: Window) -> Samples:

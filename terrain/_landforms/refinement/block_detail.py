@@ -8,6 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Samples, Window
+from terrain._core.inset import local_grid
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.resampling import resampled
@@ -17,7 +18,7 @@ from terrain._landforms.constraints import Refined
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.surface import Detailed
 from terrain._landforms.filters import blurred, ramp, slope_of
-from terrain._landforms.refinement.blocks import Block, BlockCache, blended, local_grid
+from terrain._landforms.refinement.blocks import Block, BlockCache, blended
 from terrain._landforms.refinement.dissection import FADE, SIDE
 from terrain._landforms.refinement.surface import RefinedLand
 from terrain._landforms.refinement.thalwegs import STREAM_AREA, cells_of

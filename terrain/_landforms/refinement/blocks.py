@@ -72,12 +72,6 @@ def blended(window: Window, side: int, fade: int, read: Callable[[Block, Window]
     return out
 
 
-def local_grid(window: Window) -> Grid:
-    """The window as a map of its own."""
-    grid = window.grid
-    return Grid(window.columns, window.rows, (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north)
-
-
 def _count(samples: int, side: int) -> int:
     return max(-(-(samples - 1) // side), 1)
 

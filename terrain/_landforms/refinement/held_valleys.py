@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples, Window
+from terrain._core.inset import local_grid
 from terrain._landforms.filters import blurred
-from terrain._landforms.refinement.blocks import local_grid
 from terrain._landforms.refinement.thalwegs import Thalwegs, bank_height, cells_of
 from terrain._landforms.refinement.tracing import Flow
 
