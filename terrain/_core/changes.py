@@ -36,9 +36,8 @@ def box_around(points: Doubles, margin: float) -> Box:
 
 
 def box_of(window: Window) -> Box:
-    grid, bottom = window.grid, window.grid.rows - window.row - window.rows
-    west, south = window.column * grid.cell_size, bottom * grid.cell_north
-    return west, south, west + (window.columns - 1) * grid.cell_size, south + (window.rows - 1) * grid.cell_north
+    (west, south), (width, depth) = window.corner, window.extents
+    return west, south, west + width, south + depth
 
 
 def widened(box: Box, margin: float) -> Box:

@@ -21,7 +21,7 @@ def window_in_metres(outer: Window, bounds: Sequence[float] | str) -> Window:
     left, right = west / grid.cell_size + slack, east / grid.cell_size - slack
     bottom, top = south / grid.cell_north + slack, north / grid.cell_north - slack
     if left < 0 or bottom < 0 or right > outer.columns - 1 or top > outer.rows - 1:
-        width, depth = (outer.columns - 1) * grid.cell_size, (outer.rows - 1) * grid.cell_north
+        width, depth = outer.extents
         raise InputError(f"window: leaves the map, which spans 0 to {width:g} m east and 0 to {depth:g} m north")
     first, lowest = min(math.floor(left), outer.columns - 2), min(math.floor(bottom), outer.rows - 2)
     columns, rows = max(math.ceil(right) - first, 1) + 1, max(math.ceil(top) - lowest, 1) + 1

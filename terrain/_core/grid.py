@@ -90,6 +90,21 @@ class Window:
         return self.rows * self.columns
 
     @property
+    def extents(self) -> tuple[float, float]:
+        """Metres east and north between its outermost samples."""
+        return (self.columns - 1) * self.grid.cell_size, (self.rows - 1) * self.grid.cell_north
+
+    @property
+    def corner(self) -> tuple[float, float]:
+        """Its south-west sample, in metres east and north of the grid's."""
+        return self.column * self.grid.cell_size, (self.grid.rows - self.row - self.rows) * self.grid.cell_north
+
+    @property
+    def cells(self) -> Window:
+        """Without its last row and column, which leaves the north-west sample of each cell."""
+        return replace(self, rows=self.rows - 1, columns=self.columns - 1)
+
+    @property
     def x(self) -> Doubles:
         """Each column's position, 0 in the west to 1 in the east, with shape (1, columns)."""
         return np.arange(self.column, self.column + self.columns)[None, :] / (self.grid.columns - 1)
@@ -156,6 +171,12 @@ class Window:
         for row in range(self.row, end_row, rows):
             for column in range(self.column, end_column, columns):
                 yield Window(self.grid, row, column, min(rows, end_row - row), min(columns, end_column - column))
+
+    def cell_blocks(self, rows: int, columns: int) -> list[Window]:
+        """Windows of at most so many cells that share their edge samples, so that every cell is in one of them."""
+        return [
+            replace(part, rows=part.rows + 1, columns=part.columns + 1) for part in self.cells.blocks(rows, columns)
+        ]
 
     def bands(self, samples: int = 1 << 22) -> Iterator[Window]:
         """Full-width windows of about `samples` samples, north first: the unit of streaming."""
