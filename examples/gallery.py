@@ -1,13 +1,14 @@
-"""Draw every built-in scene, or just those named, and write docs/gallery.md. The README shows two of the pictures."""
+"""Draw every built-in scene, or just those named, and write docs/gallery.md and the README's strip of pictures."""
 
 import sys
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageOps
 
 import terrain
 
 ROOT = Path(__file__).resolve().parent.parent
+PICTURES = ROOT / "docs" / "pictures"
 EYES = {
     "valley": {"eye": (526, 1279), "look_at": (1400, 1540, 130), "sun_azimuth": 185, "sun_elevation": 24},
     "isle": {"eye": "auto"},
@@ -31,24 +32,35 @@ ORDER = (
     "skerries",
     "srmbm",
 )
-ON_THE_README = ("alps", "valley-eye")
+PICTURE = (1120, 630)
+STRIP = ("valley-eye", "glacier", "mesas", "island")
+PANEL = (400, 300)
 THUMBNAIL = (416, 234)
 """Pixels in the viewer's gallery, on a dense screen."""
 
 INTRODUCTION = """# Gallery
 
-Each picture is that of `terrain render NAME`, reduced; the levels are also seen at eye height.
-`terrain new mine.toml --from NAME` starts a scene of your own from one. `make gallery` writes this page.
+These are the built-in scenes. To draw one, run `terrain render NAME`. To start a scene of your own from one, run
+`terrain new mine.toml --from NAME`.
+
+<!-- Written by `make gallery`. Edit examples/gallery.py, not this page. -->
 """
 
 
 def draw(land: terrain.Landscape, picture: str, **settings: object) -> None:
-    size = (1600, 900) if picture in ON_THE_README else (1120, 630)
-    reduced = Image.fromarray(land.render(**settings)).resize(size, Image.Resampling.LANCZOS)
-    reduced.save(ROOT / "docs" / "pictures" / f"{picture}.jpg", quality=80, optimize=True, progressive=True)
+    reduced = Image.fromarray(land.render(**settings)).resize(PICTURE, Image.Resampling.LANCZOS)
+    reduced.save(PICTURES / f"{picture}.jpg", quality=80, optimize=True, progressive=True)
     if (ROOT / "scenes" / f"{picture}.toml").exists():
         thumbnail = reduced.resize(THUMBNAIL, Image.Resampling.LANCZOS)
         thumbnail.save(ROOT / "scenes" / "thumbnails" / f"{picture}.jpg", quality=75, optimize=True)
+
+
+def draw_strip() -> None:
+    strip = Image.new("RGB", (len(STRIP) * PANEL[0], PANEL[1]))
+    for index, name in enumerate(STRIP):
+        with Image.open(PICTURES / f"{name}.jpg") as picture:
+            strip.paste(ImageOps.fit(picture, PANEL, Image.Resampling.LANCZOS), (index * PANEL[0], 0))
+    strip.save(PICTURES / "strip.jpg", quality=85, optimize=True)
 
 
 def flags(settings: dict[str, object]) -> str:
@@ -70,6 +82,7 @@ def main(wanted: list[str]) -> None:
             if name in EYES:
                 draw(land, f"{name}-eye", **EYES[name])
             print(name)
+    draw_strip()
     (ROOT / "docs" / "gallery.md").write_text(page, "utf-8")
 
 

@@ -24,6 +24,7 @@ def test_links_and_pictures_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
-def test_every_page_is_in_the_readme_table_which_is_the_sites_menu():
-    table = prose(ROOT / "README.md").split("## Manual")[1]
-    assert {ROOT / name for name in re.findall(r"\]\((docs/[^)#]*)", table)} == set(PAGES[1:])
+def test_every_page_is_once_in_the_table_of_contents_which_is_the_sites_menu():
+    contents = ROOT / "docs" / "README.md"
+    listed = [contents.parent / name for name in re.findall(r"\]\(([^)]*)", prose(contents).split("## Contents")[1])]
+    assert sorted([contents, *listed]) == PAGES[1:]

@@ -1,7 +1,7 @@
 """Builds the manual as a searchable site in build/site. Run it as `python -m tools.site`.
 
 The pages keep the places that they have in the repository, so that the same links serve in both. The README is the
-front page, and its table of pages is the site's menu.
+front page, and the table of contents in docs/README.md is the site's menu.
 """
 
 import re
@@ -20,9 +20,11 @@ _LINK = re.compile(r"\]\((?!\w+:)([^)#]+)")
 
 
 def menu() -> list[dict[str, Any]]:
-    """A section for each row of the README's last table, with the pages that the row links to."""
-    rows = re.findall(r"(?m)^\| (.+?) \| (\[.*)", (ROOT / "README.md").read_text("utf-8").split("## Manual")[1])
-    return [{"Terrain": "README.md"}, *({title: _LINK.findall(links)} for title, links in rows)]
+    """A section for each row of the table of contents, with the pages that the row links to."""
+    contents = (ROOT / "docs" / "README.md").read_text("utf-8").split("## Contents")[1]
+    rows = re.findall(r"(?m)^\| (.+?) \| (\[.*)", contents)
+    sections = [{title: [f"docs/{page}" for page in _LINK.findall(links)]} for title, links in rows]
+    return [{"Terrain": "README.md"}, {"Contents": "docs/README.md"}, *sections]
 
 
 def gather(folder: Path) -> None:

@@ -90,7 +90,7 @@ def landforms_and_palettes() -> Blocks:
 def formats_and_targets() -> Blocks:
     yield "# Format and target names"
     yield "## Formats that are written"
-    yield "The suffix of `-o FILE` picks one. [Files and formats](../formats.md) helps you to choose."
+    yield "The suffix of `-o FILE` picks one. [Heightmaps](../formats.md) and [Meshes](../meshes.md) help you choose."
     suffixes = defaultdict(list)
     for suffix, row in [*FORMATS.items(), *MESH_FORMATS.items()]:
         suffixes[row.description].append(suffix)

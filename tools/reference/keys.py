@@ -65,7 +65,7 @@ def models() -> Blocks:
     yield "# Model parameters"
     yield (
         "A parameter has the same name in Python, in a scene and on the command line, where `z_range` is `--z-range`. "
-        "[Models](../models/README.md) has a picture of each model, and says how exact it is."
+        "[Models](../models/README.md) has an example and a picture of each."
     )
     yield "## 2D models"
     yield "Each is a function `terrain.fields.NAME` and a command `terrain field NAME`, which also take these:"

@@ -1,4 +1,4 @@
-"""The tables of `level.json`, which docs/engines.md describes.
+"""The tables of `level.json`, which docs/rules/engines.md describes.
 
 Places and directions are in the tool's own axes and unit, and other lengths in metres. Unity's reader takes no nulls,
 no lists of lists and no keys that vary, so there are none; a file that is absent is "".
