@@ -29,6 +29,8 @@ class Landform:
     climate: str
     defaults: dict[str, dict[str, float]] = field(default_factory=dict)
     """For each kind of step, the keys that differ here from the step's own defaults."""
+    spurs: float = 0.0
+    """Metres between the spurs and valleys of its front, which then has foothills too. With 0 it is one slope."""
     waterlogged: bool = False
     """Whether its level ground is bog and reed beds."""
     finish: Finish | None = None
@@ -52,9 +54,10 @@ LANDFORMS: dict[str, Landform] = {
         "peaks",
         1700,
         (260, 1400),
-        0.6,
+        0.85,
         "alpine",
         {"erode": {"valley_spacing": 480}, "rivers": {"braids": 1, "waterfalls": 1}},
+        spurs=1000,
     ),
     "hills": Landform(
         "Rounded downs with branching valleys.",
@@ -119,7 +122,7 @@ LANDFORMS: dict[str, Landform] = {
         },
     ),
     "canyons": Landform(
-        "A plateau cut by gorges with cliffs and benches.",
+        "A level plateau with a few deep gorges, which step down in cliffs and benches.",
         "gorges",
         2600,
         (70, 560),
@@ -127,36 +130,36 @@ LANDFORMS: dict[str, Landform] = {
         "desert",
         {
             "erode": {
-                "strength": 0.33,
-                "valley_spacing": 420,
+                "strength": 0.1,
+                "valley_spacing": 300,
                 "talus": 36,
-                "strata": 110,
+                "strata": 60,
                 "glaciers": 0,
                 "sediment": 0.4,
                 "lakes": 0,
             },
-            "detail": {"scree": 1.5},
+            "detail": {"scree": 1.5, "rock": 0.5},
             "rivers": {"waterfalls": 1},
         },
     ),
     "badlands": Landform(
-        "Soft clay, cut to sharp ribs above flat washes.",
+        "Low hills of soft clay, cut all over to sharp ribs, between flat washes.",
         "washes",
-        700,
-        (60, 210),
+        1300,
+        (60, 135),
         0.5,
         "desert",
         {
             "erode": {
                 "strength": 0.9,
-                "valley_spacing": 60,
-                "talus": 50,
+                "valley_spacing": 40,
+                "talus": 48,
                 "rock_variation": 0.25,
                 "glaciers": 0,
-                "sediment": 4,
+                "sediment": 0.8,
                 "lakes": 0,
             },
-            "detail": {"gullies": 3.5, "rock": 0, "scree": 0, "roughness": 0.3},
+            "detail": {"gullies": 4, "rock": 0, "scree": 0, "roughness": 0.3},
         },
     ),
     "volcanic": Landform(

@@ -10,19 +10,30 @@ from scipy import ndimage
 from terrain._catalogue.landforms import Relief
 from terrain._core.grid import Grid, Samples
 from terrain._core.randomness import derive, generator
-from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.filters import blurred, dilated, noise, ramp
 from terrain._landforms.karst import towers
+from terrain._landforms.regions.valleys import valley_sides
 from terrain._maths.octaves.field import OctaveField
 
 _MESA_PROFILE = (0, 0.42, 0.58, 0.69, 0.805, 0.815, 1), (0, 0.07, 0.17, 0.48, 0.6, 0.95, 1)
 """Heights by share of the area: a plain, a bench of soft rock, a cliff and the tops."""
-_BADLANDS_PROFILE = (0, 0.2, 0.45, 0.7, 1), (0, 0.06, 0.6, 0.95, 1)
-"""Likewise washes, slopes and the table."""
+_BADLANDS_PROFILE = (0, 0.12, 0.35, 0.7, 1), (0, 0.05, 0.55, 0.9, 1)
+"""Likewise washes, slopes and the upland that erosion then cuts to ribs."""
 _CRATER_RADIUS, _CRATER_DEPTH = 0.085, 0.13
 """As shares of a cone's radius and height."""
 _VENTS_A_CONE = 7
-_GORGE_RIM = 0.085
-"""From its middle, in wavelengths."""
+_GORGE_PROFILE = (
+    (0, 0.09, 0.2, 0.25, 0.44, 0.56, 0.61, 0.77, 0.87, 0.92, 1),
+    (0, 0.015, 0.1, 0.29, 0.33, 0.42, 0.63, 0.67, 0.76, 0.985, 1),
+)
+"""Heights by share of the way from the river to the rim: a floor, and three cliffs above talus and benches."""
+_GORGE_RIM, _SIDE_CANYONS, _GORGES_APART = 0.16, 0.75, 2.0
+"""Wavelengths from the river to the rim, between side canyons, and between rivers."""
+_GORGE_BENDS = 0.3
+"""Wavelengths by which the river swings aside."""
+_PLATEAU_SWELL = 0.05
+"""The plateau's own relief, as a share of the whole."""
+_CLIFF_HARDNESS = 0.6
 
 
 @dataclass(frozen=True)
@@ -85,16 +96,23 @@ def _buttes(canvas: Canvas) -> Ground:
 
 
 def _gorges(canvas: Canvas) -> Ground:
-    """One contour of a smooth field winds through the plateau, for side canyons to start from."""
-    field = blurred(canvas.noise("gorge", 1, 0.9), canvas.grid, 0.02 * canvas.wavelength)
-    steepness = blurred(slope_of(field, canvas.grid), canvas.grid, 0.06 * canvas.wavelength)
-    aside = np.abs(field - np.median(field[canvas.inside])) / (steepness + 1e-12)
+    """A river winds through the plateau, along a contour of a tilted field. Side canyons branch from it."""
+    grid, wavelength = canvas.grid, canvas.wavelength
+    field = blurred(canvas.noise("gorge", 0.6, 0.9), grid, 0.025 * wavelength)
+    bearing = generator(canvas.seed, "gorge").uniform(0, 2 * np.pi)
+    across = (np.sin(bearing) * grid.whole.east + np.cos(bearing) * grid.whole.north) / wavelength
+    field = _GORGE_BENDS * field + across
+    # On a wide map there is a river every few wavelengths.
+    is_left = np.sin(np.pi * (field - np.median(field[canvas.inside])) / _GORGES_APART) > 0
+    river = dilated(is_left) & ~is_left
     # A contour that closes within the plateau would be a moat.
-    labels, _ = ndimage.label(aside < _GORGE_RIM * canvas.wavelength)
+    labels, _ = ndimage.label(river, np.ones((3, 3)))
     leaving = np.concatenate([labels[canvas.depth < 0], labels[[0, -1]].ravel(), labels[:, [0, -1]].ravel()])
-    aside[~np.isin(labels, leaving)] = np.inf
-    plateau = 0.88 + 0.12 * canvas.spanning(canvas.noise("plateau", 1.5, 0.95))
-    return Ground(plateau * ramp(aside, 0.008 * canvas.wavelength, _GORGE_RIM * canvas.wavelength))
+    river &= np.isin(labels, leaving)
+    sides = valley_sides(grid, canvas.seed, river, canvas.inside, _SIDE_CANYONS * wavelength, _GORGE_RIM * wavelength)
+    heights = np.interp(sides, *_GORGE_PROFILE).astype(np.float32)
+    plateau = 1 - _PLATEAU_SWELL * canvas.spanning(canvas.noise("plateau", 1.5, 0.95)) * ramp(heights, 0.6, 1)
+    return Ground(heights * plateau, _CLIFF_HARDNESS * ramp(heights, 0.1, 0.3))
 
 
 def _washes(canvas: Canvas) -> Ground:

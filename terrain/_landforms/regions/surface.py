@@ -14,10 +14,19 @@ from terrain._core.surface import Surface
 from terrain._landforms.filters import noise, ramp
 from terrain._landforms.regions.partition import Partition
 from terrain._landforms.regions.relief import RELIEFS, Canvas, Ground
+from terrain._landforms.regions.valleys import valley_sides
 
 _SAMPLES = 1025
-_FOOTHILLS = 0.2
-"""How far a front's foot reaches beyond the border, as a share of its width."""
+_FOOT, _BAYS = 0.2, 0.19
+"""As shares of a front's width: how far it reaches beyond the border, and how far it wanders."""
+_FOOTHILLS, _VALLEY_DEPTH = 0.35, 0.8
+"""The shares of its height that foothills have, and that its valleys take."""
+_NARROW_SPURS = 0.7
+"""The greatest distance between spurs, as a share of that from the border to the range's middle."""
+_VALLEY_LENGTH = 6.0
+"""How far they reach into the range, in the distances between them."""
+_STEEPEST_RANGE = 0.65
+"""The gradient from a range's floor at its border to its summits, unless its elevation was asked for."""
 _DESCENT = 0.14
 """The gradient at which the highest of a neighbour's ground comes down to a region's floor."""
 _WORLD_SPANS, _LOWEST_TRACT = (30e3, 200e3), 0.25
@@ -31,6 +40,7 @@ class RegionLand:
     name: str
     landform: Landform
     elevation: tuple[float, float]
+    is_elevation_given: bool
 
 
 class RegionalLand(Surface):
@@ -51,6 +61,8 @@ class RegionalLand(Surface):
         for rank, (index, (ground, inside)) in enumerate(zip(rising, for_each(drawn, rising), strict=True)):
             region = regions[index]
             low, high = region.elevation
+            if rank and region.landform.spurs and not region.is_elevation_given:
+                high = min(high, low + _STEEPEST_RANGE * max(float(inside.max()), 0))
             own = np.float32(low) + np.float32(high - low) * ground.heights * _massifs(region, grid, seed)
             if rank:
                 share = _front(own - heights, depth(index, rising[:rank]), inside, region, grid, seed)
@@ -78,14 +90,25 @@ def _massifs(region: RegionLand, grid: Grid, seed: int) -> Samples | float:
 
 
 def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, grid: Grid, seed: int) -> Samples:
-    """From 0 on the lower ground to 1 at the top of the front, with spurs and bays along it."""
+    """From 0 on the lower ground to 1 at the top of the front, with headlands and bays along it."""
     typical = float(np.abs(rise[inside >= min(inside.max(), 0)]).mean())
     width = max(1.5 * typical / region.landform.front, 4 * grid.cell_size)
-    spurs = 0.19 * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
-    climbing = ramp(depth + spurs, -_FOOTHILLS * width, (1 - _FOOTHILLS) * width)
+    bent = depth + _BAYS * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
+    climbing = ramp(bent, -_FOOT * width, (1 - _FOOT) * width)
+    if region.landform.spurs:
+        spacing = region.landform.spurs * scale_of(max(grid.extent, grid.extent_north))[0]
+        climbing = _with_spurs(climbing, bent, spacing, grid, derive(seed, region.name))
     # Where the neighbour is the higher after all, it comes down on its own side.
     descent = max(float(-rise[abs(depth) < width].min(initial=0)) / _DESCENT, 4 * grid.cell_size)
-    return np.where(rise > 0, climbing, ramp(depth + spurs, -descent, 0))
+    return np.where(rise > 0, climbing, ramp(bent, -descent, 0))
+
+
+def _with_spurs(front: Samples, depth: Samples, spacing: float, grid: Grid, seed: int) -> Samples:
+    """With foothills, and cut by valleys. Where those of its two sides meet, a narrow range has saddles."""
+    spacing = min(spacing, max(_NARROW_SPURS * float(depth.max()), 4 * grid.cell_size))
+    front = front + _FOOTHILLS * (ramp(depth / spacing, -1.3, 0.4) - front)
+    sides = valley_sides(grid, seed, depth < -spacing, True, spacing, spacing / 2)
+    return front * (1 - _VALLEY_DEPTH * ramp(depth, _VALLEY_LENGTH * spacing, 0) * (1 - sides))
 
 
 def _raised(heights: Samples, rise: np.ndarray, inside: Samples, top: float) -> np.ndarray:

@@ -35,7 +35,7 @@ class Regions(Step):
         for region in context.regions:
             landform = LANDFORMS[region.landform]
             low, high = ((context.sea_level or 0) + height * metres for metres in landform.elevation)
-            lands.append(RegionLand(region.name, landform, region.elevation or (low, high)))
+            lands.append(RegionLand(region.name, landform, region.elevation or (low, high), bool(region.elevation)))
         return Partitioned(RegionalLand(lands, partition, context.seed), [land.name for land in lands], partition)
 
 

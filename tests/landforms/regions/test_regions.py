@@ -75,6 +75,28 @@ def test_every_landform_spans_the_elevation_that_is_asked(landform):
     assert 460 < heights.max() < 501
 
 
+def test_canyons_are_a_few_gorges_in_a_plateau_and_badlands_low_and_cut_all_over():
+    canyons, badlands = (
+        built(ERODE | {"resolution": 257}, regions=[{"name": "all", "landform": landform}], size=257).heights
+        for landform in ("canyons", "badlands")
+    )
+    assert 0.45 < (canyons > canyons.max() - 0.12 * np.ptp(canyons)).mean() < 0.85
+    assert np.ptp(canyons) > 4 * np.ptp(badlands)
+    summits = [(heights - ndimage.grey_opening(heights, 3) > 4).mean() for heights in (canyons, badlands)]
+    assert summits[1] > 2 * summits[0]
+
+
+def test_a_narrow_range_has_saddles_spurs_and_foothills():
+    band = {"name": "range", "landform": "mountains", "mask": "y > 0.4 and y < 0.6"}
+    land = built(regions=[{"name": "low", "landform": "plain"}, band])
+    heights, outside = land.heights, ndimage.distance_transform_edt(land.map("range") < 0.5) * land.cell_size
+    crest = heights.max(axis=0)
+    assert (ndimage.grey_closing(crest, 25) - crest).max() > 0.25 * crest.max()
+    foothills = heights[(outside > 100) & (outside < 300)]
+    assert np.quantile(foothills, 0.9) > 1.5 * np.quantile(foothills, 0.1) and foothills.max() > 120
+    assert heights[outside > 1800].max() < 50
+
+
 @pytest.mark.parametrize("strength", [{"range": 0.2}, "1 - 0.8 * range"])
 def test_a_key_varies_by_region_or_by_formula(strength):
     usual, young = built(ERODE), built(ERODE | {"strength": strength})
