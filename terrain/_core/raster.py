@@ -14,6 +14,8 @@ from terrain._core.surface import Surface
 Interpolation = Literal["cubic", "linear", "smooth"]
 
 _AT_ONCE = 8
+_IN_A_ROW = 16
+"""Samples that are interpolated together, where they are scattered and where they lie along a row."""
 
 # Rows are the coefficients of 1, t, t² and t³ in the weights of four neighbouring samples.
 _WEIGHTS = {
@@ -56,8 +58,9 @@ class Raster(Surface):
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return float(self.values.min()), float(self.values.max())
 
-    def _taps(self, positions: NDArray[np.float64], axis: int) -> tuple[NDArray[np.uint32], Samples]:
-        indices, weights = np.empty((len(positions), 4), np.uint32), np.empty((len(positions), 4), np.float32)
+    def _taps(self, positions: NDArray[np.float64], axis: int) -> tuple[NDArray[np.int32], Samples]:
+        """The four samples around each position, and their weights, as [tap, position]."""
+        indices, weights = np.empty((4, len(positions)), np.int32), np.empty((4, len(positions)), np.float32)
         _all_taps(positions, self.values.shape[axis], _WEIGHTS[self.interpolation], indices, weights)
         return indices, weights
 
@@ -82,7 +85,7 @@ def _set_taps(position: float, length: int, basis: np.ndarray, indices: np.ndarr
 @kernel
 def _all_taps(positions: np.ndarray, length: int, basis: np.ndarray, indices: np.ndarray, weights: np.ndarray) -> None:
     for sample in range(len(positions)):
-        _set_taps(positions[sample], length, basis, indices[sample], weights[sample])
+        _set_taps(positions[sample], length, basis, indices[:, sample], weights[:, sample])
 
 
 @kernel
@@ -100,20 +103,36 @@ def _separable(
     held[0] = held[1] = held[2] = held[3] = -1
     for row in range(out.shape[0]):
         for tap in range(4):
-            index = rows[row, tap]
+            index = rows[tap, row]
             if held[index & 3] != index:
                 held[index & 3] = index
-                source, line = values[index], lines[index & 3]
-                for x in range(len(line)):
-                    line[x] = (weights[x, 0] * source[columns[x, 0]] + weights[x, 1] * source[columns[x, 1]]) + (
-                        weights[x, 2] * source[columns[x, 2]] + weights[x, 3] * source[columns[x, 3]]
-                    )
-        a, b = lines[rows[row, 0] & 3], lines[rows[row, 1] & 3]
-        c, d = lines[rows[row, 2] & 3], lines[rows[row, 3] & 3]
-        wa, wb, wc, wd = row_weights[row, 0], row_weights[row, 1], row_weights[row, 2], row_weights[row, 3]
+                _across(values[index], columns, weights, lines[index & 3])
+        a, b = lines[rows[0, row] & 3], lines[rows[1, row] & 3]
+        c, d = lines[rows[2, row] & 3], lines[rows[3, row] & 3]
+        wa, wb, wc, wd = row_weights[0, row], row_weights[1, row], row_weights[2, row], row_weights[3, row]
         target = out[row]
         for x in range(len(target)):
             target[x] = (wa * a[x] + wb * b[x]) + (wc * c[x] + wd * d[x])
+
+
+@inlined
+def _across(source: np.ndarray, columns: np.ndarray, weights: np.ndarray, line: np.ndarray) -> None:
+    count = len(line)
+    for first in range(0, count, _IN_A_ROW):
+        if first + _IN_A_ROW <= count:
+            left, right = load_some(columns, first, _IN_A_ROW), load_some(columns, 3 * count + first, _IN_A_ROW)
+            # Only at an edge are the four samples not side by side.
+            if everywhere(as_single(right) - left > 2):
+                a, b, c, d = gather_fours(source, 0, left, 1)
+                wa, wb = load_some(weights, first, _IN_A_ROW), load_some(weights, count + first, _IN_A_ROW)
+                wc = load_some(weights, 2 * count + first, _IN_A_ROW)
+                wd = load_some(weights, 3 * count + first, _IN_A_ROW)
+                store(line, first, (wa * a + wb * b) + (wc * c + wd * d))
+                continue
+        for x in range(first, min(first + _IN_A_ROW, count)):
+            line[x] = (weights[0, x] * source[columns[0, x]] + weights[1, x] * source[columns[1, x]]) + (
+                weights[2, x] * source[columns[2, x]] + weights[3, x] * source[columns[3, x]]
+            )
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.kernels.jit import kernel
+from terrain._core.kernels.jit import inlined, kernel
 from terrain._core.randomness import generator
 from terrain._core.varying import at_cells
 from terrain._landforms.detail.gullies import BORDER
@@ -121,28 +121,32 @@ def _heap(table: np.ndarray, near: np.ndarray, row: int, column: int, dx: float,
         left, top = max(int((middle_east - radius) / dx), column), max(int((middle_south - radius) / dy), row)
         right = min(int((middle_east + radius) / dx) + 1, column + out.shape[1])
         for y in range(top, min(int((middle_south + radius) / dy) + 1, row + out.shape[0])):
-            for x in range(left, right):
+            line = out[y - row, left - column :]
+            # Without branches, this is a vector loop.
+            for i in range(right - left):
+                x = left + i
                 rim = ((x * dx - middle_east) ** 2 + (y * dy - middle_south) ** 2) / (radius * radius)
-                if rim >= 1:
-                    continue
                 eastward, southward = x * dx - east, y * dy - south
                 along = eastward * ahead_east + southward * ahead_south
                 aside = southward * ahead_east - eastward * ahead_south
-                if abs(aside) > 0.5 * max(along, 0.0) + 0.3 * length or along < -0.3 * length:
-                    continue
-                distance = math.sqrt(along * along + aside * aside) + 1e-6
-                u = distance / length
-                lobes = wave(cone + 3 + 4 * (aside > 0), 4 * u)
-                half_width = (0.42 + 0.08 * lobes) * max(along, 0.0) + 0.02 * length
-                swell = 6.75 * thickness * u * (1 - u) * max(abs(1 - u), 0.35)
-                height = swell - (abs(swell) + 0.1 * thickness) * min(abs(aside) / half_width, 1.0) ** 2
-                height -= 0.45 * (max(abs(aside) - half_width, 0.0) + max(-along, 0.0)) * max(1 - u, 0.25)
-                height -= 7 * max(abs(aside) - half_width, -along, 0.0) ** 2 / length
-                height -= 1.2 * length * max(rim - 0.5, 0.0) ** 2
-                if height > -2 * thickness:
-                    # The tracks of debris flows fan out from the apex.
-                    bearing = aside / distance
-                    broad = wave(cone, 7 * bearing + 0.5 * wave(cone + 1, 5 * u))
-                    tracks = broad + 0.5 * wave(cone + 2, 19 * bearing + u)
-                    height += min(0.09 * thickness, 0.05 * (height + 2 * thickness)) * min(u, 1.0) * tracks
-                out[y - row, x - column] = max(out[y - row, x - column], np.float32(height))
+                inside = (rim < 1) & (abs(aside) <= 0.5 * max(along, 0.0) + 0.3 * length) & (along >= -0.3 * length)
+                height = _height(cone, along, aside, rim, length, thickness)
+                line[i] = max(line[i], np.float32(height if inside else _BURIED))
+
+
+@inlined
+def _height(cone: int, along: float, aside: float, rim: float, length: float, thickness: float) -> float:
+    """At these metres from the apex. `rim` is 0 in the middle of the cone's circle, and 1 on it."""
+    distance = math.sqrt(along * along + aside * aside) + 1e-6
+    u = distance / length
+    lobes = wave(cone + 3 + 4 * (aside > 0), 4 * u)
+    half_width = (0.42 + 0.08 * lobes) * max(along, 0.0) + 0.02 * length
+    swell = 6.75 * thickness * u * (1 - u) * max(abs(1 - u), 0.35)
+    height = swell - (abs(swell) + 0.1 * thickness) * min(abs(aside) / half_width, 1.0) ** 2
+    height -= 0.45 * (max(abs(aside) - half_width, 0.0) + max(-along, 0.0)) * max(1 - u, 0.25)
+    height -= 7 * max(abs(aside) - half_width, -along, 0.0) ** 2 / length
+    height -= 1.2 * length * max(rim - 0.5, 0.0) ** 2
+    # The tracks of debris flows fan out from the apex.
+    bearing = aside / distance
+    tracks = wave(cone, 7 * bearing + 0.5 * wave(cone + 1, 5 * u)) + 0.5 * wave(cone + 2, 19 * bearing + u)
+    return height + min(0.09 * thickness, 0.05 * max(height + 2 * thickness, 0.0)) * min(u, 1.0) * tracks

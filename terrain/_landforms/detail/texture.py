@@ -36,10 +36,20 @@ def _look_up(table: np.ndarray, places: np.ndarray, density: np.float32, out: np
 @inlined
 def uniform(key: int, i: Any, j: Any, k: Any) -> np.float32:
     """From -1 to 1, for each point of a lattice."""
-    bits = np.uint32(key + i * 0x2545F491 + j * 0x6C8E9CF5 + k * 0x3D4D51CB)
-    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(15))) * np.uint32(0x2C1B3C6D))
-    bits = np.uint32(np.uint32(bits ^ (bits >> np.uint32(13))) * np.uint32(0x297A2D39))
-    return np.float32(np.int32(bits ^ (bits >> np.uint32(16)))) * np.float32(2.0**-31)
+    bits = np.add(np.add(np.uint32(key), _times(k, 0x3D4D51CB)), np.add(_times(i, 0x2545F491), _times(j, 0x6C8E9CF5)))
+    bits = _times(_folded(_times(_folded(bits, 15), 0x2C1B3C6D), 13), 0x297A2D39)
+    return np.float32(np.int32(_folded(bits, 16))) * np.float32(2.0**-31)
+
+
+# NumPy's functions keep to 32 bits. Operators would widen them to 64, of which a vector holds half as many.
+@inlined
+def _times(bits: Any, factor: int) -> np.uint32:
+    return np.multiply(np.uint32(bits), np.uint32(factor))
+
+
+@inlined
+def _folded(bits: np.uint32, shift: int) -> np.uint32:
+    return np.bitwise_xor(bits, np.right_shift(bits, np.uint32(shift)))
 
 
 @inlined
