@@ -59,6 +59,8 @@ def spare_metres(window: Window) -> float:
 
 
 def part_within(window: Window, box: Box) -> Window | None:
+    if not overlap(box, widened(box_of(window), spare_metres(window))):
+        return None
     west, south, east, north = box
     left, right = np.searchsorted(window.east[0], (west, east)).tolist()
     top, bottom = np.searchsorted(-window.north[:, 0], (-north, -south)).tolist()

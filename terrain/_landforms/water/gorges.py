@@ -1,10 +1,12 @@
 """The ground around a waterfall: a horseshoe of cliffs behind the plunge pool, which opens into a gorge."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from terrain._core.changes import Box, box_around, part_within
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._landforms.filters import ramp
 from terrain._maths.octaves.field import OctaveField
@@ -42,22 +44,20 @@ class Gorge:
     line: Doubles
     """From the foot to the gorge's end, rows of metres along the heading and to its left, level and half-width."""
 
-    @property
+    @cached_property
     def radius(self) -> float:
         """Of the horseshoe."""
         return float(self.line[:, 3].max()) + 0.75 * self.drop + 3
 
+    @cached_property
+    def _box(self) -> Box:
+        length = self.line[-1, 0]
+        return box_around((self.foot + self.heading * length / 2)[None], length / 2 + 2 * self.radius + 25)
+
     def cut(self, window: Window, ground: GorgeSamples, rough: OctaveField) -> None:
-        length, radius = self.line[-1, 0], self.radius
-        middle, reach = self.foot + self.heading * length / 2, length / 2 + 2 * radius + 25
-        left, right = np.searchsorted(window.east[0], (middle[0] - reach, middle[0] + reach)).tolist()
-        top, bottom = np.searchsorted(-window.north[:, 0], (-middle[1] - reach, -middle[1] + reach)).tolist()
-        if left == right or top == bottom:
+        if not (part := part_within(window, self._box)):
             return
-        part, cells = (
-            Window(window.grid, window.row + top, window.column + left, bottom - top, right - left),
-            np.s_[top:bottom, left:right],
-        )
+        length, radius = self.line[-1, 0], self.radius
         east, north = part.east - self.foot[0], part.north - self.foot[1]
         along, aside = (
             east * self.heading[0] + north * self.heading[1],
@@ -80,7 +80,7 @@ class Gorge:
         surface = floor + rise * (1 - 0.4 * dry) + dry * bed * ledges * ramp(rise, 0, bed)
 
         share = ramp(along, length, 0.55 * length) * ramp(behind, 0.5 * radius + 12, 0.5 * radius)
-        heights, walls, stones = (values[cells] for values in ground)
+        heights, walls, stones = (values[part.within(window)] for values in ground)
         removed = share * np.maximum(heights - surface, 0)
         heights -= removed
         # Floods keep the floor below the pool bare, so that no wood hides the fall.
