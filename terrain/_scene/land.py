@@ -2,8 +2,10 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -174,12 +176,16 @@ class Land:
     def _spill(self) -> tuple[float, float]:
         """The range of this window, whose heights are then kept on disk."""
         file, bands = SpillFile(self.window.shape), list(self.window.blocks(BLOCK + 1, self.window.columns))
+        rows = [list(band.blocks(band.rows, BLOCK + 1)) for band in bands]
+        # The threads go on with the next band while one is written.
+        blocks = in_order(self.heights, chain(*rows))
 
-        def kept(band: Window) -> tuple[float, float]:
-            file.append(heights := self.heights(band))
+        def kept(row: list[Window]) -> tuple[float, float]:
+            file.append(heights := np.hstack([next(blocks) for _ in row]))
             return float(heights.min()), float(heights.max())
 
-        found = self.joined_range(map(kept, bands), len(bands))
+        with closing(blocks):
+            found = self.joined_range(map(kept, rows), len(rows))
         self._held.append((self.window, file))
         return found
 
