@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from terrain._core.errors import InputError
+from terrain._core.extras import require
 from terrain._scene.land import Land
 
 
@@ -32,10 +33,8 @@ def picture_of(land: Land, **settings: Any) -> Picture:
 
 
 def as_xarray(land: Land) -> Any:
-    try:
-        import xarray
-    except ImportError:
-        raise InputError('to_xarray needs xarray: pip install "fractal-terrain[xarray]"') from None
+    require("xarray", "to_xarray")
+    import xarray
 
     window, place = land.window, land.window.place
     coordinates: dict[str, Any] = {

@@ -11,10 +11,10 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from terrain._core.errors import InputError
+from terrain._core.extras import require
 from terrain._core.parallel import thread_count
 from terrain._core.progress import Task
 from terrain._core.version import __version__
-from terrain._export.distributed.lazy import require_dask
 
 _CONNECT_SECONDS = 4
 _WAIT_FOR_WORKERS_SECONDS = 10
@@ -23,7 +23,7 @@ _WAIT_FOR_WORKERS_SECONDS = 10
 @contextmanager
 def connected(scheduler: str) -> Iterator[Any]:
     """A client. `scheduler` is "local", for a cluster that lasts as long as the block, or a running one's address."""
-    require_dask("distributed")
+    require("distributed", "a scheduler")
     import dask
     from distributed import Client, KilledWorker
     from distributed.client import FutureCancelledError

@@ -1,6 +1,5 @@
 """A landscape as a lazy Dask array."""
 
-import importlib.util
 import uuid
 from functools import partial
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from terrain._core.errors import InputError
+from terrain._core.extras import require
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import using_threads
 from terrain._export.distributed.serialisation import PortablePickle
@@ -15,14 +15,9 @@ from terrain._export.rounding import arithmetic
 from terrain._scene.land import Land
 
 
-def require_dask(module: str) -> None:
-    if importlib.util.find_spec(module) is None:
-        raise InputError('this needs Dask; install Terrain with its extra, as in: pip install ".[dask]"')
-
-
 def lazy_heights(land: Land, chunks: Any) -> Any:
     """Every chunk depends on one task, which runs the whole-map steps."""
-    require_dask("dask")
+    require("dask", "to_dask")
     import dask.array
 
     window = land.window

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from terrain._core.errors import InputError, located
+from terrain._core.extras import require
 from terrain._core.files.overwrite_policy import refuse_overwriting
 from terrain._core.files.staging import Staging
 from terrain._core.memory import describe_bytes
@@ -15,7 +16,6 @@ from terrain._export.meshes.detail import MeshDetail
 from terrain._export.meshes.mesh import Mesh
 from terrain._export.meshes.parts import Part, included, parts_of
 from terrain._export.meshes.texture import companions
-from terrain._export.meshes.usd import require_usd
 from terrain._scene.land import Land
 
 _TEXTURE_BYTES = 3
@@ -106,7 +106,7 @@ def _writer(path: Path) -> Any:
 
 def _check_installed(path: Path) -> None:
     if _format(path).module == _USD:
-        require_usd()
+        require("pxr", "USD")
 
 
 def _format(path: Path) -> MeshFormat:

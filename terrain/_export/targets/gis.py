@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 
+from terrain._core.extras import is_installed
 from terrain._export.output import Output, geopackage_output, raster_output, vector_output
 from terrain._export.targets import contents
 from terrain._export.targets.base import Target, each_tile, number, setting
@@ -77,7 +77,7 @@ class Gis(Target):
 
 def _packed(land: Land, tiling: Tiling) -> list[str]:
     """The layers of the GeoPackage, if there is one."""
-    if tiling.tiled or not find_spec("pyogrio"):
+    if tiling.tiled or not is_installed("pyogrio"):
         return []
     absent = {"rivers", "lakes", "waterfalls", "roads"} - {*contents.lines(land.scene), *contents.point_sets(land)}
     return [name for name in all_layers(land) if name not in absent]

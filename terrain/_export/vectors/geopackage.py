@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.extras import require
 from terrain._core.files.staging import Staging
 from terrain._export.vectors.axes import Axes
 from terrain._export.vectors.features import FEATURES, names_features
@@ -39,18 +40,16 @@ def all_layers(land: Land) -> list[str]:
 
 
 def check_geopackage(land: Land, path: Path) -> float:
-    from terrain._formats.vectors.ogr import pyogrio_module
-
-    pyogrio_module("a GeoPackage")
+    require("pyogrio", "a GeoPackage")
     return 0
 
 
 def write_geopackage(names: Sequence[str], staging: Staging, land: Land, path: Path) -> None:
+    import pyogrio.errors
+    import pyogrio.raw
     import shapely
 
-    from terrain._formats.vectors.ogr import pyogrio_module
-
-    pyogrio, axes, staged = pyogrio_module("a GeoPackage"), Axes.of_place(land.grid), staging.path(path)
+    axes, staged = Axes.of_place(land.grid), staging.path(path)
     before = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
     # GDAL wants the usual suffix, and pyogrio takes some folders' names for archives.
     with tempfile.TemporaryDirectory(prefix="terrain-") as folder, warnings.catch_warnings():

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from terrain._core.errors import InputError, warn
+from terrain._core.extras import require
 from terrain._core.grid import Samples
 from terrain._core.memory import require_memory
 from terrain._formats.elevation.voids import fill_voids
@@ -111,10 +112,9 @@ def _metres_a_unit(crs: str | None, x: float, y: float) -> float:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    try:
-        import laspy
-    except ImportError:
-        raise InputError('is a point cloud, which needs laspy: run pip install ".[gis]" in Terrain\'s folder') from None
+    require("laspy", "a point cloud")
+    import laspy
+
     try:
         with laspy.open(path) as reader:
             yield reader

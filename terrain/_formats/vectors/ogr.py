@@ -12,6 +12,7 @@ import shapely
 
 from terrain._core.declarations.parameters import MAX_METRES
 from terrain._core.errors import InputError, listed, unknown
+from terrain._core.extras import require
 from terrain._formats.metadata import damaged
 from terrain._formats.vectors.geometries import Geometries, Kind, Part, Where, check_count, picked
 from terrain._formats.vectors.plain_copies import plain_copy, shapefile_parts
@@ -25,17 +26,11 @@ _TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _NO_SYSTEM = re.compile(r"Undefined (geographic|Cartesian|SRS)", re.IGNORECASE)
 
 
-def pyogrio_module(purpose: str) -> Any:
-    try:
-        import pyogrio.errors
-        import pyogrio.raw
-    except ImportError:
-        raise InputError(f'{purpose} needs pyogrio: run pip install ".[gis]" in Terrain\'s folder') from None
-    return pyogrio
-
-
 def read_layer(path: Path, layer: str | None, where: Where) -> Geometries:
-    pyogrio = pyogrio_module(f"reading {path.suffix.lower()}")
+    require("pyogrio", f"reading {path.suffix.lower()}")
+    import pyogrio.errors
+    import pyogrio.raw
+
     try:
         with plain_copy(path, layer) as copy, warnings.catch_warnings(action="ignore"):
             # A Shapefile is its one layer, whatever that is called.

@@ -1,3 +1,4 @@
+import sys
 import zipfile
 
 import numpy as np
@@ -80,6 +81,6 @@ def test_the_target_joins_tiles_that_share_their_models(land, tmp_path, cloudles
 
 @pytest.mark.parametrize("arguments", [("-o", "a.usdz"), ("--target", "usd")])
 def test_without_the_extra_it_says_what_to_install(run, monkeypatch, arguments):
-    monkeypatch.setattr("terrain._export.meshes.usd.find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "pxr", None)
     outcome = run("build", "srmbm", "--size", 33, *arguments)
     assert (outcome.status, 'pip install ".[usd]"' in outcome.err) == (2, True)

@@ -83,7 +83,7 @@ def test_features_are_picked_by_layer_and_attribute(tmp_path):
 
 @pytest.mark.parametrize("where", [{"Code": "41"}, {"code": 41.0}, {"tall": True}, {"wet": False}])
 def test_geojson_is_picked_alike_and_needs_no_extra(tmp_path, monkeypatch, where):
-    monkeypatch.setitem(sys.modules, "pyogrio.raw", None)
+    monkeypatch.setitem(sys.modules, "pyogrio", None)
     properties = {"code": 41, "tall": "yes"}, {"code": 11, "wet": True}
     file = geojson(tmp_path / "a.geojson", polygon(FIELD), polygon(OTHER), properties=properties)
     assert is_the_field(tmp_path, {"file": file, "where": where})
