@@ -180,12 +180,12 @@ class Land:
         # The threads go on with the next band while one is written.
         blocks = in_order(self.heights, chain(*rows))
 
-        def kept(row: list[Window]) -> tuple[float, float]:
-            file.append(heights := np.hstack([next(blocks) for _ in row]))
+        def kept(band: Window, row: list[Window]) -> tuple[float, float]:
+            file[band.within(self.window)] = heights = np.hstack([next(blocks) for _ in row])
             return float(heights.min()), float(heights.max())
 
         with closing(blocks):
-            found = self.joined_range(map(kept, rows), len(rows))
+            found = self.joined_range(map(kept, bands, rows), len(rows))
         self._held.append((self.window, file))
         return found
 

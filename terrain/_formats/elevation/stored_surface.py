@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
-from terrain._formats.elevation.memory_mapping import Plane
+from terrain._formats.elevation.memory_mapping import Plane, extremes
 
 PixelBounds = tuple[float, float, float, float]
 """The file's fractional rows at the land's north and south edges, then its columns at the west and east edges."""
@@ -49,7 +49,7 @@ class StoredSurface(Surface):
     def bounds(self, grid: Grid) -> tuple[float, float]:
         if self._pixel_bounds != self._whole:
             return super().bounds(grid)
-        ends = self._metres(np.array([self._codes.min(), self._codes.max()]))
+        ends = self._metres(extremes(self._codes))
         return float(ends.min()), float(ends.max())
 
     def overview(self, side: int) -> Samples:

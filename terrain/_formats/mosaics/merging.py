@@ -11,7 +11,7 @@ from terrain._core.grid import Grid, Samples
 from terrain._core.progress import Task
 from terrain._formats.elevation.decoding import NO_HEIGHTS, filled_notice, read_metres
 from terrain._formats.elevation.elevation_file import reading
-from terrain._formats.elevation.memory_mapping import Plane, Spilled, blocks, plane, strips, view
+from terrain._formats.elevation.memory_mapping import Plane, blocks, plane, strips, view
 from terrain._formats.elevation.stored_surface import PixelBounds, StoredSurface
 from terrain._formats.elevation.voids import fill_in_blocks, fill_voids
 from terrain._formats.metadata import Region
@@ -122,5 +122,8 @@ def _fill(heights: Plane, fill: float | None) -> tuple[Plane | None, int]:
         raise InputError(NO_HEIGHTS.replace("heights", "heights there"))
     if count:
         with Task("Filling voids"):
-            fill_in_blocks(heights) if isinstance(heights, Spilled) else fill_voids(heights)
+            if isinstance(heights, np.ndarray):
+                fill_voids(heights)
+            else:
+                fill_in_blocks(heights)
     return voids, count

@@ -12,6 +12,7 @@ from rasterio.warp import transform
 
 import terrain
 from terrain import InputError
+from terrain._core import spill_file
 from terrain._formats.elevation import memory_mapping, voids
 from terrain._formats.georeferencing import gdal_access
 from terrain._formats.mosaics import merging
@@ -43,6 +44,7 @@ def test_overlaps_and_gaps_equal_rasterios_merge(tmp_path, monkeypatch, spilled)
         for module, name, value in (
             (memory_mapping, "MOST_HELD", 9),
             (memory_mapping, "STRIP", 99),
+            (spill_file, "STRIP", 99),
             (voids, "_BLOCK", 8),
         ):
             monkeypatch.setattr(module, name, value)
