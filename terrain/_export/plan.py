@@ -164,7 +164,7 @@ def _check_companions(draft: ExportPlan, output: Output) -> None:
             if twin := inputs.get((real_path(path).parent, path.name.lower())):
                 raise InputError(f"would share its sidecar with the input {twin.name}; choose another name")
     if window.grid.place and output.layer:
-        from terrain._formats.georeferencing.world_file import check_shared_prj, replaced_prj
+        from terrain._formats.georeferencing.position_writing import check_shared_prj, replaced_prj
 
         with located(str(output.path)):
             refuse_overwriting(scene.input_files(), replaced_prj(paths[0], window))

@@ -65,4 +65,4 @@ def write_raster(
     if sidecar and (layer.classes or not kind.holds_scale):
         load("terrain._formats.sidecar:write_sidecar")(staging, path, layer, storage)
     if world_file and suffix in (".png", ".asc"):
-        load("terrain._formats.georeferencing.world_file:write_position")(staging, path, layer, storage)
+        load("terrain._formats.georeferencing.position_writing:write_position")(staging, path, layer, storage)

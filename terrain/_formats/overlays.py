@@ -68,7 +68,9 @@ class OverlayFile:
         if not own.crs and max(abs(own.west), abs(own.south)) <= cell:
             return None
         crs = land.crs and (own.crs or (WGS84 if looks_like_degrees(own, cell) else land.crs))
-        return GeoRectangle.of(Place(own.west, own.south, own.east, own.north, crs), metadata.rows, metadata.columns)
+        return GeoRectangle.spanning(
+            Place(own.west, own.south, own.east, own.north, crs), metadata.rows, metadata.columns
+        )
 
     def region_on(self, grid: Grid) -> Region:
         """The rows and columns that lie over the land, counted from the north-west."""
@@ -156,7 +158,7 @@ def _positions(rectangle: GeoRectangle | None, grid: Grid, region: Region) -> Do
     land, own = grid.whole.place, rectangle.part(region)
     x, y = np.meshgrid(np.linspace(land.west, land.east, _LATTICE), np.linspace(land.north, land.south, _LATTICE))
     if land.crs and own.crs:
-        from terrain._formats.georeferencing.crs import moved_points
+        from terrain._formats.georeferencing.reprojection import moved_points
 
         x, y = moved_points(land.crs, own.crs, x.ravel(), y.ravel(), near=own.west).reshape(2, *x.shape)
     return np.array([(own.north - y) / own.down, (x - own.west) / own.across])

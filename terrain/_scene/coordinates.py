@@ -11,7 +11,7 @@ from terrain._core.grid import Doubles, Grid
 def from_typed(points: Doubles, grid: Grid) -> Doubles:
     """They are metres already, unless they reach a real place as longitudes and latitudes or in its own CRS."""
     if grid.place and grid.place.crs and _could_be_degrees(points) and points[:, :2].all():
-        from terrain._formats.georeferencing.crs import to_map_metres
+        from terrain._formats.georeferencing.reprojection import to_map_metres
 
         with suppress(InputError):
             moved, extents = to_map_metres(points, None, grid), np.array([grid.extent, grid.extent_north])
@@ -24,7 +24,7 @@ def from_file(points: Doubles, crs: str | None, grid: Grid) -> Doubles:
     """Without a `crs` they are longitudes and latitudes, unless they cannot be, or the land has no CRS."""
     if not (grid.place and grid.place.crs):
         return _from_own_system(points, grid)
-    from terrain._formats.georeferencing.crs import to_map_metres
+    from terrain._formats.georeferencing.reprojection import to_map_metres
 
     if crs is None and not _could_be_degrees(points) and _reaches(own := _shifted(points, grid), grid):
         return own

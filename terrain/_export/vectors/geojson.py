@@ -60,7 +60,7 @@ def _points(land: Land, name: str, axes: Axes) -> Iterator[str]:
 def _placed(points: Doubles, grid: Grid, axes: Axes) -> Doubles:
     if not (grid.place and grid.place.crs):
         return axes.placed(points).round(3)
-    from terrain._formats.georeferencing.crs import to_longitude_latitude
+    from terrain._formats.georeferencing.reprojection import to_longitude_latitude
 
     moved = to_longitude_latitude(points, grid)
     return np.column_stack([moved[:, :2].round(8), moved[:, 2].round(3)])

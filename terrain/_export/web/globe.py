@@ -9,7 +9,7 @@ import numpy as np
 from terrain._core.changes import box_of
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Place, Window
-from terrain._formats.georeferencing.crs import to_longitude_latitude, to_map_metres
+from terrain._formats.georeferencing.reprojection import to_longitude_latitude, to_map_metres
 
 TILE = 512
 """Pixels a side."""

@@ -17,7 +17,9 @@ PLAUSIBLE = (-12000, 22000)
 
 _LUMA = (0.2126, 0.7152, 0.0722)
 _FEW = 0.02
+"""The share of a grey picture that may be coloured, as by a label."""
 _TINT = 8
+"""The most `_spread` of a picture that is only tinted."""
 
 
 class ColouredError(InputError):

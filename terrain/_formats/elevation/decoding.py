@@ -16,7 +16,8 @@ from terrain._core.progress import Task
 from terrain._formats.elevation.colours import ColouredError, likely_channel, one_channel
 from terrain._formats.elevation.elevation_file import ElevationFile, reading
 from terrain._formats.elevation.memory_mapping import zeros
-from terrain._formats.elevation.scaling import is_shades, scaling_of
+from terrain._formats.elevation.plausibility import holds_plain_heights
+from terrain._formats.elevation.scaling import scaling_of
 from terrain._formats.elevation.stored_surface import PixelBounds, StoredSurface, in_metres
 from terrain._formats.elevation.voids import fill_voids
 from terrain._formats.metadata import Region
@@ -124,13 +125,7 @@ def _with_undeclared_voids(
 ) -> tuple[Voids, float, float]:
     """The voids, with any extreme that is a usual nodata value, and the extremes of the rest."""
     metadata, (low, high) = file.metadata, _extremes(codes, voids)
-    if (
-        file.stated.nodata is not None
-        or metadata.from_sidecar
-        or metadata.elevation
-        or metadata.encoding
-        or is_shades(metadata)
-    ):
+    if file.stated.nodata is not None or metadata.encoding or not holds_plain_heights(metadata):
         return voids, low, high
     usual = list(_USUAL_NODATA)
     while value := next((value for value in usual if value in (low, high)), None):

@@ -43,10 +43,7 @@ class ElevationFile:
             kind = _format_of(local)
             metadata = _with_degrees_found(local, kind, _gather(local, kind, stated))
             metadata, grid = locate(metadata, stated)
-            if (
-                grid
-                and not 0 < min(grid.extent, grid.extent_north) <= max(grid.extent, grid.extent_north) <= MAX_METRES
-            ):
+            if grid and not all(0 < side <= MAX_METRES for side in (grid.extent, grid.extent_north)):
                 raise InputError(f"cannot span {grid.extent:g} x {grid.extent_north:g} m; give the right --cell-size")
         assumed = Grid.of(metadata.columns, metadata.rows, ASSUMED_EXTENT)
         return cls(path, kind, metadata, grid or assumed, grid is not None, stated)
@@ -137,11 +134,8 @@ def _gather(path: Path, kind: Format, stated: RasterMetadata) -> RasterMetadata:
 
 def _with_position_files(path: Path, metadata: RasterMetadata, sidecar: Sidecar | None) -> RasterMetadata:
     is_complete = sidecar and sidecar.is_complete
-    if (
-        sidecar
-        and (sidecar.place or is_complete)
-        and (file := world_file.contradicting_world_file(path, metadata.transform))
-    ):
+    is_placed = is_complete or (sidecar and sidecar.place)
+    if is_placed and (file := world_file.contradicting_world_file(path, metadata.transform)):
         metadata = metadata.noting(
             f"{file.name} disagrees with its sidecar on the position, so {file.name} was ignored"
         )
@@ -172,9 +166,8 @@ def _with_degrees_found(path: Path, kind: Format, metadata: RasterMetadata) -> R
     if looks_like_degrees(place, cell):
         notice = "has no CRS and its coordinates look like degrees, so WGS 84 was assumed"
         return replace(metadata, crs=WGS84).noting(notice)
-    if could_be_degrees(place, cell) and not (
-        metadata.elevation or metadata.encoding or metadata.sample_type == "uint8"
-    ):
+    holds_heights = not (metadata.elevation or metadata.encoding or metadata.sample_type == "uint8")
+    if holds_heights and could_be_degrees(place, cell):
         with closing(_bands(path, kind, metadata, metadata.whole)) as bands:
             if too_steep_for_metres(bands, metadata, cell):
                 return replace(metadata, crs=WGS84).noting(

@@ -10,6 +10,7 @@ from terrain._formats.metadata import RasterMetadata
 _LOWEST_SHORE = -450
 """Metres. The Dead Sea's lies above it."""
 _CLIFF = 100
+"""Metres, at least, between a flat border that marks voids and all other ground."""
 
 
 def holds_plain_heights(metadata: RasterMetadata) -> bool:

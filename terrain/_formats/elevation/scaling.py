@@ -8,6 +8,8 @@ from terrain._formats.metadata import RasterMetadata
 
 ASSUMED_RELIEF = 0.12
 """Of the extent, as for a model with no `elevation`."""
+HIGHEST_SUMMIT = 9000
+"""Metres."""
 
 _UNITS = {
     1.0: ("m", "metre", "meter", "metres", "meters"),
@@ -19,7 +21,7 @@ _UNITS = {
     1000.0: ("km", "kilometre", "kilometer"),
 }
 _SMALL_SHARE = 0.2
-HIGHEST_SUMMIT = 9000
+"""Codes that use less of their range than this were probably not stretched over it."""
 _AS_METRES = 'the import step\'s unit = "m" (--set step.1.unit=m)'
 
 

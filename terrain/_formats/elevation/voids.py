@@ -11,6 +11,7 @@ _BLOCK = 1024
 _MARGIN = 128
 _SWEEPS = 24
 _OVERSHOOT = 1.75
+"""The factor of successive over-relaxation."""
 
 
 def fill_voids(values: Samples) -> None:

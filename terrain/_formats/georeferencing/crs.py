@@ -13,7 +13,7 @@ from rasterio.errors import RasterioError
 from rasterio.warp import transform
 
 from terrain._core.errors import InputError
-from terrain._core.grid import Doubles, Grid, Place
+from terrain._core.grid import Place
 from terrain._formats.georeferencing.degrees import looks_like_degrees
 from terrain._formats.georeferencing.gdal_access import environment
 from terrain._formats.metadata import RasterMetadata
@@ -27,7 +27,6 @@ _NAMES_A_FILE = re.compile(
 )
 _FIGURE = ("datum", "ellps", "a", "b", "rf", "f", "R")
 _LOCAL = ("LOCAL_CS", "ENGCRS")
-_LONGITUDE_LATITUDE = "EPSG:4326"
 
 
 def _use_fitting_database() -> None:
@@ -68,8 +67,7 @@ def place_at(crs: str, west: float, south: float, extent: float, extent_north: f
 def ground_extents(place: Place, cell: float) -> tuple[float, float]:
     """The metres east and north across a file's place, at its centre. `cell` is in the units of the CRS."""
     width, depth = place.east - place.west, place.north - place.south
-    if place.crs is None:
-        return width, depth
+    assert place.crs
     system = parse_crs(place.crs)
     if system.is_projected and looks_like_degrees(place, cell):
         raise _contradiction(system, place, f"is in {system.linear_units}s, but these look like degrees")
@@ -204,43 +202,3 @@ def _contradiction(system: CRS, place: Place, cause: str) -> InputError:
     name = name if name.startswith("EPSG") else repr(name.split('"')[1])
     span = f"x {place.west:.8g} to {place.east:.8g}, y {place.south:.8g} to {place.north:.8g}"
     return InputError(f"the CRS contradicts the coordinates ({span}): {name} {cause}")
-
-
-def to_map_metres(points: Doubles, crs: str | None, grid: Grid) -> Doubles:
-    """Rows of x, y and more in `crs` (by default longitude and latitude), as metres from the south-west corner."""
-    place = grid.place
-    assert place and place.crs
-    if crs is None and (np.abs(points[:, :2]) > (360, 90)).any():
-        raise InputError("the land lies on Earth, so these must be longitudes and latitudes, or state their crs")
-    x, y = moved_points(_urn_as_code(crs or _LONGITUDE_LATITUDE), place.crs, points[:, 0], points[:, 1], place.west)
-    east = (x - place.west) * (grid.extent / (place.east - place.west))
-    north = (y - place.south) * (grid.extent_north / (place.north - place.south))
-    return np.column_stack([east, north, points[:, 2:]])
-
-
-def to_longitude_latitude(points: Doubles, grid: Grid) -> Doubles:
-    """The inverse of `to_map_metres`."""
-    place = grid.place
-    assert place and place.crs
-    x = place.west + points[:, 0] * ((place.east - place.west) / grid.extent)
-    y = place.south + points[:, 1] * ((place.north - place.south) / grid.extent_north)
-    return np.column_stack([*moved_points(place.crs, _LONGITUDE_LATITUDE, x, y), points[:, 2:]])
-
-
-def _urn_as_code(crs: str) -> str:
-    """OGC names a code as a URN or in the form of a web address, which is only read."""
-    return re.sub(r"(?i)^(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)(\w+)[:/][\d.]*[:/]", r"\1:", crs)
-
-
-def moved_points(source: str, target: str, x: Doubles, y: Doubles, near: float | None = None) -> Doubles:
-    """Longitudes are those of the turn of the Earth that is `near`."""
-    try:
-        with environment():
-            moved = np.array(transform(parse_crs(source), parse_crs(target), x, y))
-    except RasterioError:
-        moved = np.array(np.nan)
-    if not np.isfinite(moved).all():
-        raise InputError(f"the points cannot be taken from {source:.40} to {target:.40}")
-    if near is not None and parse_crs(target).is_geographic:
-        moved[0] += 360 * round((near - moved[0].mean()) / 360)
-    return moved

@@ -1,22 +1,16 @@
-"""The files that place a raster on Earth from beside it: world files, `.prj` and GDAL's `.aux.xml`."""
+"""Reading the files that place a raster on Earth from beside it: world files, `.prj` and GDAL's `.aux.xml`."""
 
 import re
-from collections.abc import Container
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
-from terrain._core.errors import InputError, located, warn
+from terrain._core.errors import InputError, located
 from terrain._core.files.folders import namesakes
-from terrain._core.files.staging import Staging
 from terrain._core.files.text import read_text
-from terrain._core.grid import Window
-from terrain._core.layer import Layer
-from terrain._formats.gis_caches import holds_only_statistics
 from terrain._formats.metadata import GeoTransform, RasterMetadata, beside
 from terrain._formats.sidecar import read_sidecar
-from terrain._formats.storage import Storage
 
 _LIMIT = 1 << 22
 _NEED_PRJ = (".asc", ".shp", ".flt", ".bil", ".bip", ".bsq", ".sdat")
@@ -24,117 +18,12 @@ _IMAGES = (".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tif", ".tiff")
 _TYPOGRAPHY = str.maketrans({"−": "-", ",": ".", "\u200b": None, '"': None})
 
 
-def write_position(staging: Staging, path: Path, layer: Layer, storage: Storage) -> None:
-    """A `.prj` if there is a CRS. For a PNG on Earth also a world file, and `.aux.xml`, where GDAL seeks its CRS."""
-    place, transform = layer.window.grid.place, GeoTransform.of(layer.window)
-    is_png = path.suffix.lower() == ".png"
-    texts = {}
-    if place and is_png:
-        numbers = (transform.across, 0.0, 0.0, transform.down, transform.x, transform.y)
-        texts[path.with_suffix(".pgw")] = "\n".join(np.format_float_positional(n, trim="0") for n in numbers)
-    if place and place.crs:
-        from terrain._formats.georeferencing.crs import esri_text
-
-        texts |= dict.fromkeys(replaced_prj(path, layer.window), esri_text(place.crs))
-        if path.with_suffix(".prj").is_file() and not _wants_new_prj(path, layer.window):
-            staging.keep(path.with_suffix(".prj"))
-        if is_png:
-            auxiliary = path.with_name(f"{path.name}.aux.xml")
-            texts[auxiliary] = _auxiliary_text(place.crs, layer, storage)
-            if _repeats_sidecar(auxiliary, path):
-                staging.discard(auxiliary)
-    else:
-        others = [_prj(path)]
-        if is_png:
-            others = [_auxiliary(path), None if place else _world_file(path), own_prj(path)]
-        if stale := [file.name for file in others if file and not staging.supersedes(file)]:
-            them = "them" if len(stale) > 1 else "that"
-            warn(f"{path}: GIS tools will misplace it by the older {', '.join(stale)}; remove {them}")
-    for file, text in texts.items():
-        staging.path(file).write_bytes(f"{text}\n".encode())
-
-
-def _repeats_sidecar(auxiliary: Path, path: Path) -> bool:
-    """QGIS adds statistics to the `.aux.xml` of a file that it merely shows. That is nobody's edit."""
-    try:
-        if not (holds_only_statistics(auxiliary, "SRS", "Offset", "Scale") and (sidecar := read_sidecar(path))):
-            return False
-        found = read_auxiliary(path)
-    except InputError:
-        return False
-    if found.scaling:
-        limits = sidecar.min_elevation, sidecar.max_elevation, sidecar.min_value, sidecar.max_value
-        (scale, low), top = found.scaling, 255 if sidecar.sample_type == "uint8" else 65535
-        stated = [limit for limit in limits if limit is not None]
-        if len(stated) != 2 or not np.allclose((low, low + scale * top), stated, rtol=1e-9):
-            return False
-    return sidecar.place is not None and found.crs == sidecar.place.crs
-
-
-def replaced_prj(path: Path, window: Window) -> list[Path]:
-    """The `.prj` that writing `path` would change. Files of one stem share it, so it may be an input's."""
-    # A PNG has its CRS in two other files, so it gives way.
-    writes_one = _wants_new_prj(path, window) and not (path.suffix.lower() == ".png" and _sharing_prj(path))
-    return [path.with_suffix(".prj")] if writes_one else []
-
-
-def check_shared_prj(path: Path, window: Window, rewritten: Container[Path], tiled: bool) -> None:
-    """Refuse or point out a `.prj` that would move another dataset, unless that is being `rewritten` too."""
-    if not _wants_new_prj(path, window):
-        return
-    if not (others := [file.name for file in _sharing_prj(path) if file not in rewritten]):
-        return
-    clash = f"{path}: its CRS in {path.with_suffix('.prj').name} would also apply to {' and '.join(others)}"
-    # Tiles may be encoded on workers, which cannot see what lies beside them.
-    if path.suffix.lower() == ".png" and not tiled:
-        warn(f"{clash}, so it is only in {path.name}.aux.xml and the sidecar; another name avoids this")
-    elif tiled or _prj(path):
-        raise InputError(f"{clash}; choose another name")
-
-
-def own_prj(path: Path) -> Path | None:
-    """The `.prj` beside `path`, unless it is another dataset's."""
-    file = _prj(path)
-    return file if file and not _sharing_prj(path) else None
-
-
-def _wants_new_prj(path: Path, window: Window) -> bool:
-    crs = window.place.crs
-    return crs is not None and path.suffix.lower() in (".png", ".asc") and not _prj_says(path, crs)
-
-
-def _sharing_prj(path: Path) -> list[Path]:
-    """The other datasets of this stem that have nothing but the `.prj` to give them a CRS."""
-    others = [file for file in namesakes(path) if file.stem == path.stem and file.name != path.name]
-    return sorted(file for file in others if file.suffix.lower() in _NEED_PRJ or _is_placed_by_prj(file))
-
-
-def _is_placed_by_prj(image: Path) -> bool:
-    if image.suffix.lower() not in _IMAGES or not _world_file(image):
-        return False
-    try:
-        sidecar = read_sidecar(image)
-        return not (sidecar and sidecar.is_complete) and not read_auxiliary(image).crs
-    except InputError:
-        return True
-
-
-def _prj_says(path: Path, crs: str) -> bool:
-    from terrain._formats.georeferencing.crs import esri_text
-
-    try:
-        existing = read_prj(path).crs
-    except InputError:
-        return False
-    return existing is not None and esri_text(existing) == esri_text(crs)
-
-
 def position_files(path: Path) -> list[Path]:
-    return [file for file in (_auxiliary(path), _world_file(path), _prj(path)) if file]
+    return [file for file in (auxiliary_of(path), world_file_of(path), prj_of(path)) if file]
 
 
 def read_world_file(path: Path) -> RasterMetadata:
-    if not (file := _world_file(path)):
+    if not (file := world_file_of(path)):
         return RasterMetadata()
     words = read_text(file, _LIMIT).translate(_TYPOGRAPHY).split()
     try:
@@ -154,11 +43,11 @@ def contradicting_world_file(path: Path, transform: GeoTransform | None) -> Path
         steps = np.allclose((other.across, other.down), (transform.across, transform.down), rtol=1e-4, atol=0)
         if steps and np.hypot(other.x - transform.x, other.y - transform.y) < 0.01 * abs(transform.across):
             return None
-    return _world_file(path)
+    return world_file_of(path)
 
 
 def read_prj(path: Path) -> RasterMetadata:
-    if not (file := _prj(path)):
+    if not (file := prj_of(path)):
         return RasterMetadata()
     if not (text := read_text(file, _LIMIT).strip()):
         return RasterMetadata().noting(f"{file.name} is empty, so it gives no CRS; give the import step's crs")
@@ -167,7 +56,7 @@ def read_prj(path: Path) -> RasterMetadata:
 
 
 def read_auxiliary(path: Path) -> RasterMetadata:
-    if not (file := _auxiliary(path)):
+    if not (file := auxiliary_of(path)):
         return RasterMetadata()
     try:
         root = ElementTree.fromstring(read_text(file, _LIMIT).strip())
@@ -184,6 +73,28 @@ def read_auxiliary(path: Path) -> RasterMetadata:
         raise InputError(f"{file.name}: cannot be read: {error}") from None
     with located(file.name):
         return metadata.over(_crs_metadata(text)) if (text := root.findtext("SRS")) else metadata
+
+
+def own_prj(path: Path) -> Path | None:
+    """The `.prj` beside `path`, unless it is another dataset's."""
+    file = prj_of(path)
+    return file if file and not datasets_sharing_prj(path) else None
+
+
+def datasets_sharing_prj(path: Path) -> list[Path]:
+    """The other datasets of this stem that have nothing but the `.prj` to give them a CRS."""
+    others = [file for file in namesakes(path) if file.stem == path.stem and file.name != path.name]
+    return sorted(file for file in others if file.suffix.lower() in _NEED_PRJ or _is_placed_by_prj(file))
+
+
+def _is_placed_by_prj(image: Path) -> bool:
+    if image.suffix.lower() not in _IMAGES or not world_file_of(image):
+        return False
+    try:
+        sidecar = read_sidecar(image)
+        return not (sidecar and sidecar.is_complete) and not read_auxiliary(image).crs
+    except InputError:
+        return True
 
 
 def _crs_metadata(text: str) -> RasterMetadata:
@@ -207,28 +118,14 @@ def _from_arc_info(text: str) -> RasterMetadata:
     raise InputError("is an Arc/Info projection that Terrain cannot read; give the import step's crs")
 
 
-def _auxiliary_text(crs: str, layer: Layer, storage: Storage) -> str:
-    from terrain._formats.georeferencing.crs import parse_crs
-
-    root = ElementTree.Element("PAMDataset")
-    ElementTree.SubElement(root, "SRS").text = parse_crs(crs).to_wkt()
-    if layer.channels == 1 and not storage.encoding:
-        low, high = layer.limits()
-        band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
-        ElementTree.SubElement(band, "Offset").text = repr(float(low))
-        ElementTree.SubElement(band, "Scale").text = repr(float(high - low) / np.iinfo(storage.sample_type).max)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, "unicode")
-
-
-def _world_file(path: Path) -> Path | None:
+def world_file_of(path: Path) -> Path | None:
     suffix = path.suffix
     return beside(path, f"{path.stem}{suffix[:2]}{suffix[-1:]}w", f"{path.name}w", f"{path.stem}.wld")
 
 
-def _prj(path: Path) -> Path | None:
+def prj_of(path: Path) -> Path | None:
     return beside(path, f"{path.stem}.prj")
 
 
-def _auxiliary(path: Path) -> Path | None:
+def auxiliary_of(path: Path) -> Path | None:
     return beside(path, f"{path.name}.aux.xml")

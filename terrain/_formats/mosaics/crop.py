@@ -7,7 +7,7 @@ import numpy as np
 
 from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid, Place, Window
-from terrain._formats.metadata import WGS84, Region
+from terrain._formats.metadata import WGS84
 from terrain._formats.mosaics.rectangles import GeoRectangle, overlap
 
 Bounds = tuple[float, float, float, float]
@@ -44,7 +44,7 @@ class Crop:
             return utm_zone(own, x, y) if self.crs.strip().lower() == "utm" else crs_text(parse_crs(self.crs))
 
     def _around(self, source: Grid, x: float, y: float) -> Grid:
-        rectangle = GeoRectangle.of(source.whole.place, *source.shape)
+        rectangle = GeoRectangle.of(source.whole)
         north, _, west, _ = rectangle.pixel_bounds(_touching(rectangle, Place(x, y, x, y)))
         nearby = _part(source, Window(source, round(north), round(west), 2, 2))
         cell = min(nearby.cell_size, nearby.cell_north)
@@ -64,7 +64,7 @@ class Crop:
 
 def window_within(grid: Grid, bounds: Bounds) -> Window:
     """The samples whose cells the bounds touch."""
-    rectangle = GeoRectangle.of(grid.whole.place, *grid.shape)
+    rectangle = GeoRectangle.of(grid.whole)
     wanted = rectangle.covering(_touching(rectangle, Place(*bounds)), -0.5)
     rows, columns = overlap(wanted, rectangle.whole) or rectangle.whole
     if any(max(-span.start, span.stop - length) > 1 for span, length in zip(wanted, rectangle.shape, strict=True)):
@@ -76,15 +76,13 @@ def window_within(grid: Grid, bounds: Bounds) -> Window:
 
 def as_map_metres(points: Doubles, window: Window) -> Doubles | None:
     """Points in the land's own coordinates or in degrees, as metres from its corner; None unless all lie on it."""
-    rectangle, grid = GeoRectangle.of(window.place, *window.shape), window.grid
+    rectangle, grid = GeoRectangle.of(window), window.grid
     try:
         pixel_bounds = np.array([rectangle.pixel_bounds(_touching(rectangle, Place(x, y, x, y))) for x, y in points])
     except InputError:
         return None
-    down, across = (
-        np.clip(pixel_bounds[:, 0], 0, rectangle.rows - 1),
-        np.clip(pixel_bounds[:, 2], 0, rectangle.columns - 1),
-    )
+    down = np.clip(pixel_bounds[:, 0], 0, rectangle.rows - 1)
+    across = np.clip(pixel_bounds[:, 2], 0, rectangle.columns - 1)
     return np.column_stack([across * grid.cell_size, (rectangle.rows - 1 - down) * grid.cell_north])
 
 
@@ -110,12 +108,10 @@ def _spans(rectangle: GeoRectangle) -> str:
 def _part(source: Grid, window: Window) -> Grid:
     if window == source.whole:
         return source
-    region: Region = slice(window.row, window.row + window.rows), slice(window.column, window.column + window.columns)
-    rectangle = GeoRectangle.of(source.whole.place, *source.shape).part(region)
+    rectangle = GeoRectangle.of(source.whole).part(window.within(source.whole))
     if rectangle.crs:
         return rectangle.grid()
-    extents = (rectangle.columns - 1) * source.cell_size, (rectangle.rows - 1) * source.cell_north
-    return Grid(rectangle.columns, rectangle.rows, *extents, rectangle.place)
+    return Grid(rectangle.columns, rectangle.rows, *window.extents, rectangle.place)
 
 
 def _reprojected(grid: Grid, crs: str) -> Grid:
@@ -128,6 +124,6 @@ def _reprojected(grid: Grid, crs: str) -> Grid:
     across, down = (cell / metres for metres in metres_per_unit(place))
     if math.isclose(across, down, rel_tol=0.01):
         down = across
-    transform = GeoRectangle(crs, 0, 0, across, down, 1, 1)
-    transform = replace(transform, west=round(place.west / across) * across, north=round(place.north / down) * down)
-    return transform.part(transform.covering(place, -0.5)).grid()
+    west, north = round(place.west / across) * across, round(place.north / down) * down
+    corner = GeoRectangle(crs, west, north, across, down, 1, 1)
+    return corner.part(corner.covering(place, -0.5)).grid()

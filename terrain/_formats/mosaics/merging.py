@@ -21,6 +21,7 @@ from terrain._formats.mosaics.rectangles import GeoRectangle, around, overlap, w
 _WARPED = 256
 """Samples a side. GDAL follows a projection along straight lines, which short ones keep close to it."""
 _KERNEL = 3
+"""Samples that cubic resampling reads on each side."""
 
 Notices = dict[str, dict[Path, str]]
 """For each kind of notice, the files that gave it."""
@@ -54,9 +55,9 @@ def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, PixelBounds | Non
         cell = min(mosaic.grid.cell_size, mosaic.grid.cell_north)
         if not 0.5 < land.cell_size / cell < 2:
             land = land.resized(round(max(land.extent, land.extent_north) / cell) + 2)
-        return GeoRectangle.of(place, *land.shape), None
+        return GeoRectangle.spanning(place, *land.shape), None
     region = own.covering(place)
-    if own.part(region).region_of(GeoRectangle.of(place, *own.part(region).shape)):
+    if own.part(region).region_of(GeoRectangle.spanning(place, *own.part(region).shape)):
         return own.part(region), None
     canvas = own.part(around(region, overlap(own.covering(place, 2), own.whole) or region))
     return canvas, canvas.pixel_bounds(place)

@@ -33,7 +33,7 @@ class Mosaic:
         """With the CRS and the cells of `leader`, by default the first."""
         if len(files) == 1:
             file = files[0]
-            rectangle = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
+            rectangle = GeoRectangle.of(file.grid.whole)
             return cls((AlignedGroup(rectangle, ((file, rectangle.whole),)),), rectangle, file.grid, str(file.path))
         label = f"{files[0].path} and {len(files) - 1} more"
         crs = next((file.grid.place.crs for file in files if file.grid.place and file.grid.place.crs), None)
@@ -55,7 +55,7 @@ class Mosaic:
 def _rectangle_of(file: ElevationFile, crs: str | None) -> GeoRectangle:
     if not file.metadata.transform:
         raise InputError(f"{file.path}: does not say where it lies, so it cannot be joined; give it a world file")
-    rectangle = GeoRectangle.of(file.grid.whole.place, *file.grid.shape)
+    rectangle = GeoRectangle.of(file.grid.whole)
     return replace(
         rectangle,
         crs=rectangle.crs or crs,
@@ -69,9 +69,8 @@ def _aligned_groups(files: Sequence[ElevationFile], crs: str | None) -> tuple[Al
     packed: dict[tuple[Path, GeoRectangle], Path] = {}
     for file in files:
         rectangle = _rectangle_of(file, crs)
-        if (archive := archive_of(file.path)) and (
-            twin := packed.setdefault((archive, rectangle), file.path)
-        ) != file.path:
+        archive = archive_of(file.path)
+        if archive and (twin := packed.setdefault((archive, rectangle), file.path)) != file.path:
             names = (path.relative_to(archive).as_posix() for path in (twin, file.path))
             raise InputError(
                 f"{archive}: {' and '.join(names)} cover the same ground; name the one with the heights, "

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from terrain._core.grid import Grid, Place
+from terrain._core.grid import Grid, Place, Window
 from terrain._formats.elevation.stored_surface import PixelBounds
 from terrain._formats.metadata import Region
 
@@ -25,7 +25,11 @@ class GeoRectangle:
     columns: int
 
     @classmethod
-    def of(cls, place: Place, rows: int, columns: int) -> Self:
+    def of(cls, window: Window) -> Self:
+        return cls.spanning(window.place, *window.shape)
+
+    @classmethod
+    def spanning(cls, place: Place, rows: int, columns: int) -> Self:
         across, down = (place.east - place.west) / (columns - 1), (place.north - place.south) / (rows - 1)
         return cls(place.crs, place.west, place.north, across, down, rows, columns)
 

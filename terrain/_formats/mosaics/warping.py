@@ -34,11 +34,5 @@ def resampled(heights: Samples, source: GeoRectangle, target: GeoRectangle, shri
 
 
 def _corner(rectangle: GeoRectangle) -> rasterio.Affine:
-    return rasterio.Affine(
-        rectangle.across,
-        0,
-        rectangle.west - rectangle.across / 2,
-        0,
-        -rectangle.down,
-        rectangle.north + rectangle.down / 2,
-    )
+    across, down = rectangle.across, rectangle.down
+    return rasterio.Affine(across, 0, rectangle.west - across / 2, 0, -down, rectangle.north + down / 2)
