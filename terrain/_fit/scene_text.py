@@ -6,6 +6,7 @@ import textwrap
 from typing import Any
 
 from terrain._core.files.checksum_comment import sealed
+from terrain._core.files.text import printable
 from terrain._fit.traits import Traits
 
 Comparison = dict[str, tuple[float, float]]
@@ -66,10 +67,8 @@ def comparison_table(comparison: Comparison) -> str:
 
 
 def as_toml(scene: dict[str, Any], name: str, comparison: Comparison) -> str:
-    # A file's name may hold a line break, which would end the comment.
-    name = "".join(letter if letter.isprintable() else "?" for letter in name)
     lines = [
-        f"# Landscapes like {name}, fitted by `terrain fit`.",
+        f"# Landscapes like {printable(name)}, fitted by `terrain fit`.",
         "#",
         textwrap.indent(comparison_table(comparison), "# "),
         "",

@@ -1,13 +1,12 @@
 """An analysis as a one-page figure."""
 
 import math
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
@@ -16,6 +15,7 @@ from terrain._core.errors import InputError
 from terrain._core.files.staging import check_writable, staged
 from terrain._core.grid import Doubles
 from terrain._maths.estimators.intervals import NORMAL_95
+from terrain._measure.plot_style import plot_style
 from terrain._measure.report import describe_samples, number, value_label, with_error
 from terrain._measure.results import Findings, Histogram, percentiles
 
@@ -24,11 +24,9 @@ SUFFIXES = (".png", ".jpg", ".jpeg", ".svg", ".pdf")
 _INK, _FAINT, _BLUE, _RUST = "#22303c", "#6b7785", "#23679b", "#c2571a"
 _LAND = LinearSegmentedColormap.from_list("land", ["#5f8f62", "#a3b47c", "#dccb98", "#bd9872", "#b5a8a0", "#ffffff"])
 _MOST_POINTS = 4000
-_STYLE: Any = {
+_STYLE = {
     "font.size": 9,
     "text.color": _INK,
-    "text.parse_math": False,
-    "text.usetex": False,
     "axes.edgecolor": "#aab2bb",
     "axes.labelcolor": _FAINT,
     "axes.spines.top": False,
@@ -36,7 +34,6 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
-    "axes.formatter.use_mathtext": False,
     "axes.axisbelow": True,
     "grid.color": "#e8ebee",
     "xtick.color": _FAINT,
@@ -54,8 +51,7 @@ def check_figure(path: Path) -> None:
 
 def save_figure(analysis: Findings, path: Path) -> None:
     check_figure(path)
-    with rc_context(_STYLE), warnings.catch_warnings(), staged(path) as temporary:
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with plot_style(_STYLE), staged(path) as temporary:
         _page(analysis).savefig(temporary, format=path.suffix[1:].lower(), dpi=120, facecolor="white")
 
 

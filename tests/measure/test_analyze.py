@@ -1,5 +1,6 @@
 import json
 
+import matplotlib
 import numpy as np
 import pytest
 from PIL import Image
@@ -147,6 +148,13 @@ def test_bad_input_is_explained(run, tmp_path, content, flags, message):
     outcome = run("analyze", "bad.csv", *flags)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_users_matplotlib_style_does_not_reach_the_figure(tmp_path):
+    with matplotlib.rc_context({"savefig.bbox": "tight", "axes.facecolor": "#123456"}):
+        terrain.analyze(np.full(64, 1 / 64)).save(tmp_path / "a.svg")
+    text = (tmp_path / "a.svg").read_text("utf-8")
+    assert 'width="864pt"' in text and "#123456" not in text
 
 
 def test_the_figure_never_replaces_the_source(run, tmp_path):

@@ -35,6 +35,11 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
+def printable(text: str) -> str:
+    """For a title or a comment. A file's name may hold a line break, or what XML cannot."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -13,6 +13,7 @@ from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError, unknown, warn
 from terrain._core.files.overwrite_policy import refuse_overwriting
 from terrain._core.files.staging import check_writable, staged
+from terrain._core.files.text import printable
 from terrain._core.progress import Task
 from terrain._core.version import __version__
 from terrain._export.cartography.canvas import Canvas
@@ -26,6 +27,7 @@ from terrain._export.cartography.panel import draw_panel, legend_rows
 from terrain._export.cartography.relief import cover_tints, relief_image
 from terrain._export.cartography.survey import Survey
 from terrain._maps.contours import index_interval, interval_for
+from terrain._measure.plot_style import plot_style
 from terrain._scene.land import Land
 
 OMISSIBLE = ("contours", "rivers", "roads", "woods", "ground", "names", "summits", "grid")
@@ -35,7 +37,7 @@ _METADATA: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": 
 _MOST_PIXELS = 150e6
 _CONTOURS_APART = 0.8
 """Millimetres, on the steeper slopes."""
-_SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "terrain", "text.parse_math": False}
+_SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 
 
 class SheetOptions(Parameters):
@@ -72,9 +74,9 @@ def write_sheet(land: Land, path: Path, options: SheetOptions) -> Page:
     refuse_overwriting(land.scene.input_files(), [path])
     check_writable(path)
     title = as_title(land.scene.source.name) if options.title is None else options.title
-    title = " ".join("".join(letter if letter.isprintable() else " " for letter in title).split())
+    title = " ".join(printable(title).split())
     survey = Survey.of(land, page, options.dpi)
-    with _own_settings(suffix), Task("Drawing the map"), staged(path) as temporary:
+    with _sheet_style(suffix), Task("Drawing the map"), staged(path) as temporary:
         canvas = _drawn(land, survey, title, options)
         metadata = {"Title": title, **_METADATA[suffix]}
         canvas.figure.savefig(temporary, format=suffix[1:], dpi=options.dpi, metadata=metadata)
@@ -123,12 +125,9 @@ def _credit(land: Land) -> str:
 
 
 @contextmanager
-def _own_settings(suffix: str) -> Iterator[None]:
-    """The user's Matplotlib style plays no part, and letters that no font has get one notice."""
-    from matplotlib import rc_context, rcParamsDefault
-
-    defaults: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
-    with rc_context(defaults | _SETTINGS), warnings.catch_warnings(record=True) as caught:
+def _sheet_style(suffix: str) -> Iterator[None]:
+    """Letters that no font has get one notice."""
+    with plot_style(_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
     others = [notice for notice in caught if not str(notice.message).startswith("Glyph ")]

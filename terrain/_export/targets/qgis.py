@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 import numpy as np
 
 from terrain._core.files.staging import Staging
+from terrain._core.files.text import printable
 from terrain._export.cartography import style
 from terrain._maps.contours import index_interval, scene_interval
 from terrain._scene.land import Land
@@ -35,7 +36,7 @@ def write_project(
 ) -> None:
     """Layers are listed from the top down."""
     place = land.window.place
-    title = "".join(filter(str.isprintable, land.scene.source.name))
+    title = printable(land.scene.source.name)
     project = Element("qgis", version=_VERSION, projectname=title)
     _add(project, "title", title)
     _system(_add(project, "projectCrs"), place.crs)

@@ -1,19 +1,20 @@
 """The plot of a cross-section: height and exponent along the cut, beside a small map of it."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects, rc_context, rcParamsDefault
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.figure import Figure
 
-from terrain._core.cropping import window_in_metres
-from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.cropping import resampled_window
+from terrain._core.files.text import printable
+from terrain._core.grid import Doubles, Samples
 from terrain._maps.shape import hillshade
 from terrain._maps.water import water_depth
+from terrain._measure.plot_style import plot_style
 from terrain._measure.section import sampling
 from terrain._measure.section.line import Line, span
 from terrain._scene.land import Land
@@ -33,30 +34,32 @@ _STYLE = {
     "grid.color": "#e8e5e0",
     "legend.frameon": False,
     "svg.fonttype": "none",
-    "svg.hashsalt": "terrain",
-    "text.parse_math": False,
 }
+_BESIDE: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center", "annotation_clip": False}
 
 
 def write_plot(path: Path, kind: str, land: Land, line: Line, elevation: Samples, exponent: Samples) -> None:
     """`kind` is png or svg."""
-    defaults: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
-    with rc_context(defaults | _STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with plot_style(_STYLE):
         figure = Figure(figsize=(12, 5.2), layout="constrained")
         panels = figure.subplot_mosaic("HM;EM", width_ratios=(5, 2), height_ratios=(2.2, 1))
-        unit, metres = ("km", 1000.0) if line.distance[-1] >= 3000 else ("m", 1.0)
+        unit, metres = _unit_for(line.distance[-1])
         distance = line.distance / metres
         _draw_heights(panels["H"], distance, elevation, sampling.water(land, line))
         _draw_exponents(panels["E"], distance, exponent, sampling.prescribed_exponent(land, line))
         _mark_corners(panels["H"], panels["E"], distance[line.corners])
         panels["E"].set_xlabel(f"Distance ({unit})")
         _draw_map(panels["M"], land, line)
-        name = "".join(letter if letter.isprintable() else " " for letter in land.scene.source.name)
+        name = printable(land.scene.source.name)
         figure.suptitle(f"Section through {name:.80}", x=0.006, ha="left", fontsize=13, fontweight="bold")
         figure.draw_without_rendering()
-        panels["M"].set_title(_facts(panels["H"], line, elevation, unit, metres), loc="left", fontsize=9, color=_INK)
+        panels["M"].set_title(_caption(panels["H"], line, elevation, unit, metres), loc="left", fontsize=9, color=_INK)
         figure.savefig(path, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+
+
+def _unit_for(length: float) -> tuple[str, float]:
+    """Its name and its metres."""
+    return ("km", 1000.0) if length >= 3000 else ("m", 1.0)
 
 
 def _drawn(values: Samples) -> np.ndarray:
@@ -111,8 +114,9 @@ def _mark_corners(heights: Axes, exponents: Axes, distances: Doubles) -> None:
 
 def _draw_map(axes: Axes, land: Land, line: Line) -> None:
     width, depth = span(land.window)
-    unit, metres = ("km", 1000.0) if max(width, depth) >= 3000 else ("m", 1.0)
-    coarse, (west, south) = _overview(land.window)
+    unit, metres = _unit_for(max(width, depth))
+    coarse = land.window if max(land.window.shape) <= _MAP_SAMPLES else resampled_window(land.window, _MAP_SAMPLES)
+    west, south = np.subtract(coarse.corner, land.window.corner)
     across, up = coarse.grid.cell_size, coarse.grid.cell_north
     edges = np.array([-across / 2, (coarse.columns - 0.5) * across, -up / 2, (coarse.rows - 0.5) * up])
     left, right, bottom, top = (edges + np.array([west, west, south, south])) / metres
@@ -123,32 +127,10 @@ def _draw_map(axes: Axes, land: Land, line: Line) -> None:
     axes.plot(x, y, "o-", color=_CUT, markersize=4, markevery=list(letters), path_effects=outline, clip_on=False)
     for index, letter in letters.items():
         inward = (9 if x[index] * metres < 0.08 * width else -9, -9 if y[index] * metres > 0.9 * depth else 9)
-        placing: dict[str, Any] = {
-            "textcoords": "offset points",
-            "ha": "center",
-            "va": "center",
-            "annotation_clip": False,
-        }
-        axes.annotate(letter, (x[index], y[index]), inward, color=_CUT, weight="bold", path_effects=outline, **placing)
+        axes.annotate(letter, (x[index], y[index]), inward, color=_CUT, weight="bold", path_effects=outline, **_BESIDE)
     axes.set(xlim=(0, width / metres), ylim=(0, depth / metres), xlabel=f"East ({unit})", ylabel=f"North ({unit})")
     axes.set_anchor("S")
     axes.spines[:].set_visible(True)
-
-
-def _overview(window: Window) -> tuple[Window, tuple[float, float]]:
-    """A coarser window that covers this one, and where its south-west corner lies from this one's."""
-    grid = window.grid
-    coarsening = (max(window.shape) - 1) / (_MAP_SAMPLES - 1)
-    if coarsening <= 1:
-        return window, (0.0, 0.0)
-
-    def corner(part: Window) -> Doubles:
-        return np.array([part.x.min() * grid.extent, part.y.min() * grid.extent_north])
-
-    coarse_grid = grid.resized(round((max(grid.shape) - 1) / coarsening) + 1)
-    coarse = window_in_metres(coarse_grid.whole, [*corner(window), *(corner(window) + span(window))])
-    west, south = corner(coarse) - corner(window)
-    return coarse, (west, south)
 
 
 def _shaded_relief(land: Land) -> Doubles:
@@ -159,7 +141,7 @@ def _shaded_relief(land: Land) -> Doubles:
     return np.clip(colours, 0, 1)
 
 
-def _facts(heights: Axes, line: Line, elevation: Samples, unit: str, metres: float) -> str:
+def _caption(heights: Axes, line: Line, elevation: Samples, unit: str, metres: float) -> str:
     facts = [f"Length {line.distance[-1] / metres:.4g} {unit}"]
     if np.isfinite(elevation).any():
         low, high = np.nanmin(elevation), np.nanmax(elevation)
