@@ -18,7 +18,7 @@ from terrain._maps.cover.colours import colour_layer
 from terrain._maps.cover.materials import cover
 from terrain._maps.cover.zonation import zonation
 from terrain._maps.habitat import scatters
-from terrain._maps.looks import model_of, variant_numbers
+from terrain._maps.land_assets import model_of, variant_numbers
 from terrain._maps.scatter import expected_count, plants, points
 from terrain._render.draw_data import Bytes
 from terrain._render.ground.images import sampled

@@ -89,7 +89,7 @@ def _water(land: Land) -> Water:
 
 
 def _scattered(land: Land, name: str, thinned: bool) -> Scattered:
-    from terrain._maps.looks import model_of, set_names, variant_numbers
+    from terrain._maps.land_assets import model_of, set_names, variant_numbers
 
     found = points(land, name)
     if thinned and len(found) > MOST_INSTANCES:

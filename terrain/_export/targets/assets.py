@@ -15,7 +15,7 @@ from terrain._export.output import Output
 from terrain._export.surroundings import surroundings, write_panorama
 from terrain._formats.codecs.png import encode
 from terrain._formats.gltf import Document, y_up
-from terrain._maps.looks import model_of, set_names, textures_of
+from terrain._maps.land_assets import model_of, set_names, textures_of
 from terrain._scene.land import Land
 
 SKY, AMBIENT_SKY = "sky.exr", "sky_ambient.exr"

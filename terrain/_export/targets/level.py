@@ -25,7 +25,7 @@ from terrain._landforms.water.hydraulics import FASTEST
 from terrain._maps import map_layer
 from terrain._maps.cover.colours import main_climate
 from terrain._maps.cover.materials import material_names
-from terrain._maps.looks import model_of, set_names, surface_of, textures_of
+from terrain._maps.land_assets import model_of, set_names, surface_of, textures_of
 from terrain._scene.land import Land
 
 FORMAT = 1

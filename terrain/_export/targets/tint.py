@@ -10,7 +10,7 @@ from terrain._core.layer import Layer
 from terrain._core.surface import evaluate
 from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import cover, cover_key, hold_cover, material_names, shares
-from terrain._maps.looks import LITTER, LITTER_SHARE, textures_of
+from terrain._maps.land_assets import LITTER, LITTER_SHARE, textures_of
 from terrain._scene.land import Land
 
 TINT_GAIN = 4.0

@@ -14,7 +14,7 @@ from terrain._export.meshes.usd.stage import ROOT, Stage, new_stage
 from terrain._export.surroundings import Surroundings, surroundings
 from terrain._formats.codecs.png import encode
 from terrain._formats.gltf import y_up
-from terrain._maps.looks import model_of, set_names
+from terrain._maps.land_assets import model_of, set_names
 from terrain._scene.land import Land
 
 _FILM = 0.36, 0.2025

@@ -13,7 +13,7 @@ from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS, Material
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import for_each
 from terrain._maps.cover.materials import Cover, shares
-from terrain._maps.looks import LITTER, SOIL, material_colour, mean_layer_colour, surface_of, textures_of
+from terrain._maps.land_assets import LITTER, SOIL, material_colour, mean_layer_colour, surface_of, textures_of
 from terrain._render.draw_data import Bytes, as_bytes
 from terrain._render.ground.palette import drawn_variants
 from terrain._scene.land import Land

@@ -11,7 +11,7 @@ from terrain._core.grid import Samples
 from terrain._maps.cover.colours import climate_mixture, main_climate
 from terrain._maps.cover.materials import Cover, cover, cover_overview, shares, variants_of
 from terrain._maps.cover.zonation import cover_key
-from terrain._maps.looks import LITTER, LITTER_SHARE, material_colour
+from terrain._maps.land_assets import LITTER, LITTER_SHARE, material_colour
 from terrain._render.draw_data import Bytes, Materials, as_bytes
 from terrain._scene.land import Land
 

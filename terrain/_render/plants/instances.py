@@ -8,7 +8,7 @@ from terrain._assets.colours import to_linear, to_srgb
 from terrain._assets.models import model as assets
 from terrain._assets.models.geometry import joined, placed
 from terrain._core.grid import Doubles
-from terrain._maps.looks import material_colour, model_of, variant_numbers
+from terrain._maps.land_assets import material_colour, model_of, variant_numbers
 from terrain._maps.scatter import find_scatter
 from terrain._render.draw_data import IMPOSTOR_SIZE, Mesh, Prop
 from terrain._render.level_of_detail import LevelOfDetail

@@ -10,7 +10,7 @@ from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Doubles, Window
 from terrain._maps.cover.materials import cover_overview
 from terrain._maps.habitat import Scatter, scatters
-from terrain._maps.looks import model_of
+from terrain._maps.land_assets import model_of
 from terrain._maps.scatter import POINT, plants, points
 from terrain._maps.species import possible_species, species_at, species_of
 from terrain._render.draw_data import DEEPEST_WATER, Extent, GroundSurface, Scenery

@@ -6,7 +6,7 @@ from render_lands import EYE, level
 
 import terrain
 from terrain._assets.models.model import NEAR
-from terrain._maps.looks import model_of
+from terrain._maps.land_assets import model_of
 from terrain._maps.scatter import POINT
 from terrain._render.draw_data import Camera
 from terrain._render.foreground import with_foreground

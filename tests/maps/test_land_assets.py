@@ -9,7 +9,7 @@ import terrain
 from terrain._assets.colours import to_linear
 from terrain._assets.models.model import NEAR, SPRAY
 from terrain._catalogue.climates import CLIMATES, linear
-from terrain._maps.looks import model_of, set_names, textures_of, variant_numbers
+from terrain._maps.land_assets import model_of, set_names, textures_of, variant_numbers
 
 
 def land_with(**tables):
