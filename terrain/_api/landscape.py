@@ -140,7 +140,7 @@ class Landscape:
             return section(self._land, points, spacing)
 
     def route(
-        self, a: Sequence[float] | str, b: Sequence[float] | str, max_slope: float = 35, max_depth: float = 0
+        self, a: Sequence[float] | str, b: Sequence[float] | str, max_slope: float = 35, *, max_depth: float = 0
     ) -> np.ndarray | None:
         """The shortest way on foot, as rows of x, y and height about a sample apart, or None if there is none.
 
@@ -182,17 +182,19 @@ class Landscape:
         *,
         paper: str = "a3",
         title: str | None = None,
-        interval: float | None = None,
+        contour_interval: float | None = None,
         omit: Sequence[str] = (),
         dpi: int = 200,
     ) -> Path:
         """Draw a topographic map as a .pdf, .svg or .png, as `terrain map` does.
 
-        `interval` is the metres between contours, and `omit` names what to leave out, such as "woods".
+        `contour_interval` is in metres, and `omit` names what to leave out, such as "woods".
         """
         from terrain._export.cartography.sheet import SheetOptions, write_sheet
 
-        options = SheetOptions.checked({"paper": paper, "title": title, "interval": interval, "omit": omit, "dpi": dpi})
+        options = SheetOptions.checked(
+            {"paper": paper, "title": title, "contour_interval": contour_interval, "omit": omit, "dpi": dpi}
+        )
         with using_threads(self._threads):
             write_sheet(self._land, Path(path), options)
         return Path(path)

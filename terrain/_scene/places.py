@@ -204,7 +204,7 @@ def _drawing(value: Any) -> Polylines:
     if isinstance(value, str | Path):
         return _read(existing_file(value), None, None)
     if not (isinstance(value, list | tuple | np.ndarray) and np.iterable(value) and len(value)):
-        raise InputError("must be points such as [[100, 200], [300, 250]], or the name of a GeoJSON file")
+        raise InputError("must be points such as [[100, 200], [300, 250]], or the name of a vector file")
     if len(value) > MAX_POINTS:
         raise InputError(f"has {len(value)} points, and the limit is {MAX_POINTS}; simplify it")
     points = np.array([_point(point, number) for number, point in enumerate(value, 1)])

@@ -4,7 +4,9 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
 
 from terrain._climate.weather import Weather
 from terrain._core.declarations.parameters import Parameters
@@ -20,6 +22,14 @@ from terrain._scene.strokes import Strokes
 
 ByPlace = dict[str, float] | Pattern
 """A key's number in some regions, or a formula for it."""
+Wind = Annotated[
+    float | None,
+    Field(
+        ge=-360,
+        le=360,
+        description="The side that it blows from, degrees clockwise from north (default: the climate's, or 270).",
+    ),
+]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from scipy import ndimage
 
 
 def test_cones_have_straight_flanks_and_a_crater_each():
-    land, _ = on_ground(lambda x, y: 0.0, {"kind": "cones", "width": 200, "density": 0.3}, size=257)
+    land, _ = on_ground(lambda x, y: 0.0, {"kind": "cones", "largest": 200, "density": 0.3}, size=257)
     heights = land.heights
     assert 25 < np.median(land.map("slope")[(heights > 8) & (heights < 15)]) < 36
     cones, count = ndimage.label(heights > 3)
@@ -15,4 +15,4 @@ def test_cones_have_straight_flanks_and_a_crater_each():
 
 
 def test_those_too_small_to_show_are_left_out():
-    assert not on_ground(lambda x, y: 0.0, {"kind": "cones", "width": 0.001})[0].heights.any()
+    assert not on_ground(lambda x, y: 0.0, {"kind": "cones", "largest": 0.001})[0].heights.any()

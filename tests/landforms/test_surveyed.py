@@ -80,7 +80,7 @@ def test_a_receivers_heights_are_dropped(tmp_path, offset, noise, notice):
 
 
 def test_a_viaduct_can_be_asked_for(tmp_path):
-    land = road(tmp_path, np.column_stack([WAY, at(GROUND, WAY) + 20]), heights=True)
+    land = road(tmp_path, np.column_stack([WAY, at(GROUND, WAY) + 20]), use_heights=True)
     assert at(land.heights - GROUND, WAY) == pytest.approx(20, abs=1)
 
 

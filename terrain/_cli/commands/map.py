@@ -12,7 +12,9 @@ def command(
     ] = None,
     paper: Annotated[str | None, option("NAME", "a4, a3, a2, a1, a0, letter or tabloid (default: a3).")] = None,
     title: Annotated[str | None, option("TEXT", "The sheet's title (default: the source's name).")] = None,
-    interval: Annotated[float | None, option("METRES", "Between contours (default: to suit the scale).")] = None,
+    contour_interval: Annotated[
+        float | None, option("METRES", "Between contours (default: to suit the scale).")
+    ] = None,
     omit: Annotated[
         str | None, option("LIST", "Leave out any of contours, rivers, roads, woods, ground, names, summits, grid.")
     ] = None,
@@ -29,7 +31,7 @@ def command(
     from terrain._core.memory import describe_bytes
     from terrain._export.cartography.sheet import SheetOptions, write_sheet
 
-    flags = {"paper": paper, "title": title, "interval": interval, "omit": omit, "dpi": dpi}
+    flags = {"paper": paper, "title": title, "contour_interval": contour_interval, "omit": omit, "dpi": dpi}
     options = SheetOptions.checked({key: value for key, value in flags.items() if value is not None})
     land = source.open()
     if window is not None:

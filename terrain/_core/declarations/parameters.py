@@ -208,6 +208,8 @@ Size = Annotated[tuple[int, int], PlainValidator(_size)]
 """(columns, rows), given as N, "COLUMNSxROWS" or a pair."""
 Seed = Annotated[int, Field(ge=0, le=2**63 - 1)]
 Metres = Annotated[float, Field(ge=-MAX_METRES, le=MAX_METRES)]
+Bearing = Annotated[float, Field(ge=-360, le=360)]
+"""Degrees clockwise from north."""
 Pair = Annotated[tuple[float, float], BeforeValidator(_pair)]
 Interval = Annotated[tuple[Metres, Metres], BeforeValidator(_pair), AfterValidator(_rising)]
 InputFile = Annotated[Path, PlainValidator(existing_file)]

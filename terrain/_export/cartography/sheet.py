@@ -43,7 +43,7 @@ _SETTINGS = {"pdf.fonttype": 42, "svg.fonttype": "none"}
 class SheetOptions(Parameters):
     paper: str = "a3"
     title: str | None = Field(None, max_length=200)
-    interval: float | None = Field(None, ge=1e-6, le=1e6)
+    contour_interval: float | None = Field(None, ge=1e-6, le=1e6)
     omit: tuple[str, ...] = ()
     dpi: int = Field(200, ge=30, le=1200)
 
@@ -85,7 +85,7 @@ def write_sheet(land: Land, path: Path, options: SheetOptions) -> Page:
 
 def _drawn(land: Land, survey: Survey, title: str, options: SheetOptions) -> Canvas:
     canvas, omitted = Canvas(survey.page), options.omit
-    interval = options.interval or land.scene.export.contour_interval
+    interval = options.contour_interval or land.scene.export.contour_interval
     interval = interval or interval_for(land, land.window, survey.page.longer_side / _CONTOURS_APART)
     covers = cover_tints(survey, omitted)
     linework = Linework.of(survey, "rivers" not in omitted, "roads" not in omitted)

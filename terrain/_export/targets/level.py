@@ -51,10 +51,10 @@ def level_table(
         "unit": axes.unit,
         "origin": axes.placed(np.zeros(3)).tolist(),
         "ground": {
-            "size": size,
-            "cell": [grid.cell_size, grid.cell_north],
-            "low": low,
-            "high": high,
+            "extent": size,
+            "cell_size": [grid.cell_size, grid.cell_north],
+            "min_elevation": low,
+            "max_elevation": high,
             "normals": "DirectX" if green_down else "OpenGL",
             "tint_gain": TINT_GAIN,
         },
@@ -147,7 +147,7 @@ def _view(land: Land, axes: Axes) -> dict[str, Any]:
         },
         "camera": {
             "position": _rounded(axes.placed(around.position)),
-            "target": _rounded(axes.placed(around.target)),
+            "look_at": _rounded(axes.placed(around.target)),
             "field_of_view": round(around.field_of_view, 4),
             "far": around.far,
         },

@@ -160,8 +160,8 @@ def main_climate(land: Land) -> str:
 
 def layer_colour(layer: LayerSettings, climate: Climate = CLIMATES["temperate"]) -> Samples:
     """A layer's mean colour, in linear light."""
-    if layer.photograph:
-        return layer.photograph.mean
+    if not isinstance(layer.colour, str):
+        return layer.colour.mean
     if layer.given("colour") or not (layer.texture or layer.like):
         return linear(layer.colour)
     if layer.texture:

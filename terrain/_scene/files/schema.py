@@ -11,7 +11,6 @@ from pydantic.json_schema import GenerateJsonSchema
 from terrain._core.declarations.formula import Formula
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
-from terrain._formats.photographs import Photograph
 from terrain._scene.document import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
@@ -88,8 +87,6 @@ def key_schema(field: FieldInfo) -> Schema:
         }
         table = {"type": "object", "properties": stroke, "required": ["path"], "additionalProperties": False}
         return {"anyOf": [{"type": "array", "items": table}, _TEXT]}
-    if Photograph in types:
-        return dict(_TEXT)
     if Polylines in types:
         return {"anyOf": [_POINTS, _TEXT, _table(Selection.model_fields, Selection)]}
     if types <= {Formula, Pattern, type(None)}:

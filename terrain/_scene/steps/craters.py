@@ -46,13 +46,13 @@ class Craters(Step):
 class Cones(Step):
     """Strew volcanic cinder cones, each with a crater."""
 
-    width: Length | None = Field(
-        None, description="Metres across a large one (default: a twelfth of the map, at most 1200)."
+    largest: Length | None = Field(
+        None, description="Metres across the widest (default: a twelfth of the map, at most 1200)."
     )
     density: float = Field(0.2, ge=0.03, le=1, description="How many there are: at 1 they nearly touch.")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.cinder_cones import CinderCones
 
-        width = self.width or min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)
-        return CinderCones(below, context.seed, width, self.density, context.wraps)
+        largest = self.largest or min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)
+        return CinderCones(below, context.seed, largest, self.density, context.wraps)

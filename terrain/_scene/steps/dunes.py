@@ -9,7 +9,7 @@ from terrain._core.grid import Grid
 from terrain._core.surface import Surface
 from terrain._core.varying import anywhere, mapped
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, Wind
 
 _SAMPLES = 513
 _HEIGHTS = {"transverse": (150, 60.0), "barchan": (200, 30.0), "linear": (130, 100.0), "star": (45, 250.0)}
@@ -29,12 +29,7 @@ class Dunes(Step):
     height: float | None = Field(
         None, ge=0, le=1000, description="Metres from foot to brink (default: by the form and the map's width)."
     )
-    wind: float | None = Field(
-        None,
-        ge=-360,
-        le=360,
-        description="The side it blows from, in degrees from north (default: the climate's, or 270).",
-    )
+    wind: Wind = None
     small_dunes: float = Field(1.0, ge=0, le=2, description="The size of the dunes on their backs: 0 is none.")
 
     def check(self, grid: Grid) -> None:

@@ -2,13 +2,13 @@
 
 from pydantic import Field
 
-from terrain._core.declarations.parameters import MAX_METRES
+from terrain._core.declarations.parameters import Bearing, Metres
 from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Glaciation
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, Wind
 
 _BYTES_PER_CELL = 120
 
@@ -19,23 +19,15 @@ class Snow(Step):
     varying = ("depth", "snow_line")
 
     depth: float = Field(1.5, ge=0, le=100, description="Metres that lie on level, open ground.")
-    wind: float | None = Field(
-        None,
-        ge=-360,
-        le=360,
-        description="The side it blows from, in degrees from north (default: the climate's, or 270).",
-    )
+    wind: Wind = None
     drift: float = Field(1.0, ge=0, le=3, description="How much the wind has moved: 0 leaves no drifts or cornices.")
-    snow_line: float | None = Field(
-        None,
-        ge=-MAX_METRES,
-        le=MAX_METRES,
-        description="Metres below which level ground has thawed (default: that of an earlier glacier, or none).",
+    snow_line: Metres | None = Field(
+        None, description="Metres below which level ground has thawed (default: that of an earlier glacier, or none)."
     )
     melt: float = Field(
         0.3, ge=0, le=10, description="How much more has fallen and melted, in depths. At 3, sunny slopes are bare."
     )
-    sun: float = Field(180.0, ge=-360, le=360, description="The sun's side at noon, in degrees from north.")
+    sun_azimuth: Bearing = Field(180.0, description="The sun's side at noon, degrees clockwise from north.")
     resolution: int = Field(1025, ge=9, le=8193, description="Samples on the longer side of the simulation grid.")
 
     def check(self, grid: Grid) -> None:
@@ -58,7 +50,7 @@ class Snow(Step):
             by_place(self, "depth", self.depth, below, context),
             context.wind(self.wind),
             self.drift,
-            self.sun,
+            self.sun_azimuth,
             self.melt,
             None if line is None else by_place(self, "snow_line", line, below, context),
             context.sea_level,

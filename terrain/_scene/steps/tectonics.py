@@ -8,7 +8,7 @@ from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
-from terrain._scene.places import Drawn, Length
+from terrain._scene.places import Drawn, Length, Outline
 from terrain._scene.step import Step, StepContext
 
 MAX_RANGES = 24
@@ -31,7 +31,9 @@ class Tectonics(Step):
     makes_land = True
 
     sea: float = Field(0.0, ge=0, le=0.95, description="The share of the map that lies below 0 m.")
-    outline: Drawn | None = Field(None, description="A sketch of the coast: points [[east, north], ...], or a file.")
+    outline: Outline | None = Field(
+        None, description="A sketch of the coast: points [[east, north], ...], or a vector file."
+    )
     ranges: list[Range] | None = Field(
         None,
         max_length=MAX_RANGES,

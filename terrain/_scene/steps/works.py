@@ -108,7 +108,7 @@ class RoadStep(Step):
         None, ge=0, le=1000, description="Metres over which a river's bed rises to a ford (default: three widths)."
     )
     exact: Exact = None
-    heights: bool | None = Field(
+    use_heights: bool | None = Field(
         None,
         description="Build to the heights of the points (default: unless a file's are noisy or far off the ground).",
     )
@@ -118,8 +118,8 @@ class RoadStep(Step):
             raise InputError("path: needs two or more different points")
         if not self._is_exact(grid):
             self._line(grid)
-        elif self.heights:
-            raise InputError("heights: an exact road takes the ground's; give exact = false for a single line")
+        elif self.use_heights:
+            raise InputError("use_heights: an exact road takes the ground's; give exact = false for a single line")
         if self._width(grid) > (most := _WIDEST_ROAD * max(grid.extent, grid.extent_north)):
             raise InputError(f"width: must be at most {most:g} m on this map, not {self.width:g}")
 
@@ -135,12 +135,12 @@ class RoadStep(Step):
         if self._is_exact(grid):
             return follow()
         line = self._line(grid)
-        doubt = doubt_about_heights(below, grid, line, grade) if file and self.heights is None else None
+        doubt = doubt_about_heights(below, grid, line, grade) if file and self.use_heights is None else None
         if doubt:
-            warn(f"{file}: its heights {doubt}, so the road keeps to the ground; heights = true builds to them")
+            warn(f"{file}: its heights {doubt}, so the road keeps to the ground; use_heights = true builds to them")
             if len(line) >= _DENSE and self.exact is None:
                 return follow(is_track=True)
-        if doubt or self.heights is False:
+        if doubt or self.use_heights is False:
             line = line * (1, 1, np.nan)
         apron = _APRON * width if self.apron is None else self.apron
         try:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from terrain._climate.weather import Weather
-from terrain._core.declarations.parameters import Parameters
+from terrain._core.declarations.parameters import Bearing, Parameters
 from terrain._core.errors import InputError
 
 _USUAL = Weather()
@@ -19,9 +19,7 @@ class ClimateSettings(Parameters):
         _USUAL.temperature, description="The year's mean at sea level in °C, or [south, north]."
     )
     rain: float = Field(_USUAL.rain, ge=0, le=15000, description="Millimetres a year, as a mean over the land.")
-    wind: float = Field(
-        270, ge=-360, le=360, description="The side that it blows from, in degrees clockwise from north."
-    )
+    wind: Bearing = Field(_USUAL.wind, description="The side that it blows from, degrees clockwise from north.")
     lapse_rate: float = Field(
         _USUAL.lapse_rate, ge=0.1, le=500, description="°C lost in each kilometre of height. More puts snow on hills."
     )

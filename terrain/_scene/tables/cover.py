@@ -61,8 +61,10 @@ Colour = Annotated[str, PlainValidator(_colour)]
 """sRGB, held as six hexadecimal digits."""
 
 
-def _photograph(value: Any) -> Photograph:
-    return Photograph(OverlayFile.open(existing_file(value)))
+def _colour_or_photograph(value: Any) -> str | Photograph:
+    if str(value).strip().lower().endswith((*IMAGE_SUFFIXES, *GIS_SUFFIXES)):
+        return Photograph(OverlayFile.open(existing_file(value)))
+    return _colour(value)
 
 
 class _Masked(Parameters):
@@ -92,29 +94,16 @@ class LayerSettings(_Masked):
     """A material of your own, painted over the built-in ones and over earlier layers."""
 
     name: Name = Field(description="Names its weight map, and is a variable of later masks.")
-    colour: Colour = Field("#8a8070", description="Its colour in the colour map and the picture, or a photograph.")
-    photograph: Annotated[Photograph, PlainValidator(_photograph)] | None = Field(
-        None, description="An image that colours the ground, placed by its coordinates or else stretched over the map."
+    colour: Annotated[str | Photograph, PlainValidator(_colour_or_photograph)] = Field(
+        "#8a8070",
+        description="Its colour in the colour map and the picture; or a photograph, which is placed by its "
+        "coordinates or else stretched over the map.",
     )
     like: MaterialName | None = Field(None, description="The material whose surface it has. `colour` then tints that.")
     texture: InputFile | None = Field(None, description="A repeating image of your own. `colour` then tints that.")
     tile: float | None = Field(
         None, ge=0.01, le=MAX_METRES, description="Metres across one repeat (default: 4, or that of `like`)."
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _photograph_as_colour(cls, values: Any) -> Any:
-        if not isinstance(values, Mapping):
-            return values
-        values = plain_keys(values)
-        for key in {"colour", "color"} & values.keys():
-            if (
-                str(values[key]).strip().lower().endswith((*IMAGE_SUFFIXES, *GIS_SUFFIXES))
-                and "photograph" not in values
-            ):
-                values["photograph"] = values.pop(key)
-        return values
 
     @field_validator("texture")
     @classmethod
@@ -125,11 +114,15 @@ class LayerSettings(_Masked):
 
     @model_validator(mode="after")
     def _tiles_a_surface(self) -> Self:
-        if self.photograph and (self.texture or self.given("colour")):
-            raise InputError("a photograph gives the colours, so leave out colour and texture")
+        if self.photograph and self.texture:
+            raise InputError("a photograph gives the colours, so leave out texture")
         if not (self.like or self.texture):
             self.refuse_changed("tile", because="applies only with like or texture")
         return self
+
+    @property
+    def photograph(self) -> Photograph | None:
+        return self.colour if isinstance(self.colour, Photograph) else None
 
     @property
     def metres_across(self) -> float:
@@ -204,7 +197,7 @@ def parse_cover(
                     with located("mask"):
                         check_mask(settings.mask, grid)
                 if kind is LayerSettings and settings.photograph:
-                    settings = settings.model_copy(update={"photograph": settings.photograph.laid_on(grid)})
+                    settings = settings.model_copy(update={"colour": settings.photograph.laid_on(grid)})
             taken.append(settings.name)
             if kind is LayerSettings:
                 known.append(settings.name)

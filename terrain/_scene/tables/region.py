@@ -13,7 +13,7 @@ from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._scene.masks import AnyMask, Mask, ShapeMask, check_mask
 from terrain._scene.names import Name, require_free
-from terrain._scene.places import Drawn, Length
+from terrain._scene.places import Length, Outline
 
 MAX_REGIONS = 32
 
@@ -39,7 +39,7 @@ class RegionSettings(Parameters):
     radius: Length | None = Field(
         None, description="Metres from the centre to the border (default: a quarter of the map)."
     )
-    outline: Drawn | None = Field(None, description="Points [[east, north], ...] around it, or a GeoJSON file.")
+    outline: Outline | None = Field(None, description="Points [[east, north], ...] around it, or a vector file.")
     mask: Mask | None = Field(None, description="It lies where this is over a half: a formula, an image or a model.")
 
     @model_validator(mode="after")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from terrain._core.declarations.parameters import Metres, Parameters, Size
+from terrain._core.declarations.parameters import Bearing, Metres, Parameters, Size
 from terrain._core.errors import InputError
 from terrain._core.grid import Window
 
@@ -40,7 +40,6 @@ Subject = Annotated[
     ),
 ]
 Eye = Annotated[tuple[Metres, Metres] | Literal["auto"], BeforeValidator(_eye)]
-Bearing = Annotated[float, Field(ge=-360, le=360)]
 
 
 class RenderSettings(Parameters):

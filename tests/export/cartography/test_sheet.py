@@ -50,7 +50,7 @@ def test_the_scenes_names_stay_text_and_lie_on_their_places(tmp_path):
 
 def test_heights_stand_on_their_contours_with_their_tops_uphill_and_the_bar_is_to_scale(tmp_path):
     land, page = terrain.build(CONE, cell_size=10), Page.fitting((0, 0, 1000, 1000), "a4")
-    found = labels(land.sheet(tmp_path / "a.svg", interval=10, **QUICK))
+    found = labels(land.sheet(tmp_path / "a.svg", contour_interval=10, **QUICK))
     on_map = [each for each in found if (each[1] > page.frame[:2]).all() and (each[1] < page.frame[2:]).all()]
     assert "302" in [text for text, _, _ in on_map]
     assert len(on_map) > 6
@@ -109,7 +109,7 @@ def test_figures():
         (("-o", "a.jpg"), "written as .pdf, .svg, .png"),
         (("--paper", "a9"), "paper: must be one of"),
         (("--omit", "wood"), "did you mean 'woods'"),
-        (("--interval", 0), "interval"),
+        (("--contour-interval", 0), "contour_interval"),
         (("--paper", "a0", "--dpi", 600), "dpi: must be at most 311"),
     ],
 )

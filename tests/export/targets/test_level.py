@@ -113,7 +113,7 @@ def test_the_species_together_are_the_trees_and_stand_on_the_ground(folder):
 
 def test_the_camera_and_the_sun_are_the_scenes_and_the_sky_agrees(folder):
     level = folder.level
-    view = east_north_up(level, [level["camera"]["position"], level["camera"]["target"]])
+    view = east_north_up(level, [level["camera"]["position"], level["camera"]["look_at"]])
     np.testing.assert_allclose(view, [[100, 200, 300], [500, 600, 20]], atol=1e-3)
     way = east_north_up(level, np.add(level["origin"], level["sun"]["direction"])) * level["unit"]
     np.testing.assert_allclose(way, (0.75, -0.433, 0.5), atol=1e-3)
@@ -227,7 +227,7 @@ def test_a_window_that_the_scenes_camera_misses_gets_a_camera_of_its_own(tmp_pat
     east, _, south = trimesh.load_scene(tmp_path / "backdrop.glb").geometry["land"].triangles_center.T
     beyond = np.maximum(np.abs(east - 800) - 200, np.abs(-south - 850) - 150)
     assert -5 < beyond.min() < 0, "the backdrop's hole is the window"
-    assert (np.abs(np.subtract(level["camera"]["target"][:2], (800, 850))) <= (200, 150)).all()
+    assert (np.abs(np.subtract(level["camera"]["look_at"][:2], (800, 850))) <= (200, 150)).all()
 
 
 def test_an_eye_stands_above_the_exported_ground_however_coarse(tmp_path, cloudless):

@@ -40,7 +40,7 @@ def test_a_cornice_stands_in_the_lee_of_a_crest(wind, lee):
 
 @pytest.mark.parametrize(("sun", "shaded"), [(180, 1), (0, -1)])
 def test_it_lasts_in_the_shade(sun, shaded):
-    snow = depth(lambda x, y: -0.5 * np.abs(y - 640), melt=4, sun=sun).mean(axis=1)[::shaded]
+    snow = depth(lambda x, y: -0.5 * np.abs(y - 640), melt=4, sun_azimuth=sun).mean(axis=1)[::shaded]
     assert snow[10:55].min() > 2 and snow[74:120].max() == 0
 
 

@@ -229,7 +229,7 @@ namespace TerrainLevels
         {
             Camera camera = Child("Camera").AddComponent<Camera>();
             camera.transform.position = Vector(level.camera.position);
-            camera.transform.LookAt(Vector(level.camera.target));
+            camera.transform.LookAt(Vector(level.camera.look_at));
             camera.fieldOfView = level.camera.field_of_view;
             camera.farClipPlane = Mathf.Min(level.camera.far, Furthest);
             camera.depth = 1;
@@ -421,7 +421,7 @@ namespace TerrainLevels
     [Serializable] class Backdrop { public string file; }
     [Serializable] class Sky { public string ambient; public float exposure, haze; public float[] haze_colour; }
     [Serializable] class Sun { public float[] direction, colour; public float strength; }
-    [Serializable] class Viewpoint { public float[] position, target; public float field_of_view, far; }
+    [Serializable] class Viewpoint { public float[] position, look_at; public float field_of_view, far; }
 #pragma warning restore 649
 }
 #endif

@@ -219,7 +219,7 @@ func _add_sky() -> void:
 	sun.light_color = _colour(_level["sun"]["colour"])
 	sun.light_energy = _level["sun"]["strength"]
 	sun.shadow_enabled = true
-	sun.directional_shadow_max_distance = _level["ground"]["size"].max() * _level["unit"]
+	sun.directional_shadow_max_distance = _level["ground"]["extent"].max() * _level["unit"]
 	sun.basis = _facing(-_vector(_level["sun"]["direction"]))
 	_add(sun, "Sun", _root)
 
@@ -227,7 +227,7 @@ func _add_sky() -> void:
 func _add_camera() -> void:
 	var camera := Camera3D.new()
 	camera.position = _vector(_level["camera"]["position"])
-	camera.basis = _facing(_vector(_level["camera"]["target"]) - camera.position)
+	camera.basis = _facing(_vector(_level["camera"]["look_at"]) - camera.position)
 	camera.fov = _level["camera"]["field_of_view"]
 	camera.near = 0.3
 	camera.far = minf(_level["camera"]["far"] * _level["unit"], FURTHEST)

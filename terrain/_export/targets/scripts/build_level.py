@@ -246,7 +246,7 @@ def add_sky():
 def add_camera():
     view = LEVEL["camera"]
     position = unreal.Vector(*view["position"])
-    rotation = unreal.MathLibrary.find_look_at_rotation(position, unreal.Vector(*view["target"]))
+    rotation = unreal.MathLibrary.find_look_at_rotation(position, unreal.Vector(*view["look_at"]))
     camera = spawned(unreal.CameraActor, "Camera", rotation, view["position"])
     across = 2 * math.atan(16 / 9 * math.tan(math.radians(view["field_of_view"]) / 2))
     camera.get_component_by_class(unreal.CameraComponent).set_field_of_view(math.degrees(across))

@@ -73,7 +73,9 @@ def ground_geometry(tile, material):
         nodes.tree.interface.items_tree[name].default_value = most
     viewport = nodes.add("GeometryNodeIsViewport")[0]
     most = nodes.add("GeometryNodeSwitch", viewport, nodes.given["Render"], nodes.given["Viewport"], input_type="INT")
-    samples = max(length / cell for length, cell in zip(LEVEL["ground"]["size"], LEVEL["ground"]["cell"], strict=True))
+    samples = max(
+        length / cell for length, cell in zip(LEVEL["ground"]["extent"], LEVEL["ground"]["cell_size"], strict=True)
+    )
     stride = nodes.math("CEIL", nodes.math("DIVIDE", round(samples), nodes.math("SUBTRACT", most[0], 1)))
     counts = [nodes.math("CEIL", nodes.math("DIVIDE", tile[key] - 1, stride)) for key in ("columns", "rows")]
     grid = nodes.add("GeometryNodeMeshGrid", width, depth, *(nodes.math("ADD", count, 1) for count in counts))
@@ -134,7 +136,7 @@ def ground_material(tile, surfaces):
     if tile["water"]:
         wet = nodes.ramp(water_depth(nodes, tile, uv), 0, 0.03)
         tint = nodes.vector("MULTIPLY", tint, nodes.mix(wet, (1, 1, 1), (0.6, 0.6, 0.6)))
-    edges = nodes.ramp(nodes.noise(place, 4 * max(LEVEL["ground"]["cell"]), 5, 0.75), 0.3, 0.7, 0.15, 0.85)
+    edges = nodes.ramp(nodes.noise(place, 4 * max(LEVEL["ground"]["cell_size"]), 5, 0.75), 0.3, 0.7, 0.15, 0.85)
     shader, total = None, 1e-4
     for group, file in zip(surfaces, tile["weights"], strict=True):
         own, weight = nodes.add("ShaderNodeGroup", tint, normal, node_tree=group)[0], nodes.map(file, uv)
@@ -148,13 +150,13 @@ def ground_material(tile, surfaces):
 
 
 def size_of(tile):
-    cell = LEVEL["ground"]["cell"]
+    cell = LEVEL["ground"]["cell_size"]
     return (tile["columns"] - 1) * cell[0], (tile["rows"] - 1) * cell[1]
 
 
 def on_map(nodes, tile, place):
     """Where a point lies on a tile's images, which have a sample at each pixel's centre."""
-    (across, down), (west, north, _) = LEVEL["ground"]["cell"], tile["corner"]
+    (across, down), (west, north, _) = LEVEL["ground"]["cell_size"], tile["corner"]
     corner, size = (
         (west - across / 2, north - size_of(tile)[1] - down / 2, 0),
         (tile["columns"] * across, tile["rows"] * down, 0),
@@ -225,7 +227,7 @@ def backdrop_material(part):
     colour = nodes.texture(images_of(part)[0], extension="EXTEND")
     if part.name.startswith("Sea"):
         return nodes.result(rippled(nodes, hazy(nodes, nodes.surface(colour)), (0, 0, 0)))
-    geometry, size = nodes.add("ShaderNodeNewGeometry"), max(LEVEL["ground"]["size"])
+    geometry, size = nodes.add("ShaderNodeNewGeometry"), max(LEVEL["ground"]["extent"])
     grain = nodes.signed(nodes.noise(geometry["Position"], size / 40, 5, 0.7, "Color"))
     normal = nodes.vector("NORMALIZE", nodes.vector("MULTIPLY_ADD", grain, (1.5, 1.5, 0), geometry["Normal"]))
     return nodes.result(hazy(nodes, nodes.surface(nodes.vector("SCALE", colour, Scale=0.8), normal)))
@@ -372,10 +374,11 @@ def haze_group():
     """Distant surfaces fade to the sky's colour at the horizon, sooner in the valleys. A volume would be far slower."""
     nodes, ground = Nodes.group("Haze", "Shader", {"Shader": "Shader"}, {"Shader": "Shader"}), LEVEL["ground"]
     geometry, ray = nodes.add("ShaderNodeNewGeometry"), nodes.add("ShaderNodeLightPath")
-    away, size = nodes.add("ShaderNodeCameraData")["View Distance"], max(ground["size"])
+    away, size = nodes.add("ShaderNodeCameraData")["View Distance"], max(ground["extent"])
     halfway = nodes.vector("MULTIPLY_ADD", geometry["Incoming"], nodes.math("DIVIDE", away, 2), geometry["Position"])
     height = nodes.vector("DOT_PRODUCT", halfway, (0, 0, 1))
-    density = nodes.ramp(height, ground["low"], max(ground["high"], ground["low"] + 0.1 * size), 1.3, 0.5)
+    low, high = ground["min_elevation"], ground["max_elevation"]
+    density = nodes.ramp(height, low, max(high, low + 0.1 * size), 1.3, 0.5)
     if LEVEL["backdrop"]["open_sea"]:
         # It keeps its horizon.
         away = nodes.math("MULTIPLY_ADD", away, 0.08, nodes.math("SMOOTH_MIN", away, 1.2 * size, 1.2 * size))
@@ -402,7 +405,9 @@ def add_camera_and_sky(scene):
     view, sun = LEVEL["camera"], LEVEL["sun"]
     scene.camera = linked("Camera", bpy.data.cameras.new("Camera"))
     scene.camera.location = view["position"]
-    scene.camera.rotation_euler = (Vector(view["position"]) - Vector(view["target"])).to_track_quat("Z", "Y").to_euler()
+    scene.camera.rotation_euler = (
+        (Vector(view["position"]) - Vector(view["look_at"])).to_track_quat("Z", "Y").to_euler()
+    )
     lens = scene.camera.data
     lens.sensor_fit, lens.clip_start, lens.clip_end = "VERTICAL", 0.2, view["far"]
     lens.angle_y = math.radians(view["field_of_view"])
