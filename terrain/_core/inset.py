@@ -15,8 +15,7 @@ _COARSER = 1.25
 
 def local_grid(window: Window) -> Grid:
     """The window as a map of its own."""
-    grid = window.grid
-    return Grid(window.columns, window.rows, (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north)
+    return Grid(window.columns, window.rows, *window.extents)
 
 
 class Inset:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from terrain._core.errors import InputError
 from terrain._core.files.overwrite_policy import OverwritePolicy, real_path, refusal
-from terrain._export.meshes.texture import companions
 
 
 def check_clashes(paths: Iterable[Path], described_by: Iterable[Path], policy: OverwritePolicy, force: bool) -> None:
@@ -17,7 +16,7 @@ def check_clashes(paths: Iterable[Path], described_by: Iterable[Path], policy: O
     owners: dict[Path, Path] = {}
     models: dict[Path, dict[Path, list[Path]]] = {}
     for path in map(_direct, paths):
-        beside = companions(path) if path.suffix.lower() == ".obj" else ()
+        beside = _companions(path) if path.suffix.lower() == ".obj" else ()
         for file in (path, *beside):
             if (owner := owners.setdefault(file, path)) != path:
                 raise InputError(f"{file}: both {owner.name} and {path.name} would write it; rename one")
@@ -40,8 +39,14 @@ def _check_unshared(path: Path, material: Path, texture: Path, models: dict[Path
 def _models_by_material(folder: Path) -> dict[Path, list[Path]]:
     models: dict[Path, list[Path]] = {}
     for model in folder.glob("*.[oO][bB][jJ]"):
-        models.setdefault(companions(model)[0], []).append(model)
+        models.setdefault(_companions(model)[0], []).append(model)
     return models
+
+
+def _companions(model: Path) -> tuple[Path, Path]:
+    from terrain._export.meshes.texture import companions
+
+    return companions(model)
 
 
 def _direct(path: Path) -> Path:

@@ -12,15 +12,14 @@ from terrain._core.files.overwrite_policy import OverwritePolicy, real_path, ref
 from terrain._core.files.staging import check_name, check_writable
 from terrain._core.memory import describe_bytes
 from terrain._export.clashes import check_clashes
-from terrain._export.output import Output, output_for, raster_output
+from terrain._export.file_names import output_for
+from terrain._export.output import Output, raster_output
 from terrain._export.targets import TARGETS
 from terrain._export.targets.base import exported_title
 from terrain._export.targets.sizing import fitted
-from terrain._export.thinning import thinned
 from terrain._export.tiles import Tiling
 from terrain._formats import FORMATS, changed_beside
 from terrain._maps import map_name
-from terrain._maps.scatter import check_counts
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
@@ -90,7 +89,10 @@ def plan(
                 outputs = [output_for(_inside_folder(name), land, named=False) for name in _own_files(scene)]
         outputs = [replace(output, path=folder / output.path) for output in outputs]
     outputs += [raster_output(folder / f"{name}.png", name) for name in (map_name(given, scene) for given in maps)]
-    land, outputs = thinned(land, outputs, named)
+    if any(output.layer != "height" for output in outputs):
+        from terrain._export.thinning import thinned
+
+        land, outputs = thinned(land, outputs, named)
     result = checked(ExportPlan(land, outputs, tiling, folder, target, named, force))
     if not files and (title := exported_title(folder)) and title != (tool and tool.title):
         warn(f"{folder}: holds an export for {title}, which this one replaces; give each its own --dir")
@@ -130,8 +132,10 @@ def checked(draft: ExportPlan) -> ExportPlan:
     result = replace(draft, outputs=list(outputs.values()))
     paths = [path for output in result.outputs for path in result.paths(output)]
     check_clashes(paths, _descriptions(result), result.policy, result.force)
-    contents = {name for output in result.outputs for name in output.contents}
-    check_counts(draft.land, contents, [tile.window for tile in tiles])
+    if contents := {name for output in result.outputs for name in output.contents}:
+        from terrain._maps.scatter import check_counts
+
+        check_counts(draft.land, contents, [tile.window for tile in tiles])
     return result
 
 

@@ -43,9 +43,8 @@ class Surroundings:
         from terrain._render.environment import environment
 
         grid, window = land.grid, land.window
-        south = (grid.rows - window.row - window.rows) * grid.cell_north
-        corner = np.array([window.column * grid.cell_size, south, 0])
-        size = np.array([(window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north])
+        corner = np.array([*window.corner, 0])
+        size = np.array(window.extents)
         # The sky's process starts while the backdrop is made.
         with RenderProcess() as renderer:
             found = environment(land)

@@ -25,7 +25,7 @@ def thinned(land: Land, outputs: list[Output], named: Sequence[Path]) -> tuple[L
     sets = {each.name for each in scatters(scene) if each.table.spacing is None}
     sets |= set(possible_species(scene)) if "trees" in sets else set()
     tables = {out.path for out in outputs if out.path.suffix.lower() in VECTOR_FORMATS and sets & set(out.contents)}
-    side = math.sqrt((window.rows - 1) * grid.cell_north * (window.columns - 1) * grid.cell_size)
+    side = math.sqrt(math.prod(window.extents))
     if side <= _MOST_ACROSS * default_spacing(scene) or tables & set(named):
         return land, outputs
     sparse = replace(scene, points_across=round(_THINNED_ACROSS * math.sqrt(grid.extent * grid.extent_north) / side))

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from terrain._core.errors import InputError, located
-from terrain._core.files.images import image_header, read_image
 from terrain._core.grid import Doubles, Grid, Place, Samples, Window
 from terrain._formats.georeferencing import world_file
 from terrain._formats.georeferencing.degrees import looks_like_degrees
@@ -202,6 +201,8 @@ def _gdal_pixels(path: Path, region: Region) -> tuple[NDArray[Any], NDArray[np.b
 
 
 def _image_header(path: Path) -> RasterMetadata:
+    from terrain._core.files.images import image_header
+
     try:
         return RasterMetadata(image_header(path)[0], "uint8")
     except OSError as error:
@@ -209,6 +210,8 @@ def _image_header(path: Path) -> RasterMetadata:
 
 
 def _image_pixels(path: Path, region: Region) -> tuple[NDArray[Any], NDArray[np.bool_], None]:
+    from terrain._core.files.images import read_image
+
     try:
         pixels = np.atleast_3d(read_image(path)[region])
     except OSError as error:

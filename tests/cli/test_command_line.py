@@ -115,6 +115,7 @@ def test_heavy_libraries_load_only_when_needed(tmp_path):
     loaded = imported_by("build", "srmbm", "--size", "33", "-o", "a.png", folder=tmp_path)
     assert "numba" in loaded
     assert not loaded & {"pyvista", "vtkmodules", "matplotlib", "rasterio", "dask", "scipy.fft", "scipy.ndimage"}
+    assert not loaded & {"imageio", "terrain._export.meshes", "terrain._maps.cover"}
 
 
 def test_kernels_run_where_no_cache_can_be_written(tmp_path):

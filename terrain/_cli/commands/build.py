@@ -50,11 +50,13 @@ def command(
 
 def _warn_of_idle_flags(plan: "ExportPlan", simplifying: bool, encoding: bool) -> None:
     from terrain._core.errors import warn
-    from terrain._export.meshes import MESH_FORMATS
 
     suffixes = {output.path.suffix.lower() for output in plan.outputs}
-    if simplifying and not suffixes & MESH_FORMATS.keys():
-        warn("--max-error and --max-triangles apply to meshes, and none is written")
+    if simplifying:
+        from terrain._export.meshes import MESH_FORMATS
+
+        if not suffixes & MESH_FORMATS.keys():
+            warn("--max-error and --max-triangles apply to meshes, and none is written")
     if encoding and plan.land.scene.export.encoding and ".png" not in suffixes:
         warn("--encoding applies to PNG, and none is written")
 
@@ -66,7 +68,7 @@ def _summarise(plan: "ExportPlan", written: "list[Written]") -> None:
     cell = f"{grid.cell_size:.6g}"
     if f"{grid.cell_north:.6g}" != cell:
         cell += f" x {grid.cell_north:.6g}"
-    width, depth = (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north
+    width, depth = window.extents
     low, high = plan.land.own_range()
     print(f"{window.columns} x {window.rows} samples, {cell} m apart: {width:.6g} x {depth:.6g} m")
     print(f"Heights from {low:.1f} to {high:.1f} m")

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+from terrain._export.geometry import geometry_output, part_output
 from terrain._export.meshes.parts import MOST_INSTANCES, included, part_names
-from terrain._export.output import Output, output_for, part_output
+from terrain._export.output import Output
 from terrain._export.targets import contents, rasters
 from terrain._export.targets.base import each_tile, named_tiles, setting
 from terrain._export.targets.engine import Engine
@@ -34,7 +35,7 @@ class Blender(Engine):
             rasters.colour(),
         )
         return [
-            output_for(Path("terrain.glb"), land),
+            geometry_output(Path("terrain.glb"), land),
             *(part_output(Path(f"{name}.glb"), name) for name in _apart(scene)),
             *(image.output() for image in (*images, *contents.maps(scene))),
             *contents.tables(land, self.axes(land, tiling)),

@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from terrain._core.files.staging import Staging
-from terrain._export.output import Output, part_output, vector_output
+from terrain._export.geometry import part_output, vector_output
+from terrain._export.output import Output
 from terrain._export.targets import rasters
 from terrain._export.targets.base import setting
 from terrain._export.vectors.axes import Axes

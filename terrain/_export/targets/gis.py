@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from terrain._core.extras import is_installed
-from terrain._export.output import Output, geopackage_output, raster_output, vector_output
+from terrain._export.geometry import geopackage_output, vector_output
+from terrain._export.output import Output, raster_output
 from terrain._export.targets import contents
 from terrain._export.targets.base import Target, each_tile, number, setting
 from terrain._export.targets.qgis import ProjectLayer, write_project
