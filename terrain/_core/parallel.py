@@ -64,3 +64,14 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Generator
 
 def for_each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     return list(in_order(work, items))
+
+
+def meanwhile(work: Callable[..., Result], *arguments: object) -> Callable[[], Result]:
+    """Begin serial work on another thread, if one may be used. What this returns waits for the result."""
+    if thread_count() == 1:
+        result = work(*arguments)
+        return lambda: result
+    pool = ThreadPoolExecutor(1, initializer=_allow, initargs=(1,))
+    future = pool.submit(work, *arguments)
+    pool.shutdown(wait=False)
+    return future.result

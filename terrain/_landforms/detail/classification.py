@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
+from terrain._core.parallel import meanwhile
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
 from terrain._core.varying import Local, lesser, local
@@ -19,6 +20,7 @@ from terrain._landforms.detail.floors import Floors, sweep_of
 from terrain._landforms.detail.gullies import BORDER, Gullies, Level
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.filters import blurred, noise, ramp, slope_of
+from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.hydrology.flooding import flood
 
 _PATCHES = {
@@ -99,16 +101,16 @@ def classify(heights: Samples, water: Samples, grid: Grid, detail: DetailParamet
     def finished(values: np.ndarray) -> Samples:
         return repeating(values) if detail.wraps else np.ascontiguousarray(values, np.float32)
 
-    drainage = flood(smooth, wide, detail.sea_level)[1]
-    area = drainage.area(wide, spread=0.6)
+    drained = meanwhile(_drained, smooth, wide, detail.sea_level)
     land, varying = _relief(bent, smooth, dry, heights, wide, detail), _patches(wide, detail.seed)
     rocky = _rockiness(land, varying.pop("outcrops"), detail.rock)
     bare = ramp(rocky, -0.1, 0.4)
     rock_nearby = 2.5 * blurred(bare, wide, 2.5 * _hillside(cell))
+    drainage, area = drained()
     streams = (area > _STREAM_CELLS * cell * grid.cell_north) & (wet < 0.5)
     level = ((land.own_slope < _STEEPEST_FLOOR) & (land.bulge < 0.1) & detail.gentle_floors) | (wet > 0.5)
+    laid = meanwhile(Floors.of, smooth, level, streams, sweep_of(area, land.own_slope), wide)
     ground = _ground(land, rocky, level | streams, wide)
-    laid = Floors.of(smooth, level, streams, sweep_of(area, land.own_slope), wide)
     following = drainage.following()
     ruggedness = detail.roughness * ((0.45 + 1.05 * land.altitude) * np.exp(0.25 * varying.pop("ruggedness")))
 
@@ -119,7 +121,7 @@ def classify(heights: Samples, water: Samples, grid: Grid, detail: DetailParamet
     soft = np.exp(0.45 * varying.pop("gullying")) * (1 - 0.6 * scree * (1 - bare)) * (1 + 0.4 * bare)
     gullying = np.minimum(0.9 * soft, 1.7) * detail.gullies * dry * (1 + 0.5 * land.flat)
     gullying = gullying * ramp(land.slope, *_GULLY_SLOPES)
-    del upstream, fed, soft, drainage, bare, rock_nearby
+    del upstream, fed, soft, drained, drainage, bare, rock_nearby
     flow = np.minimum(area / (cell * grid.cell_north), 400)
     uncut = Level(-BORDER, -BORDER, *map(finished, (ground, flow, np.zeros_like(flow), gullying)))
     gullies = Gullies(uncut, grid, detail)
@@ -127,13 +129,18 @@ def classify(heights: Samples, water: Samples, grid: Grid, detail: DetailParamet
     under_cones = np.minimum(blurred(gullies.first.heights, wide, cell), gullies.first.heights + 0.06 * cell)
     under_cones = finished(np.minimum(under_cones, ground + 0.02 * cell))
 
-    floors = laid._replace(swept=laid.swept * dry)
+    floors = laid()._replace(swept=laid().swept * dry)
     slopes = Slopes(under_cones, area, gullies.first.cut, rocky, scree, floors.from_stream * dry)
     properties = _BURIAL * rocky, ruggedness, hummocks, scree, wet
     cones = Cones.sited(slopes, following, grid, detail)
     return GroundMaps(
         gullies, GroundProperties(*map(finished, properties)), Floors(*map(finished, floors)), cones, under_cones
     )
+
+
+def _drained(heights: Samples, grid: Grid, sea_level: float | None) -> tuple[Drainage, Samples]:
+    drainage = flood(heights, grid, sea_level)[1]
+    return drainage, drainage.area(grid, spread=0.6)
 
 
 def _hillside(cell: float) -> float:

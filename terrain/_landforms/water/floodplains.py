@@ -125,9 +125,9 @@ def plane_floors(
         routing.own(noise(routing.grid, rivers.seed, name, max(metres, 4 * routing.cell), 0.8))
         for name, metres in (("bluffs", 90.0), ("swales", 60.0))
     )
-    floor = np.where(
-        known, floor + _SWALES * swales * np.maximum(ramp(incision, 1, 5), ramp(outside[0], 0, -10)), heights
-    )
+    unevenness = np.maximum(ramp(incision[known], 1, 5), ramp(outside[0][known], 0, -10))
+    floor[known] += _SWALES * swales[known] * unevenness
+    floor[~known] = heights[~known]
     # Gullies and slumps fret the older fronts most.
     for distances, age in zip(outside, np.linspace(0.4, 1.3, len(outside)).tolist(), strict=True):
         distances += age * _RAGGED * ragged.clip(-1, 3) * (distances < margin)
