@@ -1,5 +1,6 @@
 """The public interface as plain data: names, their arguments, the commands' flags and the scene's keys."""
 
+import dataclasses
 import inspect
 import re
 
@@ -8,7 +9,7 @@ import typer
 import terrain
 from terrain._cli import make_app
 
-TABLES = ("grid", "water", "layer", "scatter", "render", "export")
+TABLES = ("grid", "region", "climate", "water", "layer", "scatter", "render", "export")
 
 
 def arguments(function):
@@ -28,10 +29,11 @@ def members(instance):
 def python_names():
     land = terrain.build({"grid": {"size": 129}, "step": [{"kind": "fbm"}]})
     names = {name: {} for name in terrain.__all__}
-    names |= {name: arguments(getattr(terrain, name)) for name in ("build", "analyze", "fit")}
+    names |= {name: arguments(getattr(terrain, name)) for name in ("build", "analyze", "fit", "step")}
     for module in (terrain.fields, terrain.profiles):
         names[module.__name__.split(".")[1]] = {name: arguments(getattr(module, name)) for name in dir(module)}
     names["Landscape"] = members(land)
+    names["Ground"] = {field.name: {} for field in dataclasses.fields(terrain.Ground)}
     names["Section"] = members(land.section([(0, 0), (900, 900)]))
     names["Analysis"] = members(terrain.analyze(land))
     names["Fit"] = members(terrain.fit(land, erode=False))
@@ -52,7 +54,7 @@ def scene_names(run):
     def listed(topic):
         return {name: {} for name in re.findall(r"(?m)^  (\S+)", run("list", topic).out)}
 
-    names = {topic: listed(topic) for topic in ("scenes", "formats", "maps", "targets", *TABLES)}
+    names = {topic: listed(topic) for topic in ("scenes", "landforms", "formats", "maps", "targets", *TABLES)}
     return names | {"kinds": {kind: listed(kind) for kind in (*listed("models"), *listed("steps"))}}
 
 
