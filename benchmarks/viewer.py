@@ -18,7 +18,7 @@ from timing import report
 
 from terrain._scene.files.template import write_new_scene
 from terrain._scene.sources import open_scene
-from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing.document import Document
 from terrain._viewer.widgets.application import Application
 from terrain._viewer.widgets.window import EditorWindow

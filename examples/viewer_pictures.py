@@ -13,7 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from terrain._scene.sources import open_scene
-from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing.document import Document
 from terrain._viewer.editing.starters import blank_level
 from terrain._viewer.widgets.application import Application

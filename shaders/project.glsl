@@ -5,6 +5,11 @@ uniform vec2 clipping;
 uniform float shadow_pass;
 out float along;
 
+// From -1 to 1, anticlockwise from the bottom left, in a mesh with four points for each card.
+vec2 quad_corner() {
+    return vec2((gl_VertexID + 1) & 2, gl_VertexID & 2) - 1.0;
+}
+
 void project(vec3 p) {
     along = dot(p - eye, ahead);
     vec2 place = shadow_pass > 0.5 ? 2.0 * shadow_place(light_space(p)) - 1.0 : on_screen(p, 1.0);

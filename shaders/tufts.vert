@@ -1,12 +1,12 @@
 // Grass, on upright cards that face the camera.
 #include "project.glsl"
-in vec2 corner;
 in vec4 params;  // width, height, a random number, and a value that drifts across the meadow
 out vec3 normal, colour, card;
 
 const float CELLS = 6.0;  // as in tuft_image.py
 
 void main() {
+    vec2 corner = quad_corner();
     float rise = 0.5 + 0.5 * corner.y, variation = params.z, chance = fract(variation * 61.0);
     vec3 back = normalize(vec3(eye.xy - vertexMC.xy, 0.0) + 1e-4), across = vec3(-back.y, back.x, 0.0);
     // From above they lean away, or only their edges would show.

@@ -4,10 +4,12 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Self
+
+import numpy as np
+from PIL import Image, ImageFilter
 
 from terrain._core.errors import warn
 from terrain._core.grid import Samples
@@ -20,69 +22,80 @@ _OVERSAMPLING, _ANIMATION_OVERSAMPLING = 1.5, 2
 """Pictures are drawn this much larger and reduced. Edges that move show their steps sooner."""
 _MOST_DRAWN = 5e6
 """Pixels, past which an animation is oversampled less."""
-_BROKEN = (OSError, EOFError, pickle.UnpicklingError)
+_SHARPEN = ImageFilter.UnsharpMask(radius=0.8, percent=30, threshold=0)
+"""Gives back the crispness that filtered textures and the reduction take away."""
 
 
-class RenderProcess:
-    """`with RenderProcess() as renderer:` starts the child, which lives to the end of the block."""
+class StageProcess:
+    """A child process with a `Stage`. It starts with the `with` block, and lives to its end."""
 
     def __enter__(self) -> Self:
-        self.working = True
-        self._log = tempfile.TemporaryFile()
         paths = os.pathsep.join(path for path in sys.path if path)
         self._child = subprocess.Popen(
             # -P keeps files in the working folder from being imported.
             [sys.executable, "-P", "-m", "terrain._render.server"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._log,
+            stderr=None if os.environ.get("TERRAIN_DEBUG") else subprocess.DEVNULL,
             env={"LP_NUM_THREADS": str(thread_count()), **os.environ, "PYTHONPATH": paths},
         )
         return self
 
     def __exit__(self, *_: object) -> None:
         self._child.kill()
-        with suppress(OSError):
-            self._child.communicate()
         self._child.wait()
-        self._log.close()
+        for pipe in filter(None, (self._child.stdin, self._child.stdout)):
+            with suppress(OSError):
+                pipe.close()
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        """What this method of the stage gives. Any failure is an `OSError`."""
+        assert self._child.stdin and self._child.stdout
+        try:
+            pickle.dump((method, *arguments), self._child.stdin, pickle.HIGHEST_PROTOCOL)
+            self._child.stdin.flush()
+            answer = pickle.load(self._child.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise OSError("OpenGL has stopped working. Save the scene, and open it again") from None
+        if isinstance(answer, OSError):
+            raise answer
+        return answer
+
+    def send_scenery(self, scenery: Scenery) -> None:
+        # The child would otherwise hold the old land while the new one arrives.
+        self.call("clear")
+        self.call("set_scenery", scenery)
+
+
+class RenderProcess(StageProcess):
+    """Finished pictures and skies. Without OpenGL it warns once, and does without."""
+
+    working = True
 
     def render(self, scenery: Scenery, cameras: Sequence[Camera], size: tuple[int, int]) -> Iterator[Bytes]:
         """An RGB image of (width, height) pixels for each camera; without OpenGL, one of shaded relief."""
         if self.working:
             try:
-                self._send("pictures", scenery, cameras, size, _drawn_size(size, len(cameras) > 1))
-                for _ in cameras:
-                    yield self._answer()
+                self.send_scenery(scenery)
+                for camera in cameras:
+                    image = Image.fromarray(self.call("picture", camera, _drawn_size(size, len(cameras) > 1)))
+                    yield np.asarray(image.resize(size, Image.Resampling.LANCZOS).filter(_SHARPEN))
                 return
-            except _BROKEN:
+            except OSError:
                 self._give_up("the picture is shaded relief; for 3D")
         yield shaded_relief(scenery, size)
 
     def sky(self, uniforms: dict[str, Any], size: tuple[int, int]) -> Samples | None:
-        """See `sky_panorama`. None without OpenGL."""
+        """See `Stage.sky`. None without OpenGL."""
         if self.working:
             try:
-                self._send("sky", uniforms, size)
-                return self._answer()
-            except _BROKEN:
+                return self.call("sky", uniforms, size)
+            except OSError:
                 self._give_up("the sky is clear; for clouds")
         return None
 
-    def _send(self, *job: Any) -> None:
-        assert self._child.stdin
-        pickle.dump(job, self._child.stdin, pickle.HIGHEST_PROTOCOL)
-        self._child.stdin.flush()
-
-    def _answer(self) -> Any:
-        assert self._child.stdout
-        return pickle.load(self._child.stdout)
-
     def _give_up(self, outcome: str) -> None:
         self.working = False
-        if os.environ.get("TERRAIN_DEBUG"):
-            self._log.seek(0)
-            print(self._log.read().decode(errors="replace"), file=sys.stderr)
         warn(f"no usable OpenGL, so {outcome}, {opengl_advice()}")
 
 

@@ -3,7 +3,7 @@
 World coordinates are metres east and north of the south-west sample, and exaggerated metres up.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -103,6 +103,9 @@ class GroundMaps(NamedTuple):
     def has_water(self) -> bool:
         columns = self.water_map.max(axis=0)
         return bool(columns[:, 1:3].any())
+
+
+NO_MAPS = GroundMaps(*np.zeros((len(GroundMaps._fields), 1, 1, 4), np.uint8))
 
 
 @dataclass(frozen=True)
@@ -287,7 +290,6 @@ class Scenery:
     maps: GroundMaps
     sunlight: tuple[Bytes, ...]
     """Where the sun reaches: in the distance, on the map, and on each ring."""
-    view: str
     camera: Camera
     sun: tuple[float, float]
     """Azimuth and elevation in degrees."""
@@ -303,6 +305,7 @@ class Scenery:
     mesh_samples: int
     """Across the map, while there is no foreground."""
     waterfalls: Doubles
+    """Rows of the foot's x, y and z, the drop, the heading as a unit vector, and the width."""
     foreground: Foreground | None = None
 
     @property
@@ -310,9 +313,13 @@ class Scenery:
         """For each of `GroundSurface.boxes`."""
         return [*(ring.maps for ring in self.ground.outer), self.maps, *(ring.maps for ring in self.ground.rings)]
 
-    @property
-    def close_up(self) -> bool:
-        return bool(self.foreground and self.foreground.textures)
+    def stripped(self) -> "Scenery":
+        """Without the images and meshes, which are most of its memory. It can still be lit anew."""
+        rings, outer = (
+            tuple(replace(ring, maps=NO_MAPS) for ring in each) for each in (self.ground.rings, self.ground.outer)
+        )
+        foreground = self.foreground and replace(self.foreground, meshes={}, props=(), textures={})
+        return replace(self, ground=replace(self.ground, rings=rings, outer=outer), maps=NO_MAPS, foreground=foreground)
 
     def read(self, name: str, x: Doubles, y: Doubles) -> Doubles:
         """The channels of one of `GroundMaps` anywhere, from 0 to 1."""

@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from terrain._catalogue.climates import CLIMATES, Climate
-from terrain._core.grid import Samples, Window
+from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.randomness import generator
 from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import Cover, cover
+from terrain._maps.water import network
 from terrain._render.camera.eye_camera import Overview, eye_camera, eye_sun
 from terrain._render.camera.framing import choose_camera, choose_sun
 from terrain._render.camera.places import settings_in
@@ -20,7 +21,6 @@ from terrain._render.ground.neighbourhood import surrounded_like, with_surroundi
 from terrain._render.ground.palette import materials
 from terrain._render.ground.shadows import sunlight
 from terrain._render.surroundings import REACH
-from terrain._render.waterfalls import waterfalls
 from terrain._scene.land import Land
 
 MOST_SAMPLES = 4097
@@ -70,7 +70,6 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
         far_heights,
         images,
         sunlight(ground, far_heights, sun),
-        view=settings.view,
         camera=camera,
         sun=sun,
         materials=colours,
@@ -81,7 +80,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
         brightness=_brightness(land, coarse_cover, palette),
         cloud_offset=(east, north),
         mesh_samples=min((max(window.shape) + 1) // 2, MOST_MESH_SAMPLES),
-        waterfalls=waterfalls(land, window),
+        waterfalls=_waterfalls(land, window),
     )
 
 
@@ -117,3 +116,15 @@ def _far_heights(ground: GroundSurface) -> Samples:
     x: np.ndarray = np.linspace(-reach, ground.width + reach, count, dtype=np.float32)
     y: np.ndarray = np.linspace(ground.depth + reach, -reach, count, dtype=np.float32)
     return ground.at(x[None, :], y[:, None]).astype(np.float32)
+
+
+def _waterfalls(land: Land, window: Window) -> Doubles:
+    corner, stretch = (window.east[0, 0], window.north[-1, 0], 0), (1, 1, land.scene.render.exaggeration)
+    rows = []
+    for reach in network(land).reaches if land.has("bed") else ():
+        if reach.kind == "waterfall":
+            lip, foot = (reach.points - corner) * stretch
+            rows.append([*foot, lip[2] - foot[2], *(foot - lip)[:2] / np.hypot(*(foot - lip)[:2]), reach.width[1]])
+    falls = np.reshape(rows, (-1, 7))
+    extent = window.east[0, -1] - corner[0], window.north[0, 0] - corner[1]
+    return falls[((falls[:, :2] > 0) & (falls[:, :2] < extent)).all(axis=1)]

@@ -10,7 +10,7 @@ from pathlib import Path
 from terrain._core.files.staging import check_writable
 from terrain._render.client import opengl_advice
 from terrain._scene.scene import Scene
-from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing.document import Document
 
 _INSTEAD = "`terrain render SOURCE -o picture.png` draws the land without a window"

@@ -8,8 +8,8 @@ import numpy as np
 from terrain._core.errors import InputError
 from terrain._viewer.background.scene_builder import SceneBuilder
 from terrain._viewer.background.worker import BackgroundJob
-from terrain._viewer.drawing.client import RemoteStage
 from terrain._viewer.drawing.progressive import ProgressiveRender
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.drawing.stroke_preview import prepare_kernels
 from terrain._viewer.editing import controls, items, starters
 from terrain._viewer.editing.defaults import defaults_in_force

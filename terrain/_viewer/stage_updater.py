@@ -11,8 +11,8 @@ from terrain._render.draw_data import Scenery
 from terrain._scene.scene import Scene
 from terrain._viewer.background.scene_builder import BuildRequest, Built, SceneBuilder, Sun, ground_of
 from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
-from terrain._viewer.drawing.client import RemoteStage
 from terrain._viewer.drawing.progressive import ProgressiveRender, camera_of
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing import controls
 from terrain._viewer.editing.document import stamp
 from terrain._viewer.editing.items import Changes
@@ -147,12 +147,9 @@ class StageUpdater:
         sea = trial.get(controls.WATER, self._scene.sea_level)
         if sea == self.built.request.scene.sea_level:
             sea = self.built.scenery.sea_level
-        if sun != self._lighting[0]:
-            self._stage.set_sun(*sun)
-        if sea != self._lighting[1]:
-            self._stage.set_sea_level(sea)
         if (sun, sea) != self._lighting:
             self._lighting = sun, sea
+            self._stage.set_light(sun, sea)
             self._progressive.invalidate()
 
     def _update_overlay(self, step: int | None) -> None:

@@ -13,7 +13,7 @@ from terrain._core.surface import BLOCK
 from terrain._maps.cover.materials import Cover, LayerCover, cover
 from terrain._maps.occlusion import occlusion
 from terrain._maps.shape import gradient
-from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, as_bytes
+from terrain._render.draw_data import DEEPEST_WATER, NO_MAPS, GroundMaps, as_bytes
 from terrain._render.ground.material_textures import layer_maps
 from terrain._render.ground.palette import palette_maps
 from terrain._scene.land import Land
@@ -24,7 +24,6 @@ Sky = Callable[[tuple[slice, slice]], np.ndarray]
 
 _SKY_SAMPLES = 1025
 _TREES = ("tree", "conifer", "broadleaf")
-_UNUSED = np.zeros((1, 1, 4), np.uint8)
 
 
 def sampled(window: Window, longest: int) -> Window:
@@ -104,4 +103,4 @@ def ground_maps(land: Land, window: Window, sky: Sky) -> tuple[Samples, GroundMa
     with Task("Painting the land", window.count) as task:
         for count in in_order(fill, window.blocks(rows, columns)):
             task.advance(count)
-    return heights, images._replace(**{name: _UNUSED for name in GroundMaps._fields if name not in used})
+    return heights, NO_MAPS._replace(**{name: getattr(images, name) for name in used})

@@ -9,8 +9,15 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 from vtkmodules.util.misc import calldata_type
+from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.util.vtkConstants import VTK_FLOAT, VTK_OBJECT, VTK_UNSIGNED_CHAR
-from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLFramebufferObject, vtkOpenGLPolyDataMapper, vtkTextureObject
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkRenderingOpenGL2 import (
+    vtkOpenGLFramebufferObject,
+    vtkOpenGLPolyDataMapper,
+    vtkOpenGLTexture,
+    vtkTextureObject,
+)
 
 from terrain._render.draw_data import Mesh
 
@@ -29,21 +36,26 @@ def shader_source(name: str) -> str:
     return re.sub(r'^#include "(.+)"$', lambda line: shader_source(line[1]), text, flags=re.MULTILINE)
 
 
-def texture_of(window: Any, image: np.ndarray, repeating: bool = False) -> pv.Texture | vtkTextureObject:
-    """Of bytes, which get mipmaps, or of float32, which a `pyvista.Texture` would clip to [0, 1]."""
+def texture_of(renderer: Any, image: np.ndarray, repeating: bool = False) -> vtkTextureObject:
+    """Of float32, or of bytes, which get mipmaps. Unlike a `pyvista.Texture`, it does not keep the image."""
     image = np.ascontiguousarray(image)
     rows, columns = image.shape[:2]
     if image.dtype != np.uint8:
-        raw = _texture(window, vtkTextureObject.Linear)
-        raw.SetInternalFormat(_R32F if image.ndim == 2 else _RGBA32F)
-        raw.Create2DFromRaw(columns, rows, image.size // (rows * columns), VTK_FLOAT, image)
-        return raw
-    data = pv.ImageData(dimensions=(columns, rows, 1))
-    data.point_data["texels"] = image.reshape(rows * columns, -1)
-    texture = pv.Texture(data)
-    texture.color_mode, texture.interpolate, texture.mipmap = "direct", True, True
-    texture.wrap = pv.Texture.WrapType.REPEAT if repeating else pv.Texture.WrapType.CLAMP_TO_EDGE
-    texture.SetMaximumAnisotropicFiltering(1)
+        texture = _texture(renderer.GetRenderWindow(), vtkTextureObject.Linear)
+        texture.SetInternalFormat(_R32F if image.ndim == 2 else _RGBA32F)
+        texture.Create2DFromRaw(columns, rows, image.size // (rows * columns), VTK_FLOAT, image)
+        return texture
+    data = vtkImageData(dimensions=(columns, rows, 1))
+    data.GetPointData().SetScalars(numpy_to_vtk(image.reshape(rows * columns, -1)))
+    # Only this class makes mipmaps.
+    loader = vtkOpenGLTexture(input_data=data, interpolate=True, mipmap=True, maximum_anisotropic_filtering=1)
+    loader.SetColorModeToDirectScalars()
+    loader.SetWrap(loader.Repeat if repeating else loader.ClampToEdge)
+    loader.Render(renderer)
+    loader.PostRender(renderer)
+    texture = loader.GetTextureObject()
+    # Otherwise it would be released with the loader.
+    loader.SetTextureObject(None)
     return texture
 
 
@@ -140,7 +152,7 @@ class ShaderActor:
 
         @calldata_type(VTK_OBJECT)
         def before_drawing(mapper: Any, event: str, program: Any) -> None:
-            _set_uniforms(program, uniforms, renderer)
+            _set_uniforms(program, uniforms)
 
         self._mapper.AddObserver("UpdateShaderEvent", before_drawing)
 
@@ -151,23 +163,20 @@ class ShaderActor:
         for value in values.values():
             if isinstance(value, vtkTextureObject):
                 value.Deactivate()
-            elif isinstance(value, pv.Texture):
-                value.PostRender(self._renderer)
         self._values.clear()
 
     def release(self) -> None:
         self._mapper.ReleaseGraphicsResources(self._renderer.GetRenderWindow())
+        # PyVista's objects refer to each other, so the mesh would outlive them until Python's next full collection.
+        self._mapper.GetInput().Initialize()
 
 
-def _set_uniforms(program: Any, values: Mapping[str, Any], renderer: Any) -> None:
+def _set_uniforms(program: Any, values: Mapping[str, Any]) -> None:
     for name, value in values.items():
         if not program.IsUniformUsed(name):
             continue
         if isinstance(value, vtkTextureObject):
             value.Activate()
-            program.SetUniformi(name, value.GetTextureUnit())
-        elif isinstance(value, pv.Texture):
-            value.Render(renderer)
             program.SetUniformi(name, value.GetTextureUnit())
         elif len(numbers := np.ravel(value).astype(float).tolist()) == 1:
             program.SetUniformf(name, numbers[0])

@@ -16,9 +16,11 @@ _IMPOSTOR_ELEVATIONS = (0, 22.5, 45, 67.5, 90)
 
 class PropActors:
     def __init__(self, renderer: Any, prop: Prop) -> None:
-        self._renderer, self._prop, self._textures = renderer, prop, Textures(renderer.GetRenderWindow())
+        self._renderer, self._uniforms, self._textures = renderer, prop.uniforms, Textures(renderer)
         self._textures.upload({"model_atlas": prop.atlas})
         meshes = {"models": prop.models, "billboards": prop.billboards}
+        self.points = np.concatenate([mesh.points[::4] for mesh in meshes.values() if mesh])
+        """Enough of them to bound its shadows."""
         self._actors = {
             name: ShaderActor(renderer, mesh, f"{name}.vert", f"{name}.frag") for name, mesh in meshes.items() if mesh
         }
@@ -28,7 +30,7 @@ class PropActors:
     def draw(self, kind: str, values: Mapping[str, Any]) -> None:
         """Its "models" or its "billboards", if it has any."""
         if kind in self._actors:
-            self._actors[kind].draw({**values, **self._prop.uniforms, **self._textures.by_name})
+            self._actors[kind].draw({**values, **self._uniforms, **self._textures.by_name})
 
     def release(self) -> None:
         self._textures.release()

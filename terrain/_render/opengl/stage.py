@@ -1,25 +1,29 @@
-"""A land in a `pyvista.Plotter`, on screen or off, by deferred shading.
+"""A land in an off-screen `pyvista.Plotter`, by deferred shading.
 
 Meshes write depth, albedo and normal to a G-buffer. Full-screen passes then shade each pixel once, which costs the
 same however many triangles there are.
 """
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyvista as pv
 
-from terrain._render.draw_data import Bytes, Camera, Mesh, Prop, Scenery
+from terrain._core.grid import Samples
+from terrain._render.draw_data import Bytes, Camera, Scenery
 from terrain._render.ground.mesh import land_mesh
-from terrain._render.ground.shadows import sunlight
 from terrain._render.opengl import gl
 from terrain._render.opengl.atlas import Atlas
+from terrain._render.opengl.detail_textures import noise_image
 from terrain._render.opengl.gl import Framebuffer, ShaderActor
 from terrain._render.opengl.props import PropActors
 from terrain._render.opengl.textures import Textures
 from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms
-from terrain._render.waterfalls import spray_bounds, waterfall_uniforms
+from terrain._render.opengl.waterfalls import spray_bounds, waterfall_uniforms
 
 _MESH_SHADERS = {"land": ("land.vert", "land_depth.frag"), "tufts": ("tufts.vert", "tufts.frag")}
 """For each of `Foreground.meshes`."""
@@ -31,115 +35,128 @@ _LIGHTING_DEPTHS = {"sky.frag": 0.75, "land.frag": 0.5, "plants.frag": 0.25}
 
 
 class Stage:
-    """Draws a `Scenery` whenever the plotter renders, over whatever else it holds.
+    """Call `set_scenery`, and then `picture` for each camera."""
 
-    stage = Stage(plotter)
-    stage.set_scenery(scenery)
-    stage.set_camera(scenery.camera)
-    plotter.render()
-    """
-
-    def __init__(self, plotter: pv.Plotter) -> None:
-        self.failure: Exception | None = None
-        """What went wrong in the last frame. VTK would swallow it."""
-        self._renderer, self._window = plotter.renderer, plotter.render_window
-        self._scenery: Scenery | None = None
-        self._loaded: Scenery | None = None
-        self._camera: Camera | None = None
-        self._has_overlay = self._has_water = False
-        self._pending: dict[str, Bytes] = {}
+    def __init__(self) -> None:
+        self._plotter = plotter = pv.Plotter(off_screen=True, notebook=False, lighting="none", window_size=[16, 16])
+        self._renderer = plotter.renderer
+        self._window: Any = plotter.render_window
+        self._scenery: Scenery
+        """Stripped of what OpenGL now holds."""
+        self._camera: Camera
+        self._failure: Exception | None = None
+        self._close_up = self._has_fresh_water = self._has_overlay = False
         self._uniforms: dict[str, Any] = {}
-        self._textures = Textures(self._window)
+        self._textures = Textures(self._renderer)
         self._targets: dict[str, Framebuffer] = {}
         self._actors: dict[str, ShaderActor] = {}
         self._props: list[PropActors] = []
         self._passes: dict[tuple[str, ...], ShaderActor] = {}
         plotter.disable_anti_aliasing()
+        plotter.show(auto_close=False)
         self._renderer.AddObserver("EndEvent", self._on_render)
 
-    def set_scenery(self, scenery: Scenery) -> None:
-        """Replace the land, with its sun and sea. The camera and the overlay stay."""
-        self._scenery = scenery
+    def renderer_name(self) -> str:
+        """Raises where there is no OpenGL."""
+        (name,) = re.findall("renderer string:(.*)", self._window.ReportCapabilities())
+        return name.strip()
 
-    def set_camera(self, camera: Camera) -> None:
-        self._camera = camera
+    def clear(self) -> None:
+        """Release the meshes of the land and of all that stands on it."""
+        self._window.MakeCurrent()
+        for actor in self._actors.values():
+            actor.release()
+        for prop in self._props:
+            prop.release()
+        self._actors, self._props = {}, []
+
+    def set_scenery(self, scenery: Scenery) -> None:
+        """Replace the land, with its sun and sea. The overlay stays."""
+        self.clear()
+        foreground = scenery.foreground
+        with self._drawing():
+            self._textures.upload_land(scenery, Atlas(scenery.ground))
+            self._props = [PropActors(self._renderer, prop) for prop in (foreground.props if foreground else ())]
+            meshes = foreground.meshes if foreground else {"land": land_mesh(scenery.ground, scenery.mesh_samples)}
+            self._actors = {
+                name: ShaderActor(self._renderer, meshes[name], *shaders)
+                for name, shaders in _MESH_SHADERS.items()
+                if name in meshes and len(meshes[name].triangles)
+            }
+        self._close_up = bool(foreground and foreground.textures)
+        self._has_fresh_water = any(level.has_water for level in scenery.map_levels)
+        self._scenery = scenery.stripped()
+        self.set_light(scenery.sun, scenery.ground.sea, scenery.sunlight)
+
+    def set_light(self, sun: tuple[float, float], sea: float | None, sunlight: tuple[Bytes, ...]) -> None:
+        """As `Scenery.sun`, `GroundSurface.sea` and `Scenery.sunlight`."""
+        ground = replace(self._scenery.ground, sea=sea)
+        self._scenery, atlas = replace(self._scenery, ground=ground, sun=sun, sunlight=sunlight), Atlas(ground)
+        self._uniforms = scenery_uniforms(self._scenery) | atlas.uniforms()
+        with self._drawing():
+            self._textures.upload_sunlight(self._scenery, atlas)
 
     def set_overlay(self, overlay: Bytes | None) -> None:
         """Lay sRGB colours and their opacity over the map, corner sample to corner sample, with row 0 in the north."""
         self._has_overlay = overlay is not None
-        if overlay is not None:
-            self._pending["overlay"] = overlay
+        with self._drawing():
+            self._textures.upload({"overlay": np.zeros((1, 1, 4), np.uint8) if overlay is None else overlay})
 
-    def set_sun(self, azimuth: float, elevation: float) -> None:
-        """Degrees clockwise from north, and above the horizon."""
-        if self._scenery:
-            self._relight(replace(self._scenery, sun=(azimuth, elevation)))
+    def picture(self, camera: Camera, size: tuple[int, int]) -> Bytes:
+        """RGB, of (width, height) pixels."""
+        self._camera, self._failure = camera, None
+        self._window.SetSize(*size)
+        with pv.VtkErrorCatcher(raise_errors=True):
+            self._plotter.render()
+        if self._failure:
+            raise self._failure
+        return np.ascontiguousarray(self._plotter.image[..., :3])
 
-    def set_sea_level(self, level: float | None) -> None:
-        """Metres, or None for no sea. Beaches and trees stay where the scenery has them."""
-        if scenery := self._scenery:
-            sea = None if level is None else level * scenery.exaggeration
-            self._relight(replace(scenery, ground=replace(scenery.ground, sea=sea)))
+    def sky(self, uniforms: dict[str, Any], size: tuple[int, int]) -> Samples:
+        """All the way round, in linear RGB from the zenith down to the horizon, with north in the middle."""
+        with self._drawing(), pv.VtkErrorCatcher(raise_errors=True):
+            self._textures.upload({"noises": noise_image()}, repeating=True)
+            actor = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", "sky.frag", ["PANORAMA"])
+            target = self._target("lit", size, ["rgba16f"])
+            with target.cleared():
+                actor.draw(uniforms | self._textures.by_name | {"layer": 0.5})
+            actor.release()
+            return target.pixels(np.float32)[::-1, :, :3]
 
-    def _relight(self, scenery: Scenery) -> None:
-        self._scenery = replace(scenery, sunlight=sunlight(scenery.ground, scenery.far_heights, scenery.sun))
-
-    def _on_render(self, renderer: Any, event: str) -> None:
-        if not self._scenery or not self._camera:
-            return
-        state, self.failure = self._window.GetState(), None
+    @contextmanager
+    def _drawing(self) -> Iterator[Any]:
+        """Gives OpenGL's state, which is put back afterwards."""
+        self._window.MakeCurrent()
+        state = self._window.GetState()
         state.Push()
         try:
             state.vtkglDisable(gl.BLEND)
             state.vtkglDisable(gl.SCISSOR_TEST)
             state.vtkglEnable(gl.DEPTH_TEST)
-            if self._scenery is not self._loaded:
-                self._load(self._scenery, self._loaded)
-                self._loaded = self._scenery
-            self._textures.upload(self._pending)
-            self._pending = {}
-            self._draw_frame(self._scenery, self._camera, state)
-        except Exception as error:
-            self.failure = error
-            raise
+            yield state
         finally:
             state.Pop()
 
-    def _load(self, scenery: Scenery, old: Scenery | None) -> None:
-        ground, atlas, foreground = scenery.ground, Atlas(scenery.ground), scenery.foreground
-        self._uniforms = scenery_uniforms(scenery) | atlas.uniforms()
-        self._textures.upload_sunlight(scenery, atlas)
-        if not old or old.maps is not scenery.maps or old.foreground is not foreground:
-            self._textures.upload_land(scenery, atlas)
-            meshes = foreground.meshes if foreground else {"land": land_mesh(ground, scenery.mesh_samples)}
-            self._set_meshes(meshes, foreground.props if foreground else ())
-        self._has_water = ground.sea is not None or any(level.has_water for level in scenery.map_levels)
-        self._draw_shadow_map(scenery)
-
-    def _set_meshes(self, meshes: dict[str, Mesh], props: tuple[Prop, ...]) -> None:
-        for actor in self._actors.values():
-            actor.release()
-        for prop in self._props:
-            prop.release()
-        self._props = [PropActors(self._renderer, prop) for prop in props]
-        self._actors = {
-            name: ShaderActor(self._renderer, meshes[name], *shaders)
-            for name, shaders in _MESH_SHADERS.items()
-            if name in meshes and len(meshes[name].triangles)
-        }
+    def _on_render(self, renderer: Any, event: str) -> None:
+        try:
+            with self._drawing() as state:
+                if "has_shadow_map" not in self._uniforms:
+                    self._draw_shadow_map()
+                self._draw_frame(self._camera, state)
+        except Exception as error:
+            # VTK would swallow it.
+            self._failure = error
 
     def _draw_props(self, kind: str, uniforms: dict[str, Any]) -> None:
         for prop in self._props:
             prop.draw(kind, uniforms)
 
-    def _draw_shadow_map(self, scenery: Scenery) -> None:
+    def _draw_shadow_map(self) -> None:
         """Trees and rocks as the sun sees them."""
         self._uniforms["has_shadow_map"] = float(bool(self._props))
-        if self._props and scenery.foreground:
+        if self._props:
             side = int(np.clip(1.1 * max(self._renderer.GetSize()), 1024, 4096))
-            meshes = (mesh for prop in scenery.foreground.props for mesh in (prop.models, prop.billboards) if mesh)
-            points = np.concatenate([mesh.points[::4] for mesh in meshes])
-            lookup, view = shadow_uniforms(scenery, points, side)
+            lookup, view = shadow_uniforms(self._scenery, np.concatenate([prop.points for prop in self._props]), side)
             self._uniforms |= lookup
             target = self._target("shadows", (side, side), ["r32f"])
             with target.cleared():
@@ -147,8 +164,9 @@ class Stage:
                 self._draw_props("billboards", self._uniforms | view)
             self._textures.by_name["shadows"] = target.textures[0]
 
-    def _draw_frame(self, scenery: Scenery, camera: Camera, state: Any) -> None:
-        size, has_instances = self._renderer.GetSize(), bool(self._props) or "tufts" in self._actors
+    def _draw_frame(self, camera: Camera, state: Any) -> None:
+        scenery, size = self._scenery, self._renderer.GetSize()
+        has_instances = bool(self._props) or "tufts" in self._actors
         uniforms = self._uniforms | self._textures.by_name | camera_uniforms(camera, scenery.ground, *size)
         uniforms |= waterfall_uniforms(scenery.waterfalls, camera.position)
         g_buffer = self._target("g_buffer", size, list(_G_BUFFER.values())[: None if has_instances else 1])
@@ -165,7 +183,7 @@ class Stage:
             """A pass that draws every pixel sets the depths, by which the next ones pick theirs."""
             state.vtkglDepthFunc(depth_test)
             state.vtkglDepthMask(depth_test == gl.ALWAYS)
-            self._pass(fragment, scenery).draw(uniforms | {"layer": depth})
+            self._pass(fragment).draw(uniforms | {"layer": depth})
 
         lit = self._target("lit", size, ["rgba16f"])
         with lit.cleared():
@@ -174,22 +192,22 @@ class Stage:
                 if has_instances or fragment != "plants.frag":
                     shade(fragment, gl.EQUAL, depth)
         uniforms["lit"] = lit.textures[0]
-        state.vtkglViewport(*self._renderer.GetOrigin(), *size)
+        state.vtkglViewport(0, 0, *size)
         shade("tonemap.frag", gl.ALWAYS)
-        if self._has_water:
+        if self._has_fresh_water or scenery.ground.sea is not None:
             shade("water.frag", gl.LESS_OR_EQUAL)
         if bounds := spray_bounds(scenery.waterfalls, camera, size):
             state.vtkglEnable(gl.BLEND)
             state.vtkglEnable(gl.SCISSOR_TEST)
-            state.vtkglScissor(*np.add(self._renderer.GetOrigin(), bounds[:2]).tolist(), *bounds[2:])
+            state.vtkglScissor(*bounds)
             shade("spray.frag", gl.ALWAYS)
             state.vtkglDisable(gl.SCISSOR_TEST)
         if self._has_overlay:
             state.vtkglEnable(gl.BLEND)
             shade("overlay.frag", gl.ALWAYS)
 
-    def _pass(self, fragment: str, scenery: Scenery) -> ShaderActor:
-        defines = ["CLOSE"] * scenery.close_up + ["VARIED"] * (scenery.materials.varied and fragment in _COLOURED)
+    def _pass(self, fragment: str) -> ShaderActor:
+        defines = ["CLOSE"] * self._close_up + ["VARIED"] * (self._scenery.materials.varied and fragment in _COLOURED)
         key = fragment, *defines
         if key not in self._passes:
             self._passes[key] = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", fragment, defines)

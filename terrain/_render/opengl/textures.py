@@ -15,15 +15,15 @@ from terrain._render.plants.tuft_image import tuft_image
 class Textures:
     """A texture that is put in `by_name` reaches every shader that declares a sampler of that name."""
 
-    def __init__(self, window: Any) -> None:
+    def __init__(self, renderer: Any) -> None:
         self.by_name: dict[str, Any] = {}
-        self._window = window
+        self._renderer, self._window = renderer, renderer.GetRenderWindow()
 
     def upload(self, images: Mapping[str, np.ndarray], repeating: bool = False) -> None:
         for name, image in images.items():
             if name in self.by_name:
                 self.by_name[name].ReleaseGraphicsResources(self._window)
-            self.by_name[name] = texture_of(self._window, image, repeating)
+            self.by_name[name] = texture_of(self._renderer, image, repeating)
 
     def release(self) -> None:
         for texture in self.by_name.values():
@@ -31,7 +31,7 @@ class Textures:
 
     def upload_land(self, scenery: Scenery, atlas: Atlas) -> None:
         """All that does not change with the sun."""
-        if "noises" not in self.by_name:
+        if "crags" not in self.by_name:
             self.upload(detail_images(), repeating=True)
             self.upload({"shadows": np.zeros((1, 1), np.float32)})
         if scenery.foreground:

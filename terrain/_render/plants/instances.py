@@ -26,7 +26,6 @@ _MOST_TRIANGLES = 1_000_000
 """In whole models. The largest on the screen come first."""
 _ATLAS_DETAIL = 40
 """Pixels across an atlas, for each pixel that a metre of its nearest instance spans."""
-_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], np.float32)
 
 
 class Instances(NamedTuple):
@@ -51,11 +50,10 @@ def props(land: Land, groups: list[Instances], lod: LevelOfDetail) -> tuple[Prop
 
 
 def quads(places: Doubles, **attributes: np.ndarray) -> Mesh:
-    """Four points at each place, which a vertex shader spreads by their `corner`."""
+    """Four points at each place, which a vertex shader spreads by `quad_corner` of project.glsl."""
     repeated = {name: values.astype(np.float32).repeat(4, axis=0) for name, values in attributes.items()}
-    triangles = (4 * np.arange(len(places))[:, None] + (0, 1, 2, 0, 2, 3)).astype(np.int32).reshape(-1, 3)
-    corners = np.tile(_CORNERS, (len(places), 1))
-    return Mesh(places.astype(np.float32).repeat(4, axis=0), triangles, repeated | {"corner": corners})
+    triangles = np.arange(4 * len(places), dtype=np.int32).reshape(-1, 4)[:, (0, 1, 2, 0, 2, 3)].reshape(-1, 3)
+    return Mesh(places.astype(np.float32).repeat(4, axis=0), triangles, repeated)
 
 
 class _InstanceSet:

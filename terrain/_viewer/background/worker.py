@@ -3,13 +3,12 @@
 import queue
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Generic, TypeVar
 
 from terrain._core.parallel import thread_count, using_threads
 from terrain._core.progress import Abandoned, abandoning
-from terrain._core.window_cache import forget
-from terrain._viewer.background.memory import release_free_memory
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")
@@ -19,22 +18,23 @@ _FINAL_DELAY = 0.3
 
 
 class BackgroundJob(Generic[Result]):
-    """A thread for one job at a time. A new job abandons the one before."""
+    """One job at a time. A new job abandons the one before.
+
+    Each has a thread of its own, so that the windows which that thread has cached go when the job ends.
+    """
 
     def __init__(self) -> None:
         self.busy = False
         """From `start` until `poll` has given the result."""
         self._threads = thread_count()
         self._unwanted = threading.Event()
-        self._jobs: queue.SimpleQueue[tuple[Callable[[], Result], float, threading.Event] | None] = queue.SimpleQueue()
         self._results: queue.SimpleQueue[tuple[Result | Exception, threading.Event]] = queue.SimpleQueue()
-        self._worker = threading.Thread(target=self._work, daemon=True)
-        self._worker.start()
+        self._running = threading.Lock()
 
     def start(self, job: Callable[[], Result], delay: float = 0) -> None:
         self.cancel()
         self.busy, self._unwanted = True, threading.Event()
-        self._jobs.put((job, delay, self._unwanted))
+        threading.Thread(target=self._work, args=(job, delay, self._unwanted), daemon=True).start()
 
     def cancel(self) -> None:
         self._unwanted.set()
@@ -51,26 +51,18 @@ class BackgroundJob(Generic[Result]):
 
     def close(self, patience: float = 5) -> None:
         self.cancel()
-        self._jobs.put(None)
-        self._worker.join(patience)
+        if self._running.acquire(timeout=patience):
+            self._running.release()
 
-    def _work(self) -> None:
-        while entry := self._jobs.get():
-            job, delay, unwanted = entry
-            if unwanted.wait(delay):
-                continue
+    def _work(self, job: Callable[[], Result], delay: float, unwanted: threading.Event) -> None:
+        unwanted.wait(delay)
+        with self._running, suppress(Abandoned), using_threads(self._threads), abandoning(unwanted):
+            if unwanted.is_set():
+                return
             try:
-                with using_threads(self._threads), abandoning(unwanted):
-                    self._results.put((job(), unwanted))
-            except Abandoned:
-                continue
+                self._results.put((job(), unwanted))
             except Exception as error:
                 self._results.put((error, unwanted))
-            finally:
-                # It may hold a land that nothing else needs.
-                del job, entry
-                forget()
-                release_free_memory()
 
 
 class BackgroundWorker(Generic[Request, Result]):

@@ -9,7 +9,7 @@ from PIL import Image
 
 from terrain._render.draw_data import Bytes, Camera
 from terrain._viewer.background.scene_builder import Built
-from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.navigation.orbit import Orbit
 
 Pixels = tuple[int, int]

@@ -15,9 +15,8 @@ from PySide6.QtWidgets import QApplication
 
 from terrain._core import progress
 from terrain._core.errors import InputError, TerrainWarning
-from terrain._viewer.background.memory import share_one_heap
 from terrain._viewer.background.tasks import TaskList
-from terrain._viewer.drawing.client import RemoteStage
+from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing.document import Document
 from terrain._viewer.editing.recovery import Lost, lost_edits
 from terrain._viewer.session import Session
@@ -32,7 +31,6 @@ _SIGNAL_MILLISECONDS = 200
 
 class Application:
     def __init__(self, stage: RemoteStage, folder: Path, opener: Opener) -> None:
-        share_one_heap()
         running = QApplication.instance()
         self.qt = running if isinstance(running, QApplication) else QApplication(["terrain"])
         self.window: EditorWindow | None = None

@@ -18,6 +18,7 @@ from terrain._render.client import RenderProcess
 from terrain._render.environment import environment
 from terrain._render.foreground import for_picture
 from terrain._render.ground.material_textures import material_textures
+from terrain._render.scenery import prepare
 from terrain._scene.land import Land
 
 pytestmark = [
@@ -205,27 +206,21 @@ def test_the_moon_has_a_black_sky_over_bright_ground(draw):
     assert picture[-20:].max() > 100
 
 
-def test_an_overlay_is_draped_with_north_up_and_can_be_taken_off():
-    script = """
-import numpy as np, pyvista, terrain
-from terrain._render.scenery import prepare
-from terrain._render.opengl.stage import Stage
-plotter = pyvista.Plotter(off_screen=True, window_size=[64, 64])
-land = terrain.build("srmbm", size=33, overrides={"render.view": "top"})._land
-stage, scenery = Stage(plotter), prepare(land, 33, 1)
-plotter.show(auto_close=False)
-stage.set_scenery(scenery); stage.set_camera(scenery.camera)
-overlay = np.zeros((64, 64, 4), np.uint8)
-overlay[:32, :32] = 255, 0, 0, 255
-pictures = []
-for image in (None, overlay, None):
-    stage.set_overlay(image); plotter.render(); pictures.append(plotter.image.copy())
-plain, draped, again = pictures
-assert (plain == again).all() and (plain == draped)[34:].all() and (plain == draped)[:, 34:].all()
-assert draped[1:30, 1:30, 0].min() > 50 and draped[1:30, 1:30, 1:].max() == 0
-"""
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+def test_an_overlay_is_draped_with_north_up_and_can_be_taken_off(renderer):
+    scenery, overlay, pictures = prepare(land_of(33, view="top"), 33, 1), np.zeros((64, 64, 4), np.uint8), []
+    renderer.send_scenery(scenery)
+    overlay[:32, :32] = 255, 0, 0, 255
+    for image in (None, overlay, None):
+        renderer.call("set_overlay", image)
+        pictures.append(renderer.call("picture", scenery.camera, (64, 64)))
+    plain, draped, again = pictures
+    assert (plain == again).all() and (plain == draped)[34:].all() and (plain == draped)[:, 34:].all()
+    assert draped[1:30, 1:30, 0].min() > 50 and draped[1:30, 1:30, 1:].max() == 0
+
+
+def test_the_drawing_process_loads_neither_the_scene_nor_numba():
+    script = "import sys, terrain._render.server; sys.exit(bool({'numba', 'terrain._scene'} & sys.modules.keys()))"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_from_afar_a_river_is_even_along_gentle_reaches_and_pale_at_rapids(draw_scenery, tmp_path):

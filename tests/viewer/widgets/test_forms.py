@@ -53,7 +53,7 @@ def test_the_whole_scene_has_sliders_that_the_picture_follows(open_viewer):
     designer = open_viewer()
     slider = designer.form.rows["Sun height"].slider
     designer.drag((10, 5), (slider.width() / 2, 5), widget=slider, release=False)
-    assert designer.stage.set_sun.call_args[0][1] == pytest.approx(45, abs=2)
+    assert designer.stage.set_light.call_args[0][0][1] == pytest.approx(45, abs=2)
     assert not designer.session.document.unsaved
     slide(designer, "Water level", 0.5)
     assert designer.scene.sea_level == pytest.approx(30, abs=3)

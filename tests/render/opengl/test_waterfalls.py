@@ -3,7 +3,7 @@
 import numpy as np
 
 from terrain._render.draw_data import Camera
-from terrain._render.waterfalls import spray_bounds
+from terrain._render.opengl.waterfalls import spray_bounds
 
 CAMERA, SIZE = Camera((0, 0, 0), (0, 1, 0), 90), (400, 200)
 
