@@ -109,7 +109,7 @@ class Entry:
         if context.reroutes:
             from terrain._landforms.edits.rerouting import rerouted
 
-            above = self._symmetric(rerouted(above), above, context, placed=False)
+            above = self._symmetric(rerouted(above, context.rough), above, context, placed=False)
         return result_of(above, land, label, self.shared.name, nested)
 
     def _symmetric(self, joined: Surface, before: Surface, context: StepContext, placed: bool) -> Surface:

@@ -233,9 +233,7 @@ class Scene:
             regions = self.regions if index >= maker else ()
             by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
             contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather, finishes=index == last))
-            contexts[-1] = replace(
-                contexts[-1], local=index in local, reroutes=index in last_edits and not rough, symmetry=symmetry
-            )
+            contexts[-1] = replace(contexts[-1], local=index in local, reroutes=index in last_edits, symmetry=symmetry)
             natural = step.natural_grid(natural)
         return contexts
 

@@ -109,6 +109,10 @@ class Step(Parameters):
         """What it chooses on this land for keys that are left out; None for one that varies. Must be quick."""
         return {}
 
+    def in_force(self, key: str, below: Surface, context: StepContext) -> Any:
+        """The scene's value, or else that default."""
+        return self.defaults_in_force(below, context).get(key) if (own := getattr(self, key)) is None else own
+
     def natural_grid(self, so_far: Grid | None) -> Grid | None:
         """The grid to use where the scene states none, such as an imported file's own."""
         return so_far

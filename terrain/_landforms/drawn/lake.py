@@ -31,7 +31,7 @@ _REACH, _LOCAL_REACH = 6.0, 3.5
 """Radii from the shore beyond which nothing changes: in general, and for a local edit."""
 _LOCAL_BANK = 0.6
 """The gradient of its cut banks."""
-_DEPTH = 0.08
+DEPTH = 0.08
 """The default, as a share of the radius."""
 _LOW_SHORE = 0.15
 """The share of the ground along its shore that lies under a lake's natural level."""
@@ -78,7 +78,7 @@ def _with_lake(
     patch = Patch(below, grid, seed, np.reshape(drawn.box, (2, 2)), (radii + 0.3) * radius, radius / _CELLS_PER_RADIUS)
     shore = _natural_shore(drawn, radius, patch)
     basin = Basin(shore, _natural_level(shore, patch, sea) if level is None else level)
-    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or _DEPTH * radius, sea, radii)
+    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or DEPTH * radius, sea, radii)
     return Patched(patch, heights, smoothness, wet, (*below.features(), basin))
 
 

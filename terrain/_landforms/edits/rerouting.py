@@ -44,13 +44,18 @@ _STIRRED = 0.01
 """Metres. An old bed that moved by more is cut again."""
 
 
-def rerouted(land: Surface) -> Surface:
-    """The land with rivers that fit the edits since its last ones, or the same land if it has none."""
+def rerouted(land: Surface, rough: bool = False) -> Surface:
+    """The land with rivers that fit the edits since its last ones, or the same land if it has none.
+
+    A `rough` preview keeps the old rivers as they are.
+    """
     features = land.features()
     since = max((index for index, feature in enumerate(features) if isinstance(feature, Watered)), default=-1)
     if since < 0 or not (last := land.found(Watered)[-1]).waters.cut:
         return land
     old = last.waters
+    if rough:
+        return Watered(land, old)
     if isinstance(old, RefinedWaters):
         return _in_a_world(land, last, old, features[since:])
     plain = replace(old.source.rivers, lakes=_ANY_HOLLOW, floodplain=0.0, wetland=0.0, braids=0.0, waterfalls=0.0)

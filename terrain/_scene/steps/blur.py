@@ -1,5 +1,7 @@
 """The `blur` step."""
 
+from typing import Any
+
 from pydantic import Field
 
 from terrain._core.surface import Surface
@@ -15,5 +17,8 @@ class Blur(Step):
         None, description="Metres that the smoothing reaches: two deviations (default: a hundredth of the map)."
     )
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"radius": context.grid.extent / 100}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
-        return Blurred(below, (self.radius or context.grid.extent / 100) / 2, context.wraps)
+        return Blurred(below, self.in_force("radius", below, context) / 2, context.wraps)

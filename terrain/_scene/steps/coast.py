@@ -1,6 +1,7 @@
 """The `coast` step."""
 
 import math
+from typing import Any
 
 from pydantic import Field
 
@@ -49,6 +50,9 @@ class Coast(Step):
             if metres and metres > most:
                 raise InputError(f"{key}: must be at most a quarter of the map, {most:g} m, not {metres:g}")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"retreat": _usual_retreat(context.grid)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.coast.layout import lay_out
         from terrain._landforms.coast.surface import Coastal
@@ -65,8 +69,7 @@ class Coast(Step):
 
     def parameters(self, below: Surface, context: StepContext) -> CoastParameters:
         assert context.sea_level is not None
-        span = max(context.grid.extent, context.grid.extent_north)
-        scale = min(max(50 * math.sqrt(span / 2000), span / 200), span / 12)
+        scale = _usual_retreat(context.grid)
 
         def value(key: str, default: float) -> Varying:
             return by_place(self, key, default, below, context)
@@ -84,6 +87,11 @@ class Coast(Step):
             waves=None if self.waves is None else math.radians(self.waves),
             wraps=context.wraps,
         )
+
+
+def _usual_retreat(grid: Grid) -> float:
+    span = max(grid.extent, grid.extent_north)
+    return min(max(50 * math.sqrt(span / 2000), span / 200), span / 12)
 
 
 def _most_retreat(grid: Grid) -> float:

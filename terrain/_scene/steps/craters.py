@@ -1,5 +1,7 @@
 """The steps `craters` and `cones`."""
 
+from typing import Any
+
 from pydantic import Field
 
 from terrain._core.errors import InputError
@@ -32,6 +34,9 @@ class Craters(Step):
         if self.smallest and self.smallest >= largest:
             raise InputError(f"smallest: must be less than largest, {largest:g} m, not {self.smallest:g}")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"largest": self._largest(context.grid)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.craters.population import Population
         from terrain._landforms.craters.surface import Cratered
@@ -51,8 +56,11 @@ class Cones(Step):
     )
     density: float = Field(0.2, ge=0.03, le=1, description="How many there are: at 1 they nearly touch.")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"largest": min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.cinder_cones import CinderCones
 
-        largest = self.largest or min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)
-        return CinderCones(below, context.seed, largest, self.density, context.wraps)
+        width = self.in_force("largest", below, context)
+        return CinderCones(below, context.seed, width, self.density, context.wraps)

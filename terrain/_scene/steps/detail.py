@@ -1,6 +1,7 @@
 """The `detail` step: its parameters, and the defaults that depend on the land."""
 
 import math
+from typing import Any
 
 from pydantic import Field
 
@@ -9,7 +10,7 @@ from terrain._core.grid import Grid
 from terrain._core.memory import require_memory
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
-from terrain._landforms.constraints import Simulated
+from terrain._landforms.constraints import Refined, Simulated
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._scene.by_place import by_place
 from terrain._scene.step import Step, StepContext
@@ -49,6 +50,12 @@ class Detail(Step):
     def check_after_refine(self, grid: Grid) -> None:
         self.refuse_changed("resolution", because="does not apply after `refine`")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        erosion = next(reversed(below.found(Simulated)), None)
+        defaults = {"dip": 0 if erosion and erosion.strata else _seeded_dip(context)[1]}
+        made = not (context.natural or below.found(Refined))
+        return defaults | ({"resolution": max(self._grid(erosion, context).shape)} if made else {})
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.detail.surface import Detailed
         from terrain._landforms.drawn.pinning import pinned
@@ -56,8 +63,7 @@ class Detail(Step):
         from terrain._landforms.refinement.surface import RefinedLand
 
         erosion = next(reversed(below.found(Simulated)), None)
-        bearing, tilt = generator(context.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
-        tilt = self.dip if self.dip is not None else 0 if erosion and erosion.strata else tilt
+        bearing, tilt = _seeded_dip(context)[0], self.in_force("dip", below, context)
         fall = math.tan(math.radians(tilt))
         dip = fall * math.sin(bearing), fall * math.cos(bearing)
         gullies, rock, scree, roughness = (
@@ -88,6 +94,12 @@ class Detail(Step):
         while samples > _FEWEST_SAMPLES and grid.resized(samples).cell_size < _SMALLEST_CELL:
             samples = samples // 2 + 1
         return grid.resized(samples)
+
+
+def _seeded_dip(context: StepContext) -> tuple[float, float]:
+    """The bearing in radians, and the tilt in degrees."""
+    bearing, tilt = generator(context.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
+    return bearing, tilt
 
 
 def _require_memory(grid: Grid) -> None:

@@ -18,6 +18,8 @@ MAX_SUMMITS = 200
 MAX_LAKES = 30
 _NARROWEST, _WIDEST = 1e-4, 4
 """As shares of the map's longer side."""
+_LAKE_RADIUS = 0.06
+"""By default, as a share of the shorter side."""
 
 
 class _Feature(Step):
@@ -119,7 +121,7 @@ class Valley(_Feature):
 
         grid = context.grid
         width = self._width(grid)
-        depth = self.depth or width / 10
+        depth = self.in_force("depth", below, context)
         return cut_valley(below, grid, context.seed, _line(self.path, grid), width, depth, context.sea_level)
 
 
@@ -151,7 +153,15 @@ class LakeStep(_Feature, Area):
         )
 
     def place(self, grid: Grid) -> Strip:
-        return disc_around(self.shape(grid, 0.06 * _side(grid)))
+        return disc_around(self.shape(grid, _LAKE_RADIUS * _side(grid)))
+
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        from terrain._landforms.drawn.lake import DEPTH
+
+        if self.outline:
+            return {"exact": self._is_exact(self.outline.count("polygon"))}
+        radius = self.radius or _LAKE_RADIUS * _side(context.grid)
+        return {"radius": radius, "depth": DEPTH * radius, "exact": False}
 
     def drawn_on(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.lake import fill_lakes
@@ -168,7 +178,7 @@ class LakeStep(_Feature, Area):
         )
 
     def _parts(self, grid: Grid) -> list[Shape]:
-        shape = self.shape(grid, 0.06 * _side(grid))
+        shape = self.shape(grid, _LAKE_RADIUS * _side(grid))
         parts = shape.parts if isinstance(shape, Several) else (shape,)
         return [part for part in parts if part.near(grid.resampled(2, 2).whole, 0.0)]
 

@@ -1,6 +1,6 @@
 """The `dunes` step."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -36,13 +36,16 @@ class Dunes(Step):
         if self.height and self.height > (most := _tallest(grid)):
             raise InputError(f"height: must be at most {most:g} m on this map, not {self.height:g}")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        across, tallest = _HEIGHTS[self.form]
+        height = min(max(context.grid.extent, context.grid.extent_north) / across, tallest)
+        return {"height": height, "wind": context.wind(None)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.dunes.surface import Duned, DuneParameters
         from terrain._landforms.periodic_grid import PeriodicGrid
 
-        across, tallest = _HEIGHTS[self.form]
-        usual = min(max(context.grid.extent, context.grid.extent_north) / across, tallest)
-        height = by_place(self, "height", usual if self.height is None else self.height, below, context)
+        height = by_place(self, "height", self.in_force("height", below, context), below, context)
         if not anywhere(height):
             return below
         height = mapped(lambda metres: min(metres, _tallest(context.grid)), height)

@@ -160,7 +160,13 @@ class Erode(Step):
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         by_uplift = {"strength": None, "glaciers": None, "uplift": False} if below.has("uplift", context.grid) else {}
-        return self._defaults(below, context) | by_uplift
+        defaults = self._defaults(below, context) | by_uplift
+        low, sea = below.bounds(context.grid)[0], context.sea_level
+        defaults["base_level"] = low if sea is None else max(sea, low)
+        strength = self.strength if self.given("strength") else defaults["strength"]
+        if strength is not None and "strength" not in context.by_place:
+            defaults["inflow"] = float(np.interp(strength, _STRONG, (0, 1)))
+        return defaults
 
     def _defaults(self, below: Surface, context: StepContext) -> dict[str, Any]:
         designed = self.keep is not None or any(below.found(kind) for kind in (Summits, Course, Basin))

@@ -1,6 +1,7 @@
 """The island fall-off."""
 
 import math
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -35,12 +36,14 @@ class Island(Step):
             if metres and 0 < metres <= 1 < grid.extent / 100:
                 warn(f"island: {key} is in metres, not a share of the map, which is {grid.extent:g} m wide")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        low, high = below.bounds(context.grid)
+        floor = (low if context.sea_level is None else context.sea_level) - (high - low) / 10
+        middle = context.grid.extent / 2, context.grid.extent_north / 2
+        return {"floor": floor, "centre": middle} | ({"radius": middle[0]} if middle[0] == middle[1] else {})
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
-        floor = self.floor
-        if floor is None:
-            low, high = below.bounds(context.grid)
-            floor = (low if context.sea_level is None else context.sea_level) - (high - low) / 10
-        return _Island(below, self, context, floor)
+        return _Island(below, self, context, self.in_force("floor", below, context))
 
 
 def _lobes(count: int, seed: int) -> Doubles:

@@ -1,6 +1,7 @@
 """The `refine` step."""
 
 import math
+from typing import Any
 
 from pydantic import Field
 
@@ -35,6 +36,9 @@ class Refine(Step):
 
     def check_after_refine(self, grid: Grid) -> None:
         raise InputError("the land is refined already; one `refine` goes all the way down")
+
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"resolution": max(self._grid(next(reversed(below.found(Simulated)), None), context).shape)}
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.refinement.dissection import RefineParameters

@@ -9,6 +9,7 @@ import numpy as np
 from terrain._catalogue.landforms import LANDFORMS, scale_of
 from terrain._core.by_products import footprint_of
 from terrain._core.errors import InputError, warn
+from terrain._core.grid import Grid
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
 from terrain._scene.masks import weights_of
@@ -31,12 +32,17 @@ class Regions(Step):
         from terrain._landforms.regions.surface import RegionalLand, RegionLand
 
         partition, lands = _partition(below, context), []
-        height = scale_of(max(context.grid.extent, context.grid.extent_north))[1]
         for region in context.regions:
-            landform = LANDFORMS[region.landform]
-            low, high = ((context.sea_level or 0) + height * metres for metres in landform.elevation)
-            lands.append(RegionLand(region.name, landform, region.elevation or (low, high), bool(region.elevation)))
+            elevation = elevation_of(region, context.grid, context.sea_level)
+            lands.append(RegionLand(region.name, LANDFORMS[region.landform], elevation, bool(region.elevation)))
         return Partitioned(RegionalLand(lands, partition, context.seed), [land.name for land in lands], partition)
+
+
+def elevation_of(region: RegionSettings, grid: Grid, sea_level: float | None) -> tuple[float, float]:
+    """Its own, or else its landform's on a map of this extent."""
+    height = scale_of(max(grid.extent, grid.extent_north))[1]
+    low, high = ((sea_level or 0) + height * metres for metres in LANDFORMS[str(region.landform)].elevation)
+    return region.elevation or (low, high)
 
 
 def with_regions(land: Surface, context: StepContext) -> Surface:

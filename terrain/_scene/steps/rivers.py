@@ -1,6 +1,6 @@
 """The `rivers` step."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,7 @@ from terrain._core.memory import require_memory
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
 from terrain._core.varying import Varying, typical
-from terrain._landforms.constraints import Basin, Survey
+from terrain._landforms.constraints import Basin, Refined, Survey
 from terrain._scene.by_place import by_place
 from terrain._scene.places import Drawn
 from terrain._scene.step import Step, StepContext
@@ -80,6 +80,13 @@ class Rivers(Step):
             raise InputError(
                 f"area: is in square metres, and must be at least {least:g} on this map, not {self.area:g}"
             )
+
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        from terrain._landforms.refinement.thalwegs import STREAM_AREA
+        from terrain._landforms.water.hydraulics import Hydraulics
+
+        area = STREAM_AREA if below.found(Refined) else Hydraulics.of(context.grid).least
+        return {"area": area} | ({"meanders": 0.0} if self.lines else {})
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.refinement.surface import RefinedLand

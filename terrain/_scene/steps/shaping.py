@@ -27,6 +27,9 @@ class _Reshaping(Step):
     def reshaped(self, z: Doubles, seed: int) -> Doubles:
         """New shares of the height range for these, which rise evenly from 0 to 1."""
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"elevation": below.bounds(context.grid)}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         bounds = below.bounds(context.grid)
         low, high = self.elevation or bounds

@@ -1,5 +1,7 @@
 """The `snow` step."""
 
+from typing import Any
+
 from pydantic import Field
 
 from terrain._core.declarations.parameters import Bearing, Metres
@@ -35,14 +37,16 @@ class Snow(Step):
         what = f"snow on {own.columns}x{own.rows} samples"
         require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        glaciations = below.found(Glaciation)
+        return {"wind": context.wind(None)} | ({"snow_line": glaciations[-1].snow_line} if glaciations else {})
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.periodic_grid import PeriodicGrid
         from terrain._landforms.snow.snowpack import SnowParameters
         from terrain._landforms.snow.surface import Snowed
 
-        line = self.snow_line
-        if line is None and (glaciations := below.found(Glaciation)):
-            line = glaciations[-1].snow_line
+        line = self.in_force("snow_line", below, context)
         if line is None and "snow_line" in context.by_place:
             line = below.bounds(context.grid)[0]
         snow = SnowParameters(

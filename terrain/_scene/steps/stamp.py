@@ -4,6 +4,7 @@ import math
 import warnings
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -58,13 +59,18 @@ class Stamp(Step):
     def input_files(self) -> list[Path]:
         return [self.file, *companions(self.file)]
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        own, is_measured = self.opened.grid, self.opened.knows_extent
+        width = self.width or (own.extent if is_measured else context.grid.extent / 4)
+        return {"width": width} | ({} if is_measured else {"height": _STEEPNESS * width})
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.stamping import Stamped
 
         own, values = self.opened.grid, self._values()
         if not (relief := float(np.ptp(values))):
             raise InputError(f"{self.file}: is the same height everywhere, so it would stamp nothing")
-        width = self.width or (own.extent if self.opened.knows_extent else context.grid.extent / 4)
+        width = self.in_force("width", below, context)
         height = self.height
         if height is None:
             height = width * (relief / own.extent if self.opened.knows_extent else _STEEPNESS)

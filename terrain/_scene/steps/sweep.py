@@ -108,14 +108,18 @@ class Sweep(Step):
         with warnings.catch_warnings(action="ignore"):
             self.profile.levels(0)
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        width = self.width or _DEFAULT_WIDTH * context.grid.extent
+        return {"width": width, "elevation": (0.0, _DEFAULT_RELIEF * width), "mix": _DEFAULT_MIX[self.form]}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         grid = context.grid
-        width = self.width or _DEFAULT_WIDTH * grid.extent
+        width = self.in_force("width", below, context)
         swept = _Swept(self, width, grid, context.seed)
         low, high = swept.bounds(grid)
         if low == high:
             warn("sweep: the line passes too far from the map to change it; start and end are shares from 0 to 1")
-        return Rescaled(swept, (low, high), self.elevation or (0.0, _DEFAULT_RELIEF * width))
+        return Rescaled(swept, (low, high), self.in_force("elevation", below, context))
 
 
 class _Swept(Surface):

@@ -32,9 +32,13 @@ class Warp(Step, OctaveParameters):
     def check(self, grid: Grid) -> None:
         self.octaves(grid, 0)
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        wavelength = self.octaves(context.grid, 0).wavelength
+        return {"wavelength": wavelength, "distance": wavelength / 4}
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         down, across = (self.octaves(context.grid, derive(context.seed, axis)) for axis in ("down", "across"))
-        return _Warped(below, down, across, down.wavelength / 4 if self.distance is None else self.distance)
+        return _Warped(below, down, across, self.in_force("distance", below, context))
 
 
 class _Warped(Surface):

@@ -69,6 +69,11 @@ class Flatten(Step, Area):
     def reserves(self, grid: Grid) -> tuple[Shape, ...]:
         return () if self._exact_plots(grid) else (self._shape(grid),)
 
+    def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
+        return {"exact": bool(self._exact_plots(context.grid))} | (
+            {"radius": _radius(context.grid)} if self.centre else {}
+        )
+
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.surveyed.areas import level_plots
         from terrain._landforms.works.earthworks import rivers_of
@@ -93,7 +98,11 @@ class Flatten(Step, Area):
         return plots if (by_default if self.exact is None else self.exact) else []
 
     def _shape(self, grid: Grid) -> Shape:
-        return self.shape(grid, 0.05 * min(grid.extent, grid.extent_north))
+        return self.shape(grid, _radius(grid))
+
+
+def _radius(grid: Grid) -> float:
+    return 0.05 * min(grid.extent, grid.extent_north)
 
 
 class RoadStep(Step):
@@ -142,7 +151,7 @@ class RoadStep(Step):
                 return follow(is_track=True)
         if doubt or self.use_heights is False:
             line = line * (1, 1, np.nan)
-        apron = _APRON * width if self.apron is None else self.apron
+        apron = self.in_force("apron", below, context)
         try:
             return build_road(below, grid, name, line, width, grade, sea, waters, context.rough, apron)
         except InputError:
@@ -158,7 +167,8 @@ class RoadStep(Step):
         return Strip(line, _DETOUR * float(np.ptp(line[:, :2], axis=0).max()))
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
-        return {"width": self._width(context.grid)}
+        width = self._width(context.grid)
+        return {"width": width, "apron": _APRON * width, "exact": self._is_exact(context.grid)}
 
     def _is_exact(self, grid: Grid) -> bool:
         if self.exact is not None:

@@ -50,9 +50,12 @@ class RegionSettings(Parameters):
             self.refuse_changed("radius", because="applies only with a centre")
         return self
 
+    def radius_on(self, grid: Grid) -> float:
+        return self.radius or min(grid.extent, grid.extent_north) / 4
+
     def place(self, grid: Grid) -> AnyMask | None:
         if self.centre:
-            return ShapeMask(centre=self.centre, radius=self.radius or min(grid.extent, grid.extent_north) / 4)
+            return ShapeMask(centre=self.centre, radius=self.radius_on(grid))
         return ShapeMask(outline=self.outline) if self.outline else self.mask
 
 

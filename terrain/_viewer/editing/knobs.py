@@ -1,6 +1,7 @@
 """A control for each key of a step or a table, made from its declaration."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,6 +23,9 @@ _PLACES = {"centre"}
 _WIDE = 1000
 """A declared range that is longer than this guards against mistakes, and says nothing of useful values."""
 _NOTCHES = 100
+_DEFAULT_IN_WORDS = re.compile(r"\(default: (.*?)\)(?:\.|$)")
+_SHORT = len("by region")
+"""Letters that fit in the field beside a slider. A default in more words than that takes the slider's room."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ class Knob:
     options: tuple[Any, ...] = ()
     part: tuple[int, tuple[Any, ...]] | None = None
     """Where the value is one number of a list: its place, and the list."""
-    unset: str = "auto"
+    unset: str = "none"
     """What stands for a value of None."""
     chooser: Literal["", "colour", "file", "mask"] = ""
     """What helps to give the value, besides typing."""
@@ -145,9 +149,10 @@ def _of_key(
 ) -> Iterator[Knob]:
     declared = field.default if isinstance(field.default, bool | int | float | str | tuple) else None
     default, about, schema = in_force.get(key, declared), field.description or "", key_schema(field)
-    unset = "auto" if "default" in about or key in in_force else "none"
+    in_words = _DEFAULT_IN_WORDS.search(about)
+    unset = "varies" if key in in_force else in_words[1] if in_words else "none"
     if isinstance(default, Mapping):
-        numbers = (f"{region} {unset if number is None else f'{number:.3g}'}" for region, number in default.items())
+        numbers = (f"{region} {'varies' if number is None else f'{number:.3g}'}" for region, number in default.items())
         default, unset, about = None, "by region", f"{about} By region: {', '.join(numbers)}."
     value: Any = default if own is None else own
     knob = Knob(key.replace("_", " "), path, value, own is not None, about, unset=unset)
@@ -166,7 +171,7 @@ def _of_key(
         yield knob
     elif takes_mask(field):
         yield replace(knob, chooser="mask")
-    elif _is_number(value) or (value is None and schema.get("type") in ("number", "integer")):
+    elif _is_number(value) or (value is None and len(unset) <= _SHORT and schema.get("type") in ("number", "integer")):
         yield replace(knob, track=_track(key, schema, value, about, scene, heights))
     elif key == "strokes":
         yield replace(knob, chooser="mask")

@@ -62,7 +62,7 @@ def painting(scene: Scene, stroke: Stroke, item: Item, key: str) -> tuple[Change
         base = {place: values[place] for place in _PLACES if place in values}
         if not base:
             raise InputError(f"{item.name(scene)} takes all that the other regions leave; paint those")
-        base |= {"radius": min(scene.grid.extent, scene.grid.extent_north) / 4, **base} if "centre" in base else {}
+        base |= {"radius": plain(scene.regions[item.number or 0].radius_on(scene.grid))} if "centre" in base else {}
         changes = {f"{item.path}.{place}": None for place in base}
     elif base is None and item.table == "scatter" and item.name(scene) in ("trees", "rocks"):
         base = "forest" if item.name(scene) == "trees" else "0.2 * scree"

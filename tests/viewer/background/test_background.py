@@ -4,6 +4,7 @@ import time
 import pytest
 
 from terrain._core.progress import Task
+from terrain._landforms.water.standing import with_water
 from terrain._scene.entry import Entry
 from terrain._scene.sources import open_scene
 from terrain._viewer.background.stage_cache import StageCache
@@ -102,3 +103,12 @@ def test_what_is_kept_is_bounded_and_holds_the_first_steps(applied):
         cache.stages(scene.changed({"step.3.count": count}))
     assert len(cache) == 2 + 3
     assert applied.count("erode") == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_preview_of_strokes_over_the_rivers_keeps_their_water_and_does_not_warn():
+    strokes = [{"path": [[0, 500], [1000, 500]], "width": 3000, "amount": 5}]
+    steps = [{"kind": "fbm"}, {"kind": "rivers", "resolution": 65}, {"kind": "sculpt", "strokes": strokes}]
+    scene = open_scene({"format": 2, "grid": {"size": 33, "extent": 1000}, "step": steps})
+    _, rivers, sculpted = StageCache().draft(scene)
+    assert with_water(sculpted, scene.grid, None).waters is with_water(rivers, scene.grid, None).waters

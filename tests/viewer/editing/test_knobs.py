@@ -43,7 +43,7 @@ def test_sliders_stay_within_the_declared_limits(kind):
 
 
 def shown(scene, index):
-    item, built = Item("step", index), SimpleNamespace(stages=scene.stages(count=index))
+    item, built = Item("step", index), SimpleNamespace(stages=scene.stages(count=index + 1))
     return {knob.label: knob for knob in knobs_of(scene, item, HEIGHTS, defaults_in_force(scene, item, built))}
 
 
@@ -58,6 +58,36 @@ def test_writing_out_the_defaults_that_erode_shows_changes_nothing():
     assert (knobs["strength"].reading, knobs["glaciers"].reading, knobs["lakes"].reading) == ("0.65", "0.4", "0")
     stated = scene.changed({knob.path: knob.value for knob in knobs.values() if knob.track and knob.label != "draw"})
     assert np.array_equal(*(each.surface().heights(scene.grid.whole) for each in (scene, stated)))
+
+
+@pytest.mark.parametrize(
+    ("step", "keys"),
+    [
+        ({"kind": "lake", "centre": [500, 500]}, {"radius", "depth", "level"}),
+        ({"kind": "flatten", "centre": [500, 500]}, {"radius", "height"}),
+        ({"kind": "island"}, {"radius", "floor", "centre east"}),
+        ({"kind": "warp"}, {"wavelength", "distance"}),
+        ({"kind": "terraces"}, {"elevation low", "elevation high"}),
+        ({"kind": "fbm"}, {"wavelength", "elevation high"}),
+    ],
+)
+def test_writing_out_the_defaults_that_a_step_shows_changes_nothing(step, keys):
+    scene = open_scene({"format": 2, "grid": {"size": 33, "extent": 1000}, "step": [{"kind": "fbm"}, step]})
+    knobs = shown(scene, 1)
+    assert all(knobs[key].reading for key in keys)
+    stated = scene.changed(
+        {path: value for key in keys for path, value in knobs[key].changes(knobs[key].value).items()}
+    )
+    np.testing.assert_allclose(*(each.surface().heights(scene.grid.whole) for each in (scene, stated)), atol=0.05)
+
+
+def test_a_region_shows_its_landforms_heights_and_a_default_without_a_number_is_put_in_words():
+    regions = [{"name": "downs"}, {"name": "range", "landform": "mountains", "centre": [0, 0]}]
+    scene = open_scene({"grid": {"size": 17}, "region": regions, "step": [{"kind": "regions"}, {"kind": "craters"}]})
+    defaults = defaults_in_force(scene, Item("region", 1), None)
+    stated = scene.changed({f"region.2.{key}": defaults[key] for key in ("elevation", "radius")})
+    assert np.array_equal(*(each.stages(count=1)[0].heights(scene.grid.whole) for each in (scene, stated)))
+    assert knobs_of(scene, Item("step", 1), HEIGHTS, {})[2].unset == "about two samples"
 
 
 def test_a_default_that_differs_by_region_is_listed():
