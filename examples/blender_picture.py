@@ -1,4 +1,4 @@
-"""Draws the picture of docs/engines.md: `valley` by Terrain, and by Cycles. Run it from the top of the repository.
+"""Draw the picture of docs/engines.md: `valley` by Terrain, and by Cycles.
 
 It calls `blender`. To use the package bpy instead, give the Python that has it as an argument.
 """
@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image, ImageDraw
+from panels import codes, save
 
 import terrain
 
@@ -29,15 +29,11 @@ bpy.ops.render.render(write_still=True)
 """
 
 if __name__ == "__main__":
-    land, sheet = terrain.build("valley"), Image.new("RGB", (2 * WIDTH, HEIGHT))
+    land = terrain.build("valley")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         land.export(folder, target="blender")
-        land.render(folder / "ours.png", resolution=(WIDTH, HEIGHT))
+        ours = land.render(resolution=(WIDTH, HEIGHT))
         (folder / "render.py").write_text(RENDER, "utf-8")
         subprocess.run([*(sys.argv[1:] or ["blender", "--background", "--python"]), folder / "render.py"], check=True)
-        for index, (file, label) in enumerate((("ours.png", "terrain render"), ("cycles.png", "open.py, in Cycles"))):
-            with Image.open(folder / file) as panel:
-                sheet.paste(panel, (index * WIDTH, 0))
-            ImageDraw.Draw(sheet).text((index * WIDTH + 8, 4), label, "black", font_size=15)
-    sheet.save("docs/pictures/blender.jpg", quality=78, optimize=True)
+        save("blender", {"terrain render": ours, "Blender": codes(folder / "cycles.png")}, width=2 * WIDTH)

@@ -1,14 +1,13 @@
 """Draw every built-in scene, or just those named, and write docs/gallery.md and the README's strip of pictures."""
 
 import sys
-from pathlib import Path
 
+from panels import DOCS, PICTURES
 from PIL import Image, ImageOps
 
 import terrain
 
-ROOT = Path(__file__).resolve().parent.parent
-PICTURES = ROOT / "docs" / "pictures"
+ROOT = DOCS.parent
 EYES = {
     "valley": {"eye": (526, 1279), "look_at": (1400, 1540, 130), "sun_azimuth": 185, "sun_elevation": 24},
     "isle": {"eye": "auto"},
@@ -83,7 +82,7 @@ def main(wanted: list[str]) -> None:
                 draw(land, f"{name}-eye", **EYES[name])
             print(name)
     draw_strip()
-    (ROOT / "docs" / "gallery.md").write_text(page, "utf-8")
+    (DOCS / "gallery.md").write_text(page, "utf-8")
 
 
 if __name__ == "__main__":

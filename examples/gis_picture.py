@@ -1,12 +1,11 @@
-"""Draw the manual's picture of a place that is built from map data: python examples/gis_picture.py [FOLDER]"""
+"""Draw the picture of docs/gis-data.md."""
 
 import json
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from panels import save
 
 import terrain
 
@@ -42,7 +41,7 @@ def extract() -> list[dict]:
     ]
 
 
-def main(folder: Path) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "extract.geojson")
         file.write_text(json.dumps({"type": "FeatureCollection", "features": extract()}))
@@ -70,8 +69,8 @@ def main(folder: Path) -> None:
         }
         view = {"camera": (420, -330, 430), "look_at": (500, 420, 30), "resolution": (960, 540)}
         picture = terrain.build(scene).render(palette="temperate", clouds=0, **view)
-    Image.fromarray(np.asarray(picture)).save(folder / "gis-data.jpg", quality=74, optimize=True)
+    save("gis-data", {"": picture}, width=960)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else "docs/pictures"))
+    main()

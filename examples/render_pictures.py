@@ -1,10 +1,8 @@
-"""Draws the pictures of docs/rendering.md. Run it from the top of the repository."""
-
-import tempfile
-from pathlib import Path
+"""Draw the pictures of docs/rendering.md."""
 
 import numpy as np
-from PIL import Image, ImageDraw
+from panels import PICTURES, label, save
+from PIL import Image
 
 import terrain
 from terrain._assets.colours import to_linear, to_srgb
@@ -15,27 +13,12 @@ from terrain._catalogue.climates import CLIMATES, linear
 from terrain._catalogue.materials import MATERIALS
 from terrain._catalogue.species import SPECIES
 
-PALETTES = ("alpine", "temperate", "desert", "sand", "tropical", "volcanic", "arctic", "moon")
 VIEWS = {
     "perspective": {},
     "sun_elevation = 5": {"sun_elevation": 5},
     "block": {"view": "block"},
     "top": {"view": "top"},
 }
-
-
-def montage(land: terrain.Landscape, panels: dict[str, dict], across: int, size: tuple[int, int], name: str) -> None:
-    sheet = Image.new("RGB", (across * size[0], -(-len(panels) // across) * size[1]), "white")
-    with tempfile.TemporaryDirectory() as folder:
-        for index, (label, settings) in enumerate(panels.items()):
-            land.render(Path(folder, "panel.png"), resolution=size, **settings)
-            left, top = index % across * size[0], index // across * size[1]
-            with Image.open(Path(folder, "panel.png")) as panel:
-                sheet.paste(panel, (left, top))
-            ImageDraw.Draw(sheet).text(
-                (left + 8, top + 4), label, "white" if label == "moon" else "black", font_size=15
-            )
-    sheet.save(f"docs/pictures/{name}.jpg", quality=74, optimize=True)
 
 
 def assets() -> None:
@@ -58,16 +41,12 @@ def assets() -> None:
         left, top = index % across * side, (2 + index // across) * side
         sheet.paste(view, (left + (side - view.width) // 2, top + side - view.height), view)
         label(sheet, (left, top), f"{name}, {species.height:g} m")
-    sheet.save("docs/pictures/assets.jpg", quality=78, optimize=True)
-
-
-def label(sheet: Image.Image, corner: tuple[int, int], text: str) -> None:
-    place = corner[0] + 6, corner[1] + 3
-    ImageDraw.Draw(sheet).text(place, text, "black", font_size=14, stroke_width=2, stroke_fill="white")
+    sheet.save(PICTURES / "assets.jpg", quality=78, optimize=True)
 
 
 if __name__ == "__main__":
     assets()
-    montage(terrain.build("alps"), VIEWS, 2, (480, 270), "render-views")
+    alps = terrain.build("alps")
+    save("render-views", {text: alps.render(resolution=(600, 338), **view) for text, view in VIEWS.items()}, columns=2)
     coast = terrain.build("alps", overrides={"step.1.elevation": [-400, 2600], "water.level": 0})
-    montage(coast, {name: {"palette": name} for name in PALETTES}, 4, (320, 200), "render-palettes")
+    save("render-palettes", {name: coast.render(resolution=(320, 200), palette=name) for name in CLIMATES}, columns=4)
