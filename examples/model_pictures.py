@@ -35,7 +35,7 @@ def relief(heights: np.ndarray, slope: float = 0.3) -> Image.Image:
     return Image.fromarray((255 * np.clip(_TINTS(heights)[..., :3] * (0.3 + light[..., None]), 0, 1)).astype(np.uint8))
 
 
-def save_row(pictures: list[Image.Image], path: Path, side: int = 400) -> None:
+def save_row(pictures: list[Image.Image], path: Path, side: int = 300) -> None:
     row = Image.new("RGB", ((side + 8) * len(pictures) - 8, side), "white")
     for index, picture in enumerate(pictures):
         row.paste(picture.resize((side, side), Image.Resampling.LANCZOS), ((side + 8) * index, 0))
@@ -57,10 +57,10 @@ def draw_defaults(folder: Path) -> None:
             picture = Image.fromarray(_TINTS((logs - logs.min()) / np.ptp(logs), bytes=True)[..., :3])
         else:
             picture = relief(getattr(terrain.fields, name)(513))
-        save_row([picture], folder / f"field-{name}.jpg")
+        save_row([picture], folder / f"field-{name}.jpg", 250)
     for name in terrain.profiles.__all__:
         values = getattr(terrain.profiles, name)()
-        figure = Figure(figsize=(6.4, 2.4), dpi=100, layout="constrained")
+        figure = Figure(figsize=(5.6, 2.5), dpi=100, layout="constrained")
         axes = figure.subplots(subplot_kw={"xlabel": "t", "xmargin": 0})
         axes.plot(np.linspace(0, 1, len(values)), values, color=INK, linewidth=0.7)
         save_plot(figure, folder / f"profile-{name}.png")
@@ -68,7 +68,7 @@ def draw_defaults(folder: Path) -> None:
 
 def draw_variants(folder: Path, scratch: Path) -> None:
     grains = {"ratio": 3, "angle": 30}, {"hurst": 0.85, "hurst_across": 0.7}, {"structure": "1 - exp(-(r / 0.06)^1.9)"}
-    save_row([relief(terrain.fields.stationary(385, **grain)) for grain in grains], folder / "stationary.jpg", 300)
+    save_row([relief(terrain.fields.stationary(385, **grain)) for grain in grains], folder / "stationary.jpg")
 
     sketch = Image.new("L", (96, 96))
     pen = ImageDraw.Draw(sketch)
@@ -76,13 +76,13 @@ def draw_variants(folder: Path, scratch: Path) -> None:
     pen.ellipse((58, 58, 82, 80), fill=150)
     sketch.save(scratch / "sketch.png")
     lands = [terrain.fields.srmbm(385, shape=scratch / "sketch.png", method=method) for method in ("octave", "exact")]
-    save_row([sketch, *map(relief, lands)], folder / "srmbm-sketch.jpg", 300)
+    save_row([sketch, *map(relief, lands)], folder / "srmbm-sketch.jpg")
 
     swept = []
     for keys in _SWEEPS:
         (scratch / "sweep.toml").write_text(f'[[step]]\nkind = "sweep"\n{keys}', encoding="utf-8")
         swept.append(relief(terrain.build(scratch / "sweep.toml", size=769).heights, 0.4))
-    save_row(swept, folder / "sweep.jpg", 300)
+    save_row(swept, folder / "sweep.jpg")
 
 
 if __name__ == "__main__":

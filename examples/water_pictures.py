@@ -91,7 +91,7 @@ def from_the_foot(land: terrain.Landscape) -> dict[str, Any]:
 
 def river_and_road() -> None:
     level = terrain.build(LEVEL)
-    save("water", {"": tinted(level.window(300, 250, 1200, 650))}, width=900)
+    save("water", {"": tinted(level.window(500, 250, 1200, 650))}, width=700)
     save("roads", {"": tinted(level.window(100, 170, 1100, 1000))}, width=800)
 
 
