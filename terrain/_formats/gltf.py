@@ -109,7 +109,7 @@ class Document:
         return b"".join([self.head(text, len(text) + -len(text) % 4), *self.data])
 
 
-def y_up(vectors: Samples) -> Samples:
+def y_up(vectors: np.ndarray) -> np.ndarray:
     """(east, north, up) as (east, up, -north), the right-handed frame of OBJ and glTF."""
     return vectors[:, [0, 2, 1]] * _TO_Y_UP
 

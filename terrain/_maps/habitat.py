@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Samples, Window
 from terrain._maps.cover.masks import masked
 from terrain._maps.cover.materials import Cover, basic_shares, cover, held_cover, shares
+from terrain._maps.local import cell_corners
 from terrain._maps.shape import slope_on
 from terrain._maps.species import plant_density
 from terrain._maps.water import water_depth
@@ -24,6 +26,10 @@ _BARREN = (("sand", 0.5), ("ice", 2.0), ("snow_depth", 3.0))
 """By-products, and the most of each on which anything grows or lies."""
 _SPACING = 5.0
 """Metres between the trees of a wood."""
+_SCALES, _ROCK_SCALES = (0.7, 1.3), (0.3, 1.6)
+_OBSTACLES: tuple[Obstacle, ...] = ("water", "roads", "sites")
+_STONY = {"scree": 0.22, "rock": 0.12, "grass": 0.012, "forest": 0.004}
+"""The density of rocks on each material. That on grass falls to 0 where it is lush."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,11 @@ class Scatter:
     def name(self) -> str:
         return self.species or self.table.name
 
+    @property
+    def is_natural(self) -> bool:
+        """Whether the cover decides where it stands, and no mask."""
+        return self.table.mask is None and self.table.name in BUILT_IN_SCATTERS
+
 
 def scatters(scene: Scene) -> list[Scatter]:
     """Trees, rocks, and then the scene's own."""
@@ -51,13 +62,11 @@ def scatters(scene: Scene) -> list[Scatter]:
 
     def settled(table: ScatterSettings) -> Scatter:
         rocks = table.name == "rocks"
-        avoid: tuple[Obstacle, ...] = (
-            ("water", "roads") if _asks_for_sites(scene, table) else ("water", "roads", "sites")
-        )
+        avoid = _OBSTACLES[:2] if _asks_for_sites(scene, table) else _OBSTACLES
         return Scatter(
             table,
             table.spacing or spacing,
-            table.scale or ((0.3, 1.6) if rocks else (0.7, 1.3)),
+            table.scale or (_ROCK_SCALES if rocks else _SCALES),
             "rock" if rocks and not table.given("shape") else table.shape,
             avoid if table.avoid is None else table.avoid,
         )
@@ -71,10 +80,9 @@ def default_spacing(scene: Scene) -> float:
 
 
 def reads_cover(scene: Scene, scatter: Scatter) -> bool:
-    mask = scatter.table.mask
-    if (pattern := pattern_of(mask)) and pattern.formula:
+    if (pattern := pattern_of(scatter.table.mask)) and pattern.formula:
         return not pattern.formula.used.isdisjoint([*MATERIALS, *(layer.name for layer in scene.layers)])
-    return mask is None and scatter.table.name in BUILT_IN_SCATTERS
+    return scatter.is_natural
 
 
 def density(
@@ -83,34 +91,33 @@ def density(
     """The share of the candidates that is wanted at each sample, and whether each cell is free to hold any."""
     table = scatter.table
     ground = ground or (cover if reads_cover(land.scene, scatter) else held_cover)(land, window)
-    if ground and table.mask is None and table.name in BUILT_IN_SCATTERS:
+    if ground and scatter.is_natural:
         wanted = _rocks(ground) if table.name == "rocks" else plant_density(land, ground, window)
     else:
         wanted = masked(
             land, table, lambda part: shares(ground if ground and part == window else cover(land, part)), window
         )
     if not wanted.any():
-        return wanted, np.zeros((window.rows - 1, window.columns - 1), np.bool_)
+        return wanted, np.zeros(window.cells.shape, np.bool_)
 
     blocked = slope_on(land, window) > table.max_slope
     if "water" in scatter.avoid:
         blocked |= (water_depth(land, window) if ground is None or ground.water is None else ground.water) > 0
         if land.has("flow") and not land.has("bed"):
             blocked |= (ground or cover(land, window)).river > 0.4
-    for name, most in _BARREN if table.mask is None and table.name in BUILT_IN_SCATTERS else ():
+    for name, most in _BARREN if scatter.is_natural else ():
         if (amount := land.by_product(name, window)) is not None:
             blocked |= amount > most
     for obstacle, name in (("roads", "road"), ("sites", "site")):
         if obstacle in scatter.avoid and land.has(name):
             share: Any = getattr(ground, name) if ground else land.by_product(name, window)
             blocked |= share > 0.05
-    return wanted, ~(blocked[1:, 1:] | blocked[1:, :-1] | blocked[:-1, 1:] | blocked[:-1, :-1])
+    return wanted, ~reduce(np.logical_or, cell_corners(blocked))
 
 
 def _rocks(ground: Cover) -> Samples:
-    share = basic_shares(ground)
-    stones = 0.22 * share["scree"] + 0.12 * share["rock"]
-    return stones + 0.012 * share["grass"] * ground.dryness + 0.004 * share["forest"]
+    rocks = {name: _STONY[name] * share for name, share in basic_shares(ground).items() if name in _STONY}
+    return rocks["scree"] + rocks["rock"] + rocks["grass"] * ground.dryness + rocks["forest"]
 
 
 def _asks_for_sites(scene: Scene, table: ScatterSettings) -> bool:

@@ -17,7 +17,7 @@ from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Samples
 from terrain._maps.cover.colours import Colours, layer_colour, main_climate
 from terrain._maps.cover.materials import basic_shares, cover_key, cover_overview
-from terrain._maps.habitat import Scatter, scatters
+from terrain._maps.habitat import scatters
 from terrain._maps.scatter import find_scatter
 from terrain._maps.species import possible_species, species_of
 from terrain._scene.land import Land
@@ -33,18 +33,23 @@ _SHAPES = {
     "bush": replace(SPECIES["juniper"], height=1.5, width=2.2),
 }
 _TIMBER = "8a7452"
+_CONIFEROUS = 0.4
+"""The `Climate.conifers` from which a plain tree is a conifer."""
 
 
 def textures_of(land: Land, name: str, size: int = 1024) -> TextureSet:
     """The repeating textures of one of `material_names`."""
-    layer = next((layer for layer in land.scene.layers if layer.name == name), None)
-    if layer is None:
+    if (layer := find_layer(land, name)) is None:
         return texture_set(MATERIALS[name], material_colour(land, name), size)
     surface = surface_of(layer)
     if layer.texture:
         tint = layer_colour(layer) if layer.given("colour") else None
         return image_texture_set(layer.texture, replace(surface, tile=layer.metres_across), size, tint)
     return texture_set(surface, mean_layer_colour(land, layer), size).scaled(layer.metres_across)
+
+
+def find_layer(land: Land, name: str) -> LayerSettings | None:
+    return next((layer for layer in land.scene.layers if layer.name == name), None)
 
 
 def mean_layer_colour(land: Land, layer: LayerSettings) -> Samples:
@@ -95,19 +100,12 @@ def model_of(land: Land, name: str, size: int = 1024) -> Model:
         return rock_model(linear(colour) if colour else material_colour(land, "rock"), max(size // 2, 64))
     if scatter.shape == "post":
         return post_model(linear(colour or _TIMBER))
-    return plant_model(replace(_SHAPES[_plant_shape(land, scatter)], leaves=colour or _leaves(land)), size)
+    climate = CLIMATES[main_climate(land)]
+    tree = "conifer" if climate.conifers >= _CONIFEROUS else "broadleaf"
+    plant = _SHAPES[tree if scatter.shape == "tree" else scatter.shape]
+    return plant_model(replace(plant, leaves=colour or climate.forest), size)
 
 
 def variant_numbers(points: np.ndarray, model: Model) -> NDArray[np.intp]:
     """Which of the model's variants stands at each point. Import scripts repeat this rule."""
     return np.rint(10 * points["rotation"]).astype(np.intp) % len(model.variants)
-
-
-def _plant_shape(land: Land, scatter: Scatter) -> str:
-    if scatter.shape != "tree":
-        return scatter.shape
-    return "conifer" if CLIMATES[main_climate(land)].conifers >= 0.4 else "broadleaf"
-
-
-def _leaves(land: Land) -> str:
-    return CLIMATES[main_climate(land)].forest

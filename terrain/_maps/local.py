@@ -6,6 +6,7 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.halo import grown, read_around
+from terrain._core.layer import Layer
 from terrain._core.raster import Raster
 from terrain._core.resampling import covering
 from terrain._core.surface import Reader, evaluate
@@ -55,6 +56,16 @@ def read_from(patch: Window, values: Samples, window: Window) -> Samples:
     """Values on `patch_under(window)`, smoothly interpolated on the window."""
     down, across = window.positions_in(*patch.grid.shape)
     return Raster(values, "smooth").on_lattice(down - patch.row, across - patch.column)
+
+
+def cell_corners(values: np.ndarray) -> list[np.ndarray]:
+    """The values at each cell's north-west, north-east, south-west and south-east corner."""
+    return [values[:-1, :-1], values[:-1, 1:], values[1:, :-1], values[1:, 1:]]
+
+
+def share_layer(name: str, land: Land, read: Reader, channels: int = 1) -> Layer:
+    """A map of values from 0 to 1, such as weights or colours, for which 8 bits are enough."""
+    return Layer(name, land.window, read, lambda: (0.0, 1.0), unit="", channels=channels, bits=8)
 
 
 def overview(grid: Grid, longest: int) -> Grid:

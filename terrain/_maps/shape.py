@@ -6,7 +6,7 @@ from terrain._core.grid import Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.layer import Layer
 from terrain._core.surface import Reader
-from terrain._maps.local import continued, surroundings, with_halo
+from terrain._maps.local import continued, share_layer, surroundings, with_halo
 from terrain._scene.land import Land
 
 # Towards a sun in the north-west, 45° high, as (east, north, up): the cartographer's convention.
@@ -32,21 +32,12 @@ def curvature(land: Land) -> Layer:
 
 
 def normals(land: Land) -> Layer:
-    read = with_halo(land, 1, _normals, channels=3)
-    return Layer(
-        "normals",
-        land.window,
-        read,
-        lambda: (-1.0, 1.0),
-        unit="",
-        channels=3,
-        bits=8,
-        channel_names=("east", "north", "up"),
-    )
+    read, names = with_halo(land, 1, _normals, channels=3), ("east", "north", "up")
+    return Layer("normals", land.window, read, lambda: (-1.0, 1.0), unit="", channels=3, bits=8, channel_names=names)
 
 
 def hillshade(land: Land) -> Layer:
-    return Layer("hillshade", land.window, with_halo(land, 1, _hillshade), lambda: (0.0, 1.0), unit="", bits=8)
+    return share_layer("hillshade", land, with_halo(land, 1, _hillshade))
 
 
 def slope_on(land: Land, window: Window) -> Samples:
@@ -115,14 +106,8 @@ def _bending(heights: Samples, spacing: float) -> Samples:
 def _usual_limit(read: Reader, whole: Window) -> float:
     """The magnitude that 99% of fixed patches stay under; the few sharpest spots would turn the rest grey."""
     centres = (np.arange(_PATCHES_A_SIDE) + 0.5) / _PATCHES_A_SIDE
-    patches = [
-        read(
-            Window(
-                whole.grid, whole.row + int(down * whole.rows), whole.column + int(across * whole.columns), 1, 1
-            ).padded(_PATCH_RADIUS)
-        )
-        for down in centres
-        for across in centres
-    ]
+    rows = [whole.row + int(down * whole.rows) for down in centres]
+    columns = [whole.column + int(across * whole.columns) for across in centres]
+    patches = [read(Window(whole.grid, row, column, 1, 1).padded(_PATCH_RADIUS)) for row in rows for column in columns]
     sizes = np.abs(np.concatenate([patch.ravel() for patch in patches]))
     return float(np.quantile(sizes, 0.99) or sizes.max() or 1 / whole.grid.extent)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from terrain._core.grid import Samples, Window
+from terrain._core.grid import Window
 from terrain._core.layer import Layer
+from terrain._maps.local import share_layer
 from terrain._maps.shape import slope
 from terrain._maps.water import water_depth
 from terrain._scene.land import Land
@@ -13,10 +14,7 @@ MAX_SLOPE = 35.0
 
 
 def walkable(land: Land) -> Layer:
-    def read(window: Window) -> Samples:
-        return passable(land, window).astype(np.float32)
-
-    return Layer("walkable", land.window, read, lambda: (0.0, 1.0), unit="", bits=8)
+    return share_layer("walkable", land, lambda window: passable(land, window).astype(np.float32))
 
 
 def passable(land: Land, window: Window, max_slope: float = MAX_SLOPE, max_depth: float = 0.0) -> np.ndarray:

@@ -48,7 +48,7 @@ def route(land: Land, start: Any, end: Any, max_slope: float, max_depth: float) 
         if not (isinstance(value, Real) and 0 <= value <= most):
             raise InputError(f"{key}: must be a number from 0 to {most:g}, not {value!r:.60}")
     ends = np.array([_place(land, key, place) for key, place in (("a", start), ("b", end))])
-    return _Ground(land, max_slope, max_depth).ways(ends[0], ends[1:])[0]
+    return _WalkableGround(land, max_slope, max_depth).ways(ends[0], ends[1:])[0]
 
 
 def walks(land: Land) -> tuple[Walk, ...]:
@@ -61,7 +61,7 @@ def walks(land: Land) -> tuple[Walk, ...]:
     if land.window == land.grid.whole:
         land = land.at(overview(land.grid, _REPORT_SAMPLES).whole)
     names, places = list(sites)[:MOST_SITES], np.array(list(sites.values()))[:MOST_SITES]
-    dry, waded, found = _Ground(land, MAX_SLOPE, 0.0), _Ground(land, MAX_SLOPE, WADED), []
+    dry, waded, found = _WalkableGround(land, MAX_SLOPE, 0.0), _WalkableGround(land, MAX_SLOPE, WADED), []
     with Task("Walking between sites", len(names) - 1) as task:
         for first, (name, place) in enumerate(zip(names[:-1], places, strict=False), 1):
             ways = dry.ways(place, places[first:])
@@ -81,7 +81,7 @@ def _measured(start: str, end: str, distance: float, way: Doubles | None, wades:
     return Walk(start, end, distance, float(np.linalg.norm(steps, axis=1).sum()), ascent, descent, wades)
 
 
-class _Ground:
+class _WalkableGround:
     def __init__(self, land: Land, max_slope: float, max_depth: float) -> None:
         window, grid = land.window, land.grid
         what = f"finding a way over {window.columns}x{window.rows} samples"
@@ -106,8 +106,7 @@ class _Ground:
 
 def _sites(land: Land) -> dict[str, Doubles]:
     """The middle of each, in metres from the window's south-west corner. The first copy of `base` is `base#2`."""
-    corner = land.window.east[0, 0], land.window.north[-1, 0]
-    symmetry, sites = land.scene.symmetry, {}
+    corner, symmetry, sites = land.window.corner, land.scene.symmetry, {}
     for entry in land.scene.entries:
         if isinstance(entry.step, Flatten) and (name := entry.shared.name) and entry.shared.enabled:
             middle = entry.step.middle(land.grid)
@@ -133,7 +132,7 @@ def _place(land: Land, key: str, given: Any) -> Doubles:
             if place.shape not in ((2,), (3,)):
                 raise InputError(f"must be (east, north) in metres, or a site's name, not {given!r:.60}")
         if not _is_within(place[:2], land.window):
-            east, north = _size(land.window)
+            east, north = land.window.extents
             span = f"0 to {east:g} m east and 0 to {north:g} m north"
             raise InputError(f"[{place[0]:g}, {place[1]:g}] is off the map, which spans {span}")
         return place[:2]
@@ -141,8 +140,4 @@ def _place(land: Land, key: str, given: Any) -> Doubles:
 
 def _is_within(place: Doubles, window: Window) -> bool:
     slack = 1e-6 * window.grid.cell_size
-    return bool(((place >= -slack) & (place <= _size(window) + slack)).all())
-
-
-def _size(window: Window) -> Doubles:
-    return np.array([(window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north])
+    return bool(((place >= -slack) & (place <= np.add(window.extents, slack))).all())

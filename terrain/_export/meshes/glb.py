@@ -17,7 +17,7 @@ import numpy as np
 from terrain._assets.models.glb import add_material, add_mesh
 from terrain._assets.models.model import FAR, MIDDLE, NEAR
 from terrain._core.files.staging import Staging
-from terrain._core.grid import Doubles, Samples
+from terrain._core.grid import Samples
 from terrain._export.meshes.mesh import Mesh, Vertices
 from terrain._export.meshes.parts import WATER_ROUGHNESS, Part, Scattered, Water
 from terrain._export.meshes.relief import has_relief, relief_of, tangents
@@ -45,7 +45,7 @@ def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Se
         for part in parts:
             roots.append(len(nodes))
             if isinstance(part, Water):
-                nodes.append(gltf.compact({"name": part.name, "mesh": add_water(document, part)}))
+                nodes.append(gltf.compact({"name": part.name, "mesh": _add_water(document, part)}))
                 continue
             children = _instances(document, part, land.scene.export.gpu_instancing)
             numbers = list(range(len(nodes) + 1, len(nodes) + 1 + len(children)))
@@ -59,7 +59,7 @@ def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Se
         file.write(document.head(document.text(roots, ",".join(nodes)), room))
 
 
-def add_water(document: Document, water: Water) -> int:
+def _add_water(document: Document, water: Water) -> int:
     attributes = {"POSITION": y_up(water.positions), "NORMAL": y_up(water.normals), "TEXCOORD_0": water.texture}
     surface = {"baseColorFactor": water.colour, "roughnessFactor": WATER_ROUGHNESS}
     material = document.material(water.name, surface, alphaMode="BLEND")
@@ -108,7 +108,8 @@ def _records(with_tangents: bool, vertices: Vertices) -> tuple[Samples, list[lis
 
 def _instances(document: Document, part: Scattered, on_gpu: bool) -> list[str]:
     """The JSON of a node for each point, or `on_gpu` for each shape."""
-    meshes, transforms = _add_shapes(document, part), _transforms(part.points)
+    meshes = _add_shapes(document, part)
+    transforms = np.column_stack([y_up(part.positions), part.quaternions, *[part.points["scale"]] * 3])
     if not on_gpu:
         stem, pairs = json.dumps(part.name)[:-1], zip(meshes[part.shape_numbers], transforms.tolist(), strict=True)
         return [
@@ -136,10 +137,3 @@ def _add_shapes(document: Document, part: Scattered) -> np.ndarray:
             for name, model, variant in part.shapes
         ]
     )
-
-
-def _transforms(found: np.ndarray) -> Doubles:
-    """Each point's translation, quaternion and scale."""
-    half, zero = np.radians(found["rotation"]) / 2, np.zeros(len(found))
-    turn = zero, np.sin(half), zero, np.cos(half)
-    return np.column_stack([found["x"], found["z"], -found["y"], *turn, *[found["scale"]] * 3])

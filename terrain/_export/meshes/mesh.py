@@ -36,10 +36,6 @@ class Vertices:
     chosen: Indices | slice
     """Which of them, counted row by row."""
 
-    @property
-    def texture_from_bottom(self) -> Samples:
-        return np.column_stack([self.texture[:, 0], 1 - self.texture[:, 1]])
-
 
 class Mesh(ABC):
     land: Land
@@ -101,10 +97,8 @@ class FullMesh(Mesh):
         return _positions(self.land, side)
 
     def _strips(self) -> list[Window]:
-        """Bands that share their edge rows, so that every cell is in one of them."""
         window = self.land.window
-        cells = Window(window.grid, window.row, window.column, window.rows - 1, window.columns)
-        return [Window(band.grid, band.row, band.column, band.rows + 1, band.columns) for band in cells.bands(PIECE)]
+        return window.cell_blocks(max(PIECE // window.columns, 1), window.columns)
 
 
 def converted(work: Callable[[Piece], Result], pieces: Sequence[Piece], what: str) -> Iterator[Result]:
@@ -139,6 +133,11 @@ def positions_at(window: Window, rows: Indices, columns: Indices, heights: Sampl
 
 def texture_at(window: Window, rows: Indices, columns: Indices) -> Samples:
     return _stacked((columns - window.column + 0.5) / window.columns, (rows - window.row + 0.5) / window.rows)
+
+
+def from_bottom(texture: Samples) -> Samples:
+    """Texture coordinates from the bottom left corner, as all formats but glTF have them."""
+    return np.column_stack([texture[:, 0], 1 - texture[:, 1]])
 
 
 def normals_on(land: Land, window: Window) -> Samples:

@@ -4,12 +4,10 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
 from terrain._export.digits import spelled
-from terrain._export.meshes.mesh import Mesh
+from terrain._export.meshes.mesh import Mesh, from_bottom
 from terrain._export.meshes.parts import Water
 from terrain._export.meshes.texture import companions, write_texture
 from terrain._formats.gltf import y_up
@@ -30,7 +28,7 @@ def write(staging: Staging, land: Land, path: Path, mesh: Mesh | None, parts: Se
     def vertex_lines(positions: Samples, places: Samples, normals: Samples) -> list[memoryview]:
         return [
             spelled(b"v", y_up(positions), decimals),
-            spelled(b"vt", np.column_stack([places[:, 0], 1 - places[:, 1]]), texture_decimals),
+            spelled(b"vt", from_bottom(places), texture_decimals),
             spelled(b"vn", y_up(normals), _NORMAL_DECIMALS if normals[:, :2].any() else 0),
         ]
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from terrain._assets.models.model import Model
 from terrain._catalogue.climates import CLIMATES
 from terrain._core.errors import warn
-from terrain._core.grid import Samples
+from terrain._core.grid import Doubles, Samples
 from terrain._export.meshes.water import water_surface
 from terrain._maps.cover.colours import main_climate
 from terrain._maps.habitat import scatters
@@ -57,6 +57,16 @@ class Scattered:
     shape_numbers: NDArray[np.intp]
     """Which of `shapes` stands at each point."""
 
+    @property
+    def positions(self) -> Doubles:
+        return np.column_stack([self.points[axis] for axis in "xyz"])
+
+    @property
+    def quaternions(self) -> Doubles:
+        """Rows of x, y, z and w, for turns about an upright Y."""
+        half, zero = np.radians(self.points["rotation"]) / 2, np.zeros(len(self.points))
+        return np.column_stack([zero, np.sin(half), zero, np.cos(half)])
+
 
 Part = Water | Scattered
 
@@ -77,15 +87,10 @@ def parts_of(land: Land, names: Sequence[str], thinned: bool = True) -> list[Par
     return [part for part in found if len(part.triangles if isinstance(part, Water) else part.points)]
 
 
-def water_colour(land: Land) -> tuple[float, ...]:
-    climate = CLIMATES[main_climate(land)]
-    colour = (0.3 * climate.albedo("shallows") + 0.7 * climate.albedo("deeps")).astype(float).round(4)
-    return *colour.tolist(), _WATER_OPACITY
-
-
 def _water(land: Land) -> Water:
-    positions, texture, triangles = water_surface(land)
-    return Water("water", positions, triangles, texture, water_colour(land))
+    (positions, texture, triangles), climate = water_surface(land), CLIMATES[main_climate(land)]
+    colour = (0.3 * climate.albedo("shallows") + 0.7 * climate.albedo("deeps")).astype(float).round(4)
+    return Water("water", positions, triangles, texture, (*colour.tolist(), _WATER_OPACITY))
 
 
 def _scattered(land: Land, name: str, thinned: bool) -> Scattered:

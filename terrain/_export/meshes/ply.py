@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from terrain._core.files.staging import Staging
-from terrain._export.meshes.mesh import Indices, Mesh, Vertices
+from terrain._export.meshes.mesh import Indices, Mesh, Vertices, from_bottom
 from terrain._maps import map_layer
 
 _VERTEX = np.dtype([("position", "<f4", 3), ("normal", "<f4", 3), ("texture", "<f4", 2), ("colour", "u1", 3)])
@@ -18,7 +18,7 @@ def write(staging: Staging, mesh: Mesh, path: Path) -> None:
     def vertex_records(vertices: Vertices) -> bytes:
         records = np.empty(len(vertices.positions), _VERTEX)
         records["position"], records["normal"] = vertices.positions, vertices.normals
-        records["texture"] = vertices.texture_from_bottom
+        records["texture"] = from_bottom(vertices.texture)
         records["colour"] = np.rint(255 * colour.read(vertices.band).reshape(-1, 3)[vertices.chosen].clip(0, 1))
         return records.tobytes()
 

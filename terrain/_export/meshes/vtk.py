@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from terrain._core.files.staging import Staging
-from terrain._export.meshes.mesh import Indices, Mesh, Vertices
+from terrain._export.meshes.mesh import Indices, Mesh, Vertices, from_bottom
 
 _HEADER = "# vtk DataFile Version 3.0\nMetres: x east, y north, z up\nBINARY\nDATASET POLYDATA\n"
 
@@ -37,7 +37,7 @@ def write(staging: Staging, mesh: Mesh, path: Path) -> None:
 
 
 def _point_arrays(vertices: Vertices) -> list[bytes]:
-    arrays = vertices.positions, vertices.positions[:, 2], vertices.normals, vertices.texture_from_bottom
+    arrays = vertices.positions, vertices.positions[:, 2], vertices.normals, from_bottom(vertices.texture)
     return [values.astype(">f4").tobytes() for values in arrays]
 
 

@@ -90,9 +90,8 @@ def coded_range(land: Land) -> tuple[float, float]:
 
 def _summary(land: Land) -> str:
     (low, high), window, sea = land.height_range(), land.window, land.scene.sea_level
-    width, depth = (window.columns - 1) * land.grid.cell_size, (window.rows - 1) * land.grid.cell_north
+    width, depth = window.extents
     text = f"The land is {width:.6g} m from west to east and {depth:.6g} m from south to north.\n"
     heights = "Heights" if window == land.whole else "The whole map's heights"
-    return f"{text}{heights} run from {low:.1f} to {high:.1f} m." + (
-        "" if sea is None else f" The sea is at {sea:g} m."
-    )
+    text += f"{heights} run from {low:.1f} to {high:.1f} m."
+    return text if sea is None else f"{text} The sea is at {sea:g} m."

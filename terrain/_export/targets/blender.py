@@ -61,10 +61,8 @@ class Blender(Engine):
         yield setting("Clamp", "off")
         yield setting("Midlevel", 0)
         yield setting("Strength", 1)
-        for file, tile in named_tiles(tiling, "height.exr"):
-            window = tile.window
-            width, depth = (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north
-            west, south = window.column * grid.cell_size, (grid.rows - window.row - window.rows) * grid.cell_north
+        for file, tile in named_tiles(tiling, self.heights):
+            window, (west, south), (width, depth) = tile.window, tile.window.corner, tile.window.extents
             yield setting("Image", file)
             yield setting("Subdivisions", window.columns - 1, window.rows - 1)
             yield setting("Dimensions", width, depth)

@@ -14,6 +14,7 @@ from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
 from terrain._export.vectors.features import names_features
 from terrain._export.vectors.geopackage import all_layers
+from terrain._formats.metadata import GeoTransform
 from terrain._maps.cover.materials import material_names
 from terrain._maps.habitat import scatters
 from terrain._scene.land import Land
@@ -41,15 +42,15 @@ class Gis(Target):
 
     def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
         window, place = land.window, land.window.place
-        across, down = (place.east - place.west) / (window.columns - 1), (place.north - place.south) / (window.rows - 1)
+        west, across, _, north, _, down = GeoTransform.of(window).to_gdal()
         suffix = "vrt" if tiling.tiled else "tif"
 
         yield f"In QGIS, open {_PROJECT}, which has the main layers styled. The rest of this text is for other tools.\n"
         yield f"Add height.{suffix} as a raster layer. There is nothing to enter; it should report:"
         yield setting("CRS", " ".join(place.crs.split()) if place.crs else "none")
         yield setting("Size", window.columns, window.rows)
-        yield setting("Origin", place.west - across / 2, place.north + down / 2)
-        yield setting("Pixel Size", across, -down)
+        yield setting("Origin", west, north)
+        yield setting("Pixel Size", across, down)
         yield "\nValues are float32 metres. The origin is the corner of the north-west pixel, not its centre."
         if not place.crs:
             yield "Positions are in metres. To put the land on Earth, set grid.crs and grid.origin in the scene."

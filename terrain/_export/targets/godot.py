@@ -89,7 +89,7 @@ class Godot(Engine):
         yield setting("Import Scale", scale)
         yield setting("Height Offset", 0)
         yield "\nEnter these and press Run Import" + (", once for each tile:" if tiling.tiled else ":")
-        for file, tile in named_tiles(tiling, "height.exr"):
+        for file, tile in named_tiles(tiling, self.heights):
             yield setting("Height File Name", file)
             yield setting("Control File Name", file.replace("height", "control"))
             yield setting("Color File Name", file.replace("height", "colour").replace(".exr", ".png"))

@@ -18,14 +18,14 @@ from terrain._core.grid import Doubles, Window
 from terrain._export.surroundings import surroundings
 from terrain._export.targets import assets, contents
 from terrain._export.targets.base import tile_file
-from terrain._export.targets.tint import TINT_GAIN, mean_colours
+from terrain._export.targets.tint import MEASURED_SIZE, TINT_GAIN, mean_colours
 from terrain._export.tiles import Tile, Tiling
 from terrain._export.vectors.axes import Axes
 from terrain._landforms.water.hydraulics import FASTEST
 from terrain._maps import map_layer
 from terrain._maps.cover.colours import main_climate
 from terrain._maps.cover.materials import material_names
-from terrain._maps.land_assets import model_of, set_names, surface_of, textures_of
+from terrain._maps.land_assets import find_layer, model_of, set_names, surface_of, textures_of
 from terrain._scene.land import Land
 
 FORMAT = 1
@@ -33,15 +33,12 @@ _RANGES = (5, 20, 600)
 """How far each level of detail of a model is drawn, in its own heights."""
 _TALL = 3.0
 """Metres. What is taller shows on the skyline, and is drawn as far as the land goes."""
-_SMALL = 128
-"""Pixels of an asset that is made only to be measured."""
 
 
 def level_table(
     land: Land, target: str, axes: Axes, materials: Sequence[str], green_down: bool, tiles: list[dict[str, Any]]
 ) -> dict[str, Any]:
     grid, window, (low, high) = land.grid, land.window, land.own_range()
-    size = [(window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north]
     view = _view(land, axes)
     return {
         "format": FORMAT,
@@ -51,7 +48,7 @@ def level_table(
         "unit": axes.unit,
         "origin": axes.placed(np.zeros(3)).tolist(),
         "ground": {
-            "extent": size,
+            "extent": list(window.extents),
             "cell_size": [grid.cell_size, grid.cell_north],
             "min_elevation": low,
             "max_elevation": high,
@@ -89,8 +86,8 @@ def north_west(window: Window) -> Doubles:
 
 
 def _material(land: Land, name: str) -> dict[str, Any]:
-    layer = next((layer for layer in land.scene.layers if layer.name == name), None)
-    surface, textures = surface_of(layer) if layer else MATERIALS[name], textures_of(land, name, _SMALL)
+    layer, textures = find_layer(land, name), textures_of(land, name, MEASURED_SIZE)
+    surface = surface_of(layer) if layer else MATERIALS[name]
     return {
         "name": name,
         **{kind: assets.texture_file(name, kind) for kind in assets.TEXTURE_MAPS},
@@ -104,7 +101,7 @@ def _material(land: Land, name: str) -> dict[str, Any]:
 
 
 def _model(land: Land, name: str, far: float) -> dict[str, Any]:
-    model = model_of(land, name, _SMALL)
+    model = model_of(land, name, MEASURED_SIZE)
     # A flat model counts by its width.
     height = max(round(float(np.abs(model.variants[0][NEAR].positions).max()), 2), 0.02)
     near, middle, last = (round(count * height, 1) for count in _RANGES)

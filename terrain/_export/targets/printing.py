@@ -27,9 +27,8 @@ class Print(Target):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         export = land.scene.export
-        detail = MeshDetail(
-            export.max_error, export.max_triangles or (None if export.max_error else _TRIANGLES), solid=True
-        )
+        triangles = export.max_triangles or (None if export.max_error else _TRIANGLES)
+        detail = MeshDetail(export.max_error, triangles, solid=True)
         write = partial(_write, detail, tiling.window, _millimetres_per_metre(land, tiling))
         return [
             Output(Path("terrain.stl"), "solid", write, partial(check_mesh, detail=detail)),
@@ -37,7 +36,7 @@ class Print(Target):
         ]
 
     def instructions(self, land: Land, tiling: Tiling) -> Iterator[str]:
-        grid, scale, (low, high) = land.grid, _millimetres_per_metre(land, tiling), _range(land, tiling.window)
+        scale, (low, high) = _millimetres_per_metre(land, tiling), _range(land, tiling.window)
         stretch = land.scene.export.print_exaggeration
 
         yield "Open the STL in a slicer at 100%. It lies flat on its base and needs no supports."
@@ -48,9 +47,8 @@ class Print(Target):
         yield setting("Top of base (m)", low)
         yield setting("Highest point (mm)", round(_BASE_MM + (high - low) * scale * stretch, 2))
         for file, tile in named_tiles(tiling, "terrain.stl"):
-            width, depth = (tile.window.columns - 1) * grid.cell_size, (tile.window.rows - 1) * grid.cell_north
             yield setting("File", file)
-            yield setting("Footprint (mm)", round(width * scale, 2), round(depth * scale, 2))
+            yield setting("Footprint (mm)", *(round(side * scale, 2) for side in tile.window.extents))
         yield "\nX runs east and Y north. Set export.print_exaggeration to 1.5 or 2 for gentle land."
         if tiling.tiled:
             yield "Lay the tiles with x growing east and y growing south. Scale them all alike."
@@ -58,9 +56,7 @@ class Print(Target):
 
 
 def _millimetres_per_metre(land: Land, tiling: Tiling) -> float:
-    grid, windows = tiling.window.grid, [tile.window for tile in tiling.tiles()]
-    sides = (max((window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north) for window in windows)
-    return land.scene.export.print_size / max(sides)
+    return land.scene.export.print_size / max(max(tile.window.extents) for tile in tiling.tiles())
 
 
 def _range(land: Land, printed: Window) -> tuple[float, float]:

@@ -122,10 +122,8 @@ def _with_square_cells(land: Land) -> Land:
     old, window, grid = land.grid, land.window, _squared(land.grid)
     across, down = old.cell_size / grid.cell_size, old.cell_north / grid.cell_north
     row, column = round(window.row * down), round(window.column * across)
-    last_row, last_column = (
-        round((window.row + window.rows - 1) * down),
-        round((window.column + window.columns - 1) * across),
-    )
+    last_row = round((window.row + window.rows - 1) * down)
+    last_column = round((window.column + window.columns - 1) * across)
     return _on(land, grid).at(Window(grid, row, column, last_row - row + 1, last_column - column + 1))
 
 
@@ -155,9 +153,8 @@ def _distance(tool: Target, grid: Grid, size: Cells) -> float:
     if not tool.square_cells:
         return abs(min(finer))
     wide, deep = grid.extent / size[0], grid.extent_north / size[1]
-    return abs(math.log(min(wide, deep) / min(grid.cell_size, grid.cell_north))) + _TRIM_COST * abs(
-        math.log(wide / deep)
-    )
+    spacing = math.log(min(wide, deep) / min(grid.cell_size, grid.cell_north))
+    return abs(spacing) + _TRIM_COST * abs(math.log(wide / deep))
 
 
 def _only_longer_side_given(land: Land) -> bool:

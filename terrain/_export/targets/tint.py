@@ -11,12 +11,13 @@ from terrain._core.surface import evaluate
 from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import cover, cover_key, hold_cover, material_names, shares
 from terrain._maps.land_assets import LITTER, LITTER_SHARE, textures_of
+from terrain._maps.local import share_layer
 from terrain._scene.land import Land
 
 TINT_GAIN = 4.0
 """An image can only darken, so the map holds the factor over this."""
-_SMALL = 128
-"""Pixels of a texture that is made only for its mean."""
+MEASURED_SIZE = 128
+"""Pixels of a texture or a model that is made only to be measured."""
 _DARKEST = 1e-4
 
 
@@ -36,13 +37,13 @@ def tint_layer(land: Land) -> Layer:
         return np.where(light < 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
 
     hold_cover(land)
-    return Layer("tint", land.window, partial(evaluate, read, channels=3), lambda: (0.0, 1.0), "", 3, 8)
+    return share_layer("tint", land, partial(evaluate, read, channels=3), 3)
 
 
 def mean_colours(land: Land) -> dict[str, Samples]:
     """Of each material's texture, in linear light."""
 
     def measure() -> dict[str, Samples]:
-        return {name: textures_of(land, name, _SMALL).mean for name in material_names(land)}
+        return {name: textures_of(land, name, MEASURED_SIZE).mean for name in material_names(land)}
 
     return land.once(("mean colours", *cover_key(land.scene)), measure)

@@ -54,15 +54,14 @@ class Unity(Engine):
         """Unity's terrain shaders have no place for one."""
 
     def ground_settings(self, land: Land, tiling: Tiling) -> dict[str, Any]:
-        width, length = _tile_size(land, tiling)
+        width, length = tiling.tiles()[0].window.extents
         return {"terrain_size": [width, 65536 * coded_range(land)[1], length]}
 
     def tile_settings(self, land: Land, tiling: Tiling, tile: Tile) -> dict[str, Any]:
-        grid, window = land.grid, tile.window
-        south = (grid.rows - window.row - window.rows) * grid.cell_north
+        west, south = tile.window.corner
         return {
             "weights": [tile_file(tiling, tile, image.file) for image in rasters.splats(self.layers(land))],
-            "position": [window.column * grid.cell_size, coded_range(land)[0], south],
+            "position": [west, coded_range(land)[0], south],
         }
 
     def steps(self, land: Land, tiling: Tiling) -> Iterator[str]:
@@ -71,12 +70,12 @@ class Unity(Engine):
         yield "In HDRP only, give the scene's Volume an HDRI Sky with sky_ambient.exr, imported as a Cube."
 
     def by_hand(self, land: Land, tiling: Tiling) -> Iterator[str]:
-        (_, step), (width, length) = coded_range(land), _tile_size(land, tiling)
-        tiles = named_tiles(tiling, "height.raw")
+        width, relief, length = self.ground_settings(land, tiling)["terrain_size"]
+        tiles = named_tiles(tiling, self.heights)
         if max(width, length) > _WIDEST:
             warn(f"Unity's Inspector allows {_WIDEST} m a side, not {max(width, length):.0f}; use more --tiles")
-        if 65536 * step > _TALLEST:
-            warn(f"Unity's Inspector allows {_TALLEST} m of relief, not {65536 * step:.0f}; scale all sizes down alike")
+        if relief > _TALLEST:
+            warn(f"Unity's Inspector allows {_TALLEST} m of relief, not {relief:.0f}; scale all sizes down alike")
 
         each = " for each tile" if tiling.tiled else ""
         yield f"Add GameObject > 3D Object > Terrain{each}. In its Terrain Settings press Import Raw, and enter:"
@@ -84,7 +83,7 @@ class Unity(Engine):
         yield setting("Resolution", tiles[0][1].window.columns)
         yield setting("Byte Order", "Windows")
         yield setting("Flip Vertically", "off")
-        yield setting("Terrain Size", width, 65536 * step, length)
+        yield setting("Terrain Size", width, relief, length)
         yield "\nThen set the Position in its Transform:"
         for file, tile in tiles:
             yield setting("File", file)
@@ -107,8 +106,3 @@ class Unity(Engine):
         yield from contents.describe_tables(land, "the scene's metres")
         yield "Under Paint Trees add a tree for each. Add PlacePoints.cs to the Terrain, give it a file and that tree's"
         yield "number, and choose Place Points in its menu. A tree is turned only if its prefab has a LOD Group."
-
-
-def _tile_size(land: Land, tiling: Tiling) -> tuple[float, float]:
-    cells = (tiling.window.columns - 1) // tiling.across
-    return cells * land.grid.cell_size, cells * land.grid.cell_north

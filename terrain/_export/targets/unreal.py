@@ -72,7 +72,7 @@ class Unreal(Engine):
 
     def by_hand(self, land: Land, tiling: Tiling) -> Iterator[str]:
         grid, (low, step) = land.grid, coded_range(land)
-        tiles = named_tiles(tiling, "height.png")
+        tiles = named_tiles(tiling, self.heights)
         rows, columns = tiles[0][1].window.shape
         component = max(size for size in _COMPONENTS if columns - 1 in _sides(size) and rows - 1 in _sides(size))
         quads, sections = _COMPONENTS[component]

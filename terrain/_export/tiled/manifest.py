@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ def write_manifest(staging: Staging, path: Path, plan: ExportPlan, outputs: Sequ
     abutting = outputs[0].abutting
 
     def as_written(window: Window) -> Window:
-        return replace(window, rows=window.rows - abutting, columns=window.columns - abutting)
+        return window.cells if abutting else window
 
     window, grid = as_written(plan.land.window), plan.land.grid
     low, high = plan.land.code_range()

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 from terrain._core.files.export_staging import ExportStaging
 from terrain._export.output import Output
 from terrain._export.plan import ExportPlan
+from terrain._formats.metadata import GeoTransform
 
 
 def write_vrt(staging: ExportStaging, path: Path, plan: ExportPlan, output: Output) -> bool:
@@ -22,13 +23,10 @@ def write_vrt(staging: ExportStaging, path: Path, plan: ExportPlan, output: Outp
         return False
 
     window, place = land.window, land.window.place
-    across, down = (place.east - place.west) / (window.columns - 1), (place.north - place.south) / (window.rows - 1)
     root = Element("VRTDataset", rasterXSize=str(window.columns), rasterYSize=str(window.rows))
     if place.crs:
         SubElement(root, "SRS").text = place.crs
-    # GDAL's origin is the corner of the first pixel, half a cell outside the first sample.
-    transform = place.west - across / 2, across, 0, place.north + down / 2, 0, -down
-    SubElement(root, "GeoTransform").text = ", ".join(repr(float(term)) for term in transform)
+    SubElement(root, "GeoTransform").text = ", ".join(repr(float(term)) for term in GeoTransform.of(window).to_gdal())
     for number, name in enumerate(bands, 1):
         band = SubElement(root, "VRTRasterBand", dataType=kind, band=str(number))
         if name:

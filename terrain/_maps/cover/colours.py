@@ -1,6 +1,6 @@
 """The colour of each material at each sample, and the colour map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from terrain._core.surface import evaluate
 from terrain._formats.textures import Texture, read_texture
 from terrain._landforms.filters import ramp
 from terrain._maps.cover.local_climate import Amount, is_arid, usual_weather
-from terrain._maps.cover.materials import Cover, LayerCover, cover, cover_overview, hold_cover, shares
+from terrain._maps.cover.materials import Cover, cover, cover_overview, hold_cover, shares
 from terrain._maps.cover.zonation import cover_key
+from terrain._maps.local import share_layer
 from terrain._scene.land import Land
 from terrain._scene.tables.cover import LayerSettings
 
@@ -26,6 +27,9 @@ _WARMER, _WETTER = 7.0, 0.3
 _LUSH = 1.3
 """More humidity than this changes no colour."""
 _ARID_WEIGHT = 0.4
+"""How much arid land counts in the choice of the main climate."""
+_OPAQUE_WATER = 0.35
+"""Metres of water that hide the ground in the colour map."""
 _VARIANT_GRAIN = 0.5
 """How much paler a variant is on the most exposed ground than on the most sheltered."""
 
@@ -95,7 +99,7 @@ def colour_layer(land: Land) -> Layer:
 
     hold_cover(land)
     climate = CLIMATES[main_climate(land)]
-    return Layer("colour", land.window, lambda part: evaluate(read, part, 3), lambda: (0.0, 1.0), "", 3, 8)
+    return share_layer("colour", land, lambda part: evaluate(read, part, 3), 3)
 
 
 def albedo(ground: Cover, climate: Climate, sea_level: float | None, window: Window | None = None) -> Samples:
@@ -111,7 +115,7 @@ def albedo(ground: Cover, climate: Climate, sea_level: float | None, window: Win
 
     depth = ground.lake if sea_level is None else np.maximum(ground.lake, sea_level - ground.heights)
     depth = depth if ground.water is None else ground.water
-    wet = np.maximum(ramp(depth, 0, 0.35), ramp(ground.river, 0.4, 0.6))
+    wet = np.maximum(ramp(depth, 0, _OPAQUE_WATER), ramp(ground.river, 0.4, 0.6))
     channels = []
     for rgb, water in enumerate(water_colours(depth, climate)):
         dry = sum(amount * colour[rgb] for amount, colour in mixture)
@@ -134,10 +138,8 @@ def climate_mixture(ground: Cover) -> Mapping[str, Samples]:
     for name, row in CLIMATES.items():
         if row.zonal:
             temperature, humidity = usual_weather(row)
-            apart = np.square((warmth - temperature) / _WARMER) + np.square(
-                (damp - min(humidity, _LUSH) ** 0.5) / _WETTER
-            )
-            nearness[name] = 1 / np.square(np.square(0.5 + apart))
+            warmer, wetter = (warmth - temperature) / _WARMER, (damp - min(humidity, _LUSH) ** 0.5) / _WETTER
+            nearness[name] = 1 / np.square(np.square(0.5 + (np.square(warmer) + np.square(wetter))))
     unnamed = (1 - sum(ground.regions.values())) / sum(nearness.values())
     mixture = {name: unnamed * near for name, near in nearness.items()}
     return mixture | {name: share + mixture.get(name, 0) for name, share in ground.regions.items()}
@@ -168,14 +170,6 @@ def layer_colour(layer: LayerSettings, climate: Climate = CLIMATES["temperate"])
         return read_texture(layer.texture).mean
     colour = MATERIALS[str(layer.like)].colour
     return linear(colour) if colour else climate.albedo(str(layer.like))
-
-
-def merged_layers(layers: Sequence[LayerCover], shape: tuple[int, int]) -> Samples:
-    """The layers as one, [row, column, channel]: mean colour times opacity, and then opacity."""
-    merged = np.zeros((*shape, 4), np.float32)
-    for layer in layers:
-        merged += layer.opacity[..., None] * (np.append(layer_colour(layer.table), np.float32(1)) - merged)
-    return merged
 
 
 def _repeated(texture: Texture, metres: float, window: Window) -> Samples:

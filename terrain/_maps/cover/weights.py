@@ -15,6 +15,7 @@ from terrain._core.layer import Layer
 from terrain._core.surface import evaluate
 from terrain._maps.cover.colours import main_climate
 from terrain._maps.cover.materials import cover, hold_cover, material_names, material_shares, shares
+from terrain._maps.local import share_layer
 from terrain._scene.land import Land
 
 Groups = Sequence[Sequence[str]]
@@ -53,7 +54,7 @@ def named(name: str, land: Land) -> Layer:
         acted = land.by_product(footprint_of(name), window)
         return np.zeros(window.shape, np.float32) if acted is None else np.clip(acted, 0, 1)
 
-    return Layer(name, land.window, read, lambda: (0.0, 1.0), unit="", bits=8)
+    return share_layer(name, land, read)
 
 
 def summed(name: str, land: Land, groups: Groups) -> Layer:
@@ -65,8 +66,7 @@ def summed(name: str, land: Land, groups: Groups) -> Layer:
         return np.minimum(np.stack(sums, axis=-1) if len(groups) > 1 else sums[0], 1)
 
     hold_cover(land)
-    read = partial(evaluate, compute, channels=len(groups))
-    return Layer(name, land.window, read, lambda: (0.0, 1.0), "", len(groups), 8)
+    return share_layer(name, land, partial(evaluate, compute, channels=len(groups)), len(groups))
 
 
 def grouped(land: Land, most: int | None) -> tuple[tuple[str, ...], ...]:

@@ -1,6 +1,5 @@
 """What the whole land decides about its cover: the snow line, the slope of a cliff, and so on."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +12,7 @@ from terrain._core.randomness import derive, generator
 from terrain._core.raster import Raster
 from terrain._core.surface import Reader
 from terrain._core.symmetry import Symmetry
-from terrain._landforms.filters import tent_blurred
+from terrain._landforms.filters import tent_blurred, unit_gain
 from terrain._maps.shape import gradient_on
 from terrain._maths.octaves.field import OctaveField
 from terrain._maths.periodic_noise import fractal_noise
@@ -31,7 +30,6 @@ _FINE_CELL = 16.0
 """Metres between samples that show single hillsides and woods in full. At twice this they show none."""
 _WIDEST_OVERVIEW = {True: 12_000.0, False: 30_000.0}
 """Metres, by whether the climate varies."""
-_OCTAVE_DEVIATION = 0.48
 _LEAST_PATCH = 500.0
 """Metres across the largest woods and meadows, at least."""
 
@@ -83,7 +81,7 @@ class Zonation:
     def noise(self, name: str, metres: float, hurst: float, window: Window) -> Samples:
         """Of unit deviation, in patches about so many metres across on a map of any extent. Each name has its own."""
         field = OctaveField(derive(self.seed, name), max(metres, 1e-6 * window.grid.extent), self.wraps)
-        return self.symmetric(partial(field.at, hurst=hurst, gain=math.sqrt(1 - 4**-hurst) / _OCTAVE_DEVIATION), window)
+        return self.symmetric(partial(field.at, hurst=hurst, gain=unit_gain(hurst)), window)
 
     def symmetric(self, read: Reader, window: Window) -> Samples:
         """On a symmetric map, woods and meadows have to lie where the trees of the sector are repeated."""

@@ -14,6 +14,7 @@ from pxr import Gf, Kind, Sdf, Usd, UsdGeom, UsdShade, Vt
 
 from terrain._core.files.staging import Staging
 from terrain._core.grid import Samples
+from terrain._export.meshes.mesh import from_bottom
 from terrain._formats.gltf import y_up
 
 ROOT = Sdf.Path("/Level")
@@ -91,7 +92,7 @@ class Stage:
         mesh.CreateNormalsAttr(vectors(normals))
         mesh.CreateSubdivisionSchemeAttr(UsdGeom.Tokens.none)
         places = UsdGeom.PrimvarsAPI(mesh).CreatePrimvar("st", _TYPES.TexCoord2fArray, UsdGeom.Tokens.vertex)
-        places.Set(Vt.Vec2fArray.FromNumpy(np.column_stack([uvs[:, 0], 1 - uvs[:, 1]]).astype(np.float32)))
+        places.Set(Vt.Vec2fArray.FromNumpy(from_bottom(uvs).astype(np.float32)))
         return mesh
 
     def paint(
