@@ -7,7 +7,7 @@ from pathlib import Path
 from terrain._export.geometry import geometry_output, part_output
 from terrain._export.meshes.parts import MOST_INSTANCES, included, part_names
 from terrain._export.output import Output
-from terrain._export.targets import contents, rasters
+from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import each_tile, named_tiles, setting
 from terrain._export.targets.engine import Engine
 from terrain._export.tiles import Tiling
@@ -28,16 +28,12 @@ class Blender(Engine):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene = land.scene
-        images = (
-            rasters.heights(self.heights, as_rgb=True),
-            *rasters.weights(land),
-            rasters.normals(),
-            rasters.colour(),
-        )
+        ground = rasters.heights(self.heights, as_rgb=True), *weights.images(land)
+        images = *ground, rasters.normals(), rasters.colour(), *contents.maps(scene)
         return [
             geometry_output(Path("terrain.glb"), land),
             *(part_output(Path(f"{name}.glb"), name) for name in _apart(scene)),
-            *(image.output() for image in (*images, *contents.maps(scene))),
+            *(image.output() for image in images),
             *contents.tables(land, self.axes(land, tiling)),
         ]
 
@@ -68,7 +64,7 @@ class Blender(Engine):
             yield setting("Dimensions", width, depth)
             yield setting("Location", west + width / 2, south + depth / 2, 0)
         yield "\nThe other images fit the mesh's UV map. Set all but colour.png to Non-Color."
-        yield rasters.weight_files(land)
+        yield weights.describe(land)
         yield "normals.png is OpenGL (green up). In an Object Space Normal Map node it restores a simplified mesh."
         yield from contents.describe_maps(land, "north")
         yield from contents.describe_tables(land, "metres")

@@ -17,7 +17,7 @@ from terrain._scene.land import Land
 from terrain._scene.scene import Scene
 
 _FRESH_WATER = {"erode", "rivers", "lake"}
-_MANTLES = {"glacier": "ice", "snow": "snow_depth"}
+_THICKNESS_MAPS = {"glacier": "ice", "snow": "snow_depth"}
 
 
 def has_water(scene: Scene) -> bool:
@@ -26,15 +26,19 @@ def has_water(scene: Scene) -> bool:
 
 def lines(scene: Scene) -> list[str]:
     """Which of rivers, lakes, waterfalls and roads the scene's steps can make."""
-    kinds = {entry.kind for entry in scene.entries if entry.shared.enabled}
+    kinds = _step_kinds(scene)
     falls = ["waterfalls"] * ("rivers" in kinds and "waterfalls" not in scene.own_names)
     return ["rivers", "lakes"] * bool(kinds & _FRESH_WATER) + falls + ["roads"] * ("road" in kinds)
 
 
-def mantles(scene: Scene) -> list[str]:
+def ice_and_snow(scene: Scene) -> list[str]:
     """The maps of the ice and snow that the scene's steps lay on the land."""
-    kinds = {entry.kind for entry in scene.entries if entry.shared.enabled}
-    return [name for kind, name in _MANTLES.items() if kind in kinds and name not in scene.own_names]
+    kinds = _step_kinds(scene)
+    return [name for kind, name in _THICKNESS_MAPS.items() if kind in kinds and name not in scene.own_names]
+
+
+def _step_kinds(scene: Scene) -> set[str]:
+    return {entry.kind for entry in scene.entries if entry.shared.enabled}
 
 
 def point_sets(land: Land) -> list[str]:
@@ -53,7 +57,7 @@ def tables(land: Land, axes: Axes) -> list[Output]:
 
 def maps(scene: Scene, *, green_down: bool = False) -> list[rasters.Image]:
     water = rasters.water(green_down=green_down) if has_water(scene) else ()
-    return [*water, *map(rasters.metres, mantles(scene)), *rasters.footprints(scene)]
+    return [*water, *map(rasters.metres, ice_and_snow(scene)), *rasters.footprints(scene)]
 
 
 def water_mesh(scene: Scene, suffix: str) -> list[Output]:
@@ -73,7 +77,7 @@ def _copy(name: str, staging: Staging, land: Land, path: Path) -> None:
 def describe_maps(land: Land, green: str) -> Iterator[str]:
     if names := land.scene.step_names:
         yield f"mask_*.png are white where these steps acted: {', '.join(names)}."
-    for name in mantles(land.scene):
+    for name in ice_and_snow(land.scene):
         yield f"{name}.png is a thickness, from 0 to {map_layer(land, name).limits()[1]:.4g} m."
     if not has_water(land.scene):
         return

@@ -31,7 +31,7 @@ class Gis(Target):
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene, axes = land.scene, Axes.of_place(land.grid)
         water = ("water", "water_level") if contents.has_water(scene) else ()
-        maps = *_LAYERS, *water, *contents.mantles(scene), *scene.step_names
+        maps = *_LAYERS, *water, *contents.ice_and_snow(scene), *scene.step_names
         return [
             *(raster_output(Path(f"{name}.tif"), name) for name in maps),
             *(vector_output(Path(f"{name}.geojson"), name, axes) for name in contents.lines(scene)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from terrain._core.errors import warn
 from terrain._export.output import Output
-from terrain._export.targets import contents, rasters
+from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import each_tile, named_tiles, number, setting, tile_file
 from terrain._export.targets.engine import Engine
 from terrain._export.tiles import Tile, Tiling
@@ -48,8 +48,9 @@ class Godot(Engine):
                 f"so import.txt scales the whole land by {scale:.4g}; another --size avoids that"
             )
         scene = land.scene
-        ground = rasters.heights(self.heights, as_rgb=True), rasters.control(), rasters.colour(roughness=True)
-        images = *ground, *rasters.weights(land), rasters.normals(), *contents.maps(scene)
+        colour = rasters.with_roughness(rasters.colour())
+        ground = rasters.heights(self.heights, as_rgb=True), weights.control(), colour
+        images = *ground, *weights.images(land), rasters.normals(), *contents.maps(scene)
         return [
             *(replace(image, abutting=tiling.tiled).output() for image in images),
             *contents.water_mesh(scene, ".glb"),
@@ -58,7 +59,7 @@ class Godot(Engine):
         ]
 
     def tint(self, tiling: Tiling) -> rasters.Image:
-        return replace(rasters.tint(roughness=True), abutting=tiling.tiled)
+        return replace(rasters.with_roughness(rasters.tint()), abutting=tiling.tiled)
 
     def ground_settings(self, land: Land, tiling: Tiling) -> dict[str, Any]:
         return {"region_size": _regions(tiling)[0], "vertex_spacing": _scale(land) * land.grid.cell_size}
@@ -105,7 +106,7 @@ class Godot(Engine):
         yield "The colour map multiplies them, so leave it out if they have colours of their own."
         yield "It looks pale in an image viewer: its alpha of one half is Terrain3D's neutral roughness."
         yield "    Material > Debug Views > Colormap shows it alone."
-        yield rasters.weight_files(land)
+        yield weights.describe(land)
         yield "    They are for a shader of your own, as is normals.png, which is OpenGL (green up)."
         yield from contents.describe_maps(land, "north")
         if contents.has_water(land.scene):

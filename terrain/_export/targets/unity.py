@@ -5,7 +5,7 @@ from typing import Any
 
 from terrain._core.errors import listed, warn
 from terrain._export.output import Output
-from terrain._export.targets import contents, rasters
+from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import coded_range, each_tile, named_tiles, setting, tile_file
 from terrain._export.targets.engine import Engine
 from terrain._export.tiles import Tile, Tiling
@@ -37,14 +37,10 @@ class Unity(Engine):
             warn(f"Unity's HDRP draws {self.most_layers} terrain layers, so the splat maps paint {'; '.join(merged)}")
         if lost := [group[0] for group in groups[self.most_layers :]]:
             warn(f"Unity's HDRP draws {self.most_layers} terrain layers, so it will not show {listed(lost)}")
-        images = (
-            rasters.heights(self.heights, south_first=True),
-            *rasters.splats(groups),
-            rasters.normals(),
-            rasters.colour(),
-        )
+        ground = rasters.heights(self.heights, south_first=True), *weights.splats(groups)
+        images = *ground, rasters.normals(), rasters.colour(), *contents.maps(scene)
         return [
-            *(image.output() for image in (*images, *contents.maps(scene))),
+            *(image.output() for image in images),
             *contents.water_mesh(scene, ".obj"),
             *contents.tables(land, self.axes(land, tiling)),
             contents.script("PlacePoints.cs"),
@@ -60,7 +56,7 @@ class Unity(Engine):
     def tile_settings(self, land: Land, tiling: Tiling, tile: Tile) -> dict[str, Any]:
         west, south = tile.window.corner
         return {
-            "weights": [tile_file(tiling, tile, image.file) for image in rasters.splats(self.layers(land))],
+            "weights": [tile_file(tiling, tile, image.file) for image in weights.splats(self.layers(land))],
             "position": [west, coded_range(land)[0], south],
         }
 

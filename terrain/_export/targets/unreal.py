@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from terrain._export.output import Output
-from terrain._export.targets import contents, rasters
+from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import coded_range, each_tile, named_tiles, setting
 from terrain._export.targets.engine import Engine
 from terrain._export.targets.level import north_west
@@ -42,14 +42,10 @@ class Unreal(Engine):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene = land.scene
-        images = (
-            rasters.heights(self.heights),
-            *rasters.weights(land),
-            rasters.normals(green_down=True),
-            rasters.colour(),
-        )
+        ground = rasters.heights(self.heights), *weights.images(land)
+        images = *ground, rasters.normals(green_down=True), rasters.colour(), *contents.maps(scene, green_down=True)
         return [
-            *(image.output() for image in (*images, *contents.maps(scene, green_down=True))),
+            *(image.output() for image in images),
             *contents.water_mesh(scene, ".glb"),
             *contents.tables(land, self.axes(land, tiling)),
             contents.script("place_points.py"),
@@ -94,7 +90,7 @@ class Unreal(Engine):
             yield setting("Heightmap File", file)
             yield setting("Location", east * spacing, south * spacing, 100 * (low + _CODE_OF_ZERO * step))
         yield "\nZ is then the true height in centimetres. X runs east and Y south."
-        yield rasters.weight_files(land)
+        yield weights.describe(land)
         yield "    Choose a material with these layers, and give each a weight-blended Layer Info and its file."
         yield "normals.png is DirectX (green down), which here is also world space. Turn sRGB off."
         yield f"colour.png covers the Landscape once: divide LandscapeCoords plus 0.5 by {columns}, {rows}."

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from terrain._core.files.staging import Staging
-from terrain._core.registry import load
 from terrain._export.meshes import check_mesh, mesh_of
 from terrain._export.meshes.parts import part_names, parts_of
 from terrain._export.output import Output
-from terrain._export.targets import assets, contents, rasters
+from terrain._export.targets import assets, contents, weights
 from terrain._export.targets.base import Target, each_tile, named_tiles
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
@@ -27,12 +25,12 @@ class Usd(Target):
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene, tiles = land.scene, [file for file, _ in named_tiles(tiling, _GROUND)]
-        level = partial(_lazily, "write_level", tiles, assets.SKY if scene.export.assets else None)
+        level = partial(_write_level, tiles, assets.SKY if scene.export.assets else None)
         return [
             Output(Path(_GROUND), "ground, water and instances", _write_ground, check_mesh, contents=part_names(scene)),
-            Output(Path(_MODELS), "models", partial(_lazily, "write_models"), tiled=False),
+            Output(Path(_MODELS), "models", _write_models, tiled=False),
             Output(Path("level.usdc"), "the whole level", level, tiled=False),
-            *(image.output() for image in (*rasters.weights(land), *contents.maps(scene))),
+            *(image.output() for image in (*weights.images(land), *contents.maps(scene))),
             *contents.tables(land, Axes(scale=(1, -1, 1), order=(0, 2, 1))),
             *([assets.textures(material_names(land), False), assets.sky()] if scene.export.assets else []),
         ]
@@ -42,16 +40,28 @@ class Usd(Target):
         yield f"It refers to {each_tile(tiling, _GROUND)}, {_MODELS} and their images, so move the folder as a whole."
         yield "\nThe ground has one UsdPreviewSurface, whose images cover it once. For a material that holds up"
         yield "close by, blend repeating textures by the weights, which fit the primvar st."
-        yield rasters.weight_files(land)
+        yield weights.describe(land)
         yield from contents.describe_maps(land, "north")
         yield from contents.describe_tables(land, "metres")
 
 
+# usd-core is optional and slow to import, so each of these imports it only when it runs.
+
+
 def _write_ground(staging: Staging, land: Land, path: Path) -> None:
+    from terrain._export.meshes.usd.ground import write
+
     parts = parts_of(land, part_names(land.scene), thinned=False)
-    load("terrain._export.meshes.usd.ground:write")(staging, land, path, mesh_of(land, path), parts, _MODELS)
+    write(staging, land, path, mesh_of(land, path), parts, _MODELS)
 
 
-def _lazily(function: str, *arguments: Any) -> None:
-    """usd-core is optional, and slow to import."""
-    load(f"terrain._export.targets.usd_level:{function}")(*arguments)
+def _write_models(staging: Staging, land: Land, path: Path) -> None:
+    from terrain._export.targets.usd_level import write_models
+
+    write_models(staging, land, path)
+
+
+def _write_level(tiles: list[str], sky: str | None, staging: Staging, land: Land, path: Path) -> None:
+    from terrain._export.targets.usd_level import write_level
+
+    write_level(tiles, sky, staging, land, path)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from terrain._core.errors import InputError, warn
 from terrain._core.files.staging import Staging
 from terrain._export.output import Output
+from terrain._export.targets import contents
 from terrain._export.targets.base import Target, setting
 from terrain._export.tiles import Tiling
 from terrain._maps import map_layer
@@ -18,9 +19,9 @@ from terrain._scene.land import Land
 if TYPE_CHECKING:
     from terrain._export.web.globe import Globe
 
-MOST_SAMPLES = 32769**2
-
+_MOST_A_SIDE = 32769
 _LIBRARIES = {"maplibre-gl": "^6.0.0", "pmtiles": "^4.0.0"}
+_ARCHIVES = {"terrain": "heights", "surface": "heights with a level sea", "colour": "colours"}
 _BYTES_A_SAMPLE = 8
 
 
@@ -32,20 +33,19 @@ class Web(Target):
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         if tiling.tiled:
             warn("web cuts its own tiles, so --tiles changes nothing")
-        if land.window.count > MOST_SAMPLES:
-            raise InputError("size: web takes at most 32769x32769 samples; use a smaller size or --window")
+        if land.window.count > _MOST_A_SIDE**2:
+            raise InputError(
+                f"size: web takes at most {_MOST_A_SIDE}x{_MOST_A_SIDE} samples; use a smaller size or --window"
+            )
         if not _globe(land).is_real and land.grid.place and land.grid.place.crs:
             warn("web: the land's CRS has no place on a web map, so the land is laid at 0° north, 0° east")
-        archives = {"terrain": "heights", "surface": "heights with a level sea", "colour": "colours"}
+        names = dict.fromkeys(("terrain", _surface(land), "colour"))
+        # An archive is one file. Without tiles it counts as the one tile, so that the plan checks its size.
+        archive = partial(Output, check=_estimate, tiled=not tiling.tiled)
         return [
-            *(
-                Output(
-                    Path(f"{name}.pmtiles"), archives[name], partial(_write_archive, name), _estimate, not tiling.tiled
-                )
-                for name in dict.fromkeys(("terrain", _surface(land), "colour"))
-            ),
+            *(archive(Path(f"{name}.pmtiles"), _ARCHIVES[name], partial(_write_archive, name)) for name in names),
             Output(Path("style.json"), "MapLibre style", _write_style, tiled=False),
-            Output(Path("index.html"), "the page", _write_page, tiled=False),
+            contents.script("index.html", "the page"),
             Output(Path("package.json"), "the libraries that it needs", _write_package, tiled=False),
         ]
 
@@ -98,12 +98,6 @@ def _write_style(staging: Staging, land: Land, path: Path) -> None:
 
     style = style_of(land, _globe(land), _surface(land))
     staging.path(path).write_bytes(json.dumps(style, separators=(",", ":"), allow_nan=False).encode())
-
-
-def _write_page(staging: Staging, land: Land, path: Path) -> None:
-    """It is copied as it is, so that no text of the scene becomes code."""
-    page = Path(__file__).parents[1] / "web" / "index.html"
-    staging.path(path).write_bytes(page.read_text("utf-8").encode())
 
 
 def _write_package(staging: Staging, land: Land, path: Path) -> None:

@@ -15,6 +15,7 @@ TILE = 512
 """Pixels a side."""
 
 _EQUATOR = 2 * math.pi * 6378137
+"""Metres."""
 _HIGHEST_LATITUDE = 85.0511
 _MOST_ZOOM = 22
 _SMALLEST_SHOWN = 64
@@ -76,9 +77,8 @@ class Globe:
         top, bottom = (0.5 - math.asinh(math.tan(math.radians(y))) / (2 * math.pi) for y in (north, south))
         count = 2**zoom
         first, last = (max(math.floor((x / 360 + 0.5) * count), 0) for x in (west, east))
-        return range(first, min(last + 1, first + count)), range(
-            math.floor(top * count), math.floor(bottom * count) + 1
-        )
+        rows = range(math.floor(top * count), math.floor(bottom * count) + 1)
+        return range(first, min(last + 1, first + count)), rows
 
     def in_metres(self, across: Doubles, down: Doubles) -> Doubles:
         """Metres east and north on the land, [row, column, 2], of a lattice of positions."""

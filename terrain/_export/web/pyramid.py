@@ -84,7 +84,8 @@ def write_archive(path: Path, globe: Globe, tileset: Tileset) -> None:
         wanted = [(x, y) for x, y in product(across, down) if x in its_columns and y in its_rows]
         made = in_order(leaf, wanted) if zoom == zooms[-1] else (parent(zoom, x, y) for x, y in wanted)
         found = {}
-        for (x, y), (found[x, y], data) in zip(wanted, made, strict=True):
+        for (x, y), (pixels, data) in zip(wanted, made, strict=True):
+            found[x, y] = pixels
             spans[zxy_to_tileid(zoom, x % 2**zoom, y)] = spool.tell(), spool.write(data)
             task.advance(int(zoom == zooms[-1]))
         return found

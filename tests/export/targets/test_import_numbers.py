@@ -271,7 +271,7 @@ def test_weights_sum_to_255_and_colours_are_the_maps(coast, export, target, size
 
 def test_maps_of_tiles_equal_the_whole_whether_held_or_streamed(coast, export, monkeypatch):
     whole = export(coast(127), "unreal")
-    monkeypatch.setattr("terrain._export.targets.rasters._MOST_WEIGHTS_HELD", 0)
+    monkeypatch.setattr("terrain._export.targets.weights._MOST_WEIGHTS_HELD", 0)
     tiles = export(coast(127), "unreal", tiles=2)
     for name in ("height", "weight_rock", "weight_grass", "normals", "colour"):
         np.testing.assert_array_equal(tiles.image(f"{name}_x1_y0.png"), whole.image(f"{name}.png")[:64, 63:])
