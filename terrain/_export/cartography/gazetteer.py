@@ -11,7 +11,7 @@ from terrain._core.changes import box_of
 from terrain._core.cropping import resampled_window
 from terrain._core.declarations.parameters import plain_keys
 from terrain._core.grid import Doubles, Window
-from terrain._export.vectors.features import FEATURES
+from terrain._export.vectors import features
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 from terrain._scene.scene import Scene
@@ -100,7 +100,7 @@ def _of_box(land: Land, boxes: list[tuple[float, float, float, float]], text: st
 
 def _of_roads(land: Land, written: dict[str, str]) -> Iterator[PlaceName]:
     """Each name once, on the road's longest piece."""
-    pieces = sorted(FEATURES["roads"](land), key=lambda road: len(road.lines[0]))
+    pieces = sorted(features.roads(land), key=lambda road: len(road.lines[0]))
     for name, line in {road.properties["name"]: road.lines[0][:, :2] for road in pieces}.items():
         if name:
             yield PlaceName(written.get(name, name), "road", line[len(line) // 2], line)

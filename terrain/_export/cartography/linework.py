@@ -11,7 +11,8 @@ from terrain._core.grid import Doubles, Samples
 from terrain._export.cartography import style
 from terrain._export.cartography.canvas import Canvas
 from terrain._export.cartography.survey import Survey
-from terrain._export.vectors.features import FEATURES, Feature
+from terrain._export.vectors import features
+from terrain._export.vectors.features import Feature
 from terrain._landforms.filters import slope_of
 from terrain._maps.contours import isolines
 
@@ -42,11 +43,11 @@ class Linework:
     @classmethod
     def of(cls, survey: Survey, with_rivers: bool, with_roads: bool) -> "Linework":
         land, page = survey.land, survey.page
-        reaches = _largest(survey, list(FEATURES["rivers"](land))) if with_rivers else []
+        reaches = _largest(survey, list(features.rivers(land))) if with_rivers else []
         is_dry = [reach.properties["kind"] == "wash" for reach in reaches]
         areas = [reach.properties["area"] for reach in reaches]
-        lakes = [[page.placed(ring) for ring in lake.lines] for lake in FEATURES["lakes"](land)]
-        roads = FEATURES["roads"](land) if with_roads else ()
+        lakes = [[page.placed(ring) for ring in lake.lines] for lake in features.lakes(land)]
+        roads = features.roads(land) if with_roads else ()
         site = land.by_product("site") if with_roads else None
         return cls(
             [

@@ -12,7 +12,7 @@ from terrain._export.targets.base import Target, each_tile, number, setting
 from terrain._export.targets.qgis import ProjectLayer, write_project
 from terrain._export.tiles import Tiling
 from terrain._export.vectors.axes import Axes
-from terrain._export.vectors.features import names_features
+from terrain._export.vectors.features import FEATURES, names_features
 from terrain._export.vectors.geopackage import all_layers
 from terrain._formats.metadata import GeoTransform
 from terrain._maps.cover.materials import material_names
@@ -81,7 +81,7 @@ def _packed(land: Land, tiling: Tiling) -> list[str]:
     """The layers of the GeoPackage, if there is one."""
     if tiling.tiled or not is_installed("pyogrio"):
         return []
-    absent = {"rivers", "lakes", "waterfalls", "roads"} - {*contents.lines(land.scene), *contents.point_sets(land)}
+    absent = FEATURES.keys() - {"contours", *contents.lines(land.scene), *contents.point_sets(land)}
     return [name for name in all_layers(land) if name not in absent]
 
 

@@ -1,5 +1,6 @@
-"""Rivers, lakes, roads and scattered points as GeoJSON and CSV."""
+"""Rivers, lakes, roads and scattered points as GeoJSON, CSV and GeoPackage."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -29,10 +30,10 @@ def vector_name(name: str, scene: Scene) -> str:
 
 
 def feature_collection(land: Land, name: str) -> dict[str, Any]:
-    return geojson.collection(land, vector_name(name, land.scene))
+    return json.loads(b"".join(geojson.lines(land, vector_name(name, land.scene), Axes())))
 
 
 def write_vectors(name: str, axes: Axes | None, staging: Staging, land: Land, path: Path) -> None:
     """`axes` are a tool's own, in place of the usual ones."""
     with staging.path(path).open("wb") as file:
-        file.writelines((table if path.suffix.lower() == ".csv" else geojson).lines(land, name, axes))
+        file.writelines((table if path.suffix.lower() == ".csv" else geojson).lines(land, name, axes or Axes()))

@@ -9,10 +9,13 @@ from terrain._core.changes import box_of
 from terrain._core.grid import Doubles
 from terrain._landforms.constraints import Road
 from terrain._maps.contours import check_size, contours, scene_interval
+from terrain._maps.scatter import point_blocks
 from terrain._maps.water import network
 from terrain._maths.geometry.clipping import clipped
 from terrain._scene.land import Land
 from terrain._scene.scene import Scene
+
+_RUN = 1 << 16
 
 
 class Feature(NamedTuple):
@@ -23,7 +26,7 @@ class Feature(NamedTuple):
     closed: bool = False
 
 
-def _rivers(land: Land) -> Iterator[Feature]:
+def rivers(land: Land) -> Iterator[Feature]:
     for number, reach in enumerate(network(land).reaches, 1):
         sizes = {"width": reach.width.mean(), "depth": reach.depth.mean(), "area": reach.area.max()}
         properties = {"id": number, "kind": reach.kind, **{key: round(float(value), 3) for key, value in sizes.items()}}
@@ -43,14 +46,14 @@ def _waterfalls(land: Land) -> Iterator[Feature]:
             yield Feature([np.array([[*lip, fall.width[0]]])], properties)
 
 
-def _roads(land: Land) -> Iterator[Feature]:
+def roads(land: Land) -> Iterator[Feature]:
     for number, road in enumerate(land.surface.found(Road), 1):
         line = np.column_stack([road.points[:, :3], np.full(len(road.points), road.width)])
         for piece in clipped(line, box_of(land.window)):
             yield Feature([piece], {"id": number, "name": road.name, "width": float(road.width)})
 
 
-def _lakes(land: Land) -> Iterator[Feature]:
+def lakes(land: Land) -> Iterator[Feature]:
     import shapely
 
     for number, lake in enumerate(network(land).lakes, 1):
@@ -68,20 +71,43 @@ def _lakes(land: Land) -> Iterator[Feature]:
 def _contours(land: Land) -> Iterator[Feature]:
     check_size(land.window)
     void = land.by_product("void")
-    for height, lines in contours(
-        land.heights(), land.window, scene_interval(land), None if void is None else void > 0.5
-    ):
+    hidden = None if void is None else void > 0.5
+    for height, lines in contours(land.heights(), land.window, scene_interval(land), hidden):
         for line in lines:
             yield Feature([np.column_stack([line, np.full((len(line), 2), (height, 0))])], {"height": height})
 
 
-FEATURES: dict[str, Callable[[Land], Iterator[Feature]]] = {
-    "rivers": _rivers,
-    "lakes": _lakes,
-    "waterfalls": _waterfalls,
-    "roads": _roads,
-    "contours": _contours,
+class FeatureSet(NamedTuple):
+    read: Callable[[Land], Iterator[Feature]]
+    geometry: str
+    """As GDAL names it."""
+    properties: dict[str, type]
+    """Those of each feature, which an empty layer of a GeoPackage has too."""
+    columns: str
+    """The header of its CSV file."""
+
+
+FEATURES = {
+    "rivers": FeatureSet(
+        rivers,
+        "LineString Z",
+        {"id": int, "kind": object, "width": float, "depth": float, "area": float},
+        "line,x,y,z,width",
+    ),
+    "lakes": FeatureSet(lakes, "Polygon", {"id": int, "level": float}, "line,x,y,z"),
+    "waterfalls": FeatureSet(
+        _waterfalls, "Point Z", {"id": int, "drop": float, "width": float, "bearing": float}, "id,x,y,z,width,drop"
+    ),
+    "roads": FeatureSet(roads, "LineString Z", {"id": int, "name": object, "width": float}, "line,name,x,y,z,width"),
+    "contours": FeatureSet(_contours, "LineString", {"height": float}, "line,x,y,z"),
 }
+
+
+def point_rows(land: Land, name: str) -> Iterator[Doubles]:
+    """A scatter's points as rows of x, y, z, rotation and scale, few enough at a time to be spelt out."""
+    for block in point_blocks(land, name):
+        for start in range(0, len(block), _RUN):
+            yield block[start : start + _RUN].view((np.float64, 5))
 
 
 def names_features(name: str, scene: Scene) -> bool:

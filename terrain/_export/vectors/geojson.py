@@ -2,37 +2,30 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from terrain._core.grid import Doubles, Grid
 from terrain._export.vectors.axes import Axes
-from terrain._export.vectors.features import FEATURES, names_features
-from terrain._maps.scatter import point_blocks
+from terrain._export.vectors.features import FEATURES, names_features, point_rows
 from terrain._scene.land import Land
 
 _POINT = (
     '{"type":"Feature","properties":{"rotation":%r,"scale":%r},"geometry":{"type":"Point","coordinates":[%r,%r,%r]}}'
 )
-_RUN = 1 << 16
 
 
-def collection(land: Land, name: str) -> dict[str, Any]:
-    return json.loads(b"".join(lines(land, name, None)))
-
-
-def lines(land: Land, name: str, axes: Axes | None) -> Iterator[bytes]:
+def lines(land: Land, name: str, axes: Axes) -> Iterator[bytes]:
     """The file, with a feature on each line."""
     yield f'{{"type":"FeatureCollection","name":{json.dumps(name)},"features":['.encode()
     entries = _features if names_features(name, land.scene) else _points
-    for number, text in enumerate(entries(land, name, axes or Axes())):
+    for number, text in enumerate(entries(land, name, axes)):
         yield f"{',' if number else ''}\n{text}".encode()
     yield b"\n]}\n"
 
 
 def _features(land: Land, name: str, axes: Axes) -> Iterator[str]:
-    found = list(FEATURES[name](land))
+    found = list(FEATURES[name].read(land))
     every = [line[:, :3] for feature in found for line in feature.lines]
     if not every:
         return
@@ -50,11 +43,9 @@ def _features(land: Land, name: str, axes: Axes) -> Iterator[str]:
 
 
 def _points(land: Land, name: str, axes: Axes) -> Iterator[str]:
-    for block in point_blocks(land, name):
-        for start in range(0, len(block), _RUN):
-            values = block[start : start + _RUN].view((np.float64, 5))
-            rows = np.column_stack([values[:, 3:], _placed(values[:, :3], land.grid, axes)])
-            yield ",\n".join([_POINT] * len(rows)) % tuple(rows.ravel().tolist())
+    for values in point_rows(land, name):
+        rows = np.column_stack([values[:, 3:], _placed(values[:, :3], land.grid, axes)])
+        yield ",\n".join([_POINT] * len(rows)) % tuple(rows.ravel().tolist())
 
 
 def _placed(points: Doubles, grid: Grid, axes: Axes) -> Doubles:

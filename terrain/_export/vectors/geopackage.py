@@ -18,14 +18,6 @@ from terrain._maps.scatter import point_blocks
 from terrain._maps.species import species_of
 from terrain._scene.land import MOST_HELD, Land
 
-_LAYERS: dict[str, tuple[str, dict[str, type]]] = {
-    "rivers": ("LineString Z", {"id": int, "kind": object, "width": float, "depth": float, "area": float}),
-    "lakes": ("Polygon", {"id": int, "level": float}),
-    "waterfalls": ("Point Z", {"id": int, "drop": float, "width": float, "bearing": float}),
-    "roads": ("LineString Z", {"id": int, "name": object, "width": float}),
-    "contours": ("LineString", {"height": float}),
-}
-"""The geometry and the attributes of each of `FEATURES`, which an empty layer has too."""
 _POINTS = "Point Z", {"rotation": float, "scale": float}
 _NO_DATE = "1970-01-01T00:00:00.000Z"
 """So that the same land gives the same bytes."""
@@ -59,7 +51,7 @@ def write_geopackage(names: Sequence[str], staging: Staging, land: Land, path: P
         try:
             for name in names:
                 is_lines = names_features(name, land.scene)
-                kind, fields = _LAYERS[name] if is_lines else _POINTS
+                kind, fields = (FEATURES[name].geometry, FEATURES[name].properties) if is_lines else _POINTS
                 for number, (shapes, columns) in enumerate((_features if is_lines else _points)(land, name, axes)):
                     values: list[np.ndarray] = [
                         np.array(column, own) for column, own in zip(columns, fields.values(), strict=True)
@@ -77,7 +69,8 @@ def write_geopackage(names: Sequence[str], staging: Staging, land: Land, path: P
 def _features(land: Land, name: str, axes: Axes) -> Iterator[Rows]:
     import shapely
 
-    found, (kind, fields) = list(FEATURES[name](land)), _LAYERS[name]
+    read, kind, fields, _ = FEATURES[name]
+    found = list(read(land))
     shapes = np.empty(len(found), object)
     for index, feature in enumerate(found):
         first, *holes = (axes.placed(line[:, :3]) for line in feature.lines)

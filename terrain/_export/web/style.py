@@ -73,7 +73,7 @@ def style_of(land: Land, globe: Globe, surface: str) -> dict[str, Any]:
 def _collection(land: Land, globe: Globe, name: str) -> dict[str, Any]:
     import shapely
 
-    found = list(FEATURES[name](land))
+    found = list(FEATURES[name].read(land))
     lines = shapely.simplify([shapely.linestrings(f.lines[0][:, :2]) for f in found], _TOLERANCE * land.grid.cell_size)
     ends = np.cumsum(shapely.get_num_coordinates(lines))[:-1]
     placed = np.split(globe.in_degrees(shapely.get_coordinates(lines)), ends) if found else []
