@@ -14,9 +14,10 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
+from terrain._core.changes import Box
 from terrain._core.grid import Doubles
-from terrain._export.cartography.page import Box, Page
-from terrain._export.cartography.style import PAPER, POINTS, Type
+from terrain._export.cartography.page import Page
+from terrain._export.cartography.style import INCH, PAPER, POINTS, Font
 
 _OTHER_SCRIPTS = (
     "Noto Sans CJK JP",
@@ -27,19 +28,17 @@ _OTHER_SCRIPTS = (
     "Arial Unicode MS",
 )
 """Used where they are installed, for letters that Matplotlib's own fonts lack."""
-_CAP_HEIGHT = 0.7
-"""As a share of the type's size."""
 _HALO = 0.19
-"""Likewise."""
+"""As a share of the type's size."""
 _CLEARANCE = 0.5
 _LETTERING = 5
 """Matplotlib's order of drawing. All else has 1, and is drawn in the order in which it is added."""
 
 
-class Canvas:
+class PageCanvas:
     def __init__(self, page: Page) -> None:
         self.page = page
-        self.figure = Figure(figsize=(page.size[0] / 25.4, page.size[1] / 25.4), facecolor=PAPER)
+        self.figure = Figure(figsize=(page.size[0] / INCH, page.size[1] / INCH), facecolor=PAPER)
         self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, page.size[0]), ylim=(0, page.size[1]))
         self._axes.set_axis_off()
         self._axes.set_autoscale_on(False)
@@ -79,9 +78,9 @@ class Canvas:
         left, bottom, right, top = box
         self.area([np.array([(left, bottom), (right, bottom), (right, top), (left, top)])], fill, edge, width, False)
 
-    def text(self, at: Any, text: str, font: Type, align: str = "center", angle: float = 0, halo: bool = False) -> None:
+    def text(self, at: Any, text: str, font: Font, align: str = "center", angle: float = 0, halo: bool = False) -> None:
         """`at` is level with the middle of the capitals."""
-        x, y = np.asarray(at) - _turned(angle)[1] * _CAP_HEIGHT * font.size / POINTS / 2
+        x, y = np.asarray(at) - _turned(angle)[1] * font.cap_height / 2
         style: dict[str, Any] = {"ha": align, "va": "baseline", "rotation": angle, "rotation_mode": "anchor"}
         style |= {"fontproperties": _properties(font), "color": font.colour, "zorder": _LETTERING}
         if halo:
@@ -90,9 +89,9 @@ class Canvas:
             self._axes.text(x, y, text, path_effects=[stroke], **style)
         self._axes.text(x, y, text, **style)
 
-    def outline(self, at: Doubles, text: str, font: Type, angle: float = 0) -> Any:
+    def outline(self, at: Doubles, text: str, font: Font, angle: float = 0) -> Any:
         """The room that a centred label needs."""
-        half = np.array([text_width(text, font), _CAP_HEIGHT * font.size / POINTS]) / 2 + _CLEARANCE
+        half = np.array([text_width(text, font), font.cap_height]) / 2 + _CLEARANCE
         return shapely.Polygon(at + (half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])) @ _turned(angle))
 
     def is_free(self, outline: Any) -> bool:
@@ -101,7 +100,7 @@ class Canvas:
     def hides_nothing(self, outline: Any) -> bool:
         return not len(self.obstacles.query(outline, "intersects"))
 
-    def label(self, places: Sequence[tuple[Doubles, float]], text: str, font: Type, avoiding: bool = True) -> bool:
+    def label(self, places: Sequence[tuple[Doubles, float]], text: str, font: Font, avoiding: bool = True) -> bool:
         """Write it at the first of these points and angles that has room, if any has."""
         outlines = [(self.outline(at, text, font, angle), at, angle) for at, angle in places]
         if not (free := [place for place in outlines if self.is_free(place[0])]):
@@ -112,7 +111,7 @@ class Canvas:
         return True
 
 
-def text_width(text: str, font: Type) -> float:
+def text_width(text: str, font: Font) -> float:
     return text_to_path.get_text_width_height_descent(text, _properties(font), ismath=False)[0] / POINTS
 
 
@@ -133,7 +132,7 @@ def _turned(angle: float) -> Doubles:
 
 
 @cache
-def _properties(font: Type) -> FontProperties:
+def _properties(font: Font) -> FontProperties:
     installed = set(fontManager.get_font_names())
     own = ["STIXGeneral", "DejaVu Serif", "serif", "DejaVu Sans"] if font.serif else ["DejaVu Sans", "sans-serif"]
     return FontProperties(

@@ -8,9 +8,9 @@ import shapely
 
 from terrain._core.grid import Doubles, Samples
 from terrain._export.cartography import style
-from terrain._export.cartography.canvas import Canvas, stretches, text_width
-from terrain._export.cartography.page import figure
-from terrain._export.cartography.survey import Survey
+from terrain._export.cartography.canvas import PageCanvas, stretches, text_width
+from terrain._export.cartography.mapped_land import MappedLand
+from terrain._export.cartography.page import map_number
 from terrain._landforms.filters import slope_of
 from terrain._maps.contours import contours, index_interval
 
@@ -27,45 +27,45 @@ _UPRIGHT = 65.0
 _TURNED_APART = 30.0
 
 
-def draw_contours(canvas: Canvas, survey: Survey, interval: float, ice: Samples | None) -> bool:
+def draw_contours(canvas: PageCanvas, mapped: MappedLand, interval: float, ice: Samples | None) -> bool:
     """Whether there are any. They are blue on `ice`, and on cliffs only the heavier ones go on."""
-    heights, heavier = survey.smoothed(survey.heights, _SMOOTHING), index_interval(interval)
-    slope = survey.smoothed(slope_of(heights, survey.window.grid), _CLOSEST * 3)
-    crowded = slope * _CLOSEST > interval * survey.page.per_metre
+    heights, heavier = mapped.smoothed(mapped.heights, _SMOOTHING), index_interval(interval)
+    slope = mapped.smoothed(slope_of(heights, mapped.window.grid), _CLOSEST * 3)
+    crowded = slope * _CLOSEST > interval * mapped.page.per_metre
     on_ice = np.zeros_like(crowded) if ice is None else ice > 0.5
     ordinary = [
-        pair for pair in _traced(survey, heights, interval, crowded) if not round(pair[0] / heavier, 6).is_integer()
+        pair for pair in _traced(mapped, heights, interval, crowded) if not round(pair[0] / heavier, 6).is_integer()
     ]
-    index = _traced(survey, heights, heavier, np.zeros_like(crowded))
+    index = _traced(mapped, heights, heavier, np.zeros_like(crowded))
     gaps = _label(canvas, index)
     for lines, width in ((ordinary, style.CONTOUR_WIDTH), (index, style.INDEX_WIDTH)):
-        parts = [part for line in _outside([line for _, line in lines], gaps) for part in _split(survey, line, on_ice)]
+        parts = [part for line in _outside([line for _, line in lines], gaps) for part in _split(mapped, line, on_ice)]
         for colour, is_ice in ((style.CONTOUR, False), (style.CONTOUR_ON_ICE, True)):
             canvas.lines([line for line, its in parts if its == is_ice], colour, width, alpha=0.8)
     return bool(ordinary or index)
 
 
-def _traced(survey: Survey, heights: Samples, interval: float, hidden: np.ndarray) -> list[tuple[float, Any]]:
+def _traced(mapped: MappedLand, heights: Samples, interval: float, hidden: np.ndarray) -> list[tuple[float, Any]]:
     return [
         (height, line.simplify(_TOLERANCE, preserve_topology=False))
-        for height, found in contours(heights, survey.window, interval, hidden | ~survey.dry)
-        for line in (shapely.linestrings(survey.page.placed(points)) for points in found)
-        if height != survey.land.scene.sea_level and line.length > _SHORTEST
+        for height, found in contours(heights, mapped.window, interval, hidden | ~mapped.dry)
+        for line in (shapely.linestrings(mapped.page.placed(points)) for points in found)
+        if height != mapped.land.scene.sea_level and line.length > _SHORTEST
     ]
 
 
-def _split(survey: Survey, line: Doubles, where: np.ndarray) -> list[tuple[Doubles, bool]]:
+def _split(mapped: MappedLand, line: Doubles, where: np.ndarray) -> list[tuple[Doubles, bool]]:
     """The pieces of a line on the page that lie within `where` and without."""
-    within = survey.at(where, survey.page.on_ground((line[1:] + line[:-1]) / 2))
+    within = mapped.at(where, mapped.page.on_ground((line[1:] + line[:-1]) / 2))
     starts = [0, *(np.flatnonzero(np.diff(within)) + 1)]
     return [(line[a : b + 1], bool(within[a])) for a, b in pairwise([*starts, len(within)]) if b > a]
 
 
-def _label(canvas: Canvas, index: list[tuple[float, Any]]) -> list[Any]:
+def _label(canvas: PageCanvas, index: list[tuple[float, Any]]) -> list[Any]:
     """Returns the outlines of the labels."""
     candidates: list[tuple[Any, ...]] = []
     for height, line in index:
-        length = text_width(figure(height), style.CONTOUR_HEIGHT) + 1.5
+        length = text_width(map_number(height), style.CONTOUR_HEIGHT) + 1.5
         middles, angles, bends = stretches(shapely.get_coordinates(line), length, 2.0)
         # Higher ground is on a line's left, so figures that follow it have their tops uphill.
         fit = bends < _MOST_BEND
@@ -78,9 +78,9 @@ def _label(canvas: Canvas, index: list[tuple[float, Any]]) -> list[Any]:
         )
         if (np.hypot(*(placed[:, :2] - at).T) < apart).any():
             continue
-        outline = canvas.outline(at, figure(height), style.CONTOUR_HEIGHT, angle)
+        outline = canvas.outline(at, map_number(height), style.CONTOUR_HEIGHT, angle)
         if canvas.is_free(outline) and canvas.hides_nothing(outline):
-            canvas.text(at, figure(height), style.CONTOUR_HEIGHT, angle=angle, halo=True)
+            canvas.text(at, map_number(height), style.CONTOUR_HEIGHT, angle=angle, halo=True)
             outlines.append(outline.buffer(-0.2))
             placed = np.vstack([placed, (*at, height)])
     return outlines

@@ -7,8 +7,8 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Window
 from terrain._export.cartography import style
-from terrain._export.cartography.canvas import Canvas, text_width
-from terrain._export.cartography.page import figure
+from terrain._export.cartography.canvas import PageCanvas, text_width
+from terrain._export.cartography.page import map_number
 from terrain._maps.contours import round_steps
 
 _LINES_APART = 28.0
@@ -16,7 +16,7 @@ _TICK = 1.4
 _SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 18000, 36000, 54000, 108000)
 
 
-def draw_frame(canvas: Canvas, window: Window, with_grid: bool) -> str:
+def draw_frame(canvas: PageCanvas, window: Window, with_grid: bool) -> str:
     """Returns a sentence on what the numbers mean."""
     place, (left, bottom, right, top) = window.place, canvas.page.frame
     unit, system = _unit_and_system(place.crs)
@@ -30,7 +30,7 @@ def draw_frame(canvas: Canvas, window: Window, with_grid: bool) -> str:
     else:
         steps = [next(round_steps(least))] * 2
         unit, divisor = ("kilometres", 1000) if unit == "metres" and steps[0] >= 1000 else (unit, 1)
-        spell = [lambda value: figure(value / divisor)] * 2
+        spell = [lambda value: map_number(value / divisor)] * 2
     lines, ticks = [], []
     for value, x in _multiples(steps[0], (place.west, place.east), (left, right)):
         lines.append([(x, bottom), (x, top)])
@@ -75,7 +75,7 @@ def _multiples(step: float, span: tuple[float, float], on_page: tuple[float, flo
 
 def _angle(degrees: float, sides: str) -> str:
     minutes, seconds = divmod(round(abs(degrees) * 3600), 60)
-    text = (
-        f"{minutes // 60}°" + f"{minutes % 60:02}′" * bool(minutes % 60 or seconds) + f"{seconds:02}″" * bool(seconds)
-    )
+    text = f"{minutes // 60}°"
+    text += f"{minutes % 60:02}′" if minutes % 60 or seconds else ""
+    text += f"{seconds:02}″" if seconds else ""
     return text + (sides[int(degrees < 0)] if minutes or seconds else "")

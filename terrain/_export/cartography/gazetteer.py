@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.by_products import footprint_of
-from terrain._core.changes import box_of
+from terrain._core.changes import Box, box_of
 from terrain._core.cropping import resampled_window
 from terrain._core.declarations.parameters import plain_keys
 from terrain._core.grid import Doubles, Window
@@ -71,11 +71,10 @@ def _of_area(land: Land, probe: Window, name: str, text: str, kind: str) -> Plac
     if not inside.any() or (kind == "area" and inside.mean() > _EVERYWHERE):
         return None
     depth = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
-    best = (
-        np.where(inside, land.heights(probe), -np.inf)
-        if kind == "summit"
-        else ndimage.uniform_filter(depth, 5) * inside
-    )
+    if kind == "summit":
+        best = np.where(inside, land.heights(probe), -np.inf)
+    else:
+        best = ndimage.uniform_filter(depth, 5) * inside
     row, column = np.unravel_index(best.argmax(), best.shape)
     point = np.array([probe.east[0, column], probe.north[row, 0]])
     line = _long_axis(probe, inside, point) if kind == "valley" else None
@@ -89,7 +88,7 @@ def _long_axis(probe: Window, inside: np.ndarray, through: Doubles) -> Doubles:
     return through + np.outer((-1, 1), directions[:, 1] * np.sqrt(variances[1]))
 
 
-def _of_box(land: Land, boxes: list[tuple[float, float, float, float]], text: str, kind: str) -> PlaceName | None:
+def _of_box(land: Land, boxes: list[Box], text: str, kind: str) -> PlaceName | None:
     west, south, east, north = box_of(land.window)
     for box in boxes:
         x, y = point = np.reshape(box, (2, 2)).mean(axis=0)

@@ -9,10 +9,10 @@ from scipy import ndimage
 from terrain._core.errors import listed, warn
 from terrain._core.grid import Doubles, Window
 from terrain._export.cartography import style
-from terrain._export.cartography.canvas import Canvas, stretches, text_width
+from terrain._export.cartography.canvas import PageCanvas, stretches, text_width
 from terrain._export.cartography.gazetteer import PlaceName
-from terrain._export.cartography.page import figure
-from terrain._export.cartography.survey import Survey
+from terrain._export.cartography.mapped_land import MappedLand
+from terrain._export.cartography.page import map_number
 from terrain._scene.land import Land
 
 Places = list[tuple[Doubles, float]]
@@ -26,7 +26,7 @@ _MARK = 0.9
 _MOST_FINER = 6
 
 
-def draw_names(canvas: Canvas, names: list[PlaceName]) -> None:
+def draw_names(canvas: PageCanvas, names: list[PlaceName]) -> None:
     left_out = []
     for name in names:
         font, text = style.NAMES[name.kind], " ".join(name.text.upper()) if name.kind == "region" else name.text
@@ -38,21 +38,21 @@ def draw_names(canvas: Canvas, names: list[PlaceName]) -> None:
         warn(f"the map has no room for the names {listed(left_out)}; use larger paper")
 
 
-def summits(survey: Survey, land: Land) -> list[tuple[Doubles, float]]:
+def summits(mapped: MappedLand, land: Land) -> list[tuple[Doubles, float]]:
     """The highest points of their surroundings, as places on the page with their heights, the highest first."""
-    heights, (low, high) = survey.heights, survey.height_range
-    reach = 2 * round(_SUMMITS_APART / survey.cell) + 1
-    tops = (heights == ndimage.maximum_filter(heights, reach)) & survey.dry
-    tops &= heights - survey.smoothed(heights, _SUMMITS_APART / 3) > _LEAST_RISE * (high - low) + 1e-3
+    heights, (low, high) = mapped.heights, mapped.height_range
+    reach = 2 * round(_SUMMITS_APART / mapped.cell) + 1
+    tops = (heights == ndimage.maximum_filter(heights, reach)) & mapped.dry
+    tops &= heights - mapped.smoothed(heights, _SUMMITS_APART / 3) > _LEAST_RISE * (high - low) + 1e-3
     tops[[0, -1]] = tops[:, [0, -1]] = False
     # A level summit has many highest samples.
     parts, _ = ndimage.label(ndimage.maximum_filter(tops, reach // 2))
     rows, columns = np.nonzero(tops)
     first = np.unique(parts[rows, columns], return_index=True)[1]
     rows, columns = rows[first], columns[first]
-    points = np.column_stack([survey.window.east[0, columns], survey.window.north[rows, 0]])
+    points = np.column_stack([mapped.window.east[0, columns], mapped.window.north[rows, 0]])
     found = [
-        (survey.page.placed(point), _highest_near(land, point, survey.window.grid.cell_size) or float(height))
+        (mapped.page.placed(point), _highest_near(land, point, mapped.window.grid.cell_size) or float(height))
         for point, height in zip(points, heights[rows, columns], strict=True)
     ]
     return sorted(found, key=lambda summit: -summit[1])
@@ -67,13 +67,13 @@ def _highest_near(land: Land, point: Doubles, metres: float) -> float | None:
     return float(land.heights(Window(grid, row, column, 1, 1).padded(reach)).max())
 
 
-def draw_summits(canvas: Canvas, found: list[tuple[Doubles, float]], interval: float) -> bool:
+def draw_summits(canvas: PageCanvas, found: list[tuple[Doubles, float]], interval: float) -> bool:
     """Whether any had room."""
     decimals, drawn = max(1 - math.floor(math.log10(interval * 5)), 0), False
     for point, height in found:
         if not canvas.is_free(mark := shapely.Point(point).buffer(_MARK)):
             continue
-        text = figure(round(height, decimals))
+        text = map_number(round(height, decimals))
         # The name of a summit goes above it, so its height goes below.
         places = _beside(point, _MARK + 0.2, text, style.HEIGHT)
         if canvas.label([places[1], places[3], *places], text, style.HEIGHT):
@@ -83,12 +83,12 @@ def draw_summits(canvas: Canvas, found: list[tuple[Doubles, float]], interval: f
     return drawn
 
 
-def draw_summit_mark(canvas: Canvas, point: Doubles) -> None:
+def draw_summit_mark(canvas: PageCanvas, point: Doubles) -> None:
     corners = _MARK * np.array([(-0.87, -0.5), (0.87, -0.5), (0, 1)])
     canvas.area([point + corners], style.INK, on_map=False)
 
 
-def _places(canvas: Canvas, name: PlaceName, text: str, font: style.Type) -> Places:
+def _places(canvas: PageCanvas, name: PlaceName, text: str, font: style.Font) -> Places:
     point, radius = canvas.page.placed(name.point), name.radius * canvas.page.per_metre
     if name.kind == "summit":
         beside = _beside(point, _MARK + 0.8, text, font)
@@ -98,8 +98,8 @@ def _places(canvas: Canvas, name: PlaceName, text: str, font: style.Type) -> Pla
     return [*along, *(_beside(point, radius + 1, text, font) if is_small else ()), *_near(point)]
 
 
-def _beside(point: Doubles, gap: float, text: str, font: style.Type) -> Places:
-    half = np.array([text_width(text, font), 0.7 * font.size / style.POINTS]) / 2 + gap
+def _beside(point: Doubles, gap: float, text: str, font: style.Font) -> Places:
+    half = np.array([text_width(text, font), font.cap_height]) / 2 + gap
     return [(point + half * side, 0.0) for side in _AROUND]
 
 
@@ -109,15 +109,15 @@ def _near(point: Doubles) -> Places:
     return [(point + np.array([step.real, step.imag]), 0.0) for step in (0j, *rings)]
 
 
-def _along(line: Doubles, text: str, font: style.Type) -> Places:
+def _along(line: Doubles, text: str, font: style.Font) -> Places:
     """Above the straightest stretches, and of those the nearest to the middle."""
     middles, angles, bends = stretches(line, text_width(text, font) + 2, 2.0)
     angles = (angles + 90) % 180 - 90
     up = np.column_stack([-np.sin(np.radians(angles)), np.cos(np.radians(angles))])
-    points = middles + up * (bends[:, None] / 2 + 1.2 + 0.35 * font.size / style.POINTS)
+    points = middles + up * (bends[:, None] / 2 + 1.2 + font.cap_height / 2)
     order = np.argsort(bends + np.abs(np.linspace(-1.5, 1.5, len(bends))) + np.abs(angles) / 90)
     return [(points[index], float(angles[index])) for index in order[:60]]
 
 
-def _smaller(font: style.Type) -> style.Type:
+def _smaller(font: style.Font) -> style.Font:
     return font._replace(size=0.72 * font.size)

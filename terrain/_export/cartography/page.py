@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from terrain._core.changes import Box
 from terrain._core.grid import Doubles
-
-Box = tuple[float, float, float, float]
-"""Left, bottom, right and top; or west, south, east and north."""
 
 PAPERS = {
     "a4": (210, 297),
@@ -71,7 +69,7 @@ class Page:
 
     @property
     def ratio(self) -> str:
-        return f"1:{figure(self.scale)}"
+        return f"1:{map_number(self.scale)}"
 
     def placed(self, points: Doubles) -> Doubles:
         """Rows of metres east and north, on the page."""
@@ -82,7 +80,7 @@ class Page:
         return (points - self.frame[:2]) / self.per_metre + self.ground[:2]
 
 
-def figure(value: float) -> str:
+def map_number(value: float) -> str:
     """A number as maps print it: no exponent, a true minus sign, and spaces between the thousands from 10 000."""
     text = f"{round(value, 6) + 0.0:{',' if abs(value) >= 10000 else ''}.6f}".rstrip("0").rstrip(".")
     return text.replace(",", " ").replace("-", "−")

@@ -8,7 +8,7 @@ from matplotlib.colors import to_hex, to_rgb
 from terrain._core.grid import Samples
 from terrain._export.cartography import style
 from terrain._export.cartography.gazetteer import written_names
-from terrain._export.cartography.survey import Survey
+from terrain._export.cartography.mapped_land import MappedLand
 from terrain._landforms.filters import ramp
 from terrain._maps.cover.colours import layer_colour
 
@@ -43,47 +43,47 @@ def tint_of(heights: np.ndarray, low: float, high: float) -> Samples:
     return table.astype(np.float32)[(share * 1023).astype(np.intp)]
 
 
-def cover_tints(survey: Survey, omitted: Collection[str]) -> Covers:
+def cover_tints(mapped: MappedLand, omitted: Collection[str]) -> Covers:
     tints = {
         name: tint for name, tint in style.COVERS.items() if (name if name == "woods" else "ground") not in omitted
     }
-    if survey.page.scale >= _REGIONAL_SCALE:
+    if mapped.page.scale >= _REGIONAL_SCALE:
         tints.pop("rock", None)
         tints |= {name: tint._replace(opacity=0.55 * tint.opacity) for name, tint in tints.items() if name != "snow"}
-    written = written_names(survey.land.scene)
-    for layer in (layer for layer in survey.land.scene.layers if not (layer.photograph or "ground" in omitted)):
+    written = written_names(mapped.land.scene)
+    for layer in (layer for layer in mapped.land.scene.layers if not (layer.photograph or "ground" in omitted)):
         paled = 0.35 + 0.65 * layer_colour(layer) ** (1 / 2.2)
         tints[f"layer {layer.name}"] = style.Tint(written[layer.name], to_hex(tuple(paled)), 0.85)
     found = {
-        name: (tint, ramp(survey.smoothed(survey.covers[name], _COVER_SMOOTHING), 0.4, 0.5) * survey.dry)
+        name: (tint, ramp(mapped.smoothed(mapped.covers[name], _COVER_SMOOTHING), 0.4, 0.5) * mapped.dry)
         for name, tint in tints.items()
     }
     return {name: cover for name, cover in found.items() if cover[1].mean() > _LEAST_COVER}
 
 
-def relief_image(survey: Survey, covers: Covers) -> np.ndarray:
+def relief_image(mapped: MappedLand, covers: Covers) -> np.ndarray:
     """RGB bytes."""
-    colours = tint_of(survey.heights, *survey.height_range)
+    colours = tint_of(mapped.heights, *mapped.height_range)
     for tint, where in covers.values():
         _mix(colours, tint.colour, tint.opacity * where)
-    light = _light(survey)
+    light = _light(mapped)
     _mix(colours, style.SUNLIT, 0.6 * np.clip(light, 0, 1))
     colours *= 1 - 0.62 * np.clip(-light, 0, 1)[..., None] * (1 - np.array(to_rgb(style.SHADOW), np.float32))
-    colours[survey.sea] = to_rgb(style.WATER)
-    if deepest := float(survey.sea_depth.max()):
-        _mix(colours, style.DEEP_WATER, np.sqrt(survey.sea_depth / max(deepest, 50)))
-    colours[survey.no_data] = to_rgb(style.NO_DATA)
+    colours[mapped.sea] = to_rgb(style.WATER)
+    if deepest := float(mapped.sea_depth.max()):
+        _mix(colours, style.DEEP_WATER, np.sqrt(mapped.sea_depth / max(deepest, 50)))
+    colours[mapped.no_data] = to_rgb(style.NO_DATA)
     return (255 * colours + 0.5).astype(np.uint8)
 
 
-def _light(survey: Survey) -> Samples:
+def _light(mapped: MappedLand) -> Samples:
     """0 on level ground, up to 1 in full light, and down to -1 in the deepest shade."""
-    grid, (low, high) = survey.window.grid, survey.height_range
-    ground = survey.heights + survey.sea_depth
-    forms = sum(weight * survey.smoothed(ground, millimetres) for millimetres, weight in _FORMS)
+    grid, (low, high) = mapped.window.grid, mapped.height_range
+    ground = mapped.heights + mapped.sea_depth
+    forms = sum(weight * mapped.smoothed(ground, millimetres) for millimetres, weight in _FORMS)
     south, east = np.gradient(forms, grid.cell_north, grid.cell_size)
     slope = np.hypot(east, south)
-    steep = float(np.percentile(slope[survey.dry], 85)) if survey.dry.any() else 0.0
+    steep = float(np.percentile(slope[mapped.dry], 85)) if mapped.dry.any() else 0.0
     stretch = np.minimum(_STEEP / ((steep or 1) ** _CONTRAST * (slope + 1e-6) ** (1 - _CONTRAST)), _MOST_EXAGGERATION)
     towards = sum(share * np.exp(1j * np.radians(azimuth)) for azimuth, share in _LIGHTS)
     level, aside = float(np.sin(_LIGHT_ELEVATION)), float(np.cos(_LIGHT_ELEVATION))

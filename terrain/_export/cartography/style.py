@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-POINTS = 72 / 25.4
+INCH = 25.4
+"""Millimetres."""
+POINTS = 72 / INCH
 """In a millimetre."""
 
 INK, FAINT, PAPER = "#26221e", "#6f685f", "#ffffff"
@@ -35,7 +37,7 @@ CONTOUR_WIDTH, INDEX_WIDTH, SHORE_WIDTH = 0.09, 0.2, 0.16
 THINNEST_RIVER, WIDEST_RIVER, ROAD_WIDTH, CASING = 0.13, 0.75, 0.65, 0.14
 
 
-class Type(NamedTuple):
+class Font(NamedTuple):
     size: float
     """Points."""
     colour: str = INK
@@ -43,16 +45,21 @@ class Type(NamedTuple):
     italic: bool = False
     bold: bool = False
 
+    @property
+    def cap_height(self) -> float:
+        """Millimetres."""
+        return 0.7 * self.size / POINTS
+
 
 NAMES = {
-    "region": Type(13, REGION, serif=True),
-    "summit": Type(10.5, serif=True, bold=True, italic=True),
-    "water": Type(11, WATER_NAME, serif=True, italic=True),
-    "valley": Type(11, REGION, serif=True, italic=True),
-    "site": Type(11.5, serif=True, bold=True),
-    "road": Type(9, serif=True, italic=True),
-    "area": Type(10, serif=True, italic=True),
+    "region": Font(13, REGION, serif=True),
+    "summit": Font(10.5, serif=True, bold=True, italic=True),
+    "water": Font(11, WATER_NAME, serif=True, italic=True),
+    "valley": Font(11, REGION, serif=True, italic=True),
+    "site": Font(11.5, serif=True, bold=True),
+    "road": Font(9, serif=True, italic=True),
+    "area": Font(10, serif=True, italic=True),
 }
-HEIGHT, CONTOUR_HEIGHT = Type(6.2), Type(5.8, "#744214", italic=True)
-TITLE, SUBTITLE, HEADING = Type(30, serif=True), Type(13, serif=True), Type(7, bold=True)
-LEGEND, NOTE, TICK = Type(7.5), Type(6.3, FAINT), Type(6)
+HEIGHT, CONTOUR_HEIGHT = Font(6.2), Font(5.8, "#744214", italic=True)
+TITLE, SUBTITLE, HEADING = Font(30, serif=True), Font(13, serif=True), Font(7, bold=True)
+LEGEND, NOTE, TICK = Font(7.5), Font(6.3, FAINT), Font(6)

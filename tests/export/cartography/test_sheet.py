@@ -10,7 +10,7 @@ import rasterio
 from PIL import Image
 
 import terrain
-from terrain._export.cartography.page import PAPERS, Page, figure
+from terrain._export.cartography.page import PAPERS, Page, map_number
 
 LEVEL = {
     "grid": {"size": 161, "extent": 800},
@@ -100,7 +100,13 @@ def test_any_land_fills_any_paper(paper, metres):
 
 
 def test_figures():
-    assert [figure(value) for value in (0.1 + 0.2, -0.0, -20, 7500, 1.2e6)] == ["0.3", "0", "−20", "7500", "1 200 000"]
+    assert [map_number(value) for value in (0.1 + 0.2, -0.0, -20, 7500, 1.2e6)] == [
+        "0.3",
+        "0",
+        "−20",
+        "7500",
+        "1 200 000",
+    ]
 
 
 @pytest.mark.parametrize(

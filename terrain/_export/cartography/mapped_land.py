@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from terrain._core.changes import box_of
+from terrain._core.changes import Box, box_of
 from terrain._core.cropping import resampled_window
 from terrain._core.grid import Doubles, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
-from terrain._export.cartography.page import Box, Page
-from terrain._export.cartography.style import COVERS
+from terrain._export.cartography.page import Page
+from terrain._export.cartography.style import COVERS, INCH
 from terrain._landforms.filters import blurred
 from terrain._landforms.water.standing import with_sea
 from terrain._maps.cover.materials import basic_shares, cover
@@ -27,15 +27,15 @@ _HIGHEST_COAST = 60.0
 
 
 @dataclass(frozen=True)
-class Survey:
+class MappedLand:
     land: Land
     """On the sheet's grid. Its window covers the frame."""
     page: Page
     heights: Samples
 
     @classmethod
-    def of(cls, land: Land, page: Page, dpi: int) -> "Survey":
-        samples = min(round(page.longer_side / 25.4 * dpi * _SAMPLES_A_PIXEL), _MOST_SAMPLES)
+    def of(cls, land: Land, page: Page, dpi: int) -> "MappedLand":
+        samples = min(round(page.longer_side / INCH * dpi * _SAMPLES_A_PIXEL), _MOST_SAMPLES)
         if land.scene.size_requested:
             samples = min(samples, max(land.window.shape))
         resampled = land.at(resampled_window(land.window, max(samples, 3)))
