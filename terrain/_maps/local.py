@@ -21,7 +21,7 @@ def with_halo(land: Land, halo: int, stencil: Stencil, channels: int = 1) -> Rea
     land.hold_if_small()
 
     def read(window: Window) -> Samples:
-        heights, outer = surroundings(land, window, halo)
+        heights, outer = heights_around(land, window, halo)
 
         def compute(block: Window) -> Samples:
             around = grown(block, halo) if land.scene.wraps else block.padded(halo)
@@ -32,7 +32,7 @@ def with_halo(land: Land, halo: int, stencil: Stencil, channels: int = 1) -> Rea
     return read
 
 
-def surroundings(land: Land, window: Window, halo: int) -> tuple[Samples, Window]:
+def heights_around(land: Land, window: Window, halo: int) -> tuple[Samples, Window]:
     return read_around(land.heights, window, halo, land.scene.wraps)
 
 

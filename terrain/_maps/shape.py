@@ -6,7 +6,7 @@ from terrain._core.grid import Samples, Window
 from terrain._core.kernels.jit import kernel
 from terrain._core.layer import Layer
 from terrain._core.surface import Reader
-from terrain._maps.local import continued, share_layer, surroundings, with_halo
+from terrain._maps.local import continued, heights_around, share_layer, with_halo
 from terrain._scene.land import Land
 
 # Towards a sun in the north-west, 45° high, as (east, north, up): the cartographer's convention.
@@ -41,15 +41,15 @@ def hillshade(land: Land) -> Layer:
 
 
 def slope_on(land: Land, window: Window) -> Samples:
-    return _slope(*surroundings(land, window, 1), window)
+    return _slope(*heights_around(land, window, 1), window)
 
 
 def curvature_on(land: Land, window: Window) -> Samples:
-    return _curvature(*surroundings(land, window, 2), window)
+    return _curvature(*heights_around(land, window, 2), window)
 
 
 def gradient_on(land: Land, window: Window) -> tuple[Samples, Samples]:
-    return gradient(*surroundings(land, window, 1), window)
+    return gradient(*heights_around(land, window, 1), window)
 
 
 def gradient(heights: Samples, around: Window, inner: Window) -> tuple[Samples, Samples]:

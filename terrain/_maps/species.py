@@ -111,9 +111,8 @@ def _in_open(land: Land, ground: Cover, window: Window, names: Sequence[str]) ->
     if not land.scene.climate_varies:
         return {}
     share, factors, found = basic_shares(ground), ground.factors, {}
-    soil = share["grass"] + (0.7 * share["sand"] + 0.4 * share["scree"]) * (1 - factors["shore"]) * (
-        1 - factors["wash"]
-    )
+    barren = (0.7 * share["sand"] + 0.4 * share["scree"]) * (1 - factors["shore"]) * (1 - factors["wash"])
+    soil = share["grass"] + barren
     for name in names:
         if SPECIES[name].in_open and (suits := suitability(SPECIES[name].where, factors)).any():
             found[name] = SPECIES[name].in_open * suits * soil * _stands(land, name, window)

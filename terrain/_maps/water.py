@@ -138,9 +138,6 @@ def _by_product(land: Land, name: str, window: Window) -> Samples:
 
 
 def _up_to_deepest(land: Land, name: str, read: Reader) -> Callable[[], tuple[float, float]]:
-    probe = (
-        land.whole
-        if land.scene.part
-        else overview(land.grid, _PROBE // 2 + 1 if land.scene.is_refined else _PROBE).whole
-    )
+    longest = _PROBE // 2 + 1 if land.scene.is_refined else _PROBE
+    probe = land.whole if land.scene.part else overview(land.grid, longest).whole
     return lambda: (0.0, land.once(("deepest", name, probe), lambda: float(read(probe).max()) or 1.0))

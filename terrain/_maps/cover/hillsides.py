@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from terrain._core.grid import Samples, Window
-from terrain._maps.local import continued, patch_under, read_from, surroundings
+from terrain._maps.local import continued, heights_around, patch_under, read_from
 from terrain._scene.land import Land
 
 _CELL = 32.0
@@ -27,7 +27,7 @@ class Hillsides(NamedTuple):
 def hillsides_around(land: Land, window: Window) -> Hillsides:
     part = patch_under(window, _CELL)
     grid = part.grid
-    around = continued(*surroundings(land, part, _SPUR), part, _SPUR)
+    around = continued(*heights_around(land, part, _SPUR), part, _SPUR)
 
     def at(south: int, east: int) -> Samples:
         return around[_SPUR + south :, _SPUR + east :][: part.rows, : part.columns]

@@ -28,6 +28,8 @@ _RIVERSIDE = 0.85
 """The humidity that a river's water gives its banks."""
 _DRY_SNOW = 4.0
 """°C colder that it must be for snow to last where almost none falls."""
+_SNOWFALL = (800, 50)
+"""Millimetres a year at which that begins to count, and counts in full."""
 _BELT = 1.2
 """°C over which one zone gives way to the next, at least."""
 _BORDER = 0.025
@@ -38,12 +40,14 @@ _STEPPE = 0.13
 """The width of that land, as a share of the region's own."""
 _STEPPE_RAIN = 300.0
 """Millimetres a year that fall just outside the region."""
+_MIDDLING_GROUND = 3
+"""°C by which the usual ground of a land is colder than its sea level."""
 _SAMPLES = 257
 _UNNAMED = ""
 
 
-class Lie(NamedTuple):
-    """The lie of the land. Each is a number of order one."""
+class Topography(NamedTuple):
+    """Each is a number of order one."""
 
     ridge: Samples
     shelter: Samples
@@ -87,30 +91,31 @@ class LocalWeather(NamedTuple):
     regions: dict[str, Samples]
 
 
-def local_weather(land: Land, window: Window, heights: Samples, lie: Lie | None) -> LocalWeather:
-    """`lie` settles the borders of regions, so it is needed only where `has_borders`."""
-    survey = _survey(land)
-    shares = {} if lie is None else _divided(land, survey, window, lie)
-    usual = survey.temperature.at_sea_level.heights(window)
-    at_sea_level, rain = usual, survey.rain[_UNNAMED].heights(window)
+def local_weather(land: Land, window: Window, heights: Samples, topography: Topography | None) -> LocalWeather:
+    """`topography` settles the borders of regions, so it is needed only where `has_borders`."""
+    maps = _weather_maps(land)
+    shares = {} if topography is None else _divided(land, maps, window, topography)
+    usual = maps.temperature.at_sea_level.heights(window)
+    at_sea_level, rain = usual, maps.rain[_UNNAMED].heights(window)
     if shares:
         rain = rain * shares.pop(_UNNAMED)
     for name, share in shares.items():
         at_sea_level = at_sea_level + share * (CLIMATES[name].temperature - usual)
-        rain = rain + share * survey.rain[name].heights(window)
-    drought = survey.drought.heights(window)
+        rain = rain + share * maps.rain[name].heights(window)
+    drought = maps.drought.heights(window)
     rain = rain - drought * np.maximum(rain - _STEPPE_RAIN, 0)
-    return LocalWeather(at_sea_level, at_sea_level - survey.temperature.cooling(heights), rain, shares)
+    return LocalWeather(at_sea_level, at_sea_level - maps.temperature.cooling(heights), rain, shares)
 
 
 def has_borders(land: Land) -> bool:
-    return bool(_survey(land).weights)
+    return bool(_weather_maps(land).weights)
 
 
-def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Samples) -> LocalClimate:
+def local_climate(land: Land, weather: LocalWeather, topography: Topography, riverside: Samples) -> LocalClimate:
     """`riverside` is 1 on the banks of fresh water."""
-    settings, per_metre = land.scene.render, _survey(land).temperature.per_metre
-    humid = humidity(weather.temperature, weather.rain) * np.clip(1 + 0.4 * lie.shelter + 0.14 * lie.ragged, 0.4, 1.8)
+    settings, per_metre = land.scene.render, _weather_maps(land).temperature.per_metre
+    shelter, ragged = topography.shelter, topography.ragged
+    humid = humidity(weather.temperature, weather.rain) * np.clip(1 + 0.4 * shelter + 0.14 * ragged, 0.4, 1.8)
     watered = riverside * ramp(humid, _RIVERSIDE, 0.5 * _RIVERSIDE)
     humid = humid + riverside * np.maximum(_RIVERSIDE - humid, 0)
     regions = {
@@ -121,10 +126,10 @@ def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Sample
         return usual + sum(share * (getattr(CLIMATES[name], key) - usual) for name, share in regions.items())
 
     woods = np.interp(humid, *_WOODS).astype(np.float32)
-    snow_limit = SNOW_LINE - _DRY_SNOW * ramp(weather.rain, 800, 50)
+    snow_limit = SNOW_LINE - _DRY_SNOW * ramp(weather.rain, *_SNOWFALL)
     snow_line, tree_line = ((weather.at_sea_level - limit) / per_metre for limit in (snow_limit, TREE_LINE))
     return LocalClimate(
-        woods=np.minimum(by_region("woods", woods), woods + _REGIONAL_WOODS) + watered * (0.3 + 0.15 * lie.ragged),
+        woods=np.minimum(by_region("woods", woods), woods + _REGIONAL_WOODS) + watered * (0.3 + 0.15 * ragged),
         barren=by_region("barren", np.interp(humid, *_BARREN).astype(np.float32)),
         cliff=by_region("cliff", 0.75 + 0.4 * ramp(humid, 0.1, 1.0)),
         steepness=np.maximum(zonation(land).steepness, 0.7 + 0.35 * ramp(humid, 0.3, 1.2)),
@@ -132,7 +137,7 @@ def local_climate(land: Land, weather: LocalWeather, lie: Lie, riverside: Sample
         tree_line=tree_line if settings.tree_line is None else settings.tree_line,
         belt=max(zonation(land).belt, _BELT / per_metre),
         air=1 - by_region("airless", 0.0),
-        temperature=weather.temperature - 1.2 * lie.shelter + 0.5 * lie.ragged,
+        temperature=weather.temperature - 1.2 * shelter + 0.5 * ragged,
         humidity=humid,
         regions=regions,
     )
@@ -145,12 +150,14 @@ def positive(amount: Amount) -> Amount:
 
 def usual_weather(climate: Climate) -> tuple[float, float]:
     """The °C and the humidity of a climate's middling ground."""
-    temperature = np.array(climate.temperature - 3, np.float32)
+    temperature = np.array(climate.temperature - _MIDDLING_GROUND, np.float32)
     return float(temperature), float(humidity(temperature, np.array(climate.rain, np.float32)))
 
 
 @dataclass(frozen=True)
-class _Survey:
+class _WeatherMaps:
+    """Of the whole land, on a fixed grid."""
+
     temperature: Temperature
     """Where no region names a climate."""
     rain: dict[str, Raster]
@@ -167,10 +174,10 @@ def _weather_of(land: Land) -> Weather:
     return scene.weather or (Weather.of_climate(scene.render.palette) if scene.render.given("palette") else Weather())
 
 
-def _survey(land: Land) -> _Survey:
+def _weather_maps(land: Land) -> _WeatherMaps:
     scene, weather = land.scene, _weather_of(land)
 
-    def survey() -> _Survey:
+    def compute() -> _WeatherMaps:
         grid = land.grid.resized(_SAMPLES)
         factor = relief_factor(land.surface, grid, weather, scene.sea_level, scene.wraps)
         named = climate_shares(land.surface, grid, weather)
@@ -178,7 +185,7 @@ def _survey(land: Land) -> _Survey:
         rain = {_UNNAMED: weather.rain * factor, **{name: regional_rain(name, factor) for name in named}}
         arid = sum((its for name, its in named.items() if is_arid(CLIMATES[name])), np.zeros(grid.shape))
         side, periodic = math.sqrt(grid.extent * grid.extent_north), PeriodicGrid.like(grid) if scene.wraps else grid
-        return _Survey(
+        return _WeatherMaps(
             Temperature(land.surface, grid, replace(weather, regions=()), scene.sea_level),
             {name: Raster(values, "smooth") for name, values in rain.items()},
             {name: _widened(weight, periodic, side) for name, weight in weights.items()},
@@ -186,7 +193,7 @@ def _survey(land: Land) -> _Survey:
             Raster(ramp(blurred(arid, periodic, _STEPPE * side * math.sqrt(arid.mean())), 0.02, 0.5), "smooth"),
         )
 
-    return land.once(("weather", weather, scene.sea_level), survey)
+    return land.once(("weather", weather, scene.sea_level), compute)
 
 
 def is_arid(climate: Climate) -> bool:
@@ -199,15 +206,16 @@ def _widened(weight: np.ndarray, grid: Grid, side: float) -> Raster:
     return Raster(blurred(weight, grid, metres), "smooth")
 
 
-def _divided(land: Land, survey: _Survey, window: Window, lie: Lie) -> dict[str, Samples]:
+def _divided(land: Land, maps: _WeatherMaps, window: Window, topography: Topography) -> dict[str, Samples]:
     """Each sample goes to one climate: near a border the wetter takes hollows, the colder ridges, the drier scarps."""
+    ridge, shelter, ragged, scarp = topography
     zone, weather, claims = zonation(land), _weather_of(land), {}
     unnamed = replace(CLIMATES["temperate"], temperature=sum(weather.temperature) / 2, rain=weather.rain)
-    for name, weight in survey.weights.items():
+    for name, weight in maps.weights.items():
         temperature, humid = usual_weather(CLIMATES.get(name, unnamed))
         wetter, colder = min(max(math.log(humid + 0.01), -1), 0.7), min(max((10 - temperature) / 15, -0.5), 0.5)
-        favour = 1.3 * wetter * lie.shelter + 0.5 * colder * lie.ridge + 0.9 * min(wetter, 0) ** 2 * lie.scarp
-        favour += 0.5 * zone.noise(f"climate {name}", survey.border, 0.6, window) + 0.1 * wetter * lie.ragged
+        favour = 1.3 * wetter * shelter + 0.5 * colder * ridge + 0.9 * min(wetter, 0) ** 2 * scarp
+        favour += 0.5 * zone.noise(f"climate {name}", maps.border, 0.6, window) + 0.1 * wetter * ragged
         gain = np.where(favour > 0, 1 + favour, 1 / (1 + np.abs(favour)))
         claims[name] = np.maximum(weight.heights(window), 0) * gain * gain
     best = np.maximum.reduce(list(claims.values()))

@@ -9,7 +9,7 @@ from terrain._core.grid import Samples, Window
 from terrain._core.halo import read_around
 from terrain._core.raster import Raster
 from terrain._landforms.filters import blurred, ramp
-from terrain._maps.local import patch_under, read_from, surroundings
+from terrain._maps.local import heights_around, patch_under, read_from
 from terrain._maps.water import fresh_depth, network
 from terrain._scene.land import Land
 
@@ -34,12 +34,12 @@ def riverside(land: Land, window: Window, heights: Samples, ragged: Samples, mag
     `magnified` is `Zonation.magnification`.
     """
     stretch = 1 + 0.3 * np.clip(ragged, -2, 2)
-    surveyed = _from_survey(land, window, heights, stretch)
-    return surveyed + magnified * (_from_nearby(land, window, heights, stretch) - surveyed) if magnified else surveyed
+    overall = _from_overview(land, window, heights, stretch)
+    return overall + magnified * (_from_nearby(land, window, heights, stretch) - overall) if magnified else overall
 
 
 def _from_nearby(land: Land, window: Window, heights: Samples, stretch: Samples) -> Samples:
-    """By the share of the surroundings that is water. The survey of a wide map would miss the banks."""
+    """By the share of the surroundings that is water. The overview of a wide map would miss the banks."""
     from scipy import ndimage
 
     patch = patch_under(window, _NEARBY_CELL)
@@ -52,22 +52,22 @@ def _from_nearby(land: Land, window: Window, heights: Samples, stretch: Samples)
             values = ndimage.correlate1d(values, _NEARBY, axis, mode="nearest")
         return read_from(patch, values[patch.within(outer)], window)
 
-    wet, (ground, _) = (depth > 0).astype(np.float32), surroundings(land, patch, len(_NEARBY) // 2)
+    wet, (ground, _) = (depth > 0).astype(np.float32), heights_around(land, patch, len(_NEARBY) // 2)
     share = spread(wet)
     rise = np.maximum(heights - spread(wet * (ground + depth)) / np.maximum(share, 1e-6), 0)
     return ramp(np.sqrt(np.maximum(share, 0)) / stretch, 0.08, 0.33) * ramp(rise * stretch, 2 * _ROOTS, 0.5 * _ROOTS)
 
 
-def _from_survey(land: Land, window: Window, heights: Samples, stretch: Samples) -> Samples:
-    survey = land.once(("riverside", land.scene.sea_level), lambda: _survey(land))
-    if survey is None:
+def _from_overview(land: Land, window: Window, heights: Samples, stretch: Samples) -> Samples:
+    overview = land.once(("riverside", land.scene.sea_level), lambda: _overview(land))
+    if overview is None:
         return np.zeros(window.shape, np.float32)
-    distance, level, rise = survey
+    distance, level, rise = overview
     away = distance.heights(window) + 0.6 * np.maximum(heights - level.heights(window), 0) / rise
     return ramp(away * stretch, 1.4, 0.2)
 
 
-def _survey(land: Land) -> tuple[Raster, Raster, float] | None:
+def _overview(land: Land) -> tuple[Raster, Raster, float] | None:
     """The distance to the nearest water as a multiple of that water's reach, its level, and the rise that counts."""
     from scipy import ndimage
 

@@ -1,6 +1,7 @@
 """Where snow, forest, rock, scree and sand lie: by the lie of the land, and by what the steps made of it.
 
 Only exactly rounded arithmetic touches a sample, so its bits do not depend on the window around it.
+The bare numbers have no unit: they weigh the `SiteFactors`, which are all of order one, against each other.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,10 @@ from terrain._maps.cover.zonation import Zonation
 
 _TRACT, _GLADE = 520.0, 110.0
 """Metres across a wood, and across a clearing in one."""
+_DROWNED = (0, 0.15)
+"""Metres of water at which sand begins to replace the cover, and has."""
+_SPRAY = (0.3, 3.5)
+"""Metres above the sea up to which nothing grows, and from which all does."""
 
 
 class Opacities(NamedTuple):
@@ -45,12 +50,12 @@ def opacities_of(site: SiteFactors, zone: Zonation, sea: float | None) -> Opacit
         opacities = opacities._replace(scree=_patchy(opacities.scree, site))
     opacities = _with_ice_and_drifts(opacities, site)
     if site.water.any():
-        opacities = _overlaid(opacities, ramp(site.water, 0, 0.15), snow=0, forest=0, sand=1)
+        opacities = _overlaid(opacities, ramp(site.water, *_DROWNED), snow=0, forest=0, sand=1)
     if (bed := site.made("bed")) is not None:
         gravel = ramp(site.slope + 0.03 * site.mottle, -0.1, 0.12)
         if site.varies:
             # A dry bed is left to the sand's variants.
-            gravel *= np.maximum(site.riverside, ramp(site.water, 0, 0.05))
+            gravel *= np.maximum(site.riverside, site.wet)
         opacities = _overlaid(opacities, bed, snow=0, forest=0, rock=0.5 * opacities.rock, scree=gravel, sand=1)
     if (levelled := site.levelled) is not None:
         trodden = 0.45 + 0.4 * opacities.dryness
@@ -82,11 +87,7 @@ def _by_climate(site: SiteFactors, zone: Zonation) -> Opacities:
     snow, forest = _snow(site, zone), _forest(site)
     if site.varies:
         # A climate changes so slowly over a plain that its zones would fade into each other.
-        snow, forest, bare = (
-            ramp(snow, 0.15, 0.6),
-            ramp(forest, 0.15, 0.75),
-            _patchy(bare, site),
-        )
+        snow, forest, bare = ramp(snow, 0.15, 0.6), ramp(forest, 0.15, 0.75), _patchy(bare, site)
     scree = np.maximum(_scree(site, high), bare * ramp(site.steep, 0.15, 0.5))
     sand = np.maximum(bare, 0.7 * ramp(site.wash + 0.1 * site.mottle, 0.65, 1.5))
     return Opacities(snow, forest, rock, scree, sand, dryness)
@@ -95,7 +96,7 @@ def _by_climate(site: SiteFactors, zone: Zonation) -> Opacities:
 def _by_the_sea(opacities: Opacities, site: SiteFactors, sea: float) -> Opacities:
     """No trees at the water's edge, and a rim of sand unless a step has made the beaches."""
     above = site.heights - sea
-    shore = 1 - ramp(above - 0.6 * site.mottle - 1.2 * site.patches + 3 * site.steep, 0.3, 3.5)
+    shore = 1 - ramp(above - 0.6 * site.mottle - 1.2 * site.patches + 3 * site.steep, *_SPRAY)
     opacities = _overlaid(opacities, shore, snow=0, forest=0)
     if site.made("beach") is not None:
         return opacities

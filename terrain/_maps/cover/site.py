@@ -13,16 +13,16 @@ from terrain._landforms.water.standing import with_sea
 from terrain._maps.cover.hillsides import hillsides_around
 from terrain._maps.cover.local_climate import (
     Amount,
-    Lie,
     LocalClimate,
     LocalWeather,
+    Topography,
     has_borders,
     local_climate,
     local_weather,
 )
 from terrain._maps.cover.riverside import riverside
 from terrain._maps.cover.zonation import Zonation, zonation
-from terrain._maps.local import continued, surroundings
+from terrain._maps.local import continued, heights_around
 from terrain._maps.shape import gradient_on
 from terrain._maps.water import drained_area, fresh_depth
 from terrain._scene.land import Land
@@ -34,8 +34,12 @@ _HILLSIDE = 0.15
 """The gradient that parts meadows from wooded slopes on a level."""
 _THIN_ICE, _THIN_SNOW = (0.2, 2.0), (0.01, 0.2)
 """Metres at which each begins to hide the ground, and at which it has."""
-_COAST = (24.0, 8.0)
-"""Metres above the sea."""
+_SEDIMENT = (0.5, 8)
+"""Metres at which ground begins to count as a valley's fill, and does in full."""
+_COAST, _SHORE = (24.0, 8.0), (5, 2)
+"""Metres above the sea at which each begins, and is complete."""
+_WET = (0, 0.05)
+"""Metres of water, likewise."""
 _PERENNIAL = (250.0, 450.0)
 """Millimetres of rain a year between which a river without a bed goes from a dry wash to running water."""
 
@@ -74,12 +78,12 @@ class SiteFactors:
         # Without beds, rivers and their gravel can only be painted from the flow.
         self.wash = none if land.has("bed") else self.stream
         self.river, self.gully = ramp(self.wash, 0.6, 1.4), ramp(self.stream, 0.2, 0.6)
-        self.settled = none if sediment is None else ramp(sediment, 0.5, 8)
+        self.settled = none if sediment is None else ramp(sediment, *_SEDIMENT)
 
         self.varies, self.climate = land.scene.climate_varies, LocalClimate.uniform(zone)
         if self.varies:
-            self.riverside = riverside(land, window, self.heights, self.lie.ragged, magnified)
-            self.climate = local_climate(land, self.weather, self.lie, self.riverside)
+            self.riverside = riverside(land, window, self.heights, self.topography.ragged, magnified)
+            self.climate = local_climate(land, self.weather, self.topography, self.riverside)
             self.river = self.river * ramp(self.weather.rain, *_PERENNIAL)
         climate = self.climate
         self.steep = self.slope / (climate.cliff * climate.steepness)
@@ -102,10 +106,15 @@ class SiteFactors:
         return self.noise("grain", _GRAIN, 0.35)
 
     @cached_property
-    def lie(self) -> Lie:
+    def topography(self) -> Topography:
         shelter = self.shady - 0.4 * self.ridge + 0.4 * self.gully
         ragged = np.float32(0.6) * (self.patches + self.mottle + self.grain)
-        return Lie(self.ridge, shelter, ragged, ramp(self.broad_slope, 0.2, 0.6))
+        return Topography(self.ridge, shelter, ragged, ramp(self.broad_slope, 0.2, 0.6))
+
+    @cached_property
+    def wet(self) -> Samples:
+        """1 under any water."""
+        return ramp(self.water, *_WET)
 
     @cached_property
     def marsh(self) -> Samples:
@@ -113,7 +122,7 @@ class SiteFactors:
         regions = [each for each in self._land.scene.regions if each.landform and LANDFORMS[each.landform].waterlogged]
         weights = (self.made(footprint_of(region.name)) for region in regions)
         weight = sum((each for each in weights if each is not None), np.zeros_like(self.slope))
-        return ramp(weight * (1 + 0.3 * self.lie.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.35, 0.5)
+        return ramp(weight * (1 + 0.3 * self.topography.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.35, 0.5)
 
     @cached_property
     def overgrown(self) -> Amount:
@@ -147,7 +156,9 @@ class SiteFactors:
 
     @cached_property
     def weather(self) -> LocalWeather:
-        return local_weather(self._land, self._window, self.heights, self.lie if has_borders(self._land) else None)
+        return local_weather(
+            self._land, self._window, self.heights, self.topography if has_borders(self._land) else None
+        )
 
     def niche_factors(self, dryness: Samples) -> dict[Factor, Samples]:
         """What niches speak of. Where one climate holds everywhere, they know only exposure and ice."""
@@ -159,11 +170,11 @@ class SiteFactors:
         if temperature is None or humidity is None:
             return known
         bed, beach = self.made("bed"), self.made("beach")
-        shore = ramp(self.water, 0, 0.05)
+        shore = self.wet
         if beach is not None:
             shore = np.maximum(shore, beach)
         elif sea is not None:
-            shore = np.maximum(shore, ramp(self.heights - sea, 5, 2))
+            shore = np.maximum(shore, ramp(self.heights - sea, *_SHORE))
         if self.moving_sand is not None:
             shore = np.maximum(shore, self.moving_sand)
         coast = np.zeros_like(shore) if sea is None else ramp(self.heights - sea + 3 * self.patches, *_COAST)
@@ -196,7 +207,7 @@ def _bulge(land: Land, window: Window) -> Samples:
     """Convexity from -1 to 1, over about the same distance at any size, so that it finds gullies and not grit."""
     grid = window.grid
     lag = min(max(round(max(grid.shape) / 512), 1), _LONGEST_LAG)
-    around = continued(*surroundings(land, window, lag), window, lag)
+    around = continued(*heights_around(land, window, lag), window, lag)
     inner, ends = slice(lag, -lag), 2 * lag
     twice = 2 * around[inner, inner]
     bulge = (twice - around[inner, :-ends] - around[inner, ends:]) / (lag * grid.cell_size)

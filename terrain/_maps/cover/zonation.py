@@ -26,10 +26,18 @@ _MOTTLE = 384
 _GRAINS = 5
 _HILLSIDE = 25.0
 """Metres each way over which a slope is a hillside."""
+_LEVEL, _CLOSE_CELL = 4000, 4
+"""Metres. `closeness` fades on maps two to three times as wide as the first, with cells once to twice the second."""
 _FINE_CELL = 16.0
 """Metres between samples that show single hillsides and woods in full. At twice this they show none."""
 _WIDEST_OVERVIEW = {True: 12_000.0, False: 30_000.0}
 """Metres, by whether the climate varies."""
+_BELT_SHARE, _BELTS = 0.09, (20, 320)
+"""Of the relief, and the least and most metres, for `Zonation.belt`."""
+_RIVER_SHARE, _LEAST_RIVER_AREA = 130, 2.5e6
+"""The smallest visible river drains one part in so many of the land, and at least so many square metres."""
+_SUMMITS = 0.985
+"""The quantile of the heights above which the slopes decide `Zonation.avalanche`."""
 _LEAST_PATCH = 500.0
 """Metres across the largest woods and meadows, at least."""
 
@@ -71,7 +79,7 @@ class Zonation:
 
     def closeness(self, grid: Grid) -> float:
         """1 on a level, or where the samples are far closer than a hillside is wide; 0 on a coarse, wide map."""
-        return float(np.clip(max(3 - grid.extent / 4000, 2 - grid.cell_size / 4), 0, 1))
+        return float(np.clip(max(3 - grid.extent / _LEVEL, 2 - grid.cell_size / _CLOSE_CELL), 0, 1))
 
     def magnification(self, grid: Grid) -> float:
         """1 where the samples show hillsides that the overview of a wide map cannot, and else 0."""
@@ -97,7 +105,7 @@ class Zonation:
 
 
 def zonation(land: Land) -> Zonation:
-    return land.once(("zonation", *cover_key(land.scene)), lambda: _survey(land))
+    return land.once(("zonation", *cover_key(land.scene)), lambda: _measured(land))
 
 
 def cover_key(scene: Scene) -> tuple[Hashable, ...]:
@@ -106,7 +114,7 @@ def cover_key(scene: Scene) -> tuple[Hashable, ...]:
     return scene.climate_varies, scene.weather, render.palette, render.snow_line, render.tree_line, scene.sea_level
 
 
-def _survey(land: Land) -> Zonation:
+def _measured(land: Land) -> Zonation:
     settings, sea = land.scene.render, land.scene.sea_level
     climate, grid = CLIMATES[settings.palette], land.grid.resized(_OVERVIEW)
     heights, (east, north) = land.heights(grid.whole), gradient_on(land, grid.whole)
@@ -123,11 +131,11 @@ def _survey(land: Land) -> Zonation:
         climate,
         snow_line,
         tree_line if settings.tree_line is None else settings.tree_line,
-        belt=float(np.clip(0.09 * np.ptp(heights[dry]), 20, 320)),
+        belt=float(np.clip(_BELT_SHARE * np.ptp(heights[dry]), *_BELTS)),
         steepness=float(np.clip(1.15 * np.quantile(slopes[dry], 0.75), 0.7, 1.6)),
         hillside=float(np.clip(np.quantile(slopes[dry], 0.65), 0.05, 0.4)),
-        avalanche=float(np.clip(np.quantile(slopes[heights >= np.quantile(heights, 0.985)], 0.7), 0.8, 2.4)),
-        river_area=max(grid.extent * grid.extent_north / 130, 2.5e6),
+        avalanche=float(np.clip(np.quantile(slopes[heights >= np.quantile(heights, _SUMMITS)], 0.7), 0.8, 2.4)),
+        river_area=max(grid.extent * grid.extent_north / _RIVER_SHARE, _LEAST_RIVER_AREA),
         surroundings=Raster(surroundings),
         valley_depth=max(2 * float(np.std((heights - surroundings)[dry])), 1.0),
         hillsides=Raster(tent_blurred(slopes, reach, land.scene.wraps)),
