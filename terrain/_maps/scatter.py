@@ -1,29 +1,25 @@
-"""Trees, rocks and the user's own points, on any window.
-
-Candidates are a patch of blue noise, repeated over the land. Each has a rank, and stands where its mask is above that
-rank. So only the mask and the ground depend on the output's size, and nothing depends on the window.
-"""
+"""Trees, rocks and the user's own points, on any window."""
 
 import math
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from terrain._core.changes import part_within, spare_metres
 from terrain._core.errors import InputError, unknown, warn
-from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.kernels.jit import inlined, kernel
+from terrain._core.grid import Samples, Window
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
 from terrain._core.surface import BLOCK
 from terrain._core.symmetry import Symmetry
+from terrain._maps.candidates import Candidates
 from terrain._maps.cover.masks import seed_of
 from terrain._maps.cover.materials import Cover, cover, hold_cover
 from terrain._maps.habitat import Scatter, density, reads_cover, scatters
+from terrain._maps.local import cell_corners
 from terrain._maps.species import possible_species, species_at, species_of
-from terrain._maths.geometry.blue_noise import blue_noise
 from terrain._scene.land import Land
 from terrain._scene.names import variable
 from terrain._scene.tables.cover import BUILT_IN_SCATTERS
@@ -33,10 +29,6 @@ MOST_POINTS = 10_000_000
 POINT = np.dtype([(name, np.float64) for name in ("x", "y", "z", "rotation", "scale")])
 """Metres east and north of the whole grid's south-west corner, and up; degrees anticlockwise seen from above."""
 
-_PATCH = 128
-"""Spacings a side, at most."""
-_ROUNDING = 0.002
-"""Metres added to the spacing, because positions are rounded to millimetres."""
 _PROBE = 257
 _DENSEST = 0.7
 """Candidates on the square of their spacing, at most: thrown discs jam at this."""
@@ -89,22 +81,20 @@ def _plant_blocks(land: Land, window: Window | None, share: float) -> Iterable[_
 
 
 def _blocks(land: Land, scatter: Scatter, window: Window | None, share: float, with_species: bool) -> Iterator[_Block]:
-    wanted, pattern = window or land.window, _Pattern.of(land, scatter)
+    wanted, candidates = window or land.window, _candidates(land, scatter)
     _require_few_expected(land, scatter, wanted, share)
     if window is None:
         (hold_cover if with_species or reads_cover(land.scene, scatter) else Land.hold_if_small)(land)
 
     def place(block: Window) -> _Block:
         ground = cover(land, block) if with_species else None
-        found = _in_block(land, scatter, pattern, share, block, ground)
+        found = _in_block(land, scatter, candidates, share, block, ground)
         return found, species_at(land, ground, block, found) if ground else None
 
     def place_all(block: Window) -> _Block:
         return _repeated(place, block, symmetry, scatter.spacing) if (symmetry := land.scene.symmetry) else place(block)
 
-    cells = replace(wanted, rows=wanted.rows - 1, columns=wanted.columns - 1)
-    blocks = [replace(part, rows=part.rows + 1, columns=part.columns + 1) for part in cells.blocks(BLOCK, BLOCK)]
-    count = 0
+    blocks, count = wanted.cell_blocks(BLOCK, BLOCK), 0
     with Task(f"Scattering {scatter.name}", len(blocks)) as task:
         for found, kinds in in_order(place_all, blocks):
             count += len(found)
@@ -148,131 +138,38 @@ def expected_count(land: Land, name: str, window: Window) -> float:
     rows, columns = (max((count - 1) // stride, 1) + 1 for count in window.shape)
     top, left = min(window.row // stride, coarse.rows - rows), min(window.column // stride, coarse.columns - columns)
     wanted, free = density(land, scatter, Window(coarse, top, left, rows, columns))
-    return _Pattern.of(land, scatter).rate * _area(window) * _mean(wanted, free)
+    return _candidates(land, scatter).rate * math.prod(window.extents) * float(_in_cells(wanted, free).mean())
 
 
-@dataclass(frozen=True)
-class _Pattern:
-    places: Doubles
-    """Metres from the corner of a patch, by rank."""
-    width: float
-    depth: float
-    seed: int
-
-    @classmethod
-    def of(cls, land: Land, scatter: Scatter) -> "_Pattern":
-        """Whole patches span the map, so that land that repeats has points that do."""
-        grid, least, seed = land.grid, scatter.spacing + _ROUNDING, seed_of(land, scatter.table)
-        width, depth = (side / math.ceil(side / (_PATCH * least)) for side in (grid.extent, grid.extent_north))
-        return cls(blue_noise(seed, width / least, depth / least) * least, width, depth, seed)
-
-    @property
-    def rate(self) -> float:
-        """Candidates on a square metre."""
-        return len(self.places) / (self.width * self.depth)
+def _candidates(land: Land, scatter: Scatter) -> Candidates:
+    return Candidates.of(land.grid, scatter.spacing, seed_of(land, scatter.table))
 
 
 def _in_block(
-    land: Land, scatter: Scatter, pattern: _Pattern, share: float, block: Window, ground: Cover | None
+    land: Land, scatter: Scatter, candidates: Candidates, share: float, block: Window, ground: Cover | None
 ) -> np.ndarray:
     wanted, free = density(land, scatter, block, ground)
     wanted = wanted * np.float32(share)
-    used = free & (_corners(wanted) > 0)
-    if not used.any():
+    in_cells = _in_cells(wanted, free)
+    if not in_cells.any():
         return np.empty(0, POINT)
-    expected = pattern.rate * _area(block) * _mean(wanted, free)
+    expected = candidates.rate * math.prod(block.extents) * float(in_cells.mean())
     _require_few(scatter, 0.9 * expected, "over")
-    grid, heights = block.grid, np.array(land.heights(block)[::-1])
-    rows, columns = (np.flatnonzero(used[::-1].any(axis=axis)) for axis in (1, 0))
-    bottom = grid.rows - block.row - block.rows
-    patches = np.array(
-        [
-            _patches(bottom + rows, grid.cell_north, pattern.depth, grid.extent_north),
-            _patches(block.column + columns, grid.cell_size, pattern.width, grid.extent),
-        ]
-    )
-    frame = np.array([bottom, block.column, *_sides(grid), pattern.depth, pattern.width, *scatter.scale], np.float64)
-    ranks = wanted * np.float32(len(pattern.places))
-    places = pattern.places[: math.ceil(ranks.max())]
-    samples = heights, np.array(ranks[::-1]), np.array(used[::-1])
-    count, out = int(1.2 * expected) + 256, np.empty((0, 5))
+    count, out, heights = int(1.2 * expected) + 256, np.empty((0, 5)), land.heights(block)
     while count > len(out):
         out = np.empty((count, 5))
-        count = _place(places, np.uint64(pattern.seed), patches, frame, *samples, out)
+        count = candidates.choose(block, heights, wanted, in_cells > 0, scatter.scale, out)
         _require_few(scatter, count, "over")
     return out[:count].view(POINT)[:, 0]
 
 
-def _patches(cells: np.ndarray, cell: float, patch: float, extent: float) -> tuple[int, int]:
-    """The range of patches that reach these cells along one axis."""
-    first, last = (cells[0] * cell - _ROUNDING) // patch, ((cells[-1] + 1) * cell + _ROUNDING) // patch
-    return max(int(first), 0), min(int(last) + 1, round(extent / patch))
-
-
-@inlined
-def _between(values: np.ndarray, row: int, column: int, up: float, across: float) -> float:
-    low = values[row, column] * (1 - across) + values[row, column + 1] * across
-    return low * (1 - up) + (values[row + 1, column] * (1 - across) + values[row + 1, column + 1] * across) * up
-
-
-@kernel
-def _place(
-    places: np.ndarray,
-    seed: np.uint64,
-    patches: np.ndarray,
-    frame: np.ndarray,
-    heights: np.ndarray,
-    ranks: np.ndarray,
-    free: np.ndarray,
-    out: np.ndarray,
-) -> int:
-    """Rows run north here. Returns the count, which may be more than `out` holds."""
-    bottom, left, cell_north, cell_east = int(frame[0]), int(frame[1]), frame[2], frame[3]
-    depth, width, smallest, largest = frame[4], frame[5], frame[6], frame[7]
-    count = 0
-    for patch_row in range(patches[0, 0], patches[0, 1]):
-        for patch_column in range(patches[1, 0], patches[1, 1]):
-            for rank in range(len(places)):
-                x = math.floor((patch_column * width + places[rank, 0]) * 1000) / 1000
-                y = math.floor((patch_row * depth + places[rank, 1]) * 1000) / 1000
-                across, up = x / cell_east, y / cell_north
-                row, column = int(up) - bottom, int(across) - left
-                if row < 0 or column < 0 or row >= free.shape[0] or column >= free.shape[1] or not free[row, column]:
-                    continue
-                across, up = across - int(across), up - int(up)
-                if _between(ranks, row, column, up, across) <= rank + 0.5:
-                    continue
-                if count < len(out):
-                    bits = seed ^ np.uint64((patch_row << 40) + (patch_column << 15) + rank)
-                    for _ in range(3):
-                        bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-                    turn, size = (bits >> np.uint64(44)) / 2**20, ((bits >> np.uint64(24)) & np.uint64(0xFFFFF)) / 2**20
-                    out[count, 0], out[count, 1] = x, y
-                    out[count, 2] = math.floor(_between(heights, row, column, up, across) * 1000 + 0.5) / 1000
-                    out[count, 3] = math.floor(turn * 3600) / 10
-                    out[count, 4] = math.floor((smallest + size * (largest - smallest)) * 1000 + 0.5) / 1000
-                count += 1
-    return count
-
-
-def _corners(values: Samples) -> Samples:
-    return values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]
-
-
-def _mean(wanted: Samples, free: np.ndarray) -> float:
-    return float((_corners(wanted) * free).mean()) / 4
-
-
-def _sides(grid: Grid) -> tuple[float, float]:
-    return grid.cell_north, grid.cell_size
-
-
-def _area(window: Window) -> float:
-    return (window.rows - 1) * (window.columns - 1) * math.prod(_sides(window.grid))
+def _in_cells(wanted: Samples, free: np.ndarray) -> Samples:
+    """The density in each cell."""
+    return sum(cell_corners(wanted)) * free / 4
 
 
 def _require_few_expected(land: Land, scatter: Scatter, window: Window, share: float = 1.0) -> None:
-    if share * _DENSEST * _area(window) / scatter.spacing**2 > MOST_POINTS:
+    if share * _DENSEST * math.prod(window.extents) / scatter.spacing**2 > MOST_POINTS:
         _require_few(scatter, share * expected_count(land, scatter.name, window))
 
 
