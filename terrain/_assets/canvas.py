@@ -25,8 +25,8 @@ _STONE_SHAPES, _STONE_SIDES = 64, 7
 class Cells(NamedTuple):
     """A Voronoi pattern, for each pixel."""
 
-    lot: Samples
-    """From 0 to 1, the same throughout a cell."""
+    value: Samples
+    """Random from 0 to 1, and the same throughout a cell."""
     facet: Samples
     """Height of a plane through the cell's middle, with a random slope of about 1."""
     edge: Samples

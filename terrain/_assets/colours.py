@@ -24,5 +24,10 @@ def to_srgb(albedo: np.ndarray) -> Pixels:
     return to_bytes(np.maximum(albedo, 1e-7) ** (1 / _GAMMA))
 
 
+def opaque(pixels: Pixels) -> Pixels:
+    """RGB as RGBA."""
+    return np.insert(pixels, 3, 255, axis=-1)
+
+
 def to_linear(pixels: Pixels) -> Samples:
     return _LINEAR[pixels]

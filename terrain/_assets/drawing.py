@@ -67,7 +67,7 @@ def stones(height: Samples, colour: Samples, rows: Samples, planes: Samples, wor
 
 @kernel
 def voronoi(x: Samples, y: Samples, sites: Samples, found: Samples) -> None:
-    """`sites` is [row, column, (x, y, lot, slope, slope)], all from 0 to 1. Here places are in cells."""
+    """`sites` is [row, column, (x, y, value, slope, slope)], all from 0 to 1. Here places are in cells."""
     rows, columns, _ = sites.shape
     near = np.empty((9, 5), np.float32)
     last_row = last_column = -(1 << 30)
@@ -91,7 +91,6 @@ def voronoi(x: Samples, y: Samples, sites: Samples, found: Samples) -> None:
                     second, b = squared, k
             apart = math.sqrt((near[a, 0] - near[b, 0]) ** 2 + (near[a, 1] - near[b, 1]) ** 2)
             found[0, i, j] = near[a, 2]
-            found[1, i, j] = (x[i, j] - near[a, 0]) * (2 * near[a, 3] - 1) + (y[i, j] - near[a, 1]) * (
-                2 * near[a, 4] - 1
-            )
+            right, down = x[i, j] - near[a, 0], y[i, j] - near[a, 1]
+            found[1, i, j] = right * (2 * near[a, 3] - 1) + down * (2 * near[a, 4] - 1)
             found[2, i, j] = (second - first) / (2 * apart + 1e-6)

@@ -1,6 +1,6 @@
-"""Setting a recipe's dials by building landscapes and measuring them.
+"""Setting a recipe's parameters by building landscapes and measuring them.
 
-This is Gauss-Newton on the dials' logarithms, with a pull towards their starting values. Every round draws a new
+This is Gauss-Newton on the parameters' logarithms, with a pull towards their starting values. Every round draws a new
 seed and the steps shrink, so the result suits the kind of landscape and not one seed (Robbins and Monro, 1951).
 """
 
@@ -21,14 +21,14 @@ from terrain._scene.sources import open_scene
 _FIRST_SEED = 1000
 _QUICK_SIDE = 257
 _GAINS = (1.0, 1.0, 1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
-_ROUNDS_WITH_SLOPES = 4
+_ROUNDS_WITH_JACOBIAN = 4
 _SAMPLES_PER_ROUND = 1.6e6
 _MOST_SEEDS = 4
 _NUDGE = 0.7
 _LONGEST_STEP = 1.3
 _NOISY_STEP = 0.6
 """A step that changes the misfit about as much as a new seed does. These three are in spreads."""
-_LUCK = 6
+_SEED_NOISE = 6
 """How much a new seed alone can raise the cost. A step that raises it more is taken back."""
 _MEDIAN_SLOPE = 1
 
@@ -50,14 +50,13 @@ def _cost(position: Doubles, misfit: Doubles) -> float:
 
 
 class _Calibration:
-    """A position holds each dial's distance from its start, in spreads."""
+    """A position holds each parameter's distance from its start, in spreads."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
-        self._dials = recipe.dials()
-        self._limits = np.array(
-            [np.log([d.low / d.start, d.high / d.start]) / d.spread for d in self._dials.values()]
-        ).T
+        self._parameters = recipe.parameters()
+        limits = [np.log([p.low / p.start, p.high / p.start]) / p.spread for p in self._parameters.values()]
+        self._limits = np.array(limits).T
         self._seeds = int(np.clip(round(_SAMPLES_PER_ROUND / recipe.original.grid.whole.count), 1, _MOST_SEEDS))
 
     def fractal(self) -> Settings:
@@ -67,38 +66,40 @@ class _Calibration:
             for number, gain in enumerate(_GAINS):
                 # Slopes fall about as fast as the wavelength grows.
                 excess = self._mean_misfit(position, number)[_MEDIAN_SLOPE] * MEDIAN_SLOPE_TOLERANCE
-                position = np.clip(position + 1.3 * gain * excess / self._dials["wavelength"].spread, *self._limits)
+                position = np.clip(
+                    position + 1.3 * gain * excess / self._parameters["wavelength"].spread, *self._limits
+                )
                 task.advance()
         return self._settings(position)
 
     def eroded(self) -> Settings:
-        position, slopes = np.zeros(len(self._dials)), np.empty(0)
+        position, jacobian = np.zeros(len(self._parameters)), np.empty(0)
         with Task("Fitting", len(_GAINS)) as task:
             misfit = self._mean_misfit(position, 0)
             for number, gain in enumerate(_GAINS):
-                if number < _ROUNDS_WITH_SLOPES:
-                    fresh = self._slopes(position, _FIRST_SEED - 1 - number)
-                    slopes = (slopes + fresh) / 2 if number else fresh
-                step = gain * self._step(position, misfit, slopes, 1 / gain)
+                if number < _ROUNDS_WITH_JACOBIAN:
+                    fresh = self._jacobian(position, _FIRST_SEED - 1 - number)
+                    jacobian = (jacobian + fresh) / 2 if number else fresh
+                step = gain * self._step(position, misfit, jacobian, 1 / gain)
                 found = self._mean_misfit(position + step, number + 1)
                 # The quick trials can mislead, so what the whole map did corrects them (Broyden, 1965).
-                slopes = slopes + np.outer(found - misfit - slopes @ step, step) / (step @ step + _NOISY_STEP**2)
-                if _cost(position + step, found) < _cost(position, misfit) + _LUCK:
+                jacobian = jacobian + np.outer(found - misfit - jacobian @ step, step) / (step @ step + _NOISY_STEP**2)
+                if _cost(position + step, found) < _cost(position, misfit) + _SEED_NOISE:
                     position, misfit = position + step, found
                 task.advance()
         return self._settings(position)
 
-    def _step(self, position: Doubles, misfit: Doubles, slopes: Doubles, damping: float) -> Doubles:
-        """Damping stops the dials that matter least from wandering once `slopes` are no longer renewed."""
+    def _step(self, position: Doubles, misfit: Doubles, jacobian: Doubles, damping: float) -> Doubles:
+        """Damping stops the parameters that matter least from wandering once the Jacobian is no longer renewed."""
         from scipy.optimize import lsq_linear
 
         pull = np.eye(len(position))
         low, high = np.clip(self._limits - position, -_LONGEST_STEP, _LONGEST_STEP)
-        matrix, target = np.vstack([slopes, pull, damping * pull]), np.concatenate([-misfit, -position, 0 * position])
+        matrix, target = np.vstack([jacobian, pull, damping * pull]), np.concatenate([-misfit, -position, 0 * position])
         return np.asarray(lsq_linear(matrix, target, (low, high + 1e-9), method="bvls").x)
 
-    def _slopes(self, position: Doubles, seed: int) -> Doubles:
-        """The misfit's change with each dial, as [figure, dial]."""
+    def _jacobian(self, position: Doubles, seed: int) -> Doubles:
+        """The misfit's change with each parameter, as [figure, parameter]."""
         nudges = np.where(position + _NUDGE > self._limits[1], -_NUDGE, _NUDGE)
         centre, *nudged = for_each(partial(self._quick_misfit, seed=seed), [position, *(position + np.diag(nudges))])
         return (np.array(nudged) - centre).T / nudges
@@ -123,6 +124,6 @@ class _Calibration:
 
     def _settings(self, position: Doubles) -> Settings:
         return {
-            name: float(np.clip(dial.start * np.exp(dial.spread * distance), dial.low, dial.high))
-            for (name, dial), distance in zip(self._dials.items(), position, strict=True)
+            name: float(np.clip(parameter.start * np.exp(parameter.spread * distance), parameter.low, parameter.high))
+            for (name, parameter), distance in zip(self._parameters.items(), position, strict=True)
         }

@@ -1,4 +1,4 @@
-"""The scenes that `fit` chooses among, and the dials that set them."""
+"""The scenes that `fit` chooses among, and the parameters that set them."""
 
 import math
 import re
@@ -26,7 +26,7 @@ _DEPTH = 0.1
 
 
 @dataclass(frozen=True)
-class Dial:
+class FreeParameter:
     """A positive number that calibration may change."""
 
     start: float
@@ -43,27 +43,27 @@ class Recipe:
     original: Original
     erode: bool
 
-    def dials(self) -> dict[str, Dial]:
+    def parameters(self) -> dict[str, FreeParameter]:
         original, grid = self.original, self.original.grid
         cell, span = grid.cell_size, max(grid.extent, grid.extent_north)
         slopes, relief = original.traits.slopes, original.high - original.low
         # A landform rises through the relief at about the typical slope.
         wavelength = float(np.clip(relief / math.tan(math.radians(slopes[1])), 8 * cell, span / 2))
         if not self.erode:
-            return {"wavelength": Dial(wavelength, 2 * cell, 2 * span, 3.0)}
+            return {"wavelength": FreeParameter(wavelength, 2 * cell, 2 * span, 3.0)}
         return {
-            "wavelength": Dial(min(1.5 * wavelength, span / 2), 4 * cell, span, 0.5),
-            "mix": Dial(float(np.clip(original.trend_relief, 0.4, 2)), 0.3, 4.0, 0.35),
-            "valleys": Dial(0.8, 0.55, 1.0, 0.2),
-            "peaks": Dial(0.7, 0.4, 1.0, 0.2),
-            "power": Dial(1.0, 0.5, 1.4, 0.15),
-            "strength": Dial(0.9, 0.4, 2.5, 0.25),
-            "valley_spacing": Dial(min(20 * cell, span / 8), 3 * cell, span / 2, 0.6),
-            "talus": Dial(float(np.clip(1.1 * slopes[2], 8, 50)), 5.0, 70.0, 0.35),
-            "rock_variation": Dial(0.45, 0.1, 1.0, 0.35),
-            "glaciers": Dial(0.4, 0.02, 2.0, 0.8),
-            "rounding": Dial(0.7 * cell, 0.1 * cell, 8 * cell, 0.4),
-            "sediment": Dial(0.4, 0.02, 2.0, 0.8),
+            "wavelength": FreeParameter(min(1.5 * wavelength, span / 2), 4 * cell, span, 0.5),
+            "mix": FreeParameter(float(np.clip(original.trend_relief, 0.4, 2)), 0.3, 4.0, 0.35),
+            "valleys": FreeParameter(0.8, 0.55, 1.0, 0.2),
+            "peaks": FreeParameter(0.7, 0.4, 1.0, 0.2),
+            "power": FreeParameter(1.0, 0.5, 1.4, 0.15),
+            "strength": FreeParameter(0.9, 0.4, 2.5, 0.25),
+            "valley_spacing": FreeParameter(min(20 * cell, span / 8), 3 * cell, span / 2, 0.6),
+            "talus": FreeParameter(float(np.clip(1.1 * slopes[2], 8, 50)), 5.0, 70.0, 0.35),
+            "rock_variation": FreeParameter(0.45, 0.1, 1.0, 0.35),
+            "glaciers": FreeParameter(0.4, 0.02, 2.0, 0.8),
+            "rounding": FreeParameter(0.7 * cell, 0.1 * cell, 8 * cell, 0.4),
+            "sediment": FreeParameter(0.4, 0.02, 2.0, 0.8),
         }
 
     def scene(self, settings: Settings, seed: int) -> Tables:

@@ -79,8 +79,8 @@ def species_at(land: Land, ground: Cover, window: Window, points: np.ndarray) ->
     columns = np.rint(points["x"] / grid.cell_size).astype(np.intp) - window.column
     totals = _weights(land, ground, window, names)[:, rows, columns].cumsum(axis=0)
     # A point's millimetres are random, and its own.
-    lots = ((np.rint(1000 * points["x"]) * 7919 + np.rint(1000 * points["y"]) * 613) % 1021 + 0.5) / 1021
-    return (totals < lots * totals[-1]).sum(axis=0)
+    draws = ((np.rint(1000 * points["x"]) * 7919 + np.rint(1000 * points["y"]) * 613) % 1021 + 0.5) / 1021
+    return (totals < draws * totals[-1]).sum(axis=0)
 
 
 def _weights(land: Land, ground: Cover, window: Window, names: Sequence[str]) -> Samples:

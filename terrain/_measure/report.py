@@ -111,12 +111,9 @@ def _exponents(analysis: Findings) -> list[str]:
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            [
-                row[0].ljust(widths[0]),
-                *(cell.rjust(max(width, 6)) for cell, width in zip(row[1:], widths[1:], strict=True)),
-            ]
-        )
-        for row in rows
-    )
+
+    def line(label: str, *cells: str) -> str:
+        figures = (cell.rjust(max(width, 6)) for cell, width in zip(cells, widths[1:], strict=True))
+        return "  ".join([label.ljust(widths[0]), *figures])
+
+    return "\n".join(line(*row) for row in rows)

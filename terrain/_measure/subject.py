@@ -31,8 +31,11 @@ class Subject:
     """Metres between samples along each axis of the array, where they are known."""
     overview: Callable[[int], Doubles] | None = None
     """All of a surface, at about every so many samples."""
-    scene: Scene | None = None
     land: Land | None = None
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.land.scene if self.land else None
 
     @classmethod
     def of_land(cls, land: Land, measure: bool | None = None) -> "Subject":
@@ -50,7 +53,7 @@ class Subject:
                 Window(coarse, row, column, min(rows, coarse.rows - row), min(columns, coarse.columns - column))
             )
 
-        return cls(name, "surface", whole, (land.grid.cell_north, land.grid.cell_size), overview, land.scene, land)
+        return cls(name, "surface", whole, (land.grid.cell_north, land.grid.cell_size), overview, land)
 
     @classmethod
     def of_array(cls, array: ArrayLike, name: str, cell_size: Any = None, measure: bool | None = None) -> "Subject":

@@ -23,6 +23,8 @@ _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "nodata", "-", "?"}
 _NODATA = (-9999, -32768)
 _HEAD = 60
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")
+_DECIMAL_COMMAS = re.compile(r"\d,\d+ +-?\d+,\d")
+"""Two such numbers with spaces between them."""
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?!\1)(?:[.,]\d+)?")
 
 Row = tuple[int, list[str]]
@@ -110,9 +112,7 @@ def _split(lines: list[str]) -> Iterable[list[str]]:
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in sample]
     for separator in ";\t|,":
         if 2 * sum(separator in line for line in unquoted) > len(sample):
-            if separator == "," and 2 * sum(bool(re.search(r"\d,\d+ +-?\d+,\d", line)) for line in unquoted) > len(
-                sample
-            ):
+            if separator == "," and 2 * sum(bool(_DECIMAL_COMMAS.search(line)) for line in unquoted) > len(sample):
                 break
             try:
                 table = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))

@@ -21,7 +21,7 @@ def first_guess(source, erode=None, **options):
     """The scene before calibration."""
     measured = original.Original.of(subject_of(source, False, options))
     recipe = Recipe(measured, measured.is_river_cut if erode is None else erode)
-    return recipe.scene({name: dial.start for name, dial in recipe.dials().items()}, 1)
+    return recipe.scene({name: free.start for name, free in recipe.parameters().items()}, 1)
 
 
 @pytest.mark.parametrize("g", ["0.7", "0.4 + 0.5 z", "(0.95 - 0.3 z)^2", "0.65 + 0.2 cos(2 pi z)"])

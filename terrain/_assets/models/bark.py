@@ -16,7 +16,7 @@ def furrowed(canvas: Canvas) -> None:
         return
     grain = canvas.noise(0.06, 0.3, stretch=0.6)
     plates = canvas.cells(0.065, 0.14, 0.008 * canvas.noise(0.12, 0.9), 0.01 * grain)
-    canvas.shade(0.15 * grain + 0.3 * plates.lot - 0.95 * np.exp(-plates.edge / 0.007) + 6 * plates.facet)
+    canvas.shade(0.15 * grain + 0.3 * plates.value - 0.95 * np.exp(-plates.edge / 0.007) + 6 * plates.facet)
     canvas.paint(canvas.hue("7c8468", 1.4), 0.25 * (canvas.noise(0.3, 0.4) - 0.4))
 
 

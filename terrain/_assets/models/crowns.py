@@ -17,7 +17,7 @@ _ROOTS = 0.05
 """The share of its height by which a trunk goes into the ground, so that it stands on slopes."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Habit:
     """Heights are shares of the plant's height; other lengths are shares of the crown's radius."""
 
@@ -44,39 +44,44 @@ class Habit:
     buttresses: float = 0.12
 
 
+# fmt: off
+_EMERGENT = Habit(
+    crown_base=0.64, fork=0.5, leader=0.74, girth=0.027, cards=13, clump_radius=0.2, card_radius=0.17, flatness=0.7,
+    underside=0.25, taper=-0.2, buttresses=0.7,
+)
+_UPRIGHT = Habit(
+    crown_base=0.24, fork=0.22, leader=0.93, girth=0.013, clumps=40, cards=11, card_radius=0.22, flatness=0,
+    taper=0.35, limbs=10, lean=0.05,
+)
+_SPREADING = Habit(crown_base=0.22, fork=0.17, leader=0.55, girth=0.034, cards=13, underside=0.8, taper=-0.1)
+_WEEPING = Habit(crown_base=0.42, fork=0.18, leader=0.55, girth=0.04, clumps=20, underside=0.2, taper=-0.2)
+PINE = Habit(
+    crown_base=0.46, fork=0.45, leader=0.95, girth=0.016, clumps=26, cards=17, flatness=0.65, underside=0.9,
+    taper=0.35, limbs=13, lean=0.04,
+)
+UMBRELLA = Habit(
+    crown_base=0.74, fork=0.2, leader=0.3, girth=0.03, clumps=38, cards=12, clump_radius=0.17, card_radius=0.15,
+    flatness=0.85, underside=0, limbs=5, lean=0.05,
+)
+SHRUB = Habit(
+    crown_base=0.05, fork=0.0, leader=0.15, girth=0.03, clumps=26, cards=11, clump_radius=0.24, card_radius=0.25,
+    flatness=0, underside=0.45, taper=-0.2, limbs=6,
+)
+# fmt: on
+
+
 def broadleaf(random: np.random.Generator, species: Species) -> list[Mesh]:
     if species.height > _EMERGENT_HEIGHT:
-        habit = Habit(
-            0.64, 0.5, 0.74, 0.027, 36, 13, 0.2, 0.17, flatness=0.7, underside=0.25, taper=-0.2, buttresses=0.7
-        )
-    elif species.width < _SLENDER * species.height:
-        habit = Habit(0.24, 0.22, 0.93, 0.013, 40, 11, 0.22, 0.22, flatness=0, taper=0.35, limbs=10, lean=0.05)
-    else:
-        habit = Habit(0.22, 0.17, 0.55, 0.034, cards=13, underside=0.8, taper=-0.1)
-    return _plant(random, species, habit)
-
-
-def pine(random: np.random.Generator, species: Species) -> list[Mesh]:
-    return _plant(random, species, Habit(0.46, 0.45, 0.95, 0.016, 26, 17, 0.22, 0.19, 0.65, 0.9, 0.35, 13, 0.04))
-
-
-def umbrella(random: np.random.Generator, species: Species) -> list[Mesh]:
-    habit = Habit(0.74, 0.2, 0.3, 0.03, 38, 12, 0.17, 0.15, flatness=0.85, underside=0, limbs=5, lean=0.05)
-    return _plant(random, species, habit)
-
-
-def shrub(random: np.random.Generator, species: Species) -> list[Mesh]:
-    habit = Habit(0.05, 0.0, 0.15, 0.03, 26, 11, 0.24, 0.25, flatness=0, underside=0.45, taper=-0.2, limbs=6)
-    return _plant(random, species, habit)
+        return plant(_EMERGENT, random, species)
+    return plant(_UPRIGHT if species.width < _SLENDER * species.height else _SPREADING, random, species)
 
 
 def weeping(random: np.random.Generator, species: Species) -> list[Mesh]:
     """Shoots arch out of each clump and hang nearly to the ground."""
-    habit = Habit(0.42, 0.18, 0.55, 0.04, clumps=20, underside=0.2, taper=-0.2)
-    centres = _clumps(random, species, habit)
+    centres = _clumps(random, species, _WEEPING)
     radius, levels = species.width / 2, []
     for wood, (count, rows, width, cell) in zip(
-        _wood(random, species, habit, centres), ((8, 4, 0.16, SPRAY), (2, 3, 0.36, CLUMP)), strict=True
+        _wood(random, species, _WEEPING, centres), ((8, 4, 0.16, SPRAY), (2, 3, 0.36, CLUMP)), strict=True
     ):
         starts = centres.repeat(count, axis=0) + random.normal(0, 0.04 * radius, (len(centres) * count, 3))
         ways = unit(spiral(random, len(starts)) + 1.2 * starts * (1, 1, 0) / radius)
@@ -92,7 +97,7 @@ def weeping(random: np.random.Generator, species: Species) -> list[Mesh]:
     return levels
 
 
-def _plant(random: np.random.Generator, species: Species, habit: Habit) -> list[Mesh]:
+def plant(habit: Habit, random: np.random.Generator, species: Species) -> list[Mesh]:
     centres = _clumps(random, species, habit)
     near, middle = _wood(random, species, habit, centres)
     tints = patchiness(random, len(centres), 0.2)

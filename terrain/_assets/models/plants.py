@@ -1,7 +1,7 @@
 """The model of a species, from its row in the catalogue."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +25,12 @@ class Form(NamedTuple):
 
 FORMS = {
     "conifer": Form(stems.conifer, foliage.frond),
-    "pine": Form(crowns.pine, foliage.needles),
+    "pine": Form(partial(crowns.plant, crowns.PINE), foliage.needles),
     "broadleaf": Form(crowns.broadleaf, foliage.leaves),
     "weeping": Form(crowns.weeping, foliage.strands),
-    "umbrella": Form(crowns.umbrella, foliage.leaflets),
+    "umbrella": Form(partial(crowns.plant, crowns.UMBRELLA), foliage.leaflets),
     "palm": Form(stems.palm, foliage.pinnate, bark.ringed),
-    "shrub": Form(crowns.shrub, foliage.leaflets),
+    "shrub": Form(partial(crowns.plant, crowns.SHRUB), foliage.leaflets),
     "cactus": Form(stems.cactus, None, bark.ribbed),
     "reed": Form(stems.reed, foliage.stalks),
 }

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from terrain._assets.canvas import Canvas
-from terrain._assets.colours import to_srgb
+from terrain._assets.colours import opaque, to_srgb
 from terrain._assets.models.geometry import UP, tubes
 from terrain._assets.models.model import Model
 
@@ -17,6 +17,5 @@ def post_model(colour: ArrayLike) -> Model:
     """`colour` is linear."""
     canvas = Canvas("post", _SIZE, 1, colour)
     canvas.shade(0.15 * canvas.noise(0.02, 0.3, stretch=0.1))
-    atlas = np.dstack([to_srgb(canvas.colour), np.full((_SIZE, _SIZE), 255, np.uint8)])
     levels = tuple(tubes(np.outer(_HEIGHTS, UP)[None], _RADII, sides) for sides in _SIDES)
-    return Model((levels,), atlas, cut_out=False)
+    return Model((levels,), opaque(to_srgb(canvas.colour)), cut_out=False)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from terrain._assets.colours import opaque
 from terrain._assets.models.geometry import joined, mesh, sheets, unit
 from terrain._assets.models.model import VARIANTS, Cell, Mesh, Model
 from terrain._assets.textures.texture_set import texture_set
@@ -23,9 +24,10 @@ _CREASE = 0.4
 def rock_model(colour: ArrayLike, size: int = 512) -> Model:
     """The mean albedo of its texture is `colour`, in linear light."""
     surface = texture_set(_SURFACE, colour, size)
-    atlas = np.dstack([surface.colour, np.full((size, size), 255, np.uint8)])
     variants = tuple(tuple(_boulder(variant, divisions) for divisions in _DIVISIONS) for variant in range(VARIANTS))
-    return Model(variants, atlas, cut_out=False, roughness=_SURFACE.roughness, normal_map=surface.normal)
+    return Model(
+        variants, opaque(surface.colour), cut_out=False, roughness=_SURFACE.roughness, normal_map=surface.normal
+    )
 
 
 def _boulder(variant: int, divisions: int) -> Mesh:

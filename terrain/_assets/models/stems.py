@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from terrain._assets.models.geometry import UP, curves, joined, patchiness, sheets, spiral, tubes, unit
+from terrain._assets.models.geometry import UP, bearings, curves, joined, patchiness, sheets, spiral, tubes, unit
 from terrain._assets.models.model import CLUMP, SPRAY, Mesh
 from terrain._catalogue.species import Species
 
@@ -66,7 +66,7 @@ def cactus(random: np.random.Generator, species: Species) -> list[Mesh]:
     """A ribbed column, with arms that turn upwards."""
     height, girth, count = species.height, 0.052 * species.height, int(random.integers(2, 5))
     turns = 2 * np.pi * np.arange(count) / count + random.normal(0, 0.3, count)
-    outward = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]) * (species.width / 2 - 0.7 * girth)
+    outward = bearings(turns) * (species.width / 2 - 0.7 * girth)
     starts = UP * height * random.uniform(0.28, 0.52, (count, 1))
     elbows = starts + outward + 0.13 * height * UP
     tops = elbows + UP * height * random.uniform(0.1, 0.3, (count, 1))

@@ -16,23 +16,25 @@ def rock(canvas: Canvas) -> None:
     right, down = unit * (0.05 * shift + 0.008 * grain), unit * (0.09 * wander + 0.006 * grain)
     buttresses = canvas.cells(1.7 * unit, 3.0 * unit, right + 0.12 * unit * wander, down)
     # Beds are faulted a little at each joint, so that no line runs through the whole tile.
-    down = down + 0.5 * unit * buttresses.lot + 0.12 * buttresses.facet
+    down = down + 0.5 * unit * buttresses.value + 0.12 * buttresses.facet
     blocks = canvas.cells(1.5 * unit, 0.62 * unit, right, down)
-    chips = canvas.cells(0.4 * unit, 0.24 * unit, right + blocks.lot * unit, down + 0.3 * blocks.facet)
+    chips = canvas.cells(0.4 * unit, 0.24 * unit, right + blocks.value * unit, down + 0.3 * blocks.facet)
     beds = canvas.noise(0.6 * unit, 0.9, stretch=10)
     beds = canvas.at(beds, canvas.across + 1j * (canvas.down + down))
     broken = np.clip(0.6 + 0.5 * shift, 0.1, 1.3)
     joints = np.exp(-buttresses.edge / (0.03 * unit)) * np.clip(0.6 - 0.6 * shift, 0, 1)
     joints += np.exp(-blocks.edge / (0.014 * unit)) * np.clip(0.25 + 0.6 * wander, 0, 1)
     canvas.height += 0.45 * buttresses.facet + 0.55 * blocks.facet + 0.42 * broken * chips.facet
-    canvas.height += unit * (0.14 * buttresses.lot + 0.11 * blocks.lot + 0.02 * broken * chips.lot - 0.07 * joints)
+    canvas.height += unit * (
+        0.14 * buttresses.value + 0.11 * blocks.value + 0.02 * broken * chips.value - 0.07 * joints
+    )
     canvas.height += unit * (0.016 * np.tanh(2 * beds) * (1.3 - broken) + 0.009 * grain + 0.03 * shift)
-    canvas.paint(canvas.hue(_RUST), 0.12 * canvas.noise(1.2 * unit, 0.4, stretch=2) + 0.2 * blocks.lot - 0.05)
+    canvas.paint(canvas.hue(_RUST), 0.12 * canvas.noise(1.2 * unit, 0.4, stretch=2) + 0.2 * blocks.value - 0.05)
     speckle = canvas.noise(0.1 * unit, 0.15)
     canvas.paint(canvas.hue(_LICHEN, 1.6), 0.55 * np.clip(1.5 * (speckle + 0.7 * grain - 0.4 * shift - 1.7), 0, 1))
     stains = canvas.noise(1.8 * unit, 0.45, stretch=0.14)
     canvas.shade(
-        0.08 * (beds + stains) + 0.05 * speckle + 0.05 * grain + 0.14 * (blocks.lot + chips.lot) - 0.6 * joints
+        0.08 * (beds + stains) + 0.05 * speckle + 0.05 * grain + 0.14 * (blocks.value + chips.value) - 0.6 * joints
     )
 
 
@@ -75,17 +77,14 @@ def cracks(canvas: Canvas) -> None:
     """Plates of dried mud that curl up at their edges, with finer cracks within."""
     grain = canvas.noise(0.07, 0.4)
     right, down = 0.011 * canvas.noise(0.4, 1.2), 0.011 * canvas.noise(0.4, 1.2)
-    plates, flakes, dust = (
-        canvas.cells(0.24, 0.24, right, down),
-        canvas.cells(0.09, 0.09, down, right),
-        canvas.noise(0.5),
-    )
+    plates, flakes = canvas.cells(0.24, 0.24, right, down), canvas.cells(0.09, 0.09, down, right)
+    dust = canvas.noise(0.5)
     opening = np.clip(1 + 0.4 * dust, 0.15, 1.6)
     gaps = np.clip(1.5 - plates.edge / (0.005 * opening), 0, 1) * np.minimum(opening, 1)
-    hairlines = np.exp(-flakes.edge / 0.002) * np.clip(plates.lot + 0.3 * grain, 0, 1)
+    hairlines = np.exp(-flakes.edge / 0.002) * np.clip(plates.value + 0.3 * grain, 0, 1)
     canvas.height += 0.004 * opening * np.exp(-plates.edge / 0.03) + 0.04 * plates.facet + 0.0007 * grain
     canvas.height -= 0.012 * gaps + 0.002 * hairlines
-    canvas.shade(0.1 * plates.lot + 0.045 * grain - 0.02 * dust - 0.55 * gaps - 0.3 * hairlines)
+    canvas.shade(0.1 * plates.value + 0.045 * grain - 0.02 * dust - 0.55 * gaps - 0.3 * hairlines)
     _grit(canvas, 45, 0.007)
 
 
