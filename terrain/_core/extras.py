@@ -4,15 +4,16 @@ from importlib.util import find_spec
 
 from terrain._core.errors import InputError
 
+_DASK = "Dask", "dask", '"dask[array,distributed]"'
 _EXTRAS = {
-    "dask": ("Dask", "dask"),
-    "distributed": ("Dask", "dask"),
-    "laspy": ("laspy", "gis"),
-    "pxr": ("usd-core", "usd"),
-    "pyogrio": ("pyogrio", "gis"),
-    "xarray": ("xarray", "xarray"),
+    "dask": _DASK,
+    "distributed": _DASK,
+    "laspy": ("laspy", "gis", '"laspy[lazrs]"'),
+    "pxr": ("usd-core", "usd", "usd-core"),
+    "pyogrio": ("pyogrio", "gis", "pyogrio"),
+    "xarray": ("xarray", "xarray", "xarray"),
 }
-"""For each module, the package and the extra that bring it."""
+"""For each module: its package, the extra that brings it, and what pip calls it."""
 
 
 def is_installed(module: str) -> bool:
@@ -21,5 +22,5 @@ def is_installed(module: str) -> bool:
 
 def require(module: str, purpose: str) -> None:
     if not is_installed(module):
-        package, extra = _EXTRAS[module]
-        raise InputError(f'{purpose} needs {package}; install Terrain with its extra, as in: pip install ".[{extra}]"')
+        package, extra, requirement = _EXTRAS[module]
+        raise InputError(f"{purpose} needs {package}, of the extra [{extra}]; run: pip install {requirement}")

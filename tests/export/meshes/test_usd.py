@@ -83,4 +83,4 @@ def test_the_target_joins_tiles_that_share_their_models(land, tmp_path, cloudles
 def test_without_the_extra_it_says_what_to_install(run, monkeypatch, arguments):
     monkeypatch.setitem(sys.modules, "pxr", None)
     outcome = run("build", "srmbm", "--size", 33, *arguments)
-    assert (outcome.status, 'pip install ".[usd]"' in outcome.err) == (2, True)
+    assert (outcome.status, "pip install usd-core" in outcome.err) == (2, True)
