@@ -8,7 +8,6 @@ from typing import Any, overload
 import numpy as np
 
 from terrain._api.conversions import as_xarray, picture_of
-from terrain._core.cropping import window_in_metres
 from terrain._core.grid import Samples
 from terrain._core.parallel import using_threads
 from terrain._core.surface import evaluate
@@ -55,7 +54,10 @@ def build(
 
 
 class Landscape:
-    """A terrain in metres, as `terrain.build` returns it. Arrays are [row, column], with row 0 in the north."""
+    """A terrain in metres, as `terrain.build` returns it. Arrays are [row, column], with row 0 in the north.
+
+    Places are metres from its south-west corner, or from the world's if the scene has a `grid.window`.
+    """
 
     def __init__(self, land: Land, threads: int | None = None) -> None:
         self._land = land
@@ -112,8 +114,7 @@ class Landscape:
 
     def window(self, west: float, south: float, east: float, north: float) -> "Landscape":
         """The part within these metres from the south-west corner. Only its samples are ever computed."""
-        part = window_in_metres(self._land.window, (west, south, east, north))
-        return Landscape(self._land.at(part), self._threads)
+        return Landscape(self._land.within((west, south, east, north)), self._threads)
 
     def map(self, name: str) -> Samples:
         """A derived map, such as "slope" or "flow": [row, column], or [row, column, channel]."""

@@ -54,6 +54,14 @@ class Grid:
         return self.rows, self.columns
 
     @property
+    def longer_side(self) -> float:
+        return max(self.extent, self.extent_north)
+
+    @property
+    def shorter_side(self) -> float:
+        return min(self.extent, self.extent_north)
+
+    @property
     def whole(self) -> Window:
         return Window(self, 0, 0, self.rows, self.columns)
 

@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from terrain._core.cropping import window_in_metres
 from terrain._core.errors import InputError, located, warn
 from terrain._core.files.overwrite_policy import OverwritePolicy, real_path, refuse_overwriting
 from terrain._core.files.staging import check_name, check_writable
@@ -70,7 +69,7 @@ def plan(
     target = None if files else target or scene.export.target
     tool = TARGETS[target]() if target else None
     if window is not None:
-        land = land.at(window_in_metres(land.window, window))
+        land = land.within(window)
     if tool:
         land = fitted(tool, land, tiles)
     tiling = Tiling.of(land.window, tiles)

@@ -15,7 +15,8 @@ from terrain._core.grid import Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import Varying, local
-from terrain._scene.masks import parse_formula, values_of
+from terrain._scene.mask_weights import values_of
+from terrain._scene.masks import parse_formula
 from terrain._scene.names import variable
 from terrain._scene.step import ByPlace, Step, StepContext
 from terrain._scene.tables.region import RegionSettings

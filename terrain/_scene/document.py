@@ -1,7 +1,7 @@
 """The top level of a scene file: its tables, its format, and its steps as they are written."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -88,12 +88,15 @@ def regions_step(document: SceneTables) -> int | None:
 def parse_steps(tables: list[dict[str, Any]], source: Source, regions: list[str], maker: int) -> list[Entry]:
     entries: list[Entry] = []
     names: list[str] = []
+    is_refined = False
     for index, table in enumerate(tables):
         known = regions if index > maker else []
         with located(step_label(source, index + 1, table)), knowing([*known, *names]):
-            entries.append(Entry.parse(table, source.folder, known))
-            require_free(entries[-1].shared.name or "", [*regions, *names])
-        names += step_names_of(entries[-1:])
+            entry = Entry.parse(table, source.folder, known)
+            require_free(entry.shared.name or "", [*regions, *names])
+        entries.append(replace(entry, step=entry.step.after_refine()) if is_refined else entry)
+        names += step_names_of([entry])
+        is_refined |= entry.active_kind == "refine"
     return entries
 
 

@@ -1,6 +1,7 @@
 """One `[[step]]` table: the step itself, and the keys that every step shares."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,16 @@ from pydantic import Field
 from pydantic.fields import FieldInfo
 
 from terrain._core.by_products import footprint_of
-from terrain._core.declarations.parameters import MAX_METRES, Parameters, Seed, plain_keys, refuse_unknown_keys
+from terrain._core.declarations.parameters import Seed, plain_keys, refuse_unknown_keys
 from terrain._core.declarations.pattern import Pattern
-from terrain._core.errors import InputError, located, unknown, warn
+from terrain._core.errors import InputError, unknown, warn
 from terrain._core.grid import Grid
+from terrain._core.randomness import derive
 from terrain._core.surface import PROBE, Flat, Surface
 from terrain._scene.blending import Blend, Blended, Footprint
 from terrain._scene.by_place import take_varying
-from terrain._scene.masks import AnyMask, FeatherResolution, Mask, check_mask, reads_heights, weights_of
+from terrain._scene.mask_weights import weights_of
+from terrain._scene.masks import AnyMask, Masked, reads_heights
 from terrain._scene.model_step import model_keys, parse_model
 from terrain._scene.names import Name
 from terrain._scene.result import StepResult, result_of
@@ -28,16 +31,10 @@ from terrain._scene.steps.regions import finished, with_regions
 from terrain.fields import _MODELS as MODELS
 
 
-class SharedKeys(Parameters):
+class SharedKeys(Masked):
     blend: Blend | None = Field(
         None, description="How the step joins the land below (default: add for a model, else replace)."
     )
-    mask: Mask | None = Field(
-        None,
-        description="Where the step acts, 0 to 1: a formula, a step's name, an image, a shape or a model.",
-    )
-    feather: float = Field(0.0, ge=0, le=MAX_METRES, description="Metres over which the mask's edges are softened.")
-    feather_resolution: FeatherResolution = None
     seed: Seed | None = Field(None, description="Keeps this step's draw when the scene's seed changes.")
     draw: Seed | None = Field(
         None, description="Numbers the step's draw under the scene's seed (default: by its name, or else its kind)."
@@ -59,8 +56,6 @@ class Entry:
         kind = _kind(values)
         refuse_unknown_keys(values, [*own_keys(kind), *SharedKeys.model_fields])
         shared = SharedKeys.checked({key: values.pop(key) for key in SharedKeys.model_fields if key in values}, folder)
-        if shared.mask is None:
-            shared.refuse_changed("feather", because="applies only with a mask")
         if shared.blend == "multiply" and kind in MODELS:
             values.setdefault("elevation", (0, 1))
         if kind == "import" and isinstance(values.get("file"), np.ndarray):
@@ -71,16 +66,20 @@ class Entry:
         return cls(kind, STEPS[kind].checked(values, folder), shared, by_place)
 
     @property
-    def wraps(self) -> bool:
-        return bool(getattr(getattr(self.step, "model", self.step), "wrap", False))
+    def active_kind(self) -> str | None:
+        """None for a step that is skipped."""
+        return self.kind if self.shared.enabled else None
 
-    def check(self, grid: Grid, sea_level: float | None, after_refine: bool) -> None:
+    @property
+    def wraps(self) -> bool:
+        """Whether it makes the land repeat."""
+        return self.shared.enabled and getattr(getattr(self.step, "model", self.step), "wrap", False)
+
+    def check(self, grid: Grid, sea_level: float | None) -> None:
         if self.step.needs_sea and self.shared.enabled and sea_level is None:
             raise InputError(f"{self.kind} needs a sea; add a [water] table with a level, such as level = 0")
-        (self.step.check_after_refine if after_refine and self.shared.enabled else self.step.check)(grid)
-        if self.shared.mask is not None:
-            with located("mask"):
-                check_mask(self.shared.mask, grid)
+        (self.step.check_after_refine if self.step.follows_refine and self.shared.enabled else self.step.check)(grid)
+        self.shared.check(grid)
 
     def input_files(self) -> list[Path]:
         painted = [value.file for value in self.by_place.values() if isinstance(value, Pattern) and value.file]
@@ -129,6 +128,22 @@ class Entry:
             hint = "x, y and z run from 0 to 1, and height is in metres" if is_formula else "white is where it acts"
             warn(f"the mask of {self.kind} is 0 everywhere, so the step does nothing; {hint}")
         return weights
+
+
+def seeds_of(entries: Iterable[Entry], scene_seed: int) -> Iterator[int]:
+    """Each step's own key. Nothing in it depends on the step's position."""
+    earlier = Counter[str]()
+    for entry in entries:
+        shared = entry.shared
+        if shared.seed is not None:
+            yield derive(shared.seed, 1)
+        elif shared.draw is not None:
+            yield derive(scene_seed, shared.draw)
+        elif shared.name:
+            yield derive(scene_seed, "name", shared.name)
+        else:
+            yield derive(scene_seed, entry.kind, earlier[entry.kind])
+            earlier[entry.kind] += 1
 
 
 def _is_broad(mask: AnyMask) -> bool:

@@ -1,7 +1,7 @@
 """A scene's terrain in metres: what exports, maps, pictures and measurements start from."""
 
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from terrain._core.cropping import window_in_metres
 from terrain._core.errors import located, warn
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.layer import Layer
@@ -93,6 +94,15 @@ class Land:
     def at(self, window: Window) -> "Land":
         """The same landscape on another window, of this grid or of another sampling of it."""
         return replace(self, window=window, _held=[held for held in self._held if held[0].grid == window.grid])
+
+    @property
+    def corner(self) -> tuple[float, float]:
+        """Its south-west sample as users count places: from itself, but under `grid.window` from the world's corner."""
+        return self.window.corner if self.scene.part else (0.0, 0.0)
+
+    def within(self, bounds: Sequence[float] | str) -> "Land":
+        """The part that covers west, south, east and north, as users count them."""
+        return self.at(window_in_metres(self.window, bounds, self.corner))
 
     def heights(self, window: Window | None = None) -> Samples:
         """Finite metres, read-only, on any window of any grid; by default this land's own, which is kept."""

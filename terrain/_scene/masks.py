@@ -1,40 +1,35 @@
-"""Masks: weights from 0 to 1 over the land, from a formula, an image, a model or a shape."""
+"""Masks as a scene gives them: a formula, an image, a model, a shape, a file or brush strokes."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import Field, PlainValidator, field_validator
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from terrain._core.declarations.parameters import InputFile, Parameters, existing_file, plain_keys, refuse_unknown_keys
+from terrain._core.declarations.parameters import (
+    MAX_METRES,
+    InputFile,
+    Parameters,
+    existing_file,
+    plain_keys,
+    refuse_unknown_keys,
+)
 from terrain._core.declarations.pattern import IMAGE_SUFFIXES, Pattern, painting_of, parse_pattern
 from terrain._core.errors import InputError, located, unknown
-from terrain._core.grid import Grid, Samples, Window
-from terrain._core.randomness import derive
-from terrain._core.surface import Flat, Surface
-from terrain._core.symmetry import Symmetry
+from terrain._core.grid import Grid
 from terrain._formats.georeferencing.world_file import position_files
 from terrain._formats.overlays import GIS_SUFFIXES
 from terrain._formats.vectors import VECTOR_SUFFIXES
-from terrain._landforms.brushes import Painted
-from terrain._landforms.filters import Blurred, blurred_on_grid
 from terrain._landforms.shapes import Shape
 from terrain._scene.model_step import ModelStep, model_keys, parse_model
 from terrain._scene.names import VARIABLES, WEATHER_VARIABLES, variable
 from terrain._scene.places import Area, Drawn, Length, Selection
 from terrain._scene.raster_masks import RasterMask
-from terrain._scene.step import StepContext
 from terrain._scene.strokes import PaintingStrokes
-from terrain._scene.variables import reader_of
 from terrain.fields import _MODELS as MODELS
 
-Readers = Mapping[str, Callable[[Window], Any]]
-
-_BAND = 1 << 15
 _names: ContextVar[tuple[str, ...]] = ContextVar("names", default=())
 
 
@@ -147,10 +142,30 @@ def _parse_table(values: dict[str, Any]) -> "AnyMask":
 AnyMask = Pattern | ModelStep | RasterMask | ShapeMask | PaintedMask
 Mask = Annotated[AnyMask, PlainValidator(_parse)]
 """Declares a parameter that takes any mask."""
-FeatherResolution = Annotated[
-    int | None,
-    Field(ge=2, le=4097, description="Samples a side of a fixed grid to feather on (default: the output's own)."),
-]
+
+
+class Masked(Parameters):
+    """The keys that say where a step, a layer or a scatter acts."""
+
+    mask: Mask | None = Field(
+        None,
+        description="Where it acts, 0 to 1: a formula, a name, an image, a shape or a model (default: everywhere).",
+    )
+    feather: float = Field(0.0, ge=0, le=MAX_METRES, description="Metres over which the mask's edges are softened.")
+    feather_resolution: int | None = Field(
+        None, ge=2, le=4097, description="Samples a side of a fixed grid to feather on (default: the output's own)."
+    )
+
+    @model_validator(mode="after")
+    def _feathers_a_mask(self) -> Self:
+        if self.mask is None:
+            self.refuse_changed("feather", because="applies only with a mask")
+        return self
+
+    def check(self, grid: Grid) -> None:
+        if self.mask is not None:
+            with located("mask"):
+                check_mask(self.mask, grid)
 
 
 def check_mask(mask: AnyMask, grid: Grid) -> None:
@@ -163,50 +178,8 @@ def check_mask(mask: AnyMask, grid: Grid) -> None:
         mask.strokes.on(grid)
         if mask.base is not None:
             check_mask(mask.base, grid)
-    elif not _used(mask) - {"x", "y"}:
+    elif not variables_in(mask) - {"x", "y"}:
         mask(grid.resized(65).whole)
-
-
-def weights_of(
-    mask: AnyMask,
-    land: Surface,
-    context: StepContext,
-    feather: float = 0.0,
-    readers: Readers | None = None,
-    resolution: int | None = None,
-) -> Surface:
-    """The mask over `land`, from 0 to 1. `readers` give variables that the land alone does not, or overrule it."""
-    if isinstance(mask, ShapeMask):
-        covered = _Covered(mask.drawn(context.grid), feather)
-        return _Everywhere(covered, context.symmetry) if context.symmetry else covered
-    weights: Surface
-    if isinstance(mask, RasterMask):
-        # Only a step on imported land is told of that land's grid.
-        mask = mask.painting(context.natural or context.grid, shapes_land=context.natural is not None) or mask
-    if isinstance(mask, RasterMask):
-        weights = mask.weights(context.grid)
-    elif isinstance(mask, PaintedMask):
-        strokes, symmetry = mask.strokes.on(context.grid), context.symmetry
-        if symmetry:
-            strokes = [
-                replace(one, points=symmetry.points(move, one.points)) for one in strokes for move in symmetry.moves
-            ]
-        weights = Painted(Flat() if mask.base is None else weights_of(mask.base, land, context, 0.0, readers), strokes)
-    elif isinstance(mask, ModelStep):
-        weights = _Clipped(mask.apply(land, replace(context, seed=derive(context.seed, "mask"))))
-    else:
-        weights = _Clipped(values_of(mask, land, context, readers))
-    if not feather:
-        return weights
-    if resolution is None:
-        return _Clipped(Blurred(weights, feather / 3, context.wraps))
-    return _Clipped(blurred_on_grid(weights, context.grid.resized(resolution), feather / 3))
-
-
-def values_of(pattern: Pattern, land: Surface, context: StepContext, readers: Readers | None = None) -> Surface:
-    """A formula or an image over `land`, not held within 0 and 1."""
-    known, used = readers or {}, sorted(_used(pattern) - {"x", "y"})
-    return _Computed(pattern, {name: known.get(name) or reader_of(name, land, context) for name in used})
 
 
 def pattern_of(mask: AnyMask | None) -> Pattern | None:
@@ -216,50 +189,8 @@ def pattern_of(mask: AnyMask | None) -> Pattern | None:
 
 def reads_heights(mask: AnyMask | None, feather: float) -> bool:
     """Whether each window of the mask needs that window of the land."""
-    return isinstance(mask, Pattern) and not feather and bool(_used(mask) & {"z", "height"})
+    return isinstance(mask, Pattern) and not feather and bool(variables_in(mask) & {"z", "height"})
 
 
-def _used(pattern: Pattern) -> set[str]:
+def variables_in(pattern: Pattern) -> set[str]:
     return pattern.formula.used if pattern.formula else set()
-
-
-class _Computed(Surface):
-    def __init__(self, pattern: Pattern, readers: Readers) -> None:
-        self._pattern = pattern
-        self._readers = readers
-
-    def heights(self, window: Window) -> Samples:
-        values = {name: read(window) for name, read in self._readers.items()}
-        weights = np.empty(window.shape, np.float32)
-        # A formula's many temporaries stay in the processor's cache, and are not asked of the system each time.
-        for band in window.bands(_BAND):
-            rows = band.within(window)[0]
-            weights[rows] = self._pattern(band, **{name: v[rows] if len(v) > 1 else v for name, v in values.items()})
-        return weights
-
-
-class _Clipped(Surface):
-    def __init__(self, weights: Surface) -> None:
-        self._weights = weights
-
-    def heights(self, window: Window) -> Samples:
-        return np.clip(self._weights.heights(window), 0, 1)
-
-
-class _Everywhere(Surface):
-    """A shape at each of its images."""
-
-    def __init__(self, weights: Surface, symmetry: Symmetry) -> None:
-        self._weights, self._symmetry = weights, symmetry
-
-    def heights(self, window: Window) -> Samples:
-        return self._symmetry.greatest(self._weights.heights, window)
-
-
-class _Covered(Surface):
-    def __init__(self, shape: Shape, softness: float) -> None:
-        self._shape = shape
-        self._softness = softness
-
-    def heights(self, window: Window) -> Samples:
-        return self._shape.cover(window, self._softness)

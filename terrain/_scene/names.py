@@ -1,9 +1,9 @@
-"""The names that users give to steps, layers and scattered points. Each is a variable, and part of a file's name."""
+"""The names that users give to regions, steps, layers and scatters. Each is a variable, and part of a file's name."""
 
 import keyword
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
@@ -35,6 +35,12 @@ def variable(name: str) -> str:
 def require_free(name: str, taken: Collection[str]) -> None:
     if name in taken:
         raise InputError(f"name: {name!r} is taken by an earlier region, step, layer or scatter")
+
+
+def table_label(word: str, number: int, table: Mapping[str, Any]) -> str:
+    """What messages call one of a list of tables, before it is checked."""
+    name = next((value for key, value in table.items() if str(key).lower() == "name"), None)
+    return f"{word} {number}" + (f" ({name!r:.44})" if name else "")
 
 
 def _checked(value: Any) -> str:

@@ -6,6 +6,7 @@ ground far away.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,16 +22,21 @@ _FAR_REACHING = (*_WEATHERING, "coast", "rivers", "flatten", "road")
 
 def local_edits(entries: Sequence[Entry]) -> set[int]:
     """Their indices. By default a drawn feature is one after weathering, unless another erosion is to come."""
-    kinds = [entry.kind if entry.shared.enabled else None for entry in entries]
+    kinds = [entry.active_kind for entry in entries]
     first = next((index for index, kind in enumerate(kinds) if kind in _WEATHERING), len(kinds))
     after = max([first, *(index for index, kind in enumerate(kinds) if kind == "erode")])
     return {index for index, entry in enumerate(entries) if kinds[index] and entry.step.is_local(index > after)}
 
 
+def last_edits(entries: Sequence[Entry], order: Sequence[int]) -> set[int]:
+    """The last of each run of steps that move rivers. It mends them for the whole run."""
+    running = [index for index in order if entries[index].shared.enabled]
+    edits = local_edits(entries) | {index for index in running if entries[index].step.moves_rivers}
+    return {index for index, following in pairwise([*running, -1]) if index in edits and following not in edits}
+
+
 def running_order(entries: Sequence[Entry], tables: Sequence[Mapping[str, Any]], grid: Grid) -> list[int]:
-    last = max(
-        (i for i, entry in enumerate(entries) if entry.kind in _FAR_REACHING and entry.shared.enabled), default=0
-    )
+    last = max((index for index, entry in enumerate(entries) if entry.active_kind in _FAR_REACHING), default=0)
     local, order, waiting = local_edits(entries), list[int](), list[int]()
     places = [_outline(entry.step.place(grid)) if local else None for entry in entries]
     for index, entry in enumerate(entries):

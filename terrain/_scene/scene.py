@@ -3,11 +3,9 @@
 import hashlib
 import io
 import pickle
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +17,10 @@ from terrain._core.declarations.parameters import plain_keys
 from terrain._core.declarations.provenance import provenance
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid, Window
-from terrain._core.randomness import derive
 from terrain._core.resampling import covering
 from terrain._core.surface import Flat, Surface
 from terrain._core.symmetry import Symmetry
+from terrain._landforms.shapes import Shape
 from terrain._landforms.symmetric import image_of
 from terrain._scene.by_place import with_landform_defaults
 from terrain._scene.document import (
@@ -35,13 +33,13 @@ from terrain._scene.document import (
     step_label,
     step_names_of,
 )
-from terrain._scene.entry import Entry
+from terrain._scene.entry import Entry, seeds_of
 from terrain._scene.format_1.migration import FileNames
-from terrain._scene.ordering import local_edits, running_order
+from terrain._scene.ordering import last_edits, local_edits, running_order
 from terrain._scene.overrides import overridden
-from terrain._scene.plausibility import warn_if_implausible
+from terrain._scene.plausibility import warn_if_counted_from_window, warn_if_implausible
 from terrain._scene.real_places import with_files_placed
-from terrain._scene.step import StepContext, files_named_by
+from terrain._scene.step import Step, StepContext, files_named_by
 from terrain._scene.steps.import_file import Import
 from terrain._scene.steps.regions import finishing_step
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings, parse_cover
@@ -68,16 +66,16 @@ class Scene:
     regions: tuple[RegionSettings, ...]
     layers: tuple[LayerSettings, ...]
     scatters: tuple[ScatterSettings, ...]
-    weather: Weather | None = None
+    weather: Weather | None
     """None where neither `[climate]` nor a region names a climate."""
-    points_across: int | None = None
-    symmetry: Symmetry | None = None
+    points_across: int | None
+    symmetry: Symmetry | None
+    bounds: tuple[float, float, float, float] | None
+    """The window that is asked for of generated land or an array. Files are cut as they are read."""
+    part: Window | None
+    """What `grid.window` takes of the world."""
     size_requested: bool = False
     """Whether the size was asked for on this run, and not just taken from the scene or the file."""
-    bounds: tuple[float, float, float, float] | None = None
-    """The window that is asked for of generated land or an array. Files are cut as they are read."""
-    part: Window | None = None
-    """What `grid.window` takes of the world."""
     rough_from: int = MAX_STEPS
     """The steps after so many are only previewed."""
 
@@ -92,35 +90,46 @@ class Scene:
             maker = regions_step(document)
             regions = parse_regions(document.region, source.folder, maker is not None, "climate" in data)
             entries = parse_steps(document.step, source, [region.name for region in regions], maker or 0)
-            entries, natural = with_files_placed(entries, document.grid.cut), None
-            for number, entry in enumerate(entries, 1):
-                with located(step_label(source, number, document.step[number - 1])):
-                    natural = entry.step.natural_grid(natural)
-            kinds = [entry.kind if entry.shared.enabled else None for entry in entries]
-            refine = [*kinds, "refine"].index("refine") + 1
+            entries = with_files_placed(entries, document.grid.cut)
+            labels = [step_label(source, number, table) for number, table in enumerate(document.step, 1)]
+            natural = _natural_grid(entries, labels)
             with located("grid"):
-                size = plain_keys(data.get("grid", {})).get("size")
-                keep_shape = str(size).isdecimal()
+                # One number sizes the longer side, and a pair also sets the proportions.
+                keep_shape = str(plain_keys(data.get("grid", {})).get("size")).isdecimal()
                 part = document.grid.part_of(document.grid.grid(natural, keep_shape), keep_shape)
-                grid = part.grid
-                symmetry = document.grid.symmetry_of(grid, any(e.wraps for e in entries if e.shared.enabled))
-                if symmetry and refine <= len(entries):
+                symmetry = document.grid.symmetry_of(part.grid, any(entry.wraps for entry in entries))
+                if symmetry and any(entry.active_kind == "refine" for entry in entries):
                     raise InputError("symmetry: cannot be had with the step `refine`")
                 if document.grid.centre and not _reads_files(entries):
                     raise InputError("centre: is for imported files; origin and crs place other land on Earth")
-            for number, entry in enumerate(entries, 1):
-                with located(step_label(source, number, document.step[number - 1])):
-                    entry.check(grid, document.water.level, after_refine=number > refine)
-            check_regions(regions, grid)
+            for entry, label in zip(entries, labels, strict=True):
+                with located(label):
+                    entry.check(part.grid, document.water.level)
+                if document.grid.window and entry.shared.enabled:
+                    warn_if_counted_from_window(f"{source.label}: {label}", entry.step.place(part.grid), part)
+            check_regions(regions, part.grid)
             names = [*(region.name for region in regions), *step_names_of(entries)]
-            layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, grid)
-        tables = document.water.level, document.render, document.export
-        scene = cls(source, data, document.seed, grid, tuple(entries), *tables, file_names, regions, layers, scatters)
-        scene = replace(scene, points_across=document.grid.points_across, symmetry=symmetry)
-        scene = replace(scene, part=part if document.grid.window else None)
-        named = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
-        scene = replace(scene, weather=document.climate.weather(named)) if named or "climate" in data else scene
-        return scene if _reads_files(entries) else replace(scene, bounds=document.grid.bounds)
+            layers, scatters = parse_cover(document.layer, document.scatter, names, source.folder, part.grid)
+        climates = tuple((footprint_of(region.name), region.climate) for region in regions if region.climate)
+        return cls(
+            source=source,
+            data=data,
+            seed=document.seed,
+            grid=part.grid,
+            entries=tuple(entries),
+            sea_level=document.water.level,
+            render=document.render,
+            export=document.export,
+            file_names=file_names,
+            regions=regions,
+            layers=layers,
+            scatters=scatters,
+            weather=document.climate.weather(climates) if climates or "climate" in data else None,
+            points_across=document.grid.points_across,
+            symmetry=symmetry,
+            bounds=None if _reads_files(entries) else document.grid.bounds,
+            part=part if document.grid.window else None,
+        )
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scene":
         """This scene with other values, by the paths that `--set` takes."""
@@ -164,11 +173,11 @@ class Scene:
 
     @property
     def is_refined(self) -> bool:
-        return any(entry.kind == "refine" and entry.shared.enabled for entry in self.entries)
+        return any(entry.active_kind == "refine" for entry in self.entries)
 
     @property
     def wraps(self) -> bool:
-        return any(entry.wraps for entry in self.entries if entry.shared.enabled)
+        return any(entry.wraps for entry in self.entries)
 
     def surface(self, kept: Stages | None = None) -> Surface:
         """Run the steps' whole-map work, and give the land as a function of position."""
@@ -181,12 +190,12 @@ class Scene:
     @cached_property
     def order(self) -> list[int]:
         """The indices of the steps, as they run."""
-        return running_order(self.entries, plain_keys(self.data)["step"], self.grid)
+        return running_order(self.entries, self.data["step"], self.grid)
 
     def stages(self, kept: Stages | None = None, count: int | None = None) -> list[Surface]:
         """The land after each step that runs, or the first `count`. Those in `kept` are reused, and new ones added."""
         stages: list[Surface] = []
-        surface, tables, contexts = None, plain_keys(self.data)["step"], self.contexts()
+        surface, tables, contexts = None, self.data["step"], self.contexts()
         keys = self.stage_keys() if kept is not None else [b""] * len(tables)
         for turn, index in enumerate(self.order[:count]):
             if (entry := self.entries[index]).shared.enabled:
@@ -203,54 +212,60 @@ class Scene:
 
     def stage_keys(self) -> list[bytes]:
         """What the land after each step is kept under."""
-        keys, steps = [b""], list(zip(self.entries, plain_keys(self.data)["step"], self.contexts(), strict=True))
+        keys, steps = [b""], list(zip(self.entries, self.data["step"], self.contexts(), strict=True))
         for entry, table, context in (steps[index] for index in self.order):
             keys.append(_stage_key(keys[-1], entry, table, context) if entry.shared.enabled else keys[-1])
         return keys[1:]
 
     def contexts(self) -> list[StepContext]:
         """What each step is given."""
+        kinds, seeds = [entry.active_kind for entry in self.entries], seeds_of(self.entries, self.seed)
+        maker = kinds.index("regions") if "regions" in kinds else 0
+        finisher, previewed = finishing_step(kinds, self.regions), set(self.order[self.rough_from :])
+        local, rerouting = local_edits(self.entries), last_edits(self.entries, self.order)
         contexts, natural, wraps = [], None, False
-        maker = next((i for i, entry in enumerate(self.entries) if entry.kind == "regions" and entry.shared.enabled), 0)
-        span = max(self.grid.extent, self.grid.extent_north)
-        turns = {index: turn for turn, index in enumerate(self.order)}
-        local, running = local_edits(self.entries), [i for i in self.order if self.entries[i].shared.enabled]
-        edits = local | {index for index in running if self.entries[index].step.moves_rivers}
-        last_edits = {
-            index for index, following in pairwise([*running, -1]) if index in edits and following not in edits
-        }
-        last = finishing_step([entry.kind * entry.shared.enabled for entry in self.entries], self.regions)
-        for index, (entry, seed) in enumerate(zip(self.entries, self._seeds(), strict=True)):
-            step, name, rough = entry.step, entry.shared.name, turns[index] >= self.rough_from
-            wraps |= entry.shared.enabled and entry.wraps
-            ahead = self.entries[index + 1 :] if step.gives_way or step.looks_ahead else ()
-            later = [other.step for other in ahead if other.shared.enabled]
-            reserved = tuple(shape for other in later if step.gives_way for shape in other.reserves(self.grid))
-            if symmetry := self.symmetry:
-                reserved = tuple(image_of(shape, symmetry, move) for shape in reserved for move in symmetry.moves)
-            refined = step.looks_ahead and any(other.refines for other in later)
-            given = self.grid, seed, self.sea_level, natural, name, wraps, reserved, refined, rough
-            regions = self.regions if index >= maker else ()
-            by_place = with_landform_defaults(entry.by_place, entry.kind, step, regions, span)
-            contexts.append(StepContext(*given, self.seed, regions, by_place, self.weather, finishes=index == last))
-            contexts[-1] = replace(contexts[-1], local=index in local, reroutes=index in last_edits, symmetry=symmetry)
+        for index, (entry, seed) in enumerate(zip(self.entries, seeds, strict=True)):
+            step, regions = entry.step, self.regions if index >= maker else ()
+            wraps |= entry.wraps
+            context = StepContext(
+                grid=self.grid,
+                seed=seed,
+                sea_level=self.sea_level,
+                natural=natural,
+                name=entry.shared.name,
+                wraps=wraps,
+                reserved=self._reserved_after(index) if step.gives_way else (),
+                refined_later=step.looks_ahead and any(later.refines for later in self._steps_after(index)),
+                rough=index in previewed,
+                scene_seed=self.seed,
+                regions=regions,
+                by_place=with_landform_defaults(entry.by_place, entry.kind, step, regions, self.grid.longer_side),
+                weather=self.weather,
+                local=index in local,
+                reroutes=index in rerouting,
+                symmetry=self.symmetry,
+                finishes=index == finisher,
+            )
+            contexts.append(context)
             natural = step.natural_grid(natural)
         return contexts
 
-    def _seeds(self) -> Iterator[int]:
-        """Each step's own key. Nothing in it depends on the step's position."""
-        earlier = Counter[str]()
-        for entry in self.entries:
-            shared = entry.shared
-            if shared.seed is not None:
-                yield derive(shared.seed, 1)
-            elif shared.draw is not None:
-                yield derive(self.seed, shared.draw)
-            elif shared.name:
-                yield derive(self.seed, "name", shared.name)
-            else:
-                yield derive(self.seed, entry.kind, earlier[entry.kind])
-                earlier[entry.kind] += 1
+    def _steps_after(self, index: int) -> list[Step]:
+        return [entry.step for entry in self.entries[index + 1 :] if entry.shared.enabled]
+
+    def _reserved_after(self, index: int) -> tuple[Shape, ...]:
+        shapes = tuple(shape for step in self._steps_after(index) for shape in step.reserves(self.grid))
+        if not (symmetry := self.symmetry):
+            return shapes
+        return tuple(image_of(shape, symmetry, move) for shape in shapes for move in symmetry.moves)
+
+
+def _natural_grid(entries: Iterable[Entry], labels: Iterable[str]) -> Grid | None:
+    natural = None
+    for entry, label in zip(entries, labels, strict=True):
+        with located(label):
+            natural = entry.step.natural_grid(natural)
+    return natural
 
 
 def _stage_key(before: bytes, entry: Entry, table: Mapping[str, Any], context: StepContext) -> bytes:

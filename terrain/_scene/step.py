@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field
 
@@ -12,13 +12,18 @@ from terrain._climate.weather import Weather
 from terrain._core.declarations.parameters import Parameters
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.grid import Grid
+from terrain._core.memory import require_memory
 from terrain._core.surface import Surface
 from terrain._core.symmetry import Symmetry
 from terrain._formats.photographs import Photograph
+from terrain._landforms.constraints import Simulated
 from terrain._landforms.shapes import Shape, Strip
-from terrain._scene.places import Polylines
+from terrain._scene.polylines import Polylines
 from terrain._scene.raster_masks import RasterMask
 from terrain._scene.strokes import Strokes
+
+LEVEL_SIDE = 3000.0
+"""Metres across a typical level that is cut from a world."""
 
 ByPlace = dict[str, float] | Pattern
 """A key's number in some regions, or a formula for it."""
@@ -101,6 +106,22 @@ class Step(Parameters):
     refines: ClassVar[bool] = False
     """True if the step makes the fine detail itself, so that earlier ones need not."""
 
+    _follows_refine: bool = False
+
+    @property
+    def follows_refine(self) -> bool:
+        return self._follows_refine
+
+    def after_refine(self) -> Self:
+        """This step, knowing that an earlier one is `refine`."""
+        step = self.model_copy()
+        step._follows_refine = True
+        return step
+
+    def sizing_side(self, side: float) -> float:
+        """The metres that a feature's default size is a share of: a side of the map, or in a world of a level."""
+        return min(side, LEVEL_SIDE) if self._follows_refine else side
+
     @abstractmethod
     def apply(self, below: Surface, context: StepContext) -> Surface:
         """The step's surface, in metres. Whole-map work happens here, once."""
@@ -142,6 +163,16 @@ class Step(Parameters):
 
     def input_files(self) -> list[Path]:
         return files_named_by(self)
+
+
+def require_memory_for(work: str, grid: Grid, bytes_per_sample: int) -> None:
+    """For a step's whole-map work, on the grid that its `resolution` sets."""
+    what = f"{work} on {grid.columns}x{grid.rows} samples"
+    require_memory(bytes_per_sample * grid.whole.count, what, "lower its `resolution`")
+
+
+def last_erosion(land: Surface) -> Simulated | None:
+    return next(reversed(land.found(Simulated)), None)
 
 
 def files_named_by(parameters: Parameters) -> list[Path]:

@@ -16,9 +16,10 @@ from terrain._core.errors import InputError, located, unknown
 from terrain._core.files.text import read_text
 from terrain._core.grid import Doubles, Grid
 from terrain._landforms.brushes import Stroke
+from terrain._scene.polylines import MAX_POINTS
 
-MAX_STROKES, MAX_POINTS = 20000, 10000
-"""In one step or mask, and in one stroke."""
+MAX_STROKES = 20000
+"""In one step or mask."""
 MAX_FILE_BYTES = 16 << 20
 BRUSHES = ("raise", "lower", "smooth", "level", "roughen")
 
@@ -35,9 +36,9 @@ class Strokes:
     given: list[tuple[str, Doubles, Any, Any, Any]]
     file: Path | None = None
 
-    def on(self, grid: Grid) -> list[Stroke]:
-        """With their defaults. One that misses the map is left out, as a hand may well slip off its edge."""
-        span, strokes = max(grid.extent, grid.extent_north), []
+    def on(self, grid: Grid, side: float | None = None) -> list[Stroke]:
+        """With defaults that suit `side`, or else the map. One that misses the map is left out, as a hand may slip."""
+        span, strokes = side or grid.longer_side, []
         for brush, points, width, amount, height in self.given:
             width = _WIDTH * span if width is None else max(width, _NARROWEST * span)
             usual = _METRES[brush] * width if brush in _METRES else 1.0

@@ -18,7 +18,8 @@ from terrain._maps.cover.materials import cover, shares
 from terrain._render.draw_data import Bytes
 from terrain._scene.files.schema import takes_mask
 from terrain._scene.land import Land
-from terrain._scene.masks import AnyMask, weights_of
+from terrain._scene.mask_weights import weights_of
+from terrain._scene.masks import AnyMask
 from terrain._scene.scene import Scene
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings
 from terrain._viewer.background.scene_builder import Built, reduced

@@ -8,7 +8,6 @@ from terrain._core.parallel import using_threads
 from terrain._maps.cover.colours import colour_layer
 from terrain._maps.cover.weights import weights_layer
 from terrain._maps.cover.zonation import zonation
-from terrain._scene.tables.render import PaletteName
 
 
 def land_of(elevation=(200, 3800), size=(97, 65), erode=False, **tables):
@@ -19,10 +18,6 @@ def land_of(elevation=(200, 3800), size=(97, 65), erode=False, **tables):
 
 def shares(land):
     return dict(zip(BASIC_MATERIALS, np.moveaxis(weights_layer(land).read(land.window), -1, 0), strict=True))
-
-
-def test_every_named_palette_exists():
-    assert set(PaletteName.__args__) == set(CLIMATES)
 
 
 @pytest.mark.parametrize("palette", CLIMATES)

@@ -25,7 +25,6 @@ def command(
     force: Force = False,
 ) -> None:
     """Draw a topographic map to print, with contours, names and a legend."""
-    from terrain._core.cropping import window_in_metres
     from terrain._core.files.overwrite_policy import OverwritePolicy
     from terrain._core.files.record import remember
     from terrain._core.memory import describe_bytes
@@ -35,7 +34,7 @@ def command(
     options = SheetOptions.checked({key: value for key, value in flags.items() if value is not None})
     land = source.open()
     if window is not None:
-        land = land.at(window_in_metres(land.window, window))
+        land = land.within(window)
     path = output or Path(f"{land.scene.source.name}-map.pdf")
     if not output:
         OverwritePolicy(force=force).check(path)

@@ -42,7 +42,6 @@ def command(
 ) -> None:
     """Draw a 3D picture, an orbit or a contact sheet of seeds. No display is needed."""
     flags = dict(locals())
-    from terrain._core.cropping import window_in_metres
     from terrain._core.files.overwrite_policy import OverwritePolicy
     from terrain._core.files.record import remember
     from terrain._core.memory import describe_bytes
@@ -54,7 +53,7 @@ def command(
     settings = {key: parse_value(flags[key]) for key in RenderSettings.model_fields if flags[key] is not None}
     land = source.open()
     if window is not None:
-        land = land.at(window_in_metres(land.window, window))
+        land = land.within(window)
     path = output or Path(f"{land.scene.source.name}-view.png")
     if not output:
         OverwritePolicy(force=force).check(path)

@@ -1,25 +1,12 @@
 """What every stage of one erosion knows: the step's parameters, with their defaults filled in."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.varying import Local, greater, greatest, lesser, local, typical
-
-_BY_PLACE = (
-    "strength",
-    "spacing",
-    "talus",
-    "rock_variation",
-    "strata",
-    "glaciers",
-    "rounding",
-    "sediment",
-    "lakes",
-    "top",
-)
 
 
 @dataclass(frozen=True)
@@ -85,3 +72,6 @@ class ErosionParameters:
 
     def sea(self, heights: Samples) -> np.ndarray:
         return np.zeros(heights.shape, bool) if self.sea_level is None else heights <= self.sea_level
+
+
+_BY_PLACE = [field.name for field in fields(ErosionParameters) if field.type is Local]

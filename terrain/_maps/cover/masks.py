@@ -13,7 +13,8 @@ from terrain._maps.cover.weather import weather_on
 from terrain._maps.shape import curvature_on, slope_on
 from terrain._maps.water import drained_area, water_depth
 from terrain._scene.land import Land
-from terrain._scene.masks import pattern_of, weights_of
+from terrain._scene.mask_weights import weights_of
+from terrain._scene.masks import pattern_of
 from terrain._scene.step import StepContext
 from terrain._scene.tables.cover import LayerSettings, ScatterSettings
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import tomlkit
 
-from terrain._core.declarations.parameters import InputFile, Parameters
+from terrain._core.declarations.parameters import existing_file, relative_to
 from terrain._core.errors import InputError
 from terrain._core.files.staging import check_writable, staged
 from terrain._core.files.text import read_text
@@ -24,10 +24,6 @@ from terrain._scene.sources import MAX_SCENE_BYTES
 
 _ROOM = 0.8
 """The share of a scene file that its values may take. The rest is for comments."""
-
-
-class _Named(Parameters):
-    file: InputFile
 
 
 def unused_path(folder: Path, name: str, *suffixes: str) -> Path:
@@ -79,7 +75,8 @@ def repointed(value: Any, scene: Scene, folder: Path) -> Any:
     if not isinstance(value, str) or Path(value).is_absolute() or value.startswith("~"):
         return value
     try:
-        file = _Named.checked({"file": value}, scene.source.folder).file
+        with relative_to(scene.source.folder):
+            file = existing_file(value)
         is_input = file in scene.input_files()
     except InputError:
         file = scene.source.folder / value

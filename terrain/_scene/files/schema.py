@@ -15,7 +15,8 @@ from terrain._scene.document import FORMAT, LISTS, TABLES, SceneTables
 from terrain._scene.entry import SharedKeys, own_keys
 from terrain._scene.masks import FileMask, PaintedMask, ShapeMask
 from terrain._scene.model_step import model_keys
-from terrain._scene.places import Polylines, Selection
+from terrain._scene.places import Selection
+from terrain._scene.polylines import Polylines
 from terrain._scene.steps import STEPS
 from terrain._scene.strokes import BRUSHES, Strokes
 from terrain.fields import _MODELS as MODELS

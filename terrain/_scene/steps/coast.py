@@ -60,14 +60,14 @@ class Coast(Step):
 
         if any(earlier.waters.cut for earlier in below.found(Watered)):
             warn("coast: moves the shore away from the mouths that `rivers` has cut; put `rivers` after `coast`")
-        coast = self.parameters(below, context)
+        coast = self._parameters(below, context)
         layout = lay_out(below, context.grid, coast, context.rough)
         if layout is None:
             low, high = below.bounds(context.grid)
             warn(f"coast: finds no shore; water.level is {coast.level:g} and the land spans {low:.0f} to {high:.0f} m")
         return Coastal(below, layout, coast)
 
-    def parameters(self, below: Surface, context: StepContext) -> CoastParameters:
+    def _parameters(self, below: Surface, context: StepContext) -> CoastParameters:
         assert context.sea_level is not None
         scale = _usual_retreat(context.grid)
 
@@ -90,9 +90,9 @@ class Coast(Step):
 
 
 def _usual_retreat(grid: Grid) -> float:
-    span = max(grid.extent, grid.extent_north)
+    span = grid.longer_side
     return min(max(50 * math.sqrt(span / 2000), span / 200), span / 12)
 
 
 def _most_retreat(grid: Grid) -> float:
-    return max(grid.extent, grid.extent_north) / 4
+    return grid.longer_side / 4

@@ -28,7 +28,7 @@ class Craters(Step):
     age: float = Field(0.6, ge=0, le=1, description="How worn they are: 0 all fresh bowls, 1 mostly faint hollows.")
 
     def check(self, grid: Grid) -> None:
-        largest, limit = self._largest(grid), _WIDEST * min(grid.extent, grid.extent_north)
+        largest, limit = self._largest(grid), _WIDEST * grid.shorter_side
         if largest > limit:
             raise InputError(f"largest: must be at most {limit:g} m on this map, not {largest:g}")
         if self.smallest and self.smallest >= largest:
@@ -45,7 +45,7 @@ class Craters(Step):
         return Cratered(below, Population(context.seed, *sizes, self.density, self.exponent, context.wraps), self.age)
 
     def _largest(self, grid: Grid) -> float:
-        return self.largest or min(grid.extent, grid.extent_north) / 3
+        return self.largest or grid.shorter_side / 3
 
 
 class Cones(Step):
@@ -57,7 +57,7 @@ class Cones(Step):
     density: float = Field(0.2, ge=0.03, le=1, description="How many there are: at 1 they nearly touch.")
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
-        return {"largest": min(context.grid.extent / 12, context.grid.extent_north / 12, _WIDEST_CONE)}
+        return {"largest": min(context.grid.shorter_side / 12, _WIDEST_CONE)}
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.cinder_cones import CinderCones

@@ -7,13 +7,12 @@ from pydantic import Field
 
 from terrain._core.errors import warn
 from terrain._core.grid import Grid
-from terrain._core.memory import require_memory
 from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Refined, Simulated
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, last_erosion, require_memory_for
 
 _BYTES_PER_CELL = 190
 _USUAL_SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 1025, 65, 4097
@@ -45,13 +44,13 @@ class Detail(Step):
 
     def check(self, grid: Grid) -> None:
         if self.resolution:
-            _require_memory(grid.resized(self.resolution))
+            require_memory_for("detail", grid.resized(self.resolution), _BYTES_PER_CELL)
 
     def check_after_refine(self, grid: Grid) -> None:
         self.refuse_changed("resolution", because="does not apply after `refine`")
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
-        erosion = next(reversed(below.found(Simulated)), None)
+        erosion = last_erosion(below)
         defaults = {"dip": 0 if erosion and erosion.strata else _seeded_dip(context)[1]}
         made = not (context.natural or below.found(Refined))
         return defaults | ({"resolution": max(self._grid(erosion, context).shape)} if made else {})
@@ -62,7 +61,7 @@ class Detail(Step):
         from terrain._landforms.refinement.block_detail import BlockDetailed
         from terrain._landforms.refinement.surface import RefinedLand
 
-        erosion = next(reversed(below.found(Simulated)), None)
+        erosion = last_erosion(below)
         bearing, tilt = _seeded_dip(context)[0], self.in_force("dip", below, context)
         fall = math.tan(math.radians(tilt))
         dip = fall * math.sin(bearing), fall * math.cos(bearing)
@@ -75,7 +74,7 @@ class Detail(Step):
         if refined := below.found(RefinedLand):
             return BlockDetailed(below, refined[0], style)
         grid = self._grid(erosion, context)
-        _require_memory(grid)
+        require_memory_for("detail", grid, _BYTES_PER_CELL)
         return pinned(Detailed(below, grid, style), grid)
 
     def _grid(self, erosion: Simulated | None, context: StepContext) -> Grid:
@@ -100,8 +99,3 @@ def _seeded_dip(context: StepContext) -> tuple[float, float]:
     """The bearing in radians, and the tilt in degrees."""
     bearing, tilt = generator(context.seed, "dip").uniform((0, 10), (2 * math.pi, 28))
     return bearing, tilt
-
-
-def _require_memory(grid: Grid) -> None:
-    what = f"detail from {grid.columns}x{grid.rows} samples"
-    require_memory(_BYTES_PER_CELL * grid.whole.count, what, "lower its `resolution`")

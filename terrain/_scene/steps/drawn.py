@@ -11,11 +11,11 @@ from terrain._core.errors import InputError, located, warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Several, Shape, Strip, disc_around
-from terrain._scene.places import Area, Drawn, Exact, Length
+from terrain._scene.places import Area, Drawn, Exact, Length, require_length
 from terrain._scene.step import Step, StepContext
 
-MAX_SUMMITS = 200
-MAX_LAKES = 30
+_MOST_SUMMITS = 200
+_MOST_LAKES = 30
 _NARROWEST, _WIDEST = 1e-4, 4
 """As shares of the map's longer side."""
 _LAKE_RADIUS = 0.06
@@ -45,6 +45,12 @@ class _Feature(Step):
     @abstractmethod
     def drawn_on(self, below: Surface, context: StepContext) -> Surface: ...
 
+    def _side(self, grid: Grid) -> float:
+        return self.sizing_side(grid.shorter_side)
+
+    def _require_fitting(self, key: str, metres: float | None, grid: Grid) -> None:
+        require_length(key, metres, _NARROWEST * self.sizing_side(grid.longer_side), _WIDEST * grid.longer_side)
+
 
 class Mountain(_Feature):
     """Raise a peak, or a ridge through several, with spurs and faces."""
@@ -57,9 +63,9 @@ class Mountain(_Feature):
     )
 
     def check(self, grid: Grid) -> None:
-        _require_fitting("width", self.width, grid)
-        if (count := np.isfinite(_line(self.path, grid)[:, 2]).sum()) > MAX_SUMMITS:
-            raise InputError(f"path: has {count} points with a height, and the limit is {MAX_SUMMITS}; simplify it")
+        self._require_fitting("width", self.width, grid)
+        if (count := np.isfinite(_line(self.path, grid)[:, 2]).sum()) > _MOST_SUMMITS:
+            raise InputError(f"path: has {count} points with a height, and the limit is {_MOST_SUMMITS}; simplify it")
 
     def place(self, grid: Grid) -> Strip:
         return Strip(_line(self.path, grid), self._width(grid) / 2)
@@ -74,7 +80,7 @@ class Mountain(_Feature):
         return {"width": self._width(context.grid)}
 
     def _width(self, grid: Grid) -> float:
-        return self.width or _side(grid) / (2 if len(_line(self.path, grid)) == 1 else 3)
+        return self.width or self._side(grid) / (2 if len(_line(self.path, grid)) == 1 else 3)
 
 
 class Valley(_Feature):
@@ -90,7 +96,7 @@ class Valley(_Feature):
     )
 
     def check(self, grid: Grid) -> None:
-        _require_fitting("width", self.width, grid)
+        self._require_fitting("width", self.width, grid)
         path = _line(self.path, grid)
         if len(path) < 2:
             raise InputError("path: needs two or more different points, from the source to the mouth")
@@ -114,7 +120,7 @@ class Valley(_Feature):
         return {"width": self._width(context.grid), "depth": self._width(context.grid) / 10}
 
     def _width(self, grid: Grid) -> float:
-        return self.width or _side(grid) / 5
+        return self.width or self._side(grid) / 5
 
     def drawn_on(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.drawn.valley import cut_valley
@@ -136,11 +142,11 @@ class LakeStep(_Feature, Area):
     exact: Exact = None
 
     def check(self, grid: Grid) -> None:
-        _require_fitting("radius", self.radius, grid)
+        self._require_fitting("radius", self.radius, grid)
         if self.outline is None:
             self.refuse_changed("exact", because="applies only with an outline")
-        if (count := len(self.polygons(grid))) > MAX_LAKES and not self._is_exact(count):
-            raise InputError(f"outline: holds {count} lakes, and the limit is {MAX_LAKES} unless they are exact")
+        if (count := len(self.polygons(grid))) > _MOST_LAKES and not self._is_exact(count):
+            raise InputError(f"outline: holds {count} lakes, and the limit is {_MOST_LAKES} unless they are exact")
         self.shape(grid, 1.0)
 
     def is_local(self, by_default: bool) -> bool:
@@ -149,18 +155,18 @@ class LakeStep(_Feature, Area):
 
     def _is_exact(self, count: int) -> bool:
         return (
-            bool(self.outline and (self.outline.is_picked or count > MAX_LAKES)) if self.exact is None else self.exact
+            bool(self.outline and (self.outline.is_picked or count > _MOST_LAKES)) if self.exact is None else self.exact
         )
 
     def place(self, grid: Grid) -> Strip:
-        return disc_around(self.shape(grid, _LAKE_RADIUS * _side(grid)))
+        return disc_around(self.shape(grid, _LAKE_RADIUS * self._side(grid)))
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         from terrain._landforms.drawn.lake import DEPTH
 
         if self.outline:
             return {"exact": self._is_exact(self.outline.count("polygon"))}
-        radius = self.radius or _LAKE_RADIUS * _side(context.grid)
+        radius = self.radius or _LAKE_RADIUS * self._side(context.grid)
         return {"radius": radius, "depth": DEPTH * radius, "exact": False}
 
     def drawn_on(self, below: Surface, context: StepContext) -> Surface:
@@ -178,7 +184,7 @@ class LakeStep(_Feature, Area):
         )
 
     def _parts(self, grid: Grid) -> list[Shape]:
-        shape = self.shape(grid, _LAKE_RADIUS * _side(grid))
+        shape = self.shape(grid, _LAKE_RADIUS * self._side(grid))
         parts = shape.parts if isinstance(shape, Several) else (shape,)
         return [part for part in parts if part.near(grid.resampled(2, 2).whole, 0.0)]
 
@@ -186,13 +192,3 @@ class LakeStep(_Feature, Area):
 def _line(path: Drawn, grid: Grid) -> Doubles:
     with located("path"):
         return path.line(grid)
-
-
-def _side(grid: Grid) -> float:
-    return min(grid.extent, grid.extent_north)
-
-
-def _require_fitting(key: str, metres: float | None, grid: Grid) -> None:
-    least, most = (share * max(grid.extent, grid.extent_north) for share in (_NARROWEST, _WIDEST))
-    if metres is not None and not least <= metres <= most:
-        raise InputError(f"{key}: must be from {least:g} to {most:g} m on this map, not {metres:g}")

@@ -38,7 +38,7 @@ class Dunes(Step):
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         across, tallest = _HEIGHTS[self.form]
-        height = min(max(context.grid.extent, context.grid.extent_north) / across, tallest)
+        height = min(context.grid.longer_side / across, tallest)
         return {"height": height, "wind": context.wind(None)}
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
@@ -56,4 +56,4 @@ class Dunes(Step):
 
 def _tallest(grid: Grid) -> float:
     """Already the map would hold only part of one dune."""
-    return max(grid.extent, grid.extent_north) / 2
+    return grid.longer_side / 2

@@ -11,7 +11,6 @@ from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import MAX_METRES, Metres
 from terrain._core.errors import located
 from terrain._core.grid import Grid
-from terrain._core.memory import require_memory
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
@@ -19,8 +18,9 @@ from terrain._core.varying import Varying, greatest, mapped
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._scene.by_place import by_place
-from terrain._scene.masks import Mask, check_mask, weights_of
-from terrain._scene.step import Step, StepContext
+from terrain._scene.mask_weights import weights_of
+from terrain._scene.masks import Mask, check_mask
+from terrain._scene.step import Step, StepContext, require_memory_for
 
 _BYTES_PER_CELL = 130
 _RESOLUTION = 1025
@@ -28,9 +28,11 @@ _FINEST_CELL = 3.0
 """Metres. Finer ground than this is the work of `detail`, where it follows."""
 _LAKES = 3
 _LEVEL_SPANS = 4000, 12000
+"""Metres. Between maps this wide, the defaults pass from those of a level to those of a range."""
 _STRONG = 1.2, 2.0
 """The strengths at which `inflow` begins by default, and is 1."""
 _CREEP = 12.0
+"""The most metres of `rounding` by default."""
 _VALLEYS_ACROSS = 16
 _WIDEST_SPACING = 3000.0
 
@@ -118,10 +120,8 @@ class Erode(Step):
     wrap: bool = Field(False, description="Make a tile that repeats: rivers cross the edges.")
 
     def check(self, grid: Grid) -> None:
-        own = grid.resized(self.resolution or _RESOLUTION)
         if self.strength:
-            what = f"erosion on {own.columns}x{own.rows} samples"
-            require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
+            require_memory_for("erosion", grid.resized(self.resolution or _RESOLUTION), _BYTES_PER_CELL)
         for key, mask in (("hardness", self.hardness), ("keep", self.keep)):
             if mask is not None:
                 with located(key):
@@ -165,12 +165,12 @@ class Erode(Step):
         defaults["base_level"] = low if sea is None else max(sea, low)
         strength = self.strength if self.given("strength") else defaults["strength"]
         if strength is not None and "strength" not in context.by_place:
-            defaults["inflow"] = float(np.interp(strength, _STRONG, (0, 1)))
+            defaults["inflow"] = _usual_inflow(strength)
         return defaults
 
     def _defaults(self, below: Surface, context: StepContext) -> dict[str, Any]:
         designed = self.keep is not None or any(below.found(kind) for kind in (Summits, Course, Basin))
-        span = max(context.grid.extent, context.grid.extent_north)
+        span = context.grid.longer_side
         # 1 on a map the size of a game's level, where hillsides are a large part of the land, and 0 on a range.
         small = float(np.interp(span, _LEVEL_SPANS, (1, 0))) if designed else 0.0
         spacing = min(span / _VALLEYS_ACROSS * (1 + 0.4 * small), _WIDEST_SPACING)
@@ -184,19 +184,19 @@ class Erode(Step):
         }
 
     def parameters(self, below: Surface, context: StepContext) -> ErosionParameters:
-        defaults, span = self._defaults(below, context), max(context.grid.extent, context.grid.extent_north)
+        defaults, span = self._defaults(below, context), context.grid.longer_side
         low, top = (float(bound) for bound in below.bounds(context.grid))
         shore = context.sea_level if self.base_level is None else self.base_level
         base = low if shore is None or (self.base_level is None and shore < low) else shore
         spacing = self.valley_spacing or defaults["valley_spacing"]
-        tectonic = _tectonic_defaults(below, context.grid, spacing) if below.has("uplift", context.grid) else {}
+        tectonic = _tectonic_defaults(below, context.grid) if below.has("uplift", context.grid) else {}
 
         def value(key: str, default: float | None = None) -> Varying:
-            usual = getattr(self, key) if default is None else default
-            return by_place(
-                self, key, getattr(self, key) if self.given(key) else tectonic.get(key, usual), below, context
-            )
+            own = getattr(self, key)
+            usual = tectonic.get(key, own if default is None else default)
+            return by_place(self, key, own if self.given(key) else usual, below, context)
 
+        by_region = any(region.landform for region in context.regions)
         strength = value("strength", defaults["strength"])
         return ErosionParameters(
             seed=context.seed,
@@ -210,17 +210,19 @@ class Erode(Step):
             sediment=value("sediment"),
             lakes=value("lakes", defaults["lakes"]),
             base=base,
-            top=_tops(below, context)
-            if any(region.landform for region in context.regions)
-            else tectonic.get("top", top),
+            top=_tops(below, context) if by_region else tectonic.get("top", top),
             sea_level=shore,
             uplift=self.uplift and (self.given("uplift") or not tectonic),
             creep=0 if self.given("rounding") else defaults["rounding"],
-            inflow=float(np.interp(greatest(strength), _STRONG, (0, 1))) if self.inflow is None else self.inflow,
+            inflow=_usual_inflow(greatest(strength)) if self.inflow is None else self.inflow,
         )
 
 
-def _tectonic_defaults(land: Surface, grid: Grid, spacing: float) -> dict[str, Varying]:
+def _usual_inflow(strength: float) -> float:
+    return float(np.interp(strength, _STRONG, (0, 1)))
+
+
+def _tectonic_defaults(land: Surface, grid: Grid) -> dict[str, Varying]:
     """Rising ranges are cut through and glaciated. Land at rest keeps its uplands between the valleys."""
     from terrain._landforms.filters import blurred, dilated
 
@@ -242,7 +244,7 @@ def _tops(land: Surface, context: StepContext) -> Raster:
 
 
 def _default_resolution(context: StepContext) -> int:
-    span, cells = max(context.grid.extent, context.grid.extent_north), _RESOLUTION - 1
+    span, cells = context.grid.longer_side, _RESOLUTION - 1
     while context.refined_later and cells > 256 and span / cells < _FINEST_CELL:
         cells //= 2
     return cells + 1

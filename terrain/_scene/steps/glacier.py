@@ -8,12 +8,11 @@ from terrain._climate.weather import Temperature
 from terrain._core.declarations.parameters import MAX_METRES
 from terrain._core.errors import warn
 from terrain._core.grid import Grid
-from terrain._core.memory import require_memory
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
 from terrain._core.varying import Varying
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, require_memory_for
 
 _BYTES_PER_CELL = 500
 _SNOWY_SHARE, _LOWEST_LINE = 0.33, 0.42
@@ -44,9 +43,7 @@ class Glacier(Step):
     resolution: int = Field(513, ge=65, le=2049, description="Samples on the longer side of the simulation grid.")
 
     def check(self, grid: Grid) -> None:
-        own = grid.resized(self.resolution)
-        what = f"glaciers on {own.columns}x{own.rows} samples"
-        require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
+        require_memory_for("glaciers", grid.resized(self.resolution), _BYTES_PER_CELL)
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.glaciers.simulation import GlacierParameters

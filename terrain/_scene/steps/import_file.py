@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field, PlainValidator, field_validator
 
 from terrain._core.declarations.parameters import (
-    MAX_METRES,
     MAX_SIDE,
     Interval,
     Metres,
@@ -31,9 +30,9 @@ from terrain._formats.mosaics.named_tiles import placed_by_name
 from terrain._formats.settings import Encoding
 from terrain._formats.storage import SampleType
 from terrain._landforms.constraints import Survey
+from terrain._scene.places import Length
 from terrain._scene.step import Step, StepContext
 
-_Spacing = Annotated[float, Field(gt=0, le=MAX_METRES)]
 _GLIMPSE = 385
 
 
@@ -57,7 +56,7 @@ class Import(Step):
     file: Annotated[tuple[Path, ...], PlainValidator(_files, json_schema_input_type=str | list[str])] = Field(
         description="The elevation file; a list or a pattern joins several. The other keys say what they do not."
     )
-    cell_size: tuple[_Spacing, _Spacing] | None = Field(
+    cell_size: tuple[Length, Length] | None = Field(
         None, description="Metres between samples: one number, or [east, north]."
     )
     elevation: Interval | None = Field(
@@ -71,7 +70,7 @@ class Import(Step):
     unit: Literal["m", "ft", "us-ft"] | None = Field(None, description="The unit of the file's heights.")
     nodata: float | None = Field(None, description="The stored value that marks a void.")
     fill: Metres | None = Field(None, description="The metres that voids get (default: smoothly filled, or sea).")
-    sea_depth: _Spacing | None = Field(
+    sea_depth: Length | None = Field(
         None, description="Gives a sea that the file holds as flat ground or as a void a bed this many metres deep."
     )
     crs: str | None = Field(None, description='The CRS of the file\'s coordinates, such as "EPSG:32632".')

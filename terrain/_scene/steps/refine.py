@@ -7,11 +7,10 @@ from pydantic import Field
 
 from terrain._core.errors import InputError
 from terrain._core.grid import Grid
-from terrain._core.memory import require_memory
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Simulated
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, last_erosion, require_memory_for
 from terrain._scene.steps.rivers import runoff_of
 
 _BYTES_PER_CELL = 120
@@ -38,7 +37,7 @@ class Refine(Step):
         raise InputError("the land is refined already; one `refine` goes all the way down")
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
-        return {"resolution": max(self._grid(next(reversed(below.found(Simulated)), None), context).shape)}
+        return {"resolution": max(self._grid(last_erosion(below), context).shape)}
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.refinement.dissection import RefineParameters
@@ -46,11 +45,9 @@ class Refine(Step):
 
         if context.wraps:
             raise InputError("refine cannot make land that repeats; leave out `wrap`")
-        erosion = next(reversed(below.found(Simulated)), None)
+        erosion = last_erosion(below)
         grid = self._grid(erosion, context)
-        require_memory(
-            _BYTES_PER_CELL * grid.whole.count, f"refining {grid.columns}x{grid.rows} samples", "lower its `resolution`"
-        )
+        require_memory_for("refining", grid, _BYTES_PER_CELL)
         strength = by_place(self, "strength", self.strength, below, context)
         talus = erosion.talus if erosion else _TALUS
         return RefinedLand(

@@ -12,7 +12,7 @@ from terrain._core.errors import InputError, warn
 from terrain._core.grid import Grid
 from terrain._core.randomness import derive
 from terrain._core.surface import Surface
-from terrain._scene.masks import weights_of
+from terrain._scene.mask_weights import weights_of
 from terrain._scene.step import Step, StepContext
 from terrain._scene.tables.region import RegionSettings
 
@@ -40,7 +40,7 @@ class Regions(Step):
 
 def elevation_of(region: RegionSettings, grid: Grid, sea_level: float | None) -> tuple[float, float]:
     """Its own, or else its landform's on a map of this extent."""
-    height = scale_of(max(grid.extent, grid.extent_north))[1]
+    height = scale_of(grid.longer_side)[1]
     low, high = ((sea_level or 0) + height * metres for metres in LANDFORMS[str(region.landform)].elevation)
     return region.elevation or (low, high)
 
@@ -51,7 +51,7 @@ def with_regions(land: Surface, context: StepContext) -> Surface:
     return Partitioned(land, [region.name for region in context.regions], _partition(land, context))
 
 
-def finishing_step(kinds: Sequence[str], regions: Sequence[RegionSettings]) -> int | None:
+def finishing_step(kinds: Sequence[str | None], regions: Sequence[RegionSettings]) -> int | None:
     """The index of the last step that would wipe out what the regions' landforms are `finished` with."""
     if "regions" not in kinds or not any(LANDFORMS[str(region.landform)].finish for region in regions):
         return None
@@ -61,7 +61,7 @@ def finishing_step(kinds: Sequence[str], regions: Sequence[RegionSettings]) -> i
 def finished(land: Surface, context: StepContext) -> Surface:
     from terrain._landforms.regions.finishing import FINISHES, Tract
 
-    grid, scale = context.grid.resized(_FINISH_SAMPLES), scale_of(max(context.grid.extent, context.grid.extent_north))
+    grid, scale = context.grid.resized(_FINISH_SAMPLES), scale_of(context.grid.longer_side)
     for finish, make in FINISHES.items():
         names = [region.name for region in context.regions if LANDFORMS[region.landform].finish == finish]
         weight = np.sum([np.asarray(land.by_product(footprint_of(name), grid.whole)) for name in names], axis=0)

@@ -1,6 +1,6 @@
 """The `rivers` step."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import Field
@@ -8,14 +8,13 @@ from pydantic import Field
 from terrain._climate.weather import Temperature, humidity, rain_on
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Doubles, Grid
-from terrain._core.memory import require_memory
 from terrain._core.raster import Raster
 from terrain._core.surface import PROBE, Surface, evaluate
 from terrain._core.varying import Varying, typical
 from terrain._landforms.constraints import Basin, Refined, Survey
 from terrain._scene.by_place import by_place
 from terrain._scene.places import Drawn
-from terrain._scene.step import Step, StepContext
+from terrain._scene.step import Step, StepContext, require_memory_for
 
 if TYPE_CHECKING:
     from terrain._landforms.refinement.surface import RefinedLand
@@ -31,7 +30,7 @@ _MOST_SOURCES = 10000
 class Rivers(Step):
     """Cut beds and banks for the land's rivers, and fill them and its lakes with water."""
 
-    gives_way: ClassVar[bool] = True
+    gives_way = True
     varying = ("water", "area", "meanders", "floodplain", "wetland", "braids", "waterfalls")
 
     water: float = Field(1.0, ge=0.01, le=100, description="How much water there is: 5 makes rivers twice as wide.")
@@ -64,9 +63,7 @@ class Rivers(Step):
     resolution: int = Field(1025, ge=9, le=8193, description="Samples on the longer side of the routing grid.")
 
     def check(self, grid: Grid) -> None:
-        own = grid.resized(self.resolution)
-        what = f"routing water over {own.columns}x{own.rows} samples"
-        require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
+        require_memory_for("routing water", grid.resized(self.resolution), _BYTES_PER_CELL)
         self._lines(grid)
         self._require_area(_least_area(grid))
 

@@ -23,7 +23,7 @@ class Sculpt(Step):
         self.strokes.on(grid)
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
-        if not (strokes := self.strokes.on(context.grid)):
+        if not (strokes := self.strokes.on(context.grid, self.sizing_side(context.grid.longer_side))):
             return below
         sculpted = Sculpted(below, context.grid, context.seed, strokes)
         if not below.has("bed", context.grid):

@@ -4,13 +4,12 @@ from typing import Any
 
 from pydantic import Field
 
-from terrain._core.declarations.parameters import Bearing, Metres
+from terrain._core.declarations.parameters import MAX_METRES, Bearing
 from terrain._core.grid import Grid
-from terrain._core.memory import require_memory
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Glaciation
 from terrain._scene.by_place import by_place
-from terrain._scene.step import Step, StepContext, Wind
+from terrain._scene.step import Step, StepContext, Wind, require_memory_for
 
 _BYTES_PER_CELL = 120
 
@@ -23,8 +22,11 @@ class Snow(Step):
     depth: float = Field(1.5, ge=0, le=100, description="Metres that lie on level, open ground.")
     wind: Wind = None
     drift: float = Field(1.0, ge=0, le=3, description="How much the wind has moved: 0 leaves no drifts or cornices.")
-    snow_line: Metres | None = Field(
-        None, description="Metres below which level ground has thawed (default: that of an earlier glacier, or none)."
+    snow_line: float | None = Field(
+        None,
+        ge=-MAX_METRES,
+        le=MAX_METRES,
+        description="Metres below which level ground has thawed (default: that of an earlier glacier, or none).",
     )
     melt: float = Field(
         0.3, ge=0, le=10, description="How much more has fallen and melted, in depths. At 3, sunny slopes are bare."
@@ -33,9 +35,7 @@ class Snow(Step):
     resolution: int = Field(1025, ge=9, le=8193, description="Samples on the longer side of the simulation grid.")
 
     def check(self, grid: Grid) -> None:
-        own = grid.resized(self.resolution)
-        what = f"snow on {own.columns}x{own.rows} samples"
-        require_memory(_BYTES_PER_CELL * own.whole.count, what, "lower its `resolution`")
+        require_memory_for("snow", grid.resized(self.resolution), _BYTES_PER_CELL)
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         glaciations = below.found(Glaciation)

@@ -61,7 +61,7 @@ class Stamp(Step):
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         own, is_measured = self.opened.grid, self.opened.knows_extent
-        width = self.width or (own.extent if is_measured else context.grid.extent / 4)
+        width = self.width or (own.extent if is_measured else self.sizing_side(context.grid.extent) / 4)
         return {"width": width} | ({} if is_measured else {"height": _STEEPNESS * width})
 
     def apply(self, below: Surface, context: StepContext) -> Surface:

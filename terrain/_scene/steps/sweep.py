@@ -17,11 +17,13 @@ from terrain._core.randomness import derive, generator
 from terrain._core.surface import Surface
 from terrain._maths.octaves.field import OctaveField
 from terrain._scene.model_step import Rescaled
+from terrain._scene.places import require_length
 from terrain._scene.step import Step, StepContext
 from terrain.profiles import _MODELS as PROFILES
 
 _SAMPLES = 4097
 _DEFAULT_WIDTH = 0.5
+_NARROWEST, _WIDEST = 2e-3, 100
 _DEFAULT_RELIEF = 0.16
 _DEFAULT_MIX = {"ridge": 0.5, "valley": 0.25}
 _FARTHEST = 10
@@ -101,9 +103,7 @@ class Sweep(Step):
         return self
 
     def check(self, grid: Grid) -> None:
-        if self.width and not 2e-3 <= self.width / grid.extent <= 100:
-            limits = f"{2e-3 * grid.extent:g} to {100 * grid.extent:g}"
-            raise InputError(f"width: must be from {limits} metres on this map, not {self.width:g}")
+        require_length("width", self.width, _NARROWEST * grid.extent, _WIDEST * grid.extent)
         # This is not the scene's draw, so only its errors count.
         with warnings.catch_warnings(action="ignore"):
             self.profile.levels(0)

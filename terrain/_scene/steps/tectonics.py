@@ -8,7 +8,7 @@ from terrain._core.declarations.parameters import Parameters
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._core.surface import Surface
-from terrain._scene.places import Drawn, Length, Outline
+from terrain._scene.places import Drawn, Length, Outline, require_length
 from terrain._scene.step import Step, StepContext
 
 MAX_RANGES = 24
@@ -47,13 +47,12 @@ class Tectonics(Step):
         return self
 
     def check(self, grid: Grid) -> None:
-        least, most = (share * max(grid.extent, grid.extent_north) for share in _WIDTHS)
+        least, most = (share * grid.longer_side for share in _WIDTHS)
         for number, each in enumerate(self.ranges or (), 1):
             with located(f"ranges: range {number}"):
                 if len(each.path.line(grid)) < 2:
                     raise InputError("path: needs two or more different points")
-                if each.width and not least <= each.width <= most:
-                    raise InputError(f"width: must be from {least:g} to {most:g} m on this map, not {each.width:g}")
+                require_length("width", each.width, least, most)
         if self.outline:
             with located("outline"):
                 self.outline.area(grid)
@@ -64,7 +63,7 @@ class Tectonics(Step):
 
         grid, belts = context.grid, []
         for each in self.ranges or ():
-            width = each.width or _WIDTH * max(grid.extent, grid.extent_north)
+            width = each.width or _WIDTH * grid.longer_side
             belts.append(Belt(each.path.line(grid)[:, :2], width, each.summit or min(_SUMMIT * width, _HIGHEST)))
         outline = self.outline.area(grid) if self.outline else None
         return Tectonic(grid, context.seed, self.sea, outline, None if self.ranges is None else belts)

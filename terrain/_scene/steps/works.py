@@ -14,9 +14,12 @@ from terrain._core.randomness import derive
 from terrain._core.surface import Surface
 from terrain._landforms.shapes import Polygon, Several, Shape, Strip, disc_around
 from terrain._scene.coordinates import from_typed
-from terrain._scene.places import MAX_POINTS, Area, Drawn, Exact, Length
+from terrain._scene.places import Area, Drawn, Exact, Length
+from terrain._scene.polylines import MAX_POINTS
 from terrain._scene.step import Step, StepContext
 
+_RADIUS = 0.05
+"""Of a site by default, as a share of the map's shorter side."""
 _SMALLEST_SITE = 1e-5
 _WIDEST_ROAD = 0.05
 """Both are shares of the map's longer side."""
@@ -25,6 +28,7 @@ _MOST_SITES = 12
 _DENSE = 8
 """A file's line of this many points shows the way well enough to be followed where no other is found."""
 _APRON = 3
+"""By default, in widths of the road."""
 _DETOUR = 0.1
 """How far a road usually strays from its points, as a share of their span."""
 
@@ -45,7 +49,7 @@ class Flatten(Step, Area):
         if self._exact_plots(grid):
             return
         west, south, east, north = self._shape(grid).box
-        span, across = max(grid.extent, grid.extent_north), max(east - west, north - south)
+        span, across = grid.longer_side, max(east - west, north - south)
         if not _SMALLEST_SITE * span <= across <= 8 * span:
             key = "outline" if self.outline else "radius"
             raise InputError(
@@ -70,9 +74,8 @@ class Flatten(Step, Area):
         return () if self._exact_plots(grid) else (self._shape(grid),)
 
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
-        return {"exact": bool(self._exact_plots(context.grid))} | (
-            {"radius": _radius(context.grid)} if self.centre else {}
-        )
+        sized = {"radius": self._radius(context.grid)} if self.centre else {}
+        return {"exact": bool(self._exact_plots(context.grid)), **sized}
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.surveyed.areas import level_plots
@@ -98,11 +101,10 @@ class Flatten(Step, Area):
         return plots if (by_default if self.exact is None else self.exact) else []
 
     def _shape(self, grid: Grid) -> Shape:
-        return self.shape(grid, _radius(grid))
+        return self.shape(grid, self._radius(grid))
 
-
-def _radius(grid: Grid) -> float:
-    return 0.05 * min(grid.extent, grid.extent_north)
+    def _radius(self, grid: Grid) -> float:
+        return _RADIUS * self.sizing_side(grid.shorter_side)
 
 
 class RoadStep(Step):
@@ -129,7 +131,7 @@ class RoadStep(Step):
             self._line(grid)
         elif self.use_heights:
             raise InputError("use_heights: an exact road takes the ground's; give exact = false for a single line")
-        if self._width(grid) > (most := _WIDEST_ROAD * max(grid.extent, grid.extent_north)):
+        if self._width(grid) > (most := _WIDEST_ROAD * grid.longer_side):
             raise InputError(f"width: must be at most {most:g} m on this map, not {self.width:g}")
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
@@ -181,7 +183,7 @@ class RoadStep(Step):
             return [line for line in self.path.lines(grid) if len(line) > 1]
 
     def _width(self, grid: Grid) -> float:
-        return self.width or min(6.0, max(grid.extent, grid.extent_north) / 100)
+        return self.width or min(6.0, grid.longer_side / 100)
 
     def _line(self, grid: Grid) -> Doubles:
         with located("path"):

@@ -1,12 +1,18 @@
 """The `[climate]` table."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
+from terrain._catalogue.climates import CLIMATES
 from terrain._climate.weather import Weather
 from terrain._core.declarations.parameters import Bearing, Parameters
 from terrain._core.errors import InputError
+
+if TYPE_CHECKING:
+    ClimateName = str
+else:
+    ClimateName = Literal[*CLIMATES]
 
 _USUAL = Weather()
 _Celsius = Annotated[float, Field(ge=-60, le=60)]

@@ -1,10 +1,9 @@
 """The `[[layer]]` and `[[scatter]]` tables: what is painted on the finished land, and what stands on it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
@@ -13,7 +12,6 @@ from terrain._core.declarations.parameters import (
     MAX_METRES,
     InputFile,
     Interval,
-    Parameters,
     Seed,
     existing_file,
     plain_keys,
@@ -24,8 +22,8 @@ from terrain._core.grid import Grid
 from terrain._formats.overlays import GIS_SUFFIXES, OverlayFile
 from terrain._formats.photographs import Photograph
 from terrain._formats.textures import check_model, read_texture
-from terrain._scene.masks import FeatherResolution, Mask, check_mask, knowing
-from terrain._scene.names import Name, require_free, variable
+from terrain._scene.masks import Masked, knowing
+from terrain._scene.names import Name, require_free, table_label, variable
 
 BUILT_IN_SCATTERS = ("trees", "rocks")
 MAX_LAYERS = 24
@@ -67,30 +65,19 @@ def _colour_or_photograph(value: Any) -> str | Photograph:
     return _colour(value)
 
 
-class _Masked(Parameters):
-    mask: Mask | None = Field(
-        None, description="Where, 0 to 1: a formula, a name, an image, a shape or a model (default: everywhere)."
-    )
-    feather: float = Field(0.0, ge=0, le=MAX_METRES, description="Metres over which the mask's edges are softened.")
-    feather_resolution: FeatherResolution = None
-
+class _Cover(Masked):
     @model_validator(mode="before")
     @classmethod
     def _tidy(cls, values: Any) -> Any:
+        """Either spelling of colour."""
         if isinstance(values, Mapping):
             values = plain_keys(values)
             if "color" in values and "colour" not in values:
                 values["colour"] = values.pop("color")
         return super()._tidy(values)  # type: ignore[operator]
 
-    @model_validator(mode="after")
-    def _feathers_a_mask(self) -> Self:
-        if self.mask is None:
-            self.refuse_changed("feather", because="applies only with a mask")
-        return self
 
-
-class LayerSettings(_Masked):
+class LayerSettings(_Cover):
     """A material of your own, painted over the built-in ones and over earlier layers."""
 
     name: Name = Field(description="Names its weight map, and is a variable of later masks.")
@@ -130,7 +117,7 @@ class LayerSettings(_Masked):
         return self.tile or (MATERIALS[self.like].tile if self.like and not self.texture else _TILE)
 
 
-class ScatterSettings(_Masked):
+class ScatterSettings(_Cover):
     """Points on the ground, evenly but irregularly spaced."""
 
     name: Name = Field(description="Names its files. trees or rocks changes that built-in set.")
@@ -178,6 +165,9 @@ class ScatterSettings(_Masked):
         return [str(word).strip().lower() for word in words] if isinstance(words, list | tuple) else words
 
 
+Cover = TypeVar("Cover", LayerSettings, ScatterSettings)
+
+
 def parse_cover(
     layer_tables: Sequence[Mapping[str, Any]],
     scatter_tables: Sequence[Mapping[str, Any]],
@@ -187,28 +177,24 @@ def parse_cover(
 ) -> tuple[tuple[LayerSettings, ...], tuple[ScatterSettings, ...]]:
     """Each mask may name the materials, the `steps` and the layers before it."""
     known, taken = [*MATERIALS, *steps], [*steps]
-
-    def parsed(kind: Any, word: str, tables: Sequence[Mapping[str, Any]]) -> Iterator[Any]:
-        for number, table in enumerate(tables, 1):
-            with _in_table(word, number, table), knowing(known):
-                settings = kind.checked(table, folder)
-                require_free(settings.name, taken)
-                if settings.mask is not None:
-                    with located("mask"):
-                        check_mask(settings.mask, grid)
-                if kind is LayerSettings and settings.photograph:
-                    settings = settings.model_copy(update={"colour": settings.photograph.laid_on(grid)})
-            taken.append(settings.name)
-            if kind is LayerSettings:
-                known.append(settings.name)
-            yield settings
-
-    layers = tuple(parsed(LayerSettings, "layer", layer_tables))
-    return layers, tuple(parsed(ScatterSettings, "scatter", scatter_tables))
+    layers, scatters = [], []
+    for number, table in enumerate(layer_tables, 1):
+        with located(table_label("layer", number, table)), knowing(known):
+            layer = _checked(LayerSettings, table, folder, taken, grid)
+            if layer.photograph:
+                layer = layer.model_copy(update={"colour": layer.photograph.laid_on(grid)})
+        layers.append(layer)
+        known.append(layer.name)
+        taken.append(layer.name)
+    for number, table in enumerate(scatter_tables, 1):
+        with located(table_label("scatter", number, table)), knowing(known):
+            scatters.append(_checked(ScatterSettings, table, folder, taken, grid))
+        taken.append(scatters[-1].name)
+    return tuple(layers), tuple(scatters)
 
 
-@contextmanager
-def _in_table(word: str, number: int, table: Mapping[str, Any]) -> Iterator[None]:
-    name = next((value for key, value in table.items() if str(key).lower() == "name"), None)
-    with located(f"{word} {number}" + (f" ({name!r:.44})" if name else "")):
-        yield
+def _checked(kind: type[Cover], table: Mapping[str, Any], folder: Path, taken: Sequence[str], grid: Grid) -> Cover:
+    settings = kind.checked(table, folder)
+    require_free(settings.name, taken)
+    settings.check(grid)
+    return settings

@@ -122,10 +122,10 @@ class GridSettings(Parameters):
         across, down = asked.cell_size, asked.cell_north
         if keep_shape or not self.size:
             asked = asked.resized(asked.columns)
-            across = down = max(asked.extent, asked.extent_north) / (max(asked.shape) - 1)
+            across = down = asked.longer_side / (max(asked.shape) - 1)
         grid = world.resampled(round(world.extent / across) + 1, round(world.extent_north / down) + 1)
         if max(grid.shape) > MAX_SIDE:
-            finest = max(world.extent, world.extent_north) / (MAX_SIDE - 1)
+            finest = world.longer_side / (MAX_SIDE - 1)
             raise InputError(
                 f"window: its samples would be {across:.3g} m apart, and this world's can be no closer than "
                 f"{finest:.3g} m; use a smaller size or a wider window"

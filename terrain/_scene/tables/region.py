@@ -6,22 +6,21 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from terrain._catalogue.climates import CLIMATES
 from terrain._catalogue.landforms import LANDFORMS
-from terrain._core.declarations.parameters import Interval, Pair, Parameters, plain_keys
+from terrain._core.declarations.parameters import Interval, Pair, Parameters
 from terrain._core.errors import InputError, located
 from terrain._core.grid import Grid
 from terrain._scene.masks import AnyMask, Mask, ShapeMask, check_mask
-from terrain._scene.names import Name, require_free
+from terrain._scene.names import Name, require_free, table_label
 from terrain._scene.places import Length, Outline
+from terrain._scene.tables.climate import ClimateName
 
 MAX_REGIONS = 32
 
 if TYPE_CHECKING:
     LandformName = str
-    ClimateName = str
 else:
-    LandformName, ClimateName = Literal[*LANDFORMS], Literal[*CLIMATES]
+    LandformName = Literal[*LANDFORMS]
 
 
 class RegionSettings(Parameters):
@@ -51,7 +50,7 @@ class RegionSettings(Parameters):
         return self
 
     def radius_on(self, grid: Grid) -> float:
-        return self.radius or min(grid.extent, grid.extent_north) / 4
+        return self.radius or grid.shorter_side / 4
 
     def place(self, grid: Grid) -> AnyMask | None:
         if self.centre:
@@ -65,7 +64,7 @@ def parse_regions(
     """With their landforms and climates settled. `makes_land` says that the scene has the step `regions`."""
     regions: list[RegionSettings] = []
     for number, table in enumerate(tables, 1):
-        with located(_label(number, plain_keys(table).get("name"))):
+        with located(table_label("region", number, table)):
             region = RegionSettings.checked(table, folder)
             require_free(region.name, [earlier.name for earlier in regions])
             if not makes_land:
@@ -81,13 +80,9 @@ def parse_regions(
 def check_regions(regions: Sequence[RegionSettings], grid: Grid) -> None:
     for number, region in enumerate(regions, 1):
         if (place := region.place(grid)) is not None:
-            with located(_label(number, region.name)):
+            with located(table_label("region", number, {"name": region.name})):
                 check_mask(place, grid)
 
 
 def _is_the_rest(region: RegionSettings) -> bool:
     return region.centre is None and region.outline is None and region.mask is None
-
-
-def _label(number: int, name: Any) -> str:
-    return f"region {number}" + (f" ({name!r:.44})" if name else "")

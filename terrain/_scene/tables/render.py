@@ -9,12 +9,12 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from terrain._core.declarations.parameters import Bearing, Metres, Parameters, Size
 from terrain._core.errors import InputError
 from terrain._core.grid import Window
+from terrain._scene.tables.climate import ClimateName
 
 SMALLEST_SIDE = 16
 LARGEST_SIDE = 8192
 
 View = Literal["perspective", "block", "top"]
-PaletteName = Literal["alpine", "temperate", "desert", "sand", "tropical", "volcanic", "arctic", "moon"]
 
 
 def _numbers(counts: tuple[int, ...], expected: str, value: Any) -> Any:
@@ -49,7 +49,7 @@ class RenderSettings(Parameters):
     resolution: Size | None = Field(
         None, description="Pixels, WIDTHxHEIGHT (default: 1920x1080; smaller for animations and contact sheets)."
     )
-    palette: PaletteName = Field("alpine", description="The climate and colours of the materials.")
+    palette: ClimateName = Field("alpine", description="The climate and colours of the materials.")
     snow_line: Metres | None = Field(None, description="Metres above which snow lies (default: by palette and land).")
     tree_line: Metres | None = Field(None, description="Metres below which trees grow (default: by palette and land).")
     azimuth: Bearing | None = Field(None, description="The side the camera looks from, degrees clockwise from north.")
@@ -84,9 +84,8 @@ class RenderSettings(Parameters):
         """
         if self.eye is None or self.eye == "auto":
             return
-        (east, north), grid = self.eye, window.grid
-        west, south = (window.east[0, 0], window.north[-1, 0]) if in_world else (0, 0)
-        width, depth = (window.columns - 1) * grid.cell_size, (window.rows - 1) * grid.cell_north
+        (east, north), (width, depth) = self.eye, window.extents
+        west, south = window.corner if in_world else (0, 0)
         if not (0 <= 0.999 * (east - west) <= width and 0 <= 0.999 * (north - south) <= depth):
             raise InputError(
                 f"eye: [{east:g}, {north:g}] is off the land, which is {width:g} m from west to east "
