@@ -1,15 +1,12 @@
 """Draw the pictures of docs/worlds.md."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.colors import LightSource
-from PIL import Image
+from panels import save
 
 import terrain
 
-PICTURES = Path(__file__).resolve().parent.parent / "docs" / "pictures"
-MIDDLE = 226500, 142500
+MIDDLE = 292000, 91500
 HEIGHTS = 0, 200, 600, 1200, 2200, 3200, 4200
 TINTS = np.array(
     [(92, 140, 84), (115, 158, 92), (173, 178, 110), (194, 163, 107), (168, 128, 94), (173, 158, 153), (255,) * 3]
@@ -22,13 +19,12 @@ DRAWN = {
 }
 
 
-def shaded(land: terrain.Landscape, side: int, exaggeration: float) -> np.ndarray:
+def shaded(land: terrain.Landscape, exaggeration: float) -> np.ndarray:
     heights, cell = land.heights, land.cell_size
     light = LightSource(315, 45).hillshade(np.maximum(heights, 0), exaggeration, cell, cell)[..., None]
     colours = np.stack([np.interp(heights, HEIGHTS, channel) for channel in TINTS.T], axis=-1) * (0.3 + 0.9 * light)
     colours[land.map("water") > 0] = WATER
-    panel = Image.fromarray(colours.clip(0, 255).astype(np.uint8)).resize((side, side), Image.Resampling.LANCZOS)
-    return np.pad(panel, ((0, 0), (2, 2), (0, 0)), constant_values=255)
+    return colours
 
 
 def window(metres: float) -> terrain.Landscape:
@@ -36,12 +32,11 @@ def window(metres: float) -> terrain.Landscape:
     return terrain.build("world", size=1001, overrides={"grid.window": corners})
 
 
-def save(name: str, panels: list[np.ndarray]) -> None:
-    Image.fromarray(np.hstack(panels)).save(PICTURES / f"{name}.jpg", quality=82, optimize=True)
+def world(**options: object) -> np.ndarray:
+    return shaded(terrain.build("world", size=1025, **options), 4)
 
 
 if __name__ == "__main__":
-    lands = terrain.build("world", size=1025), window(24000), window(3000)
-    save("world-levels", [shaded(land, 520, factor) for land, factor in zip(lands, (4, 1, 1), strict=True)])
-    seeds = [terrain.build("world", size=1025, seed=seed) for seed in (3, 21, 25)]
-    save("world-seeds", [shaded(land, 390, 4) for land in (*seeds, terrain.build("world", size=1025, overrides=DRAWN))])
+    save("world-levels", {"400 km": world()} | {f"{km} km": shaded(window(1000 * km), 1) for km in (24, 3)}, width=1560)
+    seeds = {f"Seed {seed}": world(seed=seed) for seed in (3, 21, 25)}
+    save("world-seeds", seeds | {"Drawn": world(overrides=DRAWN)}, width=1560)

@@ -32,6 +32,8 @@ POINT = np.dtype([(name, np.float64) for name in ("x", "y", "z", "rotation", "sc
 _PROBE = 257
 _DENSEST = 0.7
 """Candidates on the square of their spacing, at most: thrown discs jam at this."""
+_REFUSED_UNSEEN = 50 * MOST_POINTS
+"""Candidates."""
 
 _Block = tuple[np.ndarray, np.ndarray | None]
 """Points, and the number of each one's species if that was asked for."""
@@ -169,7 +171,11 @@ def _in_cells(wanted: Samples, free: np.ndarray) -> Samples:
 
 
 def _require_few_expected(land: Land, scatter: Scatter, window: Window, share: float = 1.0) -> None:
-    if share * _DENSEST * math.prod(window.extents) / scatter.spacing**2 > MOST_POINTS:
+    most = share * _DENSEST * math.prod(window.extents) / scatter.spacing**2
+    # Looking at a world means eroding it first.
+    if land.scene.is_refined and scatter.table.mask is None and most > _REFUSED_UNSEEN:
+        _require_few(scatter, most, "up to")
+    if most > MOST_POINTS:
         _require_few(scatter, share * expected_count(land, scatter.name, window))
 
 
@@ -177,5 +183,6 @@ def _require_few(scatter: Scatter, count: float, how: str = "about") -> None:
     if count > MOST_POINTS:
         raise InputError(
             f"scatter {scatter.name!r}: a spacing of {scatter.spacing:g} m gives {how} {count:,.0f} points, and the "
-            f"limit is {MOST_POINTS:,}; take a part with --window or --tiles, or use a wider spacing or a smaller mask"
+            f"limit is {MOST_POINTS:,}; take a part with grid.window, --window or --tiles, or use a wider spacing "
+            "or a smaller mask"
         )

@@ -33,7 +33,7 @@ _BESIDE_STREAMS = 0.04, 0.35
 _ROCK_SLOPES = 1.35, 1.9
 _SCREE_SLOPES = 1.05, 1.45
 """For a view from afar: the gradient plus the share of the highest altitude, where each begins and is complete."""
-_HILL_SLOPES, _ROUGHNESS = (0.01, 0.16), (0.65, 0.9)
+_HILL_SLOPES, _ROUGHNESS = (0.01, 0.16), (0.85, 0.9)
 """Plains are smoother than hills: the gradients of each, and the factors on their roughness."""
 _PRODUCTS = ("rock", "scree", "sediment", "wear")
 

@@ -96,9 +96,9 @@ def dissect(block: Block, coarse: Samples, still: Samples, above: Thalwegs, para
     slope, strength = blurred(slope_of(coarse, grid), grid, 2 * cell), local(parameters.strength, window)
     bumps = noise("bumps", _BUMP_CELLS, 0.9) * np.minimum(strength, 1) * (slope + _LEAST_SLOPE) * (_UNEVENNESS * cell)
     bounds = _bounds(coarse + bumps, still, held)
-    wanted, open_ground = with_floodplains(coarse, held, noise("bluffs", 9, 0.9))
     # The rock is the same on every level, so some slopes stay whole while others are cut to ribs.
     rock = noise_in(window, parameters.seed, "rock", _ROCK_BODIES, 0.4)
+    wanted, open_ground = with_floodplains(coarse, held, rock, noise("bluffs", 9, 0.9))
     reach = np.float32(_REACH * cell) * strength * np.exp(_ROCK_CONTRAST * rock)
     steepest = np.maximum(_STEEPEST * parameters.talus * np.exp(0.15 * noise("faces", 14, 0.6)), 1.1 * slope)
     ground = _Ground(wanted, bumps * (0.15 + 0.85 * open_ground), reach * slope * open_ground, reach, steepest)

@@ -20,7 +20,7 @@ class HeldValleys(NamedTuple):
     grid: Grid
     cells: np.ndarray
     flow: Flow
-    freedom: np.ndarray
+    gradients: np.ndarray
 
     @classmethod
     def of(cls, valleys: Thalwegs, window: Window) -> "HeldValleys":
@@ -35,7 +35,7 @@ class HeldValleys(NamedTuple):
         # Rounded up, so that a tributary's last level is not under the one that it joins.
         water = np.nextafter(levels[points].astype(np.float32), np.float32(np.inf))
         flow = Flow(places[points], water, areas[points].astype(np.float32), yields[points].astype(np.float32))
-        return cls(local_grid(window), cells, flow, lines.freedom[points // 2])
+        return cls(local_grid(window), cells, flow, lines.gradients[points // 2])
 
     @property
     def floors(self) -> np.ndarray:

@@ -46,6 +46,8 @@ _NARROWEST_OXBOW = 9.0
 _LAKE_SAMPLES = 128
 _MARGIN = 24
 """Cells beyond its block that a stream's banks may reach, besides the width of its gravel bars."""
+_BARS = (BAR + 1.5) / 2
+"""That width, in widths of the stream."""
 
 
 class _Found(ChannelSamples):
@@ -62,7 +64,6 @@ class RefinedChannels(Channels):
         self._shifts: tuple[tuple[Doubles, Doubles], ...] = ()
         self._only_rise = False
         self.finest, self.gorges = land.level(land.deepest), []
-        self._widest_banks = (BAR + 1.5) * float(natural_width(water * land.greatest_yield)) / 2
 
     def near(self, window: Window, least_reach: float = 0.0) -> np.ndarray:
         return self._around(window).near(window, least_reach)
@@ -109,8 +110,16 @@ class RefinedChannels(Channels):
         grid = window.grid
         # A window may overhang the map by a sample.
         inside = Window(grid, max(window.row, 0), max(window.column, 0), *window.shape).padded(0)
-        level = self._land.level(self._depth(grid))
-        return tuple(blocks_near(covering(inside, level), SIDE, _MARGIN + int(self._widest_banks / level.cell_size)))
+        depth = self._depth(grid)
+        covered = covering(inside, self._land.level(depth))
+
+        def reach(yields: float) -> int:
+            return _MARGIN + int(_BARS * natural_width(np.asarray(self._water * yields)) / covered.grid.cell_size)
+
+        # Only a window near a great river needs to look as far as that river's banks.
+        around = covered.padded(reach(self._land.greatest_yield))
+        lines = self._land.thalwegs(around, min(self._land.depth_with(self._least), depth))
+        return tuple(blocks_near(covered, SIDE, reach(lines.yields.max(initial=0))))
 
     def _around(self, window: Window) -> Channels:
         def joined() -> Channels:
@@ -196,6 +205,8 @@ class RefinedWaters(Waters):
     """Its own `network` is empty, since a world's would have millions of reaches."""
 
     channels: RefinedChannels
+
+    shoal_depth = 0.7
 
     def network_in(self, window: Window) -> Network:
         network = self.channels.network_in(window)

@@ -63,9 +63,8 @@ class Thalwegs(NamedTuple):
         )
 
     @property
-    def freedom(self) -> Doubles:
-        """From 0 in a steep valley to 1 where the river can swing."""
-        return freedom_at((self.levels[:, 0] - self.levels[:, 1]) / self.spans)
+    def gradients(self) -> Doubles:
+        return (self.levels[:, 0] - self.levels[:, 1]) / self.spans
 
     def subdivided(self, window: Window, longest: float, widths: float = np.inf) -> "Thalwegs":
         """Those near the window, halved until none is longer than so many metres, or so many of its own widths."""
@@ -80,7 +79,7 @@ class Thalwegs(NamedTuple):
 
     def _halved(self) -> "Thalwegs":
         (upper, lower), (leaving, arriving) = self.ends.T, self.ways.T
-        chord, freedom = lower - upper, self.freedom
+        chord, freedom = lower - upper, freedom_at(self.gradients)
         length = np.abs(chord) + 1e-9
         middle = (upper + lower) / 2 + length * (leaving - arriving) / 7
         way = 1.5 * chord / length - 0.3 * (leaving + arriving)
@@ -128,6 +127,7 @@ def along(pairs: np.ndarray) -> np.ndarray:
 
 
 def freedom_at(gradient: np.ndarray) -> Doubles:
+    """From 0 in a steep valley to 1 where the river can swing."""
     return np.asarray(smoothstep(gradient, *_MEANDER_GRADIENTS), np.float64)
 
 

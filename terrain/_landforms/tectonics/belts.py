@@ -16,7 +16,7 @@ from terrain._maths.geometry.polylines import lengths_along, nearest
 _POINTS = 60
 _COARSE = 193
 _TEXTURE = 385
-_PROFILE = (-1.5, -1.0, -0.86, -0.62, -0.3, 0.1, 0.6, 1.1, 2.1), (0, 0.02, 0.42, 0.8, 1, 0.85, 0.55, 0.22, 0)
+_PROFILE = (-1.5, -1.0, -0.89, -0.7, -0.35, 0.1, 0.6, 1.1, 2.1), (0, 0.02, 0.42, 0.8, 1, 0.85, 0.55, 0.22, 0)
 """Shares of the summit's height, by half-widths from the middle: a sharp front, and a long back."""
 _FOLD_STRETCH = 5.0
 """How much longer folds are than wide."""
@@ -89,8 +89,9 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     profile = blurred(np.interp(across, *_PROFILE), crust.grid, 0.012 * belt.width) * present
     massifs = place.stretched(derive(seed, "massifs"), 0.42 * belt.width, 2.2, 1.0)
     folds = place.stretched(derive(seed, "folds"), min(0.15 * belt.width, _WIDEST_FOLD * crust.km), _FOLD_STRETCH, 1.2)
-    folding = ramp(wavering("folding", 1.5, 1.0) + random.uniform(-0.3, 1.2), -1.2, 1.0)
-    shape = profile * np.exp(0.24 * massifs + (0.24 + 0.2 * folding) * folds * (1.3 - profile))
+    folding = ramp(wavering("folding", 1.5, 1.0) + random.uniform(0.2, 1.4), -1.2, 1.0)
+    unevenness = 0.24 * massifs + (0.26 + 0.2 * folding) * folds * (1.4 - profile)
+    shape = profile * np.exp(unevenness)
 
     # Ahead of the front the plains are rucked into long ridges, and sink under its weight.
     ahead = ramp(across, -2.1, -1.2) * ramp(across, -0.75, -1.0) * present
@@ -99,7 +100,7 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     shape += 0.11 * behind * ramp(0.6 * folds + wavering("outliers", 0.3, 0.7), 0.1, 1.8)
     crust.lowland *= 1 - _FORELAND_DEPTH * (1 - belt.age) * present * np.exp(-(((across + 1.9) / 0.7) ** 2))
 
-    basin = ramp(massifs + 0.25 * folds + random.uniform(-0.45, 0.3), -0.75, -1.2) * ramp(across, -0.55, -0.2)
+    basin = ramp(massifs + 0.25 * folds + random.uniform(-0.45, 0.3), -0.65, -1.35) * ramp(across, -0.55, -0.2)
     shape += basin * (np.minimum(shape, _BASIN_FLOOR * blurred(profile, crust.grid, 0.25 * belt.width) / 0.6) - shape)
     if shape.max() <= 0:
         return

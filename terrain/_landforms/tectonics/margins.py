@@ -20,9 +20,9 @@ def inland_by_share(crust: Crust, sea: float, bearing: float) -> Samples:
     high = blurred(np.sqrt(np.maximum(crust.relief, 0) / (2500 * crust.tallness)), crust.grid, 12 * crust.km)
     whole, random = crust.grid.whole, crust.random("coast")
     middle = -4 * ((whole.x - 0.5) ** 2 + (whole.y - 0.5) ** 2)
-    firmness = high + 0.3 * crust.noise("coast", 130, 0.85) - random.uniform(0.35, 0.9) * crust.towards(bearing)
+    firmness = high + 0.3 * crust.noise("coast", 130, 0.85) - random.uniform(0.6, 1.2) * crust.towards(bearing)
     firmness = firmness + (0.15 + 1.5 * sea**2) * middle
-    return _signed_distance(firmness > np.quantile(firmness, sea), crust)
+    return _signed_distance(ndimage.binary_fill_holes(firmness > np.quantile(firmness, sea)), crust)
 
 
 def inland_of(crust: Crust, outline: Shape) -> Samples:

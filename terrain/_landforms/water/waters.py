@@ -1,7 +1,7 @@
 """The rivers and lakes of a land as a function of position."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,9 @@ class Waters:
     floors: Floodplains | None
     source: Source
     symmetry: Symmetry | None
+
+    shoal_depth: ClassVar[float] = np.inf
+    """Metres. Shoals grow with the water's depth only so far."""
 
     def network_in(self, window: Window) -> Network:
         """At least those rivers and lakes that reach the window."""
@@ -123,7 +126,8 @@ class Waters:
             least = np.maximum(least, np.minimum(before, shore))
             if window.grid.cell_size < self.shoals.wavelength / 2:
                 noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
-                depth = depth * (1 + 0.5 * noise / np.sqrt(0.5 + noise * noise))
+                share = 0.5 / np.maximum(depth / self.shoal_depth, 1)
+                depth = depth * (1 + share * noise / np.sqrt(0.5 + noise * noise))
             banks = found.beside(near) * (1 - np.pad(gorges.walls, 1).take(near) if gorges else 1)
             after = np.where(gap < 0, level - depth, np.maximum(before + banks, least))
             if (dry := (gap < 0) & (depth == 0)).any():

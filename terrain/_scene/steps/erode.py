@@ -35,6 +35,8 @@ _CREEP = 12.0
 """The most metres of `rounding` by default."""
 _VALLEYS_ACROSS = 16
 _WIDEST_SPACING = 3000.0
+_DROWNED = 0.009
+"""The share of a world's height by which its rivers cut below the sea, as in an ice age. That indents its coasts."""
 
 
 class Erode(Step):
@@ -98,7 +100,8 @@ class Erode(Step):
     )
     base_level: Metres | None = Field(
         None,
-        description="Metres that rivers cut down to (default: the sea, or the lowest point). Below the sea, fjords.",
+        description="Metres that rivers cut down to (default: the sea, a little below it after `tectonics`, or the "
+        "lowest point). Below the sea, it makes estuaries and fjords.",
     )
     resolution: int | None = Field(
         None,
@@ -187,6 +190,8 @@ class Erode(Step):
         defaults, span = self._defaults(below, context), context.grid.longer_side
         low, top = (float(bound) for bound in below.bounds(context.grid))
         shore = context.sea_level if self.base_level is None else self.base_level
+        if self.base_level is None and shore is not None and below.has("uplift", context.grid):
+            shore -= _DROWNED * max(top - shore, 0)
         base = low if shore is None or (self.base_level is None and shore < low) else shore
         spacing = self.valley_spacing or defaults["valley_spacing"]
         tectonic = _tectonic_defaults(below, context.grid) if below.has("uplift", context.grid) else {}

@@ -10,6 +10,10 @@ from scipy import ndimage
 import terrain
 from terrain._core.grid import Grid
 from terrain._landforms.refinement.blocks import blended
+from terrain._landforms.refinement.floodplains import with_floodplains
+from terrain._landforms.refinement.held_valleys import HeldValleys
+from terrain._landforms.refinement.thalwegs import bank_height
+from terrain._landforms.refinement.tracing import Flow
 
 EXTENT = 25000
 STEPS = [
@@ -95,6 +99,17 @@ def test_a_level_has_streams_with_water_in_them(level):
     assert (ndimage.maximum_filter(level.map("water"), 3)[rows, columns] > 0).mean() > 0.7
 
 
+def test_a_mountain_river_has_a_floor_that_falls_towards_it():
+    grid, row = Grid.of(65, 65, 640), 32
+    coarse = (0.5 * np.abs(grid.whole.north - 320) + 0.05 * grid.whole.east).astype(np.float32)
+    areas = np.full(65, 30e6, np.float32)
+    flow = Flow(grid.whole.east[0] + 320j, coarse[row] - bank_height(areas), areas, areas)
+    held, even = HeldValleys(grid, row * 65 + np.arange(65), flow, np.full(65, 0.05)), np.zeros(grid.shape, np.float32)
+    across = with_floodplains(coarse, held, even, even)[0][row:, 32] - coarse[row, 32]
+    assert 0 < across[2] < across[4] < 3
+    assert across[12] == pytest.approx(0.5 * 120, abs=2)
+
+
 def test_a_site_and_a_road_are_placed_in_the_worlds_metres(level):
     site = {"kind": "flatten", "name": "camp", "centre": [10700, 11800], "radius": 50}
     road = {"kind": "road", "path": [[10700, 11800], [11200, 12000]], "grade": 20}
@@ -117,6 +132,12 @@ def test_all_the_streams_of_a_large_world_are_refused_at_once():
     steps = [{"kind": "fbm"}, {"kind": "refine", "resolution": 33}, {"kind": "rivers"}]
     with pytest.raises(terrain.InputError, match="too many to list; take a window"):
         world(steps=steps, extent=400000, size=200001).features("rivers")
+
+
+def test_all_the_trees_of_a_world_are_refused_before_it_is_eroded(monkeypatch, tmp_path):
+    monkeypatch.setattr("terrain._scene.steps.erode.Erode.apply", lambda *_: pytest.fail("it was eroded"))
+    with pytest.raises(terrain.InputError, match=r"gives up to .* take a part with grid\.window"):
+        terrain.build("world").save(tmp_path / "trees.csv")
 
 
 @pytest.mark.parametrize(

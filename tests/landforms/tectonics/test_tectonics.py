@@ -52,6 +52,16 @@ def test_an_eroded_world_has_ranges_and_plains_and_seeds_differ():
     assert abs(np.corrcoef(*(heights.ravel() for heights in lands))[0, 1]) < 0.5
 
 
+def test_the_sea_floods_the_mouths_of_the_valleys():
+    def shore(**keys):
+        steps = [{"kind": "tectonics", "sea": 0.3}, {"kind": "erode", "resolution": 257, **keys}]
+        scene = {"format": 2, "grid": {"size": 257, "extent": 200e3}, "water": {"level": 0}, "step": steps}
+        land = terrain.build(scene).heights > 0
+        return (land & ~ndimage.binary_erosion(land, border_value=1)).sum()
+
+    assert shore() > 1.15 * shore(base_level=0)
+
+
 def test_a_small_map_is_a_miniature():
     assert 300 < world(extent=10e3).heights.max() < 1500
 
