@@ -1,11 +1,11 @@
 """What the textures, models, sky and backdrop add to an export of `valley`. Each run is a new process."""
 
-import subprocess
 import sys
 import tempfile
 import time
 
 import psutil
+from timing import run_terrain
 
 TARGETS = sys.argv[1:] or ["blender", "unreal", "unity", "godot", "usd"]
 
@@ -13,9 +13,8 @@ TARGETS = sys.argv[1:] or ["blender", "unreal", "unity", "godot", "usd"]
 def seconds(target: str, assets: str) -> tuple[float, float]:
     """Of the clock and of the processors."""
     with tempfile.TemporaryDirectory() as folder:
-        command = "build", "valley", "--target", target, "--dir", folder, "--set", f"export.assets={assets}"
         start, before = time.perf_counter(), sum(psutil.Process().cpu_times()[2:4])
-        subprocess.run([sys.executable, "-m", "terrain", *command], check=True, capture_output=True)
+        run_terrain("build", "valley", "--target", target, "--dir", folder, "--set", f"export.assets={assets}")
         return time.perf_counter() - start, sum(psutil.Process().cpu_times()[2:4]) - before
 
 

@@ -1,10 +1,7 @@
 """The cost of many features, which should grow as their number does."""
 
-import time
-from functools import partial
-
 import numpy as np
-from timing import report
+from timing import processor_time, report
 
 import terrain
 
@@ -17,13 +14,11 @@ FEATURES = {
 }
 
 
-def seconds(name: str, count: int, across: int = 10) -> float:
+def seconds(name: str, count: int, across: int = 10, repeats: int = 3) -> float:
     """Of the processor, for features on a lattice of 400 m."""
     steps = [FEATURES[name](200 + 400 * (k % across), 200 + 400 * (k // across)) for k in range(count)]
     scene = {"format": 2, "grid": {"size": 257, "extent": 400 * across}, "step": [GROUND, *steps]}
-    start = time.process_time()
-    _ = terrain.build(scene, threads=1).heights
-    return time.process_time() - start
+    return processor_time(lambda: terrain.build(scene, threads=1).heights, repeats)
 
 
 def sculpting(count: int) -> float:
@@ -32,19 +27,17 @@ def sculpting(count: int) -> float:
     paths = random.uniform(800, 1200, (count, 1, 2)) + random.normal(0, 5, (count, 10, 2)).cumsum(axis=1)
     strokes = [{"brush": brushes[k % 5], "path": path, "width": 60} for k, path in enumerate(paths.tolist())]
     scene = {"grid": {"size": 1025, "extent": 2000}, "step": [GROUND, {"kind": "sculpt", "strokes": strokes}]}
-    start = time.process_time()
-    _ = terrain.build(scene, threads=1).heights
-    return time.process_time() - start
+    return processor_time(lambda: terrain.build(scene, threads=1).heights, 2)
 
 
 def main() -> None:
-    few, many = (min(map(sculpting, [count] * 2)) for count in (500, 2000))
+    few, many = sculpting(500), sculpting(2000)
     report("2000 strokes, 1025²", f"{many:.2f} s, {many / few:.1f} times 500", "at most 6 times", many <= 6 * few)
     for name in FEATURES:
-        few, many = (min(map(partial(seconds, name), [count] * 3)) for count in (10, 40))
+        few, many = seconds(name, 10), seconds(name, 40)
         figure = f"{many:.2f} s, {many / few:.1f} times 10"
         report(f"40 {name}", figure, "at most 6 times", many <= 6 * few)
-        report(f"999 {name}", f"{seconds(name, 999, across=32):.1f} s")
+        report(f"999 {name}", f"{seconds(name, 999, across=32, repeats=1):.1f} s")
 
 
 if __name__ == "__main__":

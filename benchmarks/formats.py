@@ -3,17 +3,15 @@
 Run with `python benchmarks/formats.py`.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from timing import best_of, report, run_terrain
+from timing import best_of, measured, report, run_terrain
 
 import terrain
 from terrain._core.files.staging import Staging
@@ -34,11 +32,6 @@ FILES = {
     "height.tif": None,
     "height.asc": None,
 }
-# The peak of a grandchild, since a child inherits that of this process.
-PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
 
 
 def write(layer: Layer, path: Path, encoding: str | None) -> None:
@@ -70,11 +63,8 @@ def formats(folder: Path) -> None:
 
 def reopening(folder: Path) -> None:
     run_terrain("build", "srmbm", "--size", LARGE, "-o", folder / "large.png")
-    command = [sys.executable, "-m", "terrain", "build", folder / "large.png", "-o", folder / "large.r16"]
-    start = time.perf_counter()
-    peak = int(subprocess.run([sys.executable, "-c", PEAK, *command], check=True, capture_output=True).stdout)
-    mebibytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    report(f"Convert a PNG of {LARGE}² to raw", f"{time.perf_counter() - start:.1f} s, {mebibytes:.0f} MiB")
+    seconds, peak = measured("build", folder / "large.png", "-o", folder / "large.r16")
+    report(f"Convert a PNG of {LARGE}² to raw", f"{seconds:.1f} s, {1024 * peak:.0f} MiB")
 
 
 if __name__ == "__main__":

@@ -3,11 +3,11 @@
 import json
 import math
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
 import numpy as np
+from timing import processor_time
 
 import terrain
 
@@ -42,9 +42,8 @@ def seconds(folder: Path, geometries: list[dict], steps: str) -> float:
     file = folder / "features.geojson"
     file.write_text(json.dumps({"type": "GeometryCollection", "geometries": geometries}))
     tables = json.loads(steps.replace('"FILE"', json.dumps(str(file))))
-    start = time.process_time()
-    _ = terrain.build({"grid": {"size": SIZE, "extent": EXTENT}, "step": [LAND, *tables]}, threads=1).heights
-    return time.process_time() - start
+    scene = {"grid": {"size": SIZE, "extent": EXTENT}, "step": [LAND, *tables]}
+    return processor_time(lambda: terrain.build(scene, threads=1).heights, 1)
 
 
 JOBS = {

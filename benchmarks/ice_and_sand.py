@@ -1,8 +1,6 @@
 """The steps glacier, snow and dunes beside erode, at 2017 samples a side: processor time on one thread."""
 
-import time
-
-from timing import report
+from timing import processor_time, report
 
 from terrain._core.grid import Grid
 from terrain._core.parallel import using_threads
@@ -16,12 +14,8 @@ GRID = Grid.of(2017, 2017, 20000.0)
 
 
 def seconds(kind: str, below: Raster, **keys: object) -> float:
-    step, times = STEPS[kind].checked(keys), []
-    for _ in range(3):
-        start = time.process_time()
-        evaluate(step.apply(below, StepContext(GRID, 1, None, None)), GRID.whole)
-        times.append(time.process_time() - start)
-    return min(times)
+    step = STEPS[kind].checked(keys)
+    return processor_time(lambda: evaluate(step.apply(below, StepContext(GRID, 1, None, None)), GRID.whole))
 
 
 def main() -> None:

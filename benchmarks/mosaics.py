@@ -1,6 +1,5 @@
 """Cutting and joining mosaics of 10 and 100 tiles, beside `rasterio.merge`."""
 
-import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -10,28 +9,13 @@ from unittest import mock
 import numpy as np
 import rasterio
 from rasterio.merge import merge
-from timing import best_of, report
+from timing import best_of, measured, report
 
 import terrain
 from terrain._formats.mosaics import merging
 
 SIDE = int(sys.argv[1]) if len(sys.argv) > 1 else 1200
 CELL = 30
-PEAK = """
-import psutil, sys, threading, time
-from terrain._cli import main
-peak, process = 0, psutil.Process()
-def watch():
-    global peak
-    while True:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.005)
-threading.Thread(target=watch, daemon=True).start()
-try:
-    main(sys.argv[1:])
-finally:
-    print(peak)
-"""
 
 
 def write_tiles(folder: Path) -> list[Path]:
@@ -66,9 +50,8 @@ def main() -> None:
         peer = best_of(lambda: merge(files, dtype="float32"), 3)
         report("100 tiles to an array, beside rasterio.merge", f"{many / peer:.1f} times its {peer:.2f} s")
 
-        command = [sys.executable, "-c", PEAK, "build", *files, "-o", Path(name, "all.r16")]
-        peak = int(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])
-        report("Peak memory for 100 tiles to one file", f"{peak >> 20} MiB; the heights are {400 * SIDE**2 >> 20} MiB")
+        peak = 1024 * measured("build", *files, "-o", Path(name, "all.r16"))[1]
+        report("Peak memory for 100 tiles to one file", f"{peak:.0f} MiB; the heights are {400 * SIDE**2 >> 20} MiB")
 
 
 if __name__ == "__main__":

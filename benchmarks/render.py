@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 from main_job import peer_seconds
-from timing import best_of, report, run_terrain
+from timing import best_of, report, run_terrain, terrain_command
 
 import terrain
 from terrain._core.memory import describe_bytes
@@ -20,7 +20,7 @@ from terrain._core.memory import describe_bytes
 
 def peak_memory(*arguments: object) -> int:
     """Resident bytes of a command and its drawing process together, sampled 20 times a second."""
-    command = [sys.executable, "-m", "terrain", *map(str, arguments)]
+    command = terrain_command(*arguments)
     process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
     while process.poll() is None:
         with suppress(psutil.Error):

@@ -1,11 +1,9 @@
 """What `rivers` adds to `alps`, beside a step of fastscapelib, which routes the same number of cells; and
 its processor time beside that of `erode`, at 2017 samples a side."""
 
-import time
-from collections.abc import Callable
 from typing import Any
 
-from timing import best_of, report
+from timing import best_of, processor_time, report
 
 from terrain._core.parallel import using_threads
 from terrain._core.raster import Raster
@@ -21,21 +19,12 @@ def beside_erode(label: str, source: Any, **overrides: object) -> None:
     for index, (entry, context) in enumerate(zip(scene.entries, scene.contexts(), strict=True)):
         if entry.kind in ("erode", "rivers"):
             below = stages[index - 1]
-            whole = _least(lambda e=entry, c=context, b=below: evaluate(e.apply(b, c, label), scene.grid.whole))
+            whole = processor_time(lambda e=entry, c=context, b=below: evaluate(e.apply(b, c, label), scene.grid.whole))
             # Erosion replaces the land below, but rivers sample it, and that time is the earlier steps'.
-            earlier = _least(lambda b=below: evaluate(b, scene.grid.whole)) if entry.kind == "rivers" else 0
+            earlier = processor_time(lambda b=below: evaluate(b, scene.grid.whole)) if entry.kind == "rivers" else 0
             seconds[entry.kind] = whole - earlier
     ratio = seconds["rivers"] / seconds["erode"]
     report(f"rivers: {label}", f"{seconds['rivers']:.2f} s, {ratio:.2f} times erode", "at most 2 times", ratio <= 2)
-
-
-def _least(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def regional(*landforms: str) -> dict[str, Any]:

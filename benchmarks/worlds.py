@@ -4,9 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from large_worlds import measured
 from main_job import peer_seconds
-from timing import best_of, report
+from timing import best_of, measured, report
 
 import terrain
 
