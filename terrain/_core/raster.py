@@ -137,8 +137,9 @@ def _across(source: np.ndarray, columns: np.ndarray, weights: np.ndarray, line: 
 
 @kernel
 def _scattered(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, basis: np.ndarray, out: np.ndarray) -> None:
-    down, across = np.empty(4, np.uint32), np.empty(4, np.uint32)
-    down_weights, across_weights = np.empty(4, np.float32), np.empty(4, np.float32)
+    # Columns of a table, as in `_all_taps`, so that `_set_taps` is compiled once.
+    indices, weights = np.empty((4, 2), np.int32), np.empty((4, 2), np.float32)
+    down, across, down_weights, across_weights = indices[:, 0], indices[:, 1], weights[:, 0], weights[:, 1]
     for first in range(0, len(out), _AT_ONCE):
         if first + _AT_ONCE <= len(out) and _read_inside(values, rows, columns, basis, first, out):
             continue

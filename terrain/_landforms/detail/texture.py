@@ -9,6 +9,8 @@ from terrain._core.kernels.jit import inlined, kernel
 from terrain._landforms.filters import ramp_at
 
 _ENTRIES = 8192
+_STEPS = np.array([0x2545F491, 0x6C8E9CF5, 0x3D4D51CB], np.uint32)
+_MIXERS = np.array([0x2C1B3C6D, 0x297A2D39], np.uint32)
 
 
 class RepeatingProfile:
@@ -36,20 +38,17 @@ def _look_up(table: np.ndarray, places: np.ndarray, density: np.float32, out: np
 @inlined
 def uniform(key: int, i: Any, j: Any, k: Any) -> np.float32:
     """From -1 to 1, for each point of a lattice."""
-    bits = np.add(np.add(np.uint32(key), _times(k, 0x3D4D51CB)), np.add(_times(i, 0x2545F491), _times(j, 0x6C8E9CF5)))
-    bits = _times(_folded(_times(_folded(bits, 15), 0x2C1B3C6D), 13), 0x297A2D39)
-    return np.float32(np.int32(_folded(bits, 16))) * np.float32(2.0**-31)
-
-
-# NumPy's functions keep to 32 bits. Operators would widen them to 64, of which a vector holds half as many.
-@inlined
-def _times(bits: Any, factor: int) -> np.uint32:
-    return np.multiply(np.uint32(bits), np.uint32(factor))
+    # NumPy's functions keep to 32 bits. Operators would widen them to 64, of which a vector holds half as many.
+    across = np.add(np.multiply(np.uint32(i), _STEPS[0]), np.multiply(np.uint32(j), _STEPS[1]))
+    bits = np.add(across, np.add(np.uint32(key), np.multiply(np.uint32(k), _STEPS[2])))
+    bits = np.multiply(_folded(bits, np.uint32(15)), _MIXERS[0])
+    bits = np.multiply(_folded(bits, np.uint32(13)), _MIXERS[1])
+    return np.float32(np.int32(_folded(bits, np.uint32(16)))) * np.float32(2.0**-31)
 
 
 @inlined
-def _folded(bits: np.uint32, shift: int) -> np.uint32:
-    return np.bitwise_xor(bits, np.right_shift(bits, np.uint32(shift)))
+def _folded(bits: np.uint32, shift: np.uint32) -> np.uint32:
+    return np.bitwise_xor(bits, np.right_shift(bits, shift))
 
 
 @inlined
