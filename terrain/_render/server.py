@@ -11,11 +11,14 @@ import sys
 import traceback
 from typing import Any, BinaryIO
 
+from terrain._render.opengl.detail_textures import detail_images
 from terrain._render.opengl.stage import Stage
 
 
 def serve(calls: BinaryIO, answers: BinaryIO) -> None:
     stage = Stage()
+    # These are kept, and the parent is still making its land.
+    detail_images()
     while True:
         try:
             pickle.dump(_answer(stage, *pickle.load(calls)), answers, pickle.HIGHEST_PROTOCOL)

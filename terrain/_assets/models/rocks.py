@@ -30,6 +30,11 @@ def rock_model(colour: ArrayLike, size: int = 512) -> Model:
     )
 
 
+def nearest_boulder() -> Mesh:
+    """The model's first and finest mesh, without the cost of its texture."""
+    return _boulder(0, _DIVISIONS[0])
+
+
 def _boulder(variant: int, divisions: int) -> Mesh:
     steps = np.tan(np.linspace(-np.pi / 4, np.pi / 4, divisions + 1))
     face = np.stack([*np.meshgrid(steps, steps), np.ones((divisions + 1,) * 2)], axis=-1)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from terrain._assets.models.model import NEAR
+from terrain._assets.models.rocks import nearest_boulder
 from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Doubles, Window
 from terrain._maps.cover.materials import cover_overview
@@ -95,7 +96,9 @@ def scattered_instances(land: Land, scenery: Scenery, lod: LevelOfDetail, tree_d
 
 def _size(land: Land, scatter: Scatter) -> float:
     """The model's greatest side in metres."""
-    return float(np.ptp(model_of(land, scatter.name, LEAST_ATLAS).variants[0][NEAR].positions, axis=0).max())
+    is_boulder = scatter.shape == "rock" and not (scatter.table.model or scatter.species)
+    mesh = nearest_boulder() if is_boulder else model_of(land, scatter.name, LEAST_ATLAS).variants[0][NEAR]
+    return float(np.ptp(mesh.positions, axis=0).max())
 
 
 def _one_set(land: Land, name: str, window: Window, share: float) -> Sets:
