@@ -63,7 +63,7 @@ class Canvas:
         """Cells of about this size, looked up so many metres to the right and down."""
         rows, columns = (max(round(self.metres / side), 2) for side in (height, width))
         x, y = (
-            np.ascontiguousarray(np.broadcast_to(np.add(place, shift) * (count / self.metres), self.height.shape), "f4")
+            np.broadcast_to(np.add(place, shift) * (count / self.metres), self.height.shape).astype(np.float32, "C")
             for place, shift, count in ((self.across, right, columns), (self.down, down, rows))
         )
         found = np.empty((3, self.size, self.size), np.float32)

@@ -44,7 +44,7 @@ class Raster(Surface):
     def on_lattice(self, rows: NDArray[np.float64], columns: NDArray[np.float64]) -> Samples:
         """Values where these fractional rows cross these fractional columns of the array."""
         out = np.empty((len(rows), len(columns)), np.float32)
-        _separable(self.values, *self._taps(rows, 0), *self._taps(columns, 1), out)
+        _separable(self._read_only(), *self._taps(rows, 0), *self._taps(columns, 1), out)
         return out
 
     def at(self, rows: NDArray[np.float64], columns: NDArray[np.float64]) -> Samples:
@@ -52,11 +52,17 @@ class Raster(Surface):
         rows, columns = np.broadcast_arrays(rows, columns)
         out = np.empty(rows.size, np.float32)
         down, across = (np.require(places, np.float64, ["C", "W"]).reshape(-1) for places in (rows, columns))
-        _scattered(self.values, down, across, _WEIGHTS[self.interpolation], out)
+        _scattered(self._read_only(), down, across, _WEIGHTS[self.interpolation], out)
         return out.reshape(rows.shape)
 
     def bounds(self, grid: Grid) -> tuple[float, float]:
         return float(self.values.min()), float(self.values.max())
+
+    def _read_only(self) -> Samples:
+        """Some values are, and Numba would compile the kernels for both kinds."""
+        values = self.values.view()
+        values.flags.writeable = False
+        return values
 
     def _taps(self, positions: NDArray[np.float64], axis: int) -> tuple[NDArray[np.int32], Samples]:
         """The four samples around each position, and their weights, as [tap, position]."""

@@ -49,7 +49,7 @@ def cut_out(albedo: Samples, covered: np.ndarray) -> Pixels:
 def _draw(mesh: Mesh, atlas: Pixels, cell: Cell, across: Samples, down: Samples, nearness: Samples) -> None:
     rows, columns, _ = cell.of(atlas).shape
     x, y = ((cell.uvs(np.column_stack([across, down])) - (cell.left, cell.top)) * len(atlas)).T
-    vertices = np.column_stack([x, y, nearness, mesh.uvs * len(atlas), mesh.colours]).astype(np.float32)
+    vertices = np.column_stack([x, y, nearness, mesh.uvs * len(atlas), mesh.colours]).astype(np.float32, "C")
     depth, albedo = np.full((rows, columns), -np.inf, np.float32), np.zeros((rows, columns, 3), np.float32)
     _rasterise(vertices, mesh.triangles, atlas, to_linear(np.arange(256, dtype=np.uint8)), depth, albedo)
     cell.of(atlas)[:] = cut_out(albedo, np.isfinite(depth))

@@ -37,7 +37,7 @@ class Slices(NamedTuple):
 
 
 def fast_march(
-    coefficients: Samples, floors: Samples, exits: np.ndarray, levels: Samples, slices: Slices, grid: Grid, wraps: bool
+    coefficients: Samples, floors: Doubles, exits: np.ndarray, levels: Samples, slices: Slices, grid: Grid, wraps: bool
 ) -> tuple[Samples, Drainage]:
     """The heights within the rim, and the drainage. `exits` are in order of their rising `levels`."""
     rows, width, _ = coefficients.shape
@@ -56,7 +56,7 @@ def fast_march(
 def _march(
     heights: Samples,
     coefficients: Samples,
-    floors: Samples,
+    floors: Doubles,
     wraps: bool,
     exits: np.ndarray,
     levels: Samples,

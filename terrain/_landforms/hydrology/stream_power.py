@@ -51,7 +51,7 @@ def implicit_step(
     fields = (field if np.ndim(field) else np.full((1, columns), field) for field in (start, reach, steepest, gentlest))
     start, reach, steepest, gentlest = (np.require(field, np.float32, ["C", "W"]) for field in fields)
     _pack(start, reach, steepest, gentlest, coefficients.reshape(rows + 2, -1))
-    floors = np.empty(0, np.float32) if lowest is None else np.pad(lowest[:rows, :columns], 1).ravel()
+    floors = np.empty(0) if lowest is None else np.pad(lowest[:rows, :columns], 1).astype(np.float64).ravel()
 
     low, buckets = float(outlets.levels.min()), _BUCKETS_PER_SAMPLE * max(grid.shape)
     slices = Slices(low, buckets / max(top - low, 1e-3 * grid.cell_size), buckets)
