@@ -18,10 +18,8 @@ from terrain._core.registry import load
 Action = Callable[[str, Any, dict[str, Any], Path, OverwritePolicy], None]
 
 
-def model_commands(
-    registry: str, action: Action, description: str, output_help: str, has_companions: bool = False
-) -> typer.Typer:
-    """`action(name, model class, values given, output, consent)` does the work. Models are imported when named."""
+def model_commands(registry: str, action: Action, description: str, output_help: str) -> typer.Typer:
+    """`action(name, model class, values given, output, policy)` does the work. Models are imported when named."""
 
     class Group(TyperGroup):
         def list_commands(self, ctx: Any) -> list[str]:
@@ -31,7 +29,7 @@ def model_commands(
             models = load(registry)
             if cmd_name.lower() not in models:
                 raise unknown("model", cmd_name, models)
-            return _command(cmd_name.lower(), models[cmd_name], action, output_help, has_companions)
+            return _command(cmd_name.lower(), models[cmd_name], action, output_help)
 
     return typer.Typer(
         cls=Group,
@@ -42,22 +40,21 @@ def model_commands(
     )
 
 
-def _command(name: str, model: Any, action: Action, output_help: str, has_companions: bool) -> Any:
+def _command(name: str, model: Any, action: Action, output_help: str) -> Any:
     from terrain._scene.overrides import parse_value
 
-    def run(output: Path, force: bool = False, **typed: Any) -> None:
+    def run(output: Path, force: bool, **typed: Any) -> None:
         given = {key: value for key, value in typed.items() if value is not None}
         values = {key: parse_value(value) if isinstance(value, str) else value for key, value in given.items()}
         with located(name):
-            consent = OverwritePolicy([output], force, _files_among(values))
-            consent.check(output)
-            action(name, model, values, output, consent)
+            policy = OverwritePolicy([output], force, _files_among(values))
+            policy.check(output)
+            action(name, model, values, output, policy)
 
     output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=output_help)]
     parameters = [inspect.Parameter("output", inspect.Parameter.KEYWORD_ONLY, annotation=output)]
     parameters += [_flag(key, field) for key, field in model.arguments().items()]
-    if has_companions:
-        parameters.append(inspect.Parameter("force", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Force))
+    parameters.append(inspect.Parameter("force", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Force))
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app = typer.Typer(add_completion=False, rich_markup_mode=None)

@@ -59,7 +59,7 @@ def _write_layer(name: str, staging: Staging, land: Land, path: Path) -> None:
 
 def _check_layer(name: str, land: Land, path: Path) -> float:
     channels = map_channels(name, FORMATS[path.suffix.lower()].integers, land)
-    return check_raster(path, land.window, channels, land.scene.export)
+    return check_raster(path, land.window, channels)
 
 
 def _check_picture(land: Land, path: Path) -> float:

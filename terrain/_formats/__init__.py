@@ -15,7 +15,7 @@ from terrain._formats.storage import Storage
 __all__ = ["FORMATS", "changed_beside", "check_raster", "write_raster"]
 
 
-def check_raster(path: Path, window: Window, channels: int, settings: RasterSettings) -> float:
+def check_raster(path: Path, window: Window, channels: int) -> float:
     """Raise `InputError` if the format cannot hold this. Returns about how many bytes it will take."""
     suffix = path.suffix.lower()
     if channels > FORMATS[suffix].most_channels:

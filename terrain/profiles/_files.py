@@ -38,11 +38,11 @@ def write_profile(
     columns: dict[str, Doubles],
     title: str,
     record: dict[str, Any],
-    consent: OverwritePolicy,
+    policy: OverwritePolicy,
 ) -> None:
     """A plot shows the last column against the one before it. Numbers get a sidecar, which holds `record`."""
     suffix = path.suffix.lower()
-    with Staging(consent) as staging:
+    with Staging(policy) as staging:
         temporary = staging.path(path)
         if suffix == ".npy":
             with temporary.open("wb") as file:

@@ -25,8 +25,6 @@ class Multinomial(ProfileModel, Cascade):
         return self.path(size, seed) if size else self.measure(None, seed, (1.0,))
 
     def columns(self, result: np.ndarray) -> dict[str, Doubles]:
-        if self.spectrum:
-            return {name: result[name] for name in result.dtype.names or ()}
         return {"t": (np.arange(len(result)) + 0.5) / len(result), "mass": result}
 
     def path(self, size: int, seed: int) -> Doubles:

@@ -18,7 +18,6 @@ from terrain._core.grid import Grid, Window
 from terrain._core.layer import Layer
 from terrain._core.parallel import using_threads
 from terrain._formats import FORMATS, check_raster
-from terrain._scene.tables.export import ExportSettings
 
 
 def sidecar(path):
@@ -229,7 +228,7 @@ def test_maps_of_many_channels(tmp_path):
         assert np.array_equal(np.dstack(dataset.read()), values)
     for suffix in (".png", ".r16", ".asc"):
         with pytest.raises(InputError, match=r"cannot hold the 6 channels.*\.tif"):
-            check_raster(tmp_path / f"a{suffix}", layer.window, 6, ExportSettings())
+            check_raster(tmp_path / f"a{suffix}", layer.window, 6)
 
 
 def test_colours_keep_their_order(tmp_path):

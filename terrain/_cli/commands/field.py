@@ -5,7 +5,7 @@ from terrain._cli.models import model_commands
 from terrain._core.files.overwrite_policy import OverwritePolicy
 
 
-def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: OverwritePolicy) -> None:
+def _write(name: str, model: Any, values: dict[str, Any], output: Path, policy: OverwritePolicy) -> None:
     from terrain._core.declarations.ensembles import seeds_in
     from terrain._core.errors import InputError, unknown
     from terrain._core.files.staging import check_writable
@@ -24,16 +24,16 @@ def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent:
     record = model.record(name, values)
     if values.get("spectrum"):
         columns = {column: result[column] for column in result.dtype.names}
-        tables.write_profile(output, result, columns, name, record, consent)
+        tables.write_profile(output, result, columns, name, record, policy)
         print(f"{output}: the spectrum of {name} at {result.shape[-1]} orders q")
     elif only_numpy:
-        tables.write_profile(output, result, {}, name, record, consent)
+        tables.write_profile(output, result, {}, name, record, policy)
         print(f"{output}: {name}, shape {result.shape}, values from {result.min():.6g} to {result.max():.6g}")
     else:
-        _write_field(name, result, output, record, consent)
+        _write_field(name, result, output, record, policy)
 
 
-def _write_field(name: str, field: Any, output: Path, record: dict[str, Any], consent: OverwritePolicy) -> None:
+def _write_field(name: str, field: Any, output: Path, record: dict[str, Any], policy: OverwritePolicy) -> None:
     import numpy as np
 
     from terrain._core.errors import InputError
@@ -53,7 +53,7 @@ def _write_field(name: str, field: Any, output: Path, record: dict[str, Any], co
 
     low, high = float(np.float32(field.min())), float(np.float32(field.max()))
     layer = Layer("height", whole, read, lambda: (low, high), unit="", made_by=lambda: record)
-    with Staging(consent) as staging:
+    with Staging(policy) as staging:
         write_raster(staging, output, layer, RasterSettings())
     print(f"{output}: {name}, {columns} x {rows} samples, values from {low:.6g} to {high:.6g}")
 
@@ -63,5 +63,4 @@ command = model_commands(
     _write,
     "Write one 2D model on the unit square, in its own units.",
     "The file to write: .npy, .png, .tif or another height format.",
-    has_companions=True,
 )

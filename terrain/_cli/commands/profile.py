@@ -5,7 +5,7 @@ from terrain._cli.models import model_commands
 from terrain._core.files.overwrite_policy import OverwritePolicy
 
 
-def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent: OverwritePolicy) -> None:
+def _write(name: str, model: Any, values: dict[str, Any], output: Path, policy: OverwritePolicy) -> None:
     from terrain._core.declarations.ensembles import seeds_in
     from terrain._core.errors import InputError, unknown
     from terrain._core.files.staging import check_writable
@@ -21,7 +21,7 @@ def _write(name: str, model: Any, values: dict[str, Any], output: Path, consent:
     columns = columns_of(model, values, result[0] if seeds else result)
     settings = ", ".join(f"{key} = {value}" for key, value in values.items() if key != "threads")
     title = f"{name} ({settings})" if settings else name
-    write_profile(output, result, columns, title, model.record(name, values), consent)
+    write_profile(output, result, columns, title, model.record(name, values), policy)
     if seeds:
         print(f"{output}: {name} for {len(seeds)} seeds, shape {result.shape}")
         return
@@ -37,5 +37,4 @@ command = model_commands(
     _write,
     "Write one 1D model on [0, 1], in its own units.",
     "The file to write: .csv, .npy, or a plot as .png or .svg.",
-    has_companions=True,
 )

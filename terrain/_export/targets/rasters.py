@@ -52,7 +52,7 @@ class Image:
         )
 
     def _check(self, land: Land, path: Path) -> float:
-        return check_raster(path, land.window, 3 if self.as_rgb else self.channels, RasterSettings())
+        return check_raster(path, land.window, 3 if self.as_rgb else self.channels)
 
 
 def heights(file: str, *, south_first: bool = False, as_rgb: bool = False) -> Image:
