@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
+from terrain._core.cropping import span_in_words
 from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.grid import Doubles, Window
 from terrain._core.memory import require_memory
@@ -43,12 +44,13 @@ class Walk:
 
 
 def route(land: Land, start: Any, end: Any, max_slope: float, max_depth: float) -> Doubles | None:
-    """Rows of east, north and height. Each end is a site's name, or metres from the window's south-west corner."""
+    """Rows of east, north and height. Each end is a site's name, or a place. Places count as `Land.corner` says."""
     for key, value, most in (("max_slope", max_slope, 90), ("max_depth", max_depth, math.inf)):
         if not (isinstance(value, Real) and 0 <= value <= most):
             raise InputError(f"{key}: must be a number from 0 to {most:g}, not {value!r:.60}")
     ends = np.array([_place(land, key, place) for key, place in (("a", start), ("b", end))])
-    return _WalkableGround(land, max_slope, max_depth).ways(ends[0], ends[1:])[0]
+    way = _WalkableGround(land, max_slope, max_depth).ways(ends[0], ends[1:])[0]
+    return None if way is None else way + np.array([*land.corner, 0])
 
 
 def walks(land: Land) -> tuple[Walk, ...]:
@@ -131,11 +133,11 @@ def _place(land: Land, key: str, given: Any) -> Doubles:
                 place = np.empty(0)
             if place.shape not in ((2,), (3,)):
                 raise InputError(f"must be (east, north) in metres, or a site's name, not {given!r:.60}")
-        if not _is_within(place[:2], land.window):
-            east, north = land.window.extents
-            span = f"0 to {east:g} m east and 0 to {north:g} m north"
-            raise InputError(f"[{place[0]:g}, {place[1]:g}] is off the map, which spans {span}")
-        return place[:2]
+            place = place[:2] - land.corner
+        if not _is_within(place, land.window):
+            (east, north), span = place + land.corner, span_in_words(land.window, land.corner)
+            raise InputError(f"[{east:g}, {north:g}] is off the map, which spans {span}")
+        return place
 
 
 def _is_within(place: Doubles, window: Window) -> bool:

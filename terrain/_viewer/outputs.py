@@ -88,7 +88,8 @@ class Outputs:
 
     def _section(self, scene: Scene, count: int | None, ends: Doubles) -> str:
         table = unused_path(self.folder, f"{scene.source.name}-section", ".csv", ".png")
-        cut = section(self._builder.land(scene, count).at(scene.part or scene.grid.whole), ends)
+        land = self._builder.land(scene, count).at(scene.part or scene.grid.whole)
+        cut = section(land, ends + land.corner)
         for path in (table.with_suffix(".png"), table):
             cut.save(path)
         return f"Saved {table} and {table.with_suffix('.png')}"

@@ -54,3 +54,13 @@ def test_a_window_of_it_is_in_the_worlds_metres():
     assert part.window(WEST + 750, SOUTH, WEST + 1000, SOUTH + 250).origin == (WEST + 750, SOUTH)
     with pytest.raises(terrain.InputError, match="spans 200000 to 202000 m east and 100000 to 102000 m north"):
         land.window(0, 0, 500, 500)
+
+
+def test_sections_and_routes_are_in_the_worlds_metres():
+    land, ends = level(), [(WEST + 100, SOUTH + 100), (WEST + 900, SOUTH + 100)]
+    cut, way = land.section(ends), land.route(*ends, max_slope=90)
+    assert cut.elevation == pytest.approx(land.heights[38, 2:19])
+    assert way == pytest.approx(np.column_stack([cut.x, cut.y, cut.elevation]))
+    for refused in (lambda: land.section([(0, 0), ends[0]]), lambda: land.route((0, 0), ends[0])):
+        with pytest.raises(terrain.InputError, match="spans 200000 to 202000 m east"):
+            refused()

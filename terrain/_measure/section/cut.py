@@ -24,7 +24,7 @@ _COLUMNS = ("distance", "x", "y", "elevation")
 
 def section(land: Land, points: Iterable[Any], spacing: float | None = None) -> "Section":
     """Check a cut through these (x, y) points. Nothing is computed until it is used."""
-    return Section(land, Line.through(land.window, points, spacing))
+    return Section(land, Line.through(land.window, points, spacing, land.corner))
 
 
 class Section:
@@ -43,12 +43,12 @@ class Section:
     @property
     def x(self) -> Doubles:
         """Metres east of the south-west corner."""
-        return self._line.x
+        return self._line.x + self._land.corner[0]
 
     @property
     def y(self) -> Doubles:
         """Metres north of the south-west corner."""
-        return self._line.y
+        return self._line.y + self._land.corner[1]
 
     @cached_property
     def elevation(self) -> Samples:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.cropping import span_in_words
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Window
 from terrain._formats.mosaics.crop import as_map_metres
@@ -32,9 +33,14 @@ class Line:
     """Which of the points are the polyline's own."""
 
     @classmethod
-    def through(cls, window: Window, points: Iterable[Any], spacing: float | None = None) -> "Line":
-        """Each leg is divided evenly, into steps of at most `spacing` metres or else one cell."""
-        corners = _corners(window, points)
+    def through(
+        cls, window: Window, points: Iterable[Any], spacing: float | None, corner: tuple[float, float]
+    ) -> "Line":
+        """Each leg is divided evenly, into steps of at most `spacing` metres or else one cell.
+
+        `corner` is the window's south-west sample in the metres of `points`.
+        """
+        corners = _corners(window, points, corner)
         legs = np.diff(corners, axis=0)
         lengths = np.hypot(*legs.T)
         steps = _steps(window, legs, spacing)
@@ -72,20 +78,20 @@ def parse_point(value: Any) -> tuple[float, float]:
     return x, y
 
 
-def _corners(window: Window, points: Iterable[Any]) -> Doubles:
+def _corners(window: Window, points: Iterable[Any], origin: tuple[float, float]) -> Doubles:
     if isinstance(points, str) or not isinstance(points, Iterable):
         raise InputError(f"points: must be a list of (x, y) pairs, not {points!r:.60}")
-    corners = np.array([parse_point(point) for point in points]).reshape(-1, 2)
-    limits = np.array(span(window))
+    given = np.array([parse_point(point) for point in points]).reshape(-1, 2)
+    corners, limits = given - origin, np.array(span(window))
     # Degrees could be metres too, but would then make a cut that is shorter than a cell.
     is_off_map = (np.abs(corners - limits / 2) > limits * (0.5 + _SLACK)).any()
     if window.grid.place and corners.size and (is_off_map or _is_in_degrees(corners, window)):
-        corners = corners if (moved := as_map_metres(corners, window)) is None else moved
+        corners = corners if (moved := as_map_metres(given, window)) is None else moved
     for corner in corners:
         if (np.abs(corner - limits / 2) > limits * (0.5 + _SLACK)).any():
+            east, north = corner + origin
             raise InputError(
-                f"the cut leaves the map at {corner[0]:.8g},{corner[1]:.8g}; from its south-west corner the map "
-                f"spans 0 to {limits[0]:.8g} m east and 0 to {limits[1]:.8g} m north"
+                f"the cut leaves the map at {east:.8g},{north:.8g}; it spans {span_in_words(window, origin)}"
                 + (_own_span(window) if window.grid.place else "")
             )
     corners = np.clip(corners, 0, limits)
