@@ -85,7 +85,10 @@ def build_ways(
     runs = np.hypot(*np.diff(ways.points, axis=0).T)
     is_steep = ways.joined & (np.abs(np.diff(heights)) > 1.2 * grade * runs + 1e-3)
     if (steep := runs[is_steep].sum()) > 10 * width:
-        warn(f"{steep:.0f} m of the roads are too steep, as their ground is; give grade to hold them to it")
+        warn(
+            f"{name or 'road'}: follows the ground, so {steep:.0f} m of it are steeper than {100 * grade:g}%; "
+            f"give grade = {100 * grade:g} to cut and fill more deeply instead"
+        )
     work = maximum_filter1d(np.abs(ground - heights).max(axis=0), 7)
     line = np.column_stack([ways.points, heights])
     bench = Bench(Road(name, line, width), 2.2 * work + 0.5 * width + 2 * spacing, ways.joined)

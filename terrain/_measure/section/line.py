@@ -34,7 +34,7 @@ class Line:
 
     @classmethod
     def through(
-        cls, window: Window, points: Iterable[Any], spacing: float | None, corner: tuple[float, float]
+        cls, window: Window, points: Iterable[Any], spacing: float | None = None, corner: tuple[float, float] = (0, 0)
     ) -> "Line":
         """Each leg is divided evenly, into steps of at most `spacing` metres or else one cell.
 
