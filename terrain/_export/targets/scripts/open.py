@@ -196,7 +196,8 @@ def ripples(nodes, place, flow):
     """Two copies drift with the flow, and each fades out before it starts again."""
     seconds, render = nodes.add("ShaderNodeValue"), bpy.context.scene.render
     seconds.socket.driver_add("default_value").driver.expression = f"frame * {render.fps_base / render.fps}"
-    waves, drift = 0, flow + (0, 0, 0.3)
+    # Drifting up through the noise makes still water ripple too.
+    waves, drift = 0, flow + nodes.vector(Z=0.3)
     for start in (0, 0.5):
         age = 2 * (seconds / 2 + start).math("FRACT")
         noise = nodes.noise(place - drift * age, metres=1.3 + start, octaves=2, roughness=0.6)["Color"]
@@ -212,7 +213,9 @@ def rippled(nodes, body, flow):
     normal = (waves * (breeze + 0.2 * speed) * FLAT + UP).normalised()
     # From afar, only those faces of the waves are seen that lean towards the eye.
     normal = (normal + geometry["Incoming"] * away.ramp(30, 1500, 0, 0.13)).normalised()
-    mirror = nodes.add("ShaderNodeBsdfAnisotropic", WHITE, Roughness=0.08, Normal=normal)
+    # The swell of an open sea blurs the sky. A sharp mirror would draw each cloud out into an upright streak.
+    roughness = away.ramp(300, 3000, 0.08, 0.3) if LEVEL["backdrop"]["open_sea"] else 0.08
+    mirror = nodes.add("ShaderNodeBsdfAnisotropic", WHITE, Roughness=roughness, Normal=normal)
     # From below it lets all through, or the bed would lie in shadow.
     mirrored = nodes.add("ShaderNodeFresnel", 1.33, normal) * (1 - geometry["Backfacing"])
     water = nodes.blend(mirrored, body, hazy(nodes, mirror))
@@ -367,8 +370,8 @@ def haze_group():
     low, high = GROUND["min_elevation"], GROUND["max_elevation"]
     density = halfway.dot(UP).ramp(low, max(high, low + 0.1 * WIDTH), 1.3, 0.5)
     if LEVEL["backdrop"]["open_sea"]:
-        # It keeps its horizon.
-        away = 0.08 * away + away.math("SMOOTH_MIN", 1.2 * WIDTH, 1.2 * WIDTH)
+        # It keeps its horizon, which pales only well behind the land.
+        away = away * away.ramp(2 * WIDTH, 6 * WIDTH, 0.08, 0.15) + away.math("SMOOTH_MIN", 1.2 * WIDTH, 1.2 * WIDTH)
     density *= away.ramp(0, 1.7 * WIDTH, 0.22, 1.3)
     share = 1 - (-LEVEL["sky"]["haze"] * away * density).math("EXPONENT")
     horizon = panorama(nodes, geometry["Incoming"] * (-1, -1, 0) + (0, 0, -0.01))
