@@ -5,6 +5,7 @@
 #include "materials.glsl"
 #include "shadow_map.glsl"
 uniform sampler2D g_albedo, g_normal;
+const vec3 MUD = vec3(0.13, 0.09, 0.045);
 
 vec3 wall(vec3 p, float surface, float footprint) {
     vec2 inset = min(p.xy, extent - p.xy);
@@ -31,7 +32,10 @@ void main() {
     // The mesh is the water's surface, and the bed lies where the ray goes on to.
     float depth = max(lake_depth(wet), RIVER_DEPTH * river);
     seen.xy += 1.1 * min(depth, 2.0) * ray.direction.xy;
-    cover.scree = max(cover.scree, smoothstep(0.0, 0.05, depth));
+    // Pebbles lie on a bed of sand. A marsh's has none, and is covered in mud.
+    float drowned = smoothstep(0.0, 0.05, depth), sandy = smoothstep(0.0, 0.1, cover.sand);
+    float muddy = ray.instance ? 0.0 : 0.8 * drowned * (1.0 - sandy);
+    cover.scree = max(cover.scree, drowned * sandy);
     tone = 1.0 - 0.4 * smoothstep(0.0, 0.004, max(depth, 0.01 * (sea + 0.45 - p.z)));
     river *= painted_share(footprint);
     if (ray.instance) {
@@ -45,6 +49,8 @@ void main() {
     float sunlit = smoothstep(0.1, 0.9, land_shadow(p.xy, coord, lod)) * cloud_shadow(p);
 #ifdef CLOSE
     vec4 stored = texelFetch(g_albedo, ivec2(gl_FragCoord.xy), 0);
+    ground.albedo = mix(ground.albedo, MUD, muddy);
+    ground.normal = normalize(mix(ground.normal, normal, muddy));
     ground.albedo *= ray.instance ? 5.0 * stored.rgb * stored.rgb : vec3(tone);
     sunlit *= instance_shadow(p + 0.04 * normal, ray.instance ? 0.15 : 0.0);
 #endif

@@ -109,6 +109,15 @@ def test_a_marsh_is_bog_with_reeds(waste):
     assert len(reeds) > 1000 and np.quantile(reeds["x"], 0.99) < 1000
 
 
+def test_a_pond_lies_on_bog_in_a_marsh_and_on_sand_elsewhere():
+    ponds = [{"kind": "lake", "centre": [share * EXTENT, EXTENT / 2], "radius": 300} for share in (0.25, 0.75)]
+    regions = [{"name": "downs", "climate": "temperate"}, {"name": "fen", "landform": "marsh", "mask": "x < 0.5"}]
+    land = imported(PLAIN, *ponds, region=regions)
+    deep, stony = land.map("water") > 0.3, land.map("sand") + land.map("scree")
+    assert stony[deep & (EAST < 0.5)].max() == 0 and land.map("bog")[deep & (EAST < 0.5)].mean() > 0.8
+    assert stony[deep & (EAST > 0.5)].min() > 0.99
+
+
 def test_a_deserts_border_is_sharp_and_ragged_within_a_belt_of_steppe(waste):
     bare, radius = waste.map("hardpan") + waste.map("sand"), EXTENT * np.hypot(EAST - 0.5, NORTH - 0.5)
     inside = ndimage.binary_fill_holes(ndimage.binary_closing(bare > 0.5, iterations=2))

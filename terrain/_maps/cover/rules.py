@@ -57,6 +57,9 @@ def opacities_of(site: SiteFactors, zone: Zonation, sea: float | None) -> Opacit
             # A dry bed is left to the sand's variants.
             gravel *= np.maximum(site.riverside, site.wet)
         opacities = _overlaid(opacities, bed, snow=0, forest=0, rock=0.5 * opacities.rock, scree=gravel, sand=1)
+    if site.varies and site.mud.any():
+        # That leaves grass, whose place the bog takes.
+        opacities = _overlaid(opacities, site.mud, rock=0, scree=0, sand=0)
     if (levelled := site.levelled) is not None:
         trodden = 0.45 + 0.4 * opacities.dryness
         opacities = _overlaid(opacities, levelled, forest=0, rock=0, scree=0, dryness=trodden)

@@ -118,11 +118,22 @@ class SiteFactors:
 
     @cached_property
     def marsh(self) -> Samples:
-        """1 in the regions whose landform is waterlogged."""
+        """1 on the flats of the regions whose landform is waterlogged, with frayed edges."""
+        frayed = self._waterlogged * (1 + 0.3 * self.topography.ragged - 0.3 * self.ridge)
+        return ramp(frayed - 4 * self.broad_slope, 0.35, 0.5)
+
+    @cached_property
+    def mud(self) -> Samples:
+        """1 on the beds of those regions' ponds and creeks."""
+        bed = self.made("bed")
+        fresh = np.maximum(self.lake > 0, np.float32(0) if bed is None else ramp(bed, 0, 0.3))
+        return fresh * ramp(self._waterlogged, 0.35, 0.5)
+
+    @cached_property
+    def _waterlogged(self) -> Samples:
         regions = [each for each in self._land.scene.regions if each.landform and LANDFORMS[each.landform].waterlogged]
         weights = (self.made(footprint_of(region.name)) for region in regions)
-        weight = sum((each for each in weights if each is not None), np.zeros_like(self.slope))
-        return ramp(weight * (1 + 0.3 * self.topography.ragged - 0.3 * self.ridge) - 4 * self.broad_slope, 0.35, 0.5)
+        return sum((each for each in weights if each is not None), np.zeros_like(self.slope))
 
     @cached_property
     def overgrown(self) -> Amount:
@@ -190,8 +201,8 @@ class SiteFactors:
             "desert": parched + named.get("desert", 0),
             "temperature": temperature,
             "humidity": humidity,
-            "wetness": np.maximum.reduce([banks, fen, 0.75 * waterlogged]),
-            "slope": np.minimum(self.slope, 1.5 * self.broad_slope),
+            "wetness": np.maximum.reduce([banks, fen, 0.75 * waterlogged, self.mud]),
+            "slope": np.minimum(self.slope, 1.5 * self.broad_slope) * (1 - self.mud),
             "coast": coast,
             "shore": shore,
             "wash": wash * ramp(humidity, 1.2, 0.9),
