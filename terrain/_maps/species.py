@@ -34,10 +34,11 @@ _MIXED = 0.03
 
 
 def possible_species(scene: Scene) -> tuple[str, ...]:
-    """None where the scene says what stands for its trees."""
+    """None where the scene says what stands for its trees, or has taken the names of all that would suit it."""
     if any(table.name == "trees" and (table.given("shape") or table.model) for table in scene.scatters):
         return ()
-    return tuple(name for name in SPECIES if name not in scene.own_names)
+    free = tuple(name for name in SPECIES if name not in scene.own_names)
+    return free if len(free) == len(SPECIES) or scene.climate_varies or _suited_to_palette(scene, free) else ()
 
 
 def species_of(land: Land) -> tuple[str, ...]:
@@ -45,9 +46,7 @@ def species_of(land: Land) -> tuple[str, ...]:
     scene, possible = land.scene, possible_species(land.scene)
     planted = any(table.name == "trees" and table.mask is not None for table in scene.scatters)
     if not scene.climate_varies:
-        factors, grows = _usual_factors(scene, (1, 1)), planted or CLIMATES[scene.render.palette].woods >= 0
-        suited = (name for name in possible if SPECIES[name].in_woods * suitability(SPECIES[name].where, factors) > 0)
-        return tuple(suited) if grows else ()
+        return _suited_to_palette(scene, possible) if planted or CLIMATES[scene.render.palette].woods >= 0 else ()
 
     def present() -> tuple[str, ...]:
         ground, window = cover_overview(land)
@@ -121,6 +120,11 @@ def _in_open(land: Land, ground: Cover, window: Window, names: Sequence[str]) ->
 
 def _stands(land: Land, name: str, window: Window) -> Samples:
     return ramp(zonation(land).noise(name, _STAND, 0.7, window), -0.2, 0.9)
+
+
+def _suited_to_palette(scene: Scene, names: Sequence[str]) -> tuple[str, ...]:
+    factors = _usual_factors(scene, (1, 1))
+    return tuple(name for name in names if SPECIES[name].in_woods * suitability(SPECIES[name].where, factors) > 0)
 
 
 def _usual_factors(scene: Scene, shape: tuple[int, int]) -> dict[Factor, Samples]:

@@ -47,6 +47,15 @@ def test_a_shape_has_its_height_and_the_scatters_colour(shape, height):
     assert red > 10 * green
 
 
+def test_trees_are_plain_if_the_scene_has_taken_the_names_of_their_species(tmp_path):
+    own = [{"name": name, "spacing": 200, "shape": "post"} for name in ("kapok", "palm")]
+    tables = {"render": {"palette": "tropical"}, "export": {"scatter": True, "assets": False, "texture_size": 128}}
+    land = land_with(scatter=[{"name": "trees", "spacing": 40}, {"name": "rocks", "mask": "0"}, *own], **tables)
+    assert set_names(land._land) == ("trees", "rocks", "kapok", "palm")
+    nodes = trimesh.load_scene(land.save(tmp_path / "a.glb")[0]).graph.nodes_geometry
+    assert sum(name.startswith("trees") for name in nodes) == len(land.points("trees")) > 10
+
+
 def test_species_stand_for_the_trees_unless_the_scene_gives_them_a_model(tmp_path):
     land = land_with(scatter=[{"name": "crates"}])
     assert set_names(land._land) == (*land.species, "rocks", "crates")
