@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from terrain._core.errors import warn
+from terrain._core.errors import InputError, warn
 from terrain._export.output import Output
 from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import each_tile, named_tiles, number, setting, tile_file
@@ -20,6 +20,7 @@ _REGIONS = (256, 512)
 """Samples a side. Larger regions would not help: the importer places images within 8192 of the origin."""
 _REGIONS_A_SIDE = 32
 _SPACING = (0.25, 100.0)
+_MOST_TEXTURES = 32
 
 
 class Godot(Engine):
@@ -42,6 +43,10 @@ class Godot(Engine):
         return Axes(origin, (scale, -scale * grid.cell_size / grid.cell_north, scale), (0, 2, 1), size=scale)
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
+        if (count := len(material_names(land))) > _MOST_TEXTURES:
+            raise InputError(
+                f"layer: Terrain3D takes {_MOST_TEXTURES} textures, and the materials and layers are {count}"
+            )
         if (scale := _scale(land)) != 1:
             warn(
                 f"Terrain3D spaces samples {_SPACING[0]:g} to {_SPACING[1]:g} m apart, not {land.grid.cell_size:.6g}, "

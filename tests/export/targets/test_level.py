@@ -282,6 +282,12 @@ def test_unity_says_which_of_the_scenes_own_layers_hdrp_cannot_draw(tmp_path):
         assert "splat_2.png" in planned(tmp_path, "unity", layer=[{"name": name} for name in "abc"])
 
 
+def test_godot_refuses_more_textures_than_its_control_map_can_number(tmp_path):
+    layers, climate = [{"name": f"paint_{number}"} for number in range(24)], {"temperature": [24, 0], "rain": 500}
+    with pytest.raises(terrain.InputError, match=r"takes 32 textures, and the materials and layers are 3\d"):
+        planned(tmp_path, "godot", grid={"size": 256, "extent": 4000}, layer=layers, climate=climate)
+
+
 @pytest.mark.parametrize(("key", "file"), [("layer", "a.png"), ("scatter", "a.glb")])
 def test_a_damaged_texture_or_model_is_named_and_nothing_is_written(run, tmp_path, key, file):
     Image.fromarray(np.random.default_rng(0).integers(0, 255, (64, 64, 3), np.uint8)).save("a.png")
