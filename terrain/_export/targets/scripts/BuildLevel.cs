@@ -18,7 +18,9 @@ namespace TerrainLevels
     public class BuildLevel
     {
         const string Levels = "Assets/Levels";
-        const float WaterOpacity = 0.8f, Furthest = 100000;
+        const float WaterOpacity = 0.8f;
+        // Metres to the camera's far plane, at most.
+        const float Furthest = 100000;
 
         Level level;
         string source, folder;
@@ -55,7 +57,8 @@ namespace TerrainLevels
                 if (surface.Count > 0) Place(surface.Mesh(0, false), water, "Water" + tile.suffix);
             }
             var backdrop = new Glb(Source(level.backdrop.file));
-            Place(backdrop.Mesh(0, false), Saved(Lit(Imported("backdrop.png", backdrop.Image(0))), "backdrop.mat"), "Backdrop");
+            Material beyond = Saved(Lit(Imported("backdrop.png", backdrop.Image(0))), "backdrop.mat");
+            Place(backdrop.Mesh(0, false), beyond, "Backdrop");
             if (backdrop.Count > 1) Place(backdrop.Mesh(1, false), water, "Sea");
             AddSky();
             AddCamera();
@@ -77,6 +80,8 @@ namespace TerrainLevels
             AssetDatabase.Refresh();
         }
 
+        // ---- The ground
+
         TerrainLayer Layer(Surface entry)
         {
             var layer = new TerrainLayer
@@ -87,39 +92,6 @@ namespace TerrainLevels
                 smoothness = 1 - entry.mean_roughness,
             };
             return Saved(layer, entry.name + ".terrainlayer");
-        }
-
-        // A prefab for each variant. Only with a LOD Group does a Terrain turn its trees.
-        TreePrototype[] Prototypes(Model entry)
-        {
-            var glb = new Glb(Source(entry.file));
-            int levels = entry.ranges.Length;
-            Material material = Lit(Imported(entry.name + "_atlas.png", glb.Image(0), false, entry.cutoff));
-            // Unity's shaders ignore the colours of vertices, which darken a crown.
-            material.color = glb.MeanColour(0).gamma;
-            if (entry.cutoff > 0) CutOut(material, entry.cutoff);
-            Saved(material, entry.name + "_model.mat");
-            var prototypes = new TreePrototype[entry.variants];
-            for (int variant = 0; variant < entry.variants; variant++)
-            {
-                var model = new GameObject(entry.name + "_" + variant);
-                var lods = new LOD[levels];
-                for (int lod = 0; lod < levels; lod++)
-                {
-                    Mesh mesh = glb.Mesh(variant * levels + lod, entry.cutoff > 0);
-                    Renderer renderer = Shown(Saved(mesh, model.name + "_LOD" + lod + ".asset"), material, "LOD" + lod);
-                    renderer.transform.SetParent(model.transform, false);
-                    // The share of the screen's height that it fills at that range, in a view of 60 degrees.
-                    lods[lod] = new LOD(entry.height / (1.155f * entry.ranges[lod]), new[] { renderer });
-                }
-                LODGroup group = model.AddComponent<LODGroup>();
-                group.SetLODs(lods);
-                group.RecalculateBounds();
-                GameObject prefab = PrefabUtility.SaveAsPrefabAsset(model, folder + "/" + model.name + ".prefab");
-                prototypes[variant] = new TreePrototype { prefab = prefab };
-                Object.DestroyImmediate(model);
-            }
-            return prototypes;
         }
 
         void AddGround(Tile tile, TerrainLayer[] layers, TreePrototype[][] trees)
@@ -176,16 +148,54 @@ namespace TerrainLevels
             return weights;
         }
 
+        // ---- Plants and rocks
+
+        // A prefab for each variant. Only with a LOD Group does a Terrain turn its trees.
+        TreePrototype[] Prototypes(Model entry)
+        {
+            var glb = new Glb(Source(entry.file));
+            int levels = entry.ranges.Length;
+            Material material = Lit(Imported(entry.name + "_atlas.png", glb.Image(0), false, entry.cutoff));
+            // Unity's shaders ignore the colours of vertices, which darken a crown.
+            material.color = glb.MeanColour(0).gamma;
+            if (entry.cutoff > 0) CutOut(material, entry.cutoff);
+            Saved(material, entry.name + "_model.mat");
+            var prototypes = new TreePrototype[entry.variants];
+            for (int variant = 0; variant < entry.variants; variant++)
+            {
+                var model = new GameObject(entry.name + "_" + variant);
+                var lods = new LOD[levels];
+                for (int lod = 0; lod < levels; lod++)
+                {
+                    Mesh mesh = glb.Mesh(variant * levels + lod, entry.cutoff > 0);
+                    Renderer renderer = Shown(Saved(mesh, model.name + "_LOD" + lod + ".asset"), material, "LOD" + lod);
+                    renderer.transform.SetParent(model.transform, false);
+                    // The share of the screen's height that it fills at that range, in a view of 60 degrees.
+                    lods[lod] = new LOD(entry.height / (1.155f * entry.ranges[lod]), new[] { renderer });
+                }
+                LODGroup group = model.AddComponent<LODGroup>();
+                group.SetLODs(lods);
+                group.RecalculateBounds();
+                GameObject prefab = PrefabUtility.SaveAsPrefabAsset(model, folder + "/" + model.name + ".prefab");
+                prototypes[variant] = new TreePrototype { prefab = prefab };
+                Object.DestroyImmediate(model);
+            }
+            return prototypes;
+        }
+
         IEnumerable<TreeInstance> Trees(Tile tile, Vector3 size)
         {
             for (int model = 0, first = 0; model < level.models.Length; first += level.models[model++].variants)
                 foreach (string line in File.ReadLines(Source(tile.points[model])).Skip(1))
                 {
-                    float[] values = Array.ConvertAll(line.Split(','), text => float.Parse(text, CultureInfo.InvariantCulture));
+                    // x, y, z, rotation and scale.
+                    float[] values = Array.ConvertAll(line.Split(','), Number);
+                    // As in Terrain's picture, the tenths of a degree, counted anticlockwise, pick the variant.
+                    int variant = Mathf.RoundToInt(3600 - 10 * values[3]) % level.models[model].variants;
                     Vector3 local = Vector(values) - Vector(tile.position);
                     yield return new TreeInstance
                     {
-                        prototypeIndex = first + Mathf.RoundToInt(3600 - 10 * values[3]) % level.models[model].variants,
+                        prototypeIndex = first + variant,
                         position = new Vector3(local.x / size.x, local.y / size.y, local.z / size.z),
                         rotation = values[3] * Mathf.Deg2Rad,
                         widthScale = values[4],
@@ -195,6 +205,8 @@ namespace TerrainLevels
                     };
                 }
         }
+
+        // ---- Air, light and the camera
 
         void AddSky()
         {
@@ -236,6 +248,8 @@ namespace TerrainLevels
             if (SceneView.lastActiveSceneView != null) SceneView.lastActiveSceneView.AlignViewToObject(camera.transform);
         }
 
+        // ---- Materials
+
         // The built-in pipeline, URP and HDRP name their settings differently, and each ignores the others' names.
         static Material Lit(Texture texture, float smoothness = 0)
         {
@@ -266,7 +280,8 @@ namespace TerrainLevels
             Set(material, (int)BlendMode.SrcAlpha, "_SrcBlend");
             Set(material, (int)BlendMode.OneMinusSrcAlpha, "_DstBlend");
             Set(material, 0, "_ZWrite");
-            material.EnableKeyword(GraphicsSettings.currentRenderPipeline == null ? "_ALPHABLEND_ON" : "_SURFACE_TYPE_TRANSPARENT");
+            bool isBuiltIn = GraphicsSettings.currentRenderPipeline == null;
+            material.EnableKeyword(isBuiltIn ? "_ALPHABLEND_ON" : "_SURFACE_TYPE_TRANSPARENT");
             material.SetOverrideTag("RenderType", "Transparent");
             material.renderQueue = (int)RenderQueue.Transparent;
             return Saved(material, "water.mat");
@@ -276,6 +291,8 @@ namespace TerrainLevels
         {
             foreach (string name in names.Where(material.HasProperty)) material.SetFloat(name, value);
         }
+
+        // ---- Objects, assets and files
 
         void Place(Mesh mesh, Material material, string name)
         {
@@ -301,7 +318,8 @@ namespace TerrainLevels
             return child;
         }
 
-        Texture2D Copied(string file, bool normals) => Imported(Path.GetFileName(file), File.ReadAllBytes(Source(file)), normals);
+        Texture2D Copied(string file, bool normals) =>
+            Imported(Path.GetFileName(file), File.ReadAllBytes(Source(file)), normals);
 
         Texture2D Imported(string name, byte[] bytes, bool normals = false, float cutoff = 0)
         {
@@ -325,6 +343,8 @@ namespace TerrainLevels
         }
 
         string Source(string file) => Path.Combine(source, file);
+
+        static float Number(string text) => float.Parse(text, CultureInfo.InvariantCulture);
 
         static Vector3 Vector(float[] values) => new Vector3(values[0], values[1], values[2]);
 
@@ -365,7 +385,8 @@ namespace TerrainLevels
 
         public Color MeanColour(int index)
         {
-            Color[] colours = Rows(tables.meshes[index].primitives[0].attributes.COLOR_0, 3, (v, i) => new Color(v[i], v[i + 1], v[i + 2]));
+            int accessor = tables.meshes[index].primitives[0].attributes.COLOR_0;
+            Color[] colours = Rows(accessor, 3, (v, i) => new Color(v[i], v[i + 1], v[i + 2]));
             return colours.Aggregate((sum, colour) => sum + colour) / colours.Length;
         }
 
@@ -413,10 +434,24 @@ namespace TerrainLevels
         public Viewpoint camera;
     }
 
+    [Serializable] class Model
+    {
+        public string name, file;
+        public int variants;
+        public float height, cutoff;
+        public float[] ranges;
+    }
+
+    [Serializable] class Tile
+    {
+        public string suffix, heights, water;
+        public int columns, rows;
+        public float[] position;
+        public string[] weights, points;
+    }
+
     [Serializable] class Ground { public float[] terrain_size; }
-    [Serializable] class Tile { public string suffix, heights, water; public int columns, rows; public float[] position; public string[] weights, points; }
     [Serializable] class Surface { public string name, colour, normal; public float tile, mean_roughness; }
-    [Serializable] class Model { public string name, file; public int variants; public float height, cutoff; public float[] ranges; }
     [Serializable] class Water { public float[] shallows, deeps; }
     [Serializable] class Backdrop { public string file; }
     [Serializable] class Sky { public string ambient; public float exposure, haze; public float[] haze_colour; }

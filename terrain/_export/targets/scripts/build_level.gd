@@ -4,6 +4,7 @@
 extends Node3D
 
 const LEVELS := "res://levels"
+# Metres to the camera's far plane, at most.
 const FURTHEST := 100000.0
 const LEAVES := """
 shader_type spatial;
@@ -78,6 +79,7 @@ func _build(pressed: bool) -> void:
 	_saved(terrain.assets, "assets.tres")
 	_add_water_and_backdrop()
 	_add_sky()
+	_add_sun()
 	_add_camera()
 	print("The level is built. Save the scene to keep it.")
 
@@ -91,6 +93,9 @@ func _clear() -> void:
 	for file in DirAccess.get_files_at(_folder):
 		if file.match("terrain3d*.res"):
 			DirAccess.remove_absolute(_folder.path_join(file))
+
+
+# ---- The ground
 
 
 func _add_ground() -> Terrain3D:
@@ -122,6 +127,9 @@ func _add_materials(terrain: Terrain3D) -> void:
 		asset.uv_scale = 1.0 / (entry["tile"] * _level["unit"])
 		terrain.assets.set_texture(id, asset)
 	terrain.material.show_checkered = false
+
+
+# ---- Plants and rocks
 
 
 func _add_models(terrain: Terrain3D) -> void:
@@ -162,10 +170,14 @@ func _levels_of_detail(entry: Dictionary) -> PackedScene:
 func _transforms(file: String) -> Array[Transform3D]:
 	var transforms: Array[Transform3D] = []
 	for line in FileAccess.get_file_as_string(_path(file)).split("\n", false).slice(1):
+		# x, y, z, rotation and scale.
 		var values := line.split_floats(",")
 		var turned := Basis(Vector3.UP, deg_to_rad(values[3])).scaled(Vector3.ONE * values[4])
 		transforms.append(Transform3D(turned, Vector3(values[0], values[1], values[2])))
 	return transforms
+
+
+# ---- Water, air, light and the camera
 
 
 func _add_water_and_backdrop() -> void:
@@ -215,6 +227,8 @@ func _add_sky() -> void:
 	world.environment = environment
 	_add(world, "Sky", _root)
 
+
+func _add_sun() -> void:
 	var sun := DirectionalLight3D.new()
 	sun.light_color = _colour(_level["sun"]["colour"])
 	sun.light_energy = _level["sun"]["strength"]
@@ -232,6 +246,9 @@ func _add_camera() -> void:
 	camera.near = 0.3
 	camera.far = minf(_level["camera"]["far"] * _level["unit"], FURTHEST)
 	_add(camera, "Camera", _root)
+
+
+# ---- Nodes, resources and files
 
 
 func _add(node: Node, label: String, parent: Node) -> void:

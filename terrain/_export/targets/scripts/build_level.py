@@ -8,6 +8,7 @@ import csv
 import json
 import math
 import re
+from functools import cache
 from pathlib import Path
 
 import unreal
@@ -18,6 +19,7 @@ NAME = re.sub(r"\W", "_", LEVEL["name"])
 CONTENT = f"/Game/Levels/{NAME}"
 TAG = unreal.Name(f"Level_{NAME}")
 CENTIMETRES = LEVEL["unit"]
+SKY_RADIUS = LEVEL["camera"]["far"] * CENTIMETRES
 CRAGS = 9
 """A cliff's texture is laid over it a second time, this many times as large."""
 
@@ -30,9 +32,27 @@ TEXTURE_KINDS = {
     "values": (Compression.TC_VECTOR_DISPLACEMENTMAP, Sampler.SAMPLERTYPE_LINEAR_COLOR),
     "sky": (Compression.TC_HDR, Sampler.SAMPLERTYPE_LINEAR_COLOR),
 }
-# The image's axes in the world: from above, from the east, and from the south.
-PROJECTIONS = (("P.xy", "float3(T.xy, 0)"), ("P.yz * float2(1, -1)", "float3(0, T.x, -T.y)"))
-PROJECTIONS += (("P.xz * float2(1, -1)", "float3(T.x, 0, -T.y)"),)
+PROJECTIONS = (
+    ("P.xy", "float3(T.xy, 0)"),
+    ("P.yz * float2(1, -1)", "float3(0, T.x, -T.y)"),
+    ("P.xz * float2(1, -1)", "float3(T.x, 0, -T.y)"),
+)
+"""From above, the east and the south: the image's place for a position P, and the world's tilt for its normal T."""
+RIPPLES = """
+    float2 tilt = 0;
+    // Two copies drift downstream with the flow F, and each fades out before it starts again.
+    for (int copy = 0; copy < 2; copy++) {
+        float phase = frac(0.5 * (T + copy));
+        float2 p = P.xy / 100 - 6 * phase * (F.xy - 0.5) + 17 * copy;
+        for (int wave = 0; wave < 6; wave++) {
+            float2 way = float2(cos(2.4 * wave), sin(2.4 * wave));
+            tilt += (1 - abs(2 * phase - 1)) * way * cos(dot(p, way) * (1.5 + wave) + T);
+        }
+    }
+    return normalize(float3(0.02 * tilt, 1));
+"""
+SPHERE_RADIUS = 50
+"""Centimetres, of the engine's own sphere."""
 
 actors = unreal.get_editor_subsystem(unreal.EditorActorSubsystem)
 editor = unreal.get_editor_subsystem(unreal.UnrealEditorSubsystem)
@@ -53,6 +73,9 @@ def main():
         is_sea = mesh.get_name().lower().endswith("sea")
         place(mesh, water_material(None) if is_sea else None, "Sea" if is_sea else "Backdrop")
     add_sky()
+    add_lights()
+    add_haze()
+    set_exposure()
     add_camera()
     unreal.EditorAssetLibrary.save_directory(CONTENT)
     unreal.log("The level is built. Save it to keep it.")
@@ -64,13 +87,14 @@ def clear():
         unreal.InstancedFoliageActor.remove_all_instances(editor.get_editor_world(), foliage)
 
 
+# The ground
+
+
 def paint_landscapes():
     """Puts each Landscape in the place of the nearest tile, at its scale, and gives it its material."""
     tiles, scale = LEVEL["tiles"], unreal.Vector(*LEVEL["ground"]["scale"])
-    selected, every = (
-        [actor for actor in found if isinstance(actor, unreal.Landscape)]
-        for found in (actors.get_selected_level_actors(), actors.get_all_level_actors())
-    )
+    selected = [actor for actor in actors.get_selected_level_actors() if isinstance(actor, unreal.Landscape)]
+    every = [actor for actor in actors.get_all_level_actors() if isinstance(actor, unreal.Landscape)]
     landscapes = selected or (every if len(every) <= len(tiles) else [])
     if len(landscapes) != len(tiles):
         unreal.log_warning("Import the heights as import.txt says, select their Landscapes, and run this again.")
@@ -120,6 +144,9 @@ def projected(graph, entry, metres, sides):
     return graph.total(colours, 3), graph.total(tilts, 3)
 
 
+# Water
+
+
 def water_material(tile):
     """Without a tile, that of the open sea."""
     graph = Graph(
@@ -135,26 +162,16 @@ def water_material(tile):
         flow = graph.sample(tile["water_flow"], "values", graph.on_map(tile), repeating=False)
     low, high = map(hlsl, water["depth_range"])
     metres = graph.code(f"return lerp({low}, {high}, D.x);", 1, D=depth)
-    # Two copies of the ripples drift downstream, and each fades out before it starts again.
-    ripples = """
-        float2 tilt = 0;
-        for (int copy = 0; copy < 2; copy++) {
-            float phase = frac(0.5 * (T + copy));
-            float2 p = P.xy / 100 - 6 * phase * (F.xy - 0.5) + 17 * copy;
-            for (int wave = 0; wave < 6; wave++) {
-                float2 way = float2(cos(2.4 * wave), sin(2.4 * wave));
-                tilt += (1 - abs(2 * phase - 1)) * way * cos(dot(p, way) * (1.5 + wave) + T);
-            }
-        }
-        return normalize(float3(0.02 * tilt, 1));
-    """
     colour = f"return lerp({hlsl(water['deeps'])}, {hlsl(water['shallows'])}, exp(-D / 5));"
     return graph.finished(
         (Property.MP_BASE_COLOR, graph.code(colour, 3, D=metres)),
         (Property.MP_OPACITY, graph.code("return 1 - 0.55 * exp(-D);", 1, D=metres)),
-        (Property.MP_NORMAL, graph.code(ripples, 3, P=graph.position, F=flow, T=graph.node("Time"))),
+        (Property.MP_NORMAL, graph.code(RIPPLES, 3, P=graph.position, F=flow, T=graph.node("Time"))),
         (Property.MP_ROUGHNESS, graph.node("Constant", r=0.08)),
     )
+
+
+# Plants and rocks
 
 
 def plant(entry, files):
@@ -163,15 +180,7 @@ def plant(entry, files):
     material, levels = model_material(entry), len(entry["ranges"])
     if len(meshes) != levels * entry["variants"]:
         raise RuntimeError(f"{entry['file']} gave {len(meshes)} meshes; turn off Combine Static Meshes in Interchange")
-    transforms = [[] for _ in range(entry["variants"])]
-    for file in files:
-        with (FOLDER / file).open(newline="") as table:
-            for row in csv.DictReader(table):
-                x, y, z, yaw, size = (float(row[key]) for key in ("x", "y", "z", "rotation", "scale"))
-                turn, scale = unreal.Rotator(roll=0, pitch=0, yaw=yaw), unreal.Vector(size, size, size)
-                found = unreal.Transform(location=unreal.Vector(x, y, z), rotation=turn, scale=scale)
-                transforms[round(3600 - 10 * yaw) % entry["variants"]].append(found)
-    for variant, found in enumerate(transforms):
+    for variant, found in enumerate(transforms_by_variant(files, entry["variants"])):
         near, *others = meshes[levels * variant : levels * (variant + 1)]
         for mesh in (near, *others):
             mesh.set_material(0, material)
@@ -185,6 +194,19 @@ def plant(entry, files):
         foliage.set_editor_property("cull_distance", unreal.Int32Interval(min=end, max=end))
         if found:
             unreal.InstancedFoliageActor.add_instances(editor.get_editor_world(), foliage, found)
+
+
+def transforms_by_variant(files, variants):
+    """As in Terrain's picture, the tenths of a degree, counted anticlockwise, pick a point's variant."""
+    transforms = [[] for _ in range(variants)]
+    for file in files:
+        with (FOLDER / file).open(newline="") as table:
+            for row in csv.DictReader(table):
+                x, y, z, yaw, size = (float(row[key]) for key in ("x", "y", "z", "rotation", "scale"))
+                turn, scale = unreal.Rotator(roll=0, pitch=0, yaw=yaw), unreal.Vector(size, size, size)
+                transform = unreal.Transform(location=unreal.Vector(x, y, z), rotation=turn, scale=scale)
+                transforms[round(3600 - 10 * yaw) % variants].append(transform)
+    return transforms
 
 
 def model_material(entry):
@@ -207,16 +229,22 @@ def model_material(entry):
     return graph.finished(*outputs)
 
 
+# Air, light and the camera
+
+
 def add_sky():
-    sky, sun, radius = LEVEL["sky"], LEVEL["sun"], LEVEL["camera"]["far"] * CENTIMETRES
+    """A dome that shows the panorama."""
     graph = Graph("Sky", shading_model=unreal.MaterialShadingModel.MSM_UNLIT, two_sided=True)
     # V points back to the camera, and the panorama has the north in its middle.
     lookup = "return float2(0.5 + atan2(-V.x, V.y) / 6.2831853, acos(-V.z) / 3.1415927);"
-    panorama = graph.sample(sky["ambient"], "sky", graph.code(lookup, 2, V=graph.node("CameraVectorWS")))
+    panorama = graph.sample(LEVEL["sky"]["ambient"], "sky", graph.code(lookup, 2, V=graph.node("CameraVectorWS")))
     sphere = unreal.load_asset("/Engine/BasicShapes/Sphere")
     dome = place(sphere, graph.finished((Property.MP_EMISSIVE_COLOR, panorama)), "Sky")
-    dome.set_actor_scale3d(unreal.Vector(radius / 50, radius / 50, radius / 50))
+    dome.set_actor_scale3d(unreal.Vector(*[SKY_RADIUS / SPHERE_RADIUS] * 3))
 
+
+def add_lights():
+    sun = LEVEL["sun"]
     rays = unreal.MathLibrary.make_rot_from_x(unreal.Vector(*(-part for part in sun["direction"])))
     light = spawned(unreal.DirectionalLight, "Sun", rays).get_component_by_class(unreal.DirectionalLightComponent)
     light.set_mobility(unreal.ComponentMobility.MOVABLE)
@@ -224,19 +252,24 @@ def add_sky():
     light.set_light_color(unreal.LinearColor(*sun["colour"], 1))
     ambient = spawned(unreal.SkyLight, "Sky light").get_component_by_class(unreal.SkyLightComponent)
     ambient.set_mobility(unreal.ComponentMobility.MOVABLE)
-    ambient.set_editor_property("sky_distance_threshold", 0.6 * radius)
+    ambient.set_editor_property("sky_distance_threshold", 0.6 * SKY_RADIUS)
     ambient.recapture_sky()
 
+
+def add_haze():
+    sky = LEVEL["sky"]
     fog = spawned(unreal.ExponentialHeightFog, "Haze").get_component_by_class(unreal.ExponentialHeightFogComponent)
     fog.set_fog_density(1000 * sky["haze"] / CENTIMETRES / math.log(2) ** 2)
     fog.set_fog_height_falloff(0.001)
     fog.set_fog_inscattering_color(unreal.LinearColor(*sky["haze_colour"], 1))
-    fog.set_fog_cutoff_distance(0.6 * radius)
+    fog.set_fog_cutoff_distance(0.6 * SKY_RADIUS)
 
+
+def set_exposure():
     exposure = {
         "auto_exposure_method": unreal.AutoExposureMethod.AEM_MANUAL,
         "auto_exposure_apply_physical_camera_exposure": False,
-        "auto_exposure_bias": math.log2(sky["exposure"]),
+        "auto_exposure_bias": math.log2(LEVEL["sky"]["exposure"]),
     }
     settings = unreal.PostProcessSettings()
     settings.set_editor_properties({**exposure, **{f"override_{key}": True for key in exposure}})
@@ -251,6 +284,9 @@ def add_camera():
     across = 2 * math.atan(16 / 9 * math.tan(math.radians(view["field_of_view"]) / 2))
     camera.get_component_by_class(unreal.CameraComponent).set_field_of_view(math.degrees(across))
     editor.set_level_viewport_camera_info(position, rotation)
+
+
+# Materials
 
 
 class Graph:
@@ -268,7 +304,7 @@ class Graph:
         return node
 
     def code(self, text, size, **inputs):
-        """HLSL that returns so many floats."""
+        """A Custom node: HLSL that returns `size` floats, and has each input as a variable of its name."""
         pins = [unreal.CustomInput() for _ in inputs]
         for pin, name in zip(pins, inputs, strict=True):
             pin.set_editor_property("input_name", name)
@@ -309,19 +345,19 @@ def hlsl(value):
     return f"float{len(value)}({', '.join(map(hlsl, value))})" if isinstance(value, list) else f"({float(value)!r})"
 
 
-textures = {}
+# Assets and actors
 
 
+@cache
 def imported_texture(file, kind):
-    if file not in textures:
-        import_file(file, f"{CONTENT}/Textures")
-        textures[file] = unreal.load_asset(f"{CONTENT}/Textures/{Path(file).stem}")
-        settings = {"srgb": kind == "colour", "compression_settings": TEXTURE_KINDS[kind][0]}
-        if kind == "sky":
-            # Mipmaps would draw a line where the panorama's ends meet.
-            settings["mip_gen_settings"] = unreal.TextureMipGenSettings.TMGS_NO_MIPMAPS
-        textures[file].set_editor_properties({**settings, "virtual_texture_streaming": False})
-    return textures[file]
+    import_file(file, f"{CONTENT}/Textures")
+    texture = unreal.load_asset(f"{CONTENT}/Textures/{Path(file).stem}")
+    settings = {"srgb": kind == "colour", "compression_settings": TEXTURE_KINDS[kind][0]}
+    if kind == "sky":
+        # Mipmaps would draw a line where the panorama's ends meet.
+        settings["mip_gen_settings"] = unreal.TextureMipGenSettings.TMGS_NO_MIPMAPS
+    texture.set_editor_properties({**settings, "virtual_texture_streaming": False})
+    return texture
 
 
 def imported_meshes(file):
