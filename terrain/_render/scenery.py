@@ -7,6 +7,7 @@ import numpy as np
 
 from terrain._catalogue.climates import CLIMATES, Climate
 from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.parallel import for_each
 from terrain._core.randomness import generator
 from terrain._maps.cover.colours import albedo
 from terrain._maps.cover.materials import Cover, cover
@@ -30,7 +31,7 @@ _WORLD_SAMPLES = 3073
 MOST_MESH_SAMPLES = 1025
 _LEAST_SAMPLES = 129
 _OVERVIEW_SAMPLES = 257
-_DISTANCE_SAMPLES = 700
+_DISTANCE_SAMPLES, _DISTANCE_BANDS = 700, 8
 _DARKEST = 0.002
 """The least albedo that counts towards the exposure. A layer may have no green at all."""
 
@@ -115,7 +116,8 @@ def _far_heights(ground: GroundSurface) -> Samples:
     reach, count = REACH * ground.size, min(max(ground.heights.shape) // 2 + 1, _DISTANCE_SAMPLES)
     x: np.ndarray = np.linspace(-reach, ground.width + reach, count, dtype=np.float32)
     y: np.ndarray = np.linspace(ground.depth + reach, -reach, count, dtype=np.float32)
-    return ground.at(x[None, :], y[:, None]).astype(np.float32)
+    bands = for_each(lambda band: ground.at(x[None, :], band[:, None]), np.array_split(y, _DISTANCE_BANDS))
+    return np.vstack(bands, dtype=np.float32)
 
 
 def _waterfalls(land: Land, window: Window) -> Doubles:

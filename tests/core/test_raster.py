@@ -36,3 +36,12 @@ def test_a_scattered_sample_has_the_same_bits_alone_as_among_others(interpolatio
     rows, columns = random.uniform(-1, (61, 81), (403, 2)).T
     alone = [raster.at(rows[k : k + 1], columns[k : k + 1])[0] for k in range(len(rows))]
     assert np.array_equal(raster.at(rows, columns), alone)
+
+
+@pytest.mark.parametrize("interpolation", ["cubic", "linear", "smooth"])
+def test_a_row_has_the_bits_of_its_samples_read_one_by_one(interpolation):
+    random = np.random.default_rng(0)
+    raster = Raster(random.normal(size=(9, 40)), interpolation)
+    rows, columns = np.array([0, 3.3, 8]), np.r_[np.linspace(-1, 40, 90), random.uniform(1, 37, 37)]
+    singly = [raster.on_lattice(rows, column) for column in columns[:, None]]
+    assert np.array_equal(raster.on_lattice(rows, columns), np.hstack(singly))

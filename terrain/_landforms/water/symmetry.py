@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from terrain._core.symmetry import Move, Symmetry
 from terrain._landforms.filters import dilated
@@ -37,6 +36,8 @@ def symmetric_courses(courses: Courses, symmetry: Symmetry, routing: RoutingGrid
 
 def symmetric_lakes(lakes: Sequence[Lake], symmetry: Symmetry) -> tuple[Lake, ...]:
     """With the images that are missing."""
+    import shapely
+
     found, areas = list(lakes), [shapely.Polygon(lake.rings[0]) for lake in lakes]
     for lake, area in list(zip(lakes, areas, strict=True)):
         inside = shapely.get_coordinates(area.point_on_surface())

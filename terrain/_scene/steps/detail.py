@@ -58,7 +58,6 @@ class Detail(Step):
     def apply(self, below: Surface, context: StepContext) -> Surface:
         from terrain._landforms.detail.surface import Detailed
         from terrain._landforms.drawn.pinning import pinned
-        from terrain._landforms.refinement.block_detail import BlockDetailed
         from terrain._landforms.refinement.surface import RefinedLand
 
         erosion = last_erosion(below)
@@ -72,6 +71,8 @@ class Detail(Step):
         measured = context.natural is not None and erosion is None
         style = DetailParameters(context.seed, *amounts, self.beds, dip, context.sea_level, context.wraps, measured)
         if refined := below.found(RefinedLand):
+            from terrain._landforms.refinement.block_detail import BlockDetailed
+
             return BlockDetailed(below, refined[0], style)
         grid = self._grid(erosion, context)
         require_memory_for("detail", grid, _BYTES_PER_CELL)
