@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from terrain._core.errors import listed, warn
 from terrain._export.output import Output
 from terrain._export.targets import contents, rasters, weights
@@ -29,7 +31,8 @@ class Unity(Engine):
         return [[2**power] for power in range(5, 13)]
 
     def axes(self, land: Land, tiling: Tiling) -> Axes:
-        return Axes(order=(0, 2, 1), clockwise=True)
+        """A level that is cut from a world begins at the origin, since far from it positions lose their precision."""
+        return Axes((*land.whole.corner, 0.0), order=(0, 2, 1), clockwise=True)
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
         scene, groups = land.scene, self.layers(land)
@@ -54,7 +57,7 @@ class Unity(Engine):
         return {"terrain_size": [width, 65536 * coded_range(land)[1], length]}
 
     def tile_settings(self, land: Land, tiling: Tiling, tile: Tile) -> dict[str, Any]:
-        west, south = tile.window.corner
+        west, south = np.subtract(tile.window.corner, land.whole.corner).tolist()
         return {
             "weights": [tile_file(tiling, tile, image.file) for image in weights.splats(self.layers(land))],
             "position": [west, coded_range(land)[0], south],
@@ -97,7 +100,7 @@ class Unity(Engine):
         yield from contents.describe_maps(land, "north")
         if contents.has_water(land.scene):
             yield f"\nDrag {each_tile(tiling, 'water.obj')} into the scene. Unity mirrors its X, so it needs:"
-            yield setting("Water Position", 0, 0, 0)
+            yield setting("Water Position", *self.axes(land, tiling).placed(np.zeros(3)))
             yield setting("Water Rotation", 0, 180, 0)
         yield from contents.describe_tables(land, "the scene's metres")
         yield "Under Paint Trees add a tree for each. Add PlacePoints.cs to the Terrain, give it a file and that tree's"

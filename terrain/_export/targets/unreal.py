@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from terrain._core.grid import Window
 from terrain._export.output import Output
 from terrain._export.targets import contents, rasters, weights
 from terrain._export.targets.base import coded_range, each_tile, named_tiles, setting
@@ -36,8 +37,8 @@ class Unreal(Engine):
         return [_sides(component) for component in _COMPONENTS]
 
     def axes(self, land: Land, tiling: Tiling) -> Axes:
-        grid = land.grid
-        middle = (grid.columns - 1) // 2 * grid.cell_size, grid.extent_north - (grid.rows - 1) // 2 * grid.cell_north
+        grid, (row, column) = land.grid, _middle(land.whole)
+        middle = column * grid.cell_size, grid.extent_north - row * grid.cell_north
         return Axes((*middle, 0.0), (100.0, -100 * grid.cell_size / grid.cell_north, 100.0), clockwise=True)
 
     def files(self, land: Land, tiling: Tiling) -> list[Output]:
@@ -84,9 +85,7 @@ class Unreal(Engine):
         if tiling.tiled:
             yield "\nImport each tile as a Landscape of its own. They share their edges, so decline to join them."
         for file, tile in tiles:
-            # The dialog places the middle, rounded down to a sample.
-            east = tile.window.column + (columns - 1) // 2 - (grid.columns - 1) // 2
-            south = tile.window.row + (rows - 1) // 2 - (grid.rows - 1) // 2
+            south, east = np.subtract(_middle(tile.window), _middle(land.whole))
             yield setting("Heightmap File", file)
             yield setting("Location", east * spacing, south * spacing, 100 * (low + _CODE_OF_ZERO * step))
         yield "\nZ is then the true height in centimetres. X runs east and Y south."
@@ -102,6 +101,11 @@ class Unreal(Engine):
         yield from contents.describe_tables(land, "the level's centimetres")
         yield "Make a Static Mesh Foliage for each. Copy place_points.py to Content/Python, and in the Python console:"
         yield '    import place_points; place_points.place("FOLDER/trees.csv", "/Game/YOUR_FOLIAGE_TYPE")'
+
+
+def _middle(window: Window) -> tuple[int, int]:
+    """The row and column that the import dialog places, rounded down to a sample."""
+    return window.row + (window.rows - 1) // 2, window.column + (window.columns - 1) // 2
 
 
 def _sides(component: int) -> range:

@@ -114,6 +114,18 @@ def test_the_numbers_give_back_metres(coast, export, tool, size, tiles):
     assert covered.max() == (4 if tiles else 1)
 
 
+@pytest.mark.parametrize(("tool", "size"), [(unreal, 127), (unity, 65), (godot, 256)])
+def test_a_level_from_a_world_lies_at_the_origin_with_its_points(export, tool, size):
+    grid = {"size": size, "extent": 400_000, "window": [300_000, 90_000, 301_000, 91_000]}
+    steps = [{"kind": "fbm", "elevation": [0, 300]}]
+    scene = {"format": 2, "grid": grid, "step": steps, "scatter": [{"name": "pegs", "spacing": 100}]}
+    folder = export(terrain.build({**scene, "export": {"assets": False}}), tool.__name__)
+    (piece,), pegs = tool(folder), np.loadtxt(folder.path / "pegs.csv", delimiter=",", skiprows=1)
+    places = as_east_north_up(tool, pegs[:, :3])
+    assert np.abs(piece[..., :2]).max() < 1100
+    assert (piece.min(axis=(0, 1)) <= places).all() and (places <= piece.max(axis=(0, 1))).all()
+
+
 LEVEL = {
     "step": [
         {"kind": "fbm", "wavelength": 500, "elevation": [-20, 70]},
