@@ -18,10 +18,10 @@ _FLOOR_GRADIENTS = 0.3, 0.1
 """Where a stream begins to have a floor, and has a full one."""
 _FLOOR_BY_ROCK = 0.4
 """How much hard rock narrows a floor to a gorge, and soft rock opens it to a basin."""
-_CAMBER, _FAN_SLOPE = 0.004, 0.012
-"""The gradients at which a floodplain rises from its river, and falls from a tributary."""
-_CAMBER_BY_GRADIENT = 0.65
-"""A steep floor also falls towards its river, or its tributaries would run on beside that."""
+_CAMBER = (0, 0.02, 0.3), (0.004, 0.044, 0.204)
+"""A river's gradients, and those at which its floor rises from it. With less, tributaries would run on beside it."""
+_FAN_SLOPE = 0.012
+"""The gradient at which a floodplain falls from a tributary."""
 _TERRACE = 5.0
 """Metres from one terrace to the next."""
 
@@ -39,7 +39,7 @@ def with_floodplains(coarse: Samples, held: HeldValleys, rock: Samples, edges: S
 
     distance, nearest = held.nearest(wide)
     spurs = 4 * banks + 0.06 * reaches + 0.5 * to_walls
-    cambers = _CAMBER + _CAMBER_BY_GRADIENT * np.minimum(held.gradients, _FLOOR_GRADIENTS[0])
+    cambers = np.interp(held.gradients, *_CAMBER)
     floor, reach, spur, camber = (
         blurred(values[nearest], grid, 1.2 * cell) for values in (floors, reaches, spurs, cambers)
     )
