@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from terrain._core.grid import Samples, Window
+from terrain._core.grid import Grid, Samples, Window
 from terrain._core.inset import local_grid
 from terrain._core.randomness import derive
 from terrain._core.raster import Raster
@@ -35,7 +35,8 @@ _SCREE_SLOPES = 1.05, 1.45
 """For a view from afar: the gradient plus the share of the highest altitude, where each begins and is complete."""
 _HILL_SLOPES, _ROUGHNESS = (0.01, 0.16), (0.85, 0.9)
 """Plains are smoother than hills: the gradients of each, and the factors on their roughness."""
-_PRODUCTS = ("rock", "scree", "sediment", "wear")
+_SHARES, _DEPTHS = ("rock", "scree"), ("sediment", "wear")
+"""The by-products."""
 
 
 class _DetailedBlock(NamedTuple):
@@ -68,32 +69,28 @@ class BlockDetailed(Surface):
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         before = self.below.by_product(name, window)
-        if name not in _PRODUCTS:
+        if name not in _SHARES + _DEPTHS:
             return before
         if self._shows(window):
-            own: Any = lambda block, part: block.land.by_product(name, part)  # noqa: E731
-            values = np.clip(self._read(window, own), 0, 1 if name in ("rock", "scree") else np.inf)
+            values = self._read(window, lambda block, part: np.asarray(block.land.by_product(name, part)))
+            values = np.clip(values, 0, 1 if name in _SHARES else np.inf)
         else:
             values = self._from_afar(name, window)
-        return (
-            values
-            if before is None
-            else before + values
-            if name in ("sediment", "wear")
-            else np.maximum(before, values)
-        )
+        if before is None:
+            return values
+        return np.maximum(before, values) if name in _SHARES else before + values
 
     def features(self) -> tuple[object, ...]:
         return *self.below.features(), Refined(self._grid, self._detail)
 
-    def bounds(self, grid: Any) -> tuple[float, float]:
+    def bounds(self, grid: Grid) -> tuple[float, float]:
         return self.below.bounds(grid)
 
     def _shows(self, window: Window) -> bool:
         return self._refined.depth_for(window.grid) > self._refined.deepest
 
     def _from_afar(self, name: str, window: Window) -> Samples:
-        if name not in ("rock", "scree"):
+        if name not in _SHARES:
             return np.zeros(window.shape, np.float32)
         around, (low, high) = window.padded(1), self._elevation
         heights = self.below.heights(around)

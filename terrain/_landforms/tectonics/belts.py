@@ -18,16 +18,24 @@ _COARSE = 193
 _TEXTURE = 385
 _PROFILE = (-1.5, -1.0, -0.89, -0.7, -0.35, 0.1, 0.6, 1.1, 2.1), (0, 0.02, 0.42, 0.8, 1, 0.85, 0.55, 0.22, 0)
 """Shares of the summit's height, by half-widths from the middle: a sharp front, and a long back."""
-_FOLD_STRETCH = 5.0
-"""How much longer folds are than wide."""
+_MASSIF_WIDTH, _FOLD_WIDTH = 0.42, 0.15
+"""As shares of the belt's width."""
+_MASSIF_STRETCH, _FOLD_STRETCH = 2.2, 5.0
+"""How much longer they are than wide."""
 _WIDEST_FOLD = 10.0
 """Kilometres."""
+_MASSIF_RELIEF, _FOLD_RELIEF, _TIGHT_FOLD_RELIEF = 0.24, 0.26, 0.2
+"""Deviations of the logarithm of the height. The last is added where the belt is tightly folded."""
+_FOOTHILLS, _OUTLIERS = 0.2, 0.11
+"""The ridges ahead of the front and behind the back, as shares of the summit's height."""
 _FORELAND_DEPTH = 0.6
 """The share of their height that plains lose under the weight of a belt."""
 _SWELL = 0.16
 """The share of a belt's height that is a broad swell of the crust, reaching beyond its foothills."""
 _BASIN_FLOOR = 0.22
 """Of a basin within a belt, as a share of the summit's height."""
+_RIFT_HALF_WIDTHS, _SHOULDER_HEIGHTS = (11, 20), (500, 1000)
+"""The least and the most: in kilometres, and in metres."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,17 +95,18 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
     across = place.across / (half * np.exp(0.2 * wavering("width", 1.6, 1.2))) + 0.05 * wavering("front", 0.2, 0.8)
     present = ramp(place.beyond / half + 0.2 * wavering("ends", 0.5, 0.9), 0.8, -0.5)
     profile = blurred(np.interp(across, *_PROFILE), crust.grid, 0.012 * belt.width) * present
-    massifs = place.stretched(derive(seed, "massifs"), 0.42 * belt.width, 2.2, 1.0)
-    folds = place.stretched(derive(seed, "folds"), min(0.15 * belt.width, _WIDEST_FOLD * crust.km), _FOLD_STRETCH, 1.2)
+    massifs = place.stretched(derive(seed, "massifs"), _MASSIF_WIDTH * belt.width, _MASSIF_STRETCH, 1.0)
+    fold_width = min(_FOLD_WIDTH * belt.width, _WIDEST_FOLD * crust.km)
+    folds = place.stretched(derive(seed, "folds"), fold_width, _FOLD_STRETCH, 1.2)
     folding = ramp(wavering("folding", 1.5, 1.0) + random.uniform(0.2, 1.4), -1.2, 1.0)
-    unevenness = 0.24 * massifs + (0.26 + 0.2 * folding) * folds * (1.4 - profile)
+    unevenness = _MASSIF_RELIEF * massifs + (_FOLD_RELIEF + _TIGHT_FOLD_RELIEF * folding) * folds * (1.4 - profile)
     shape = profile * np.exp(unevenness)
 
     # Ahead of the front the plains are rucked into long ridges, and sink under its weight.
     ahead = ramp(across, -2.1, -1.2) * ramp(across, -0.75, -1.0) * present
-    shape += 0.2 * (1 - belt.age) * folding * ahead * ramp(folds, 0.2, 1.9) * ramp(across, -2.6, -1.0)
+    shape += _FOOTHILLS * (1 - belt.age) * folding * ahead * ramp(folds, 0.2, 1.9) * ramp(across, -2.6, -1.0)
     behind = ramp(across, 2.3, 1.2) * ramp(across, 0.5, 1.0) * present
-    shape += 0.11 * behind * ramp(0.6 * folds + wavering("outliers", 0.3, 0.7), 0.1, 1.8)
+    shape += _OUTLIERS * behind * ramp(0.6 * folds + wavering("outliers", 0.3, 0.7), 0.1, 1.8)
     crust.lowland *= 1 - _FORELAND_DEPTH * (1 - belt.age) * present * np.exp(-(((across + 1.9) / 0.7) ** 2))
 
     basin = ramp(massifs + 0.25 * folds + random.uniform(-0.45, 0.3), -0.65, -1.35) * ramp(across, -0.55, -0.2)
@@ -121,14 +130,14 @@ def raise_belt(crust: Crust, belt: Belt, number: int) -> None:
 def open_rift(crust: Crust, path: Doubles) -> None:
     """A trough with a level floor, between tilted shoulders that face it with scarps."""
     random, place = crust.random("rift"), BeltCoordinates.of(path, crust.grid)
-    half = random.uniform(11, 20) * crust.km * np.exp(0.25 * crust.noise("rift width", 110, 1.2))
+    half = random.uniform(*_RIFT_HALF_WIDTHS) * crust.km * np.exp(0.25 * crust.noise("rift width", 110, 1.2))
     across = (place.across + 4 * crust.km * crust.noise("rift steps", 45, 0.65)) / half
     present = ramp(place.beyond, 50 * crust.km, -40 * crust.km)
     floor = ramp(np.abs(across), 1.2, 0.75) * present
     # The higher shoulder changes sides along the rift.
     sides = 1 + 0.7 * np.tanh(np.sign(across) * place.stretched(derive(crust.seed, "rift"), 90 * crust.km, 1, 1.2))
     shoulders = np.exp(-np.maximum(np.abs(across) - 1.2, 0) / 1.5) * ramp(np.abs(across), 0.9, 1.3) * present * sides
-    crust.relief = (crust.relief + crust.tallness * random.uniform(500, 1000) * shoulders) * (1 - 0.75 * floor)
+    crust.relief = (crust.relief + crust.tallness * random.uniform(*_SHOULDER_HEIGHTS) * shoulders) * (1 - 0.75 * floor)
     crust.lowland *= 1 - 0.2 * floor
     crust.uplift = np.maximum(crust.uplift, 0.75 * ramp(shoulders, 0.1, 0.8)) * (1 - 0.7 * floor)
     crust.hardness *= 1 - floor

@@ -9,6 +9,7 @@ from terrain._landforms.shapes import Shape
 from terrain._landforms.tectonics.crust import Crust
 
 _SHELF_DEPTH, _OCEAN_DEPTH = 130.0, 2600.0
+"""Metres."""
 _SHELF_WIDTH = 26.0
 """Kilometres, off a plain. Off mountains it is narrower."""
 _COASTAL_PLAIN = 70.0
@@ -22,6 +23,7 @@ def inland_by_share(crust: Crust, sea: float, bearing: float) -> Samples:
     middle = -4 * ((whole.x - 0.5) ** 2 + (whole.y - 0.5) ** 2)
     firmness = high + 0.3 * crust.noise("coast", 130, 0.85) - random.uniform(0.6, 1.2) * crust.towards(bearing)
     firmness = firmness + (0.15 + 1.5 * sea**2) * middle
+    # A sea that is cut off from the edges would be a round hole.
     return _signed_distance(ndimage.binary_fill_holes(firmness > np.quantile(firmness, sea)), crust)
 
 

@@ -8,6 +8,9 @@ from terrain._landforms.tectonics.crust import Crust
 _PLAIN_HEIGHTS = 200, 700
 """The least and the most that plains rise across a world, in metres."""
 _HILL_HEIGHT = 170.0
+"""Metres."""
+_UPLAND_RADII, _VOLCANO_SPACINGS = (45, 85), (22, 55)
+"""The least and the most, in kilometres."""
 _VOLCANO_HEIGHTS = 1100, 2700
 _VOLCANO_RADIUS = 7.5
 """As a multiple of its height."""
@@ -35,7 +38,7 @@ def raise_upland(crust: Crust, number: int, height: float, edge: float) -> None:
     """A massif with a worn top. With an `edge` of a few kilometres it is a plateau behind an escarpment."""
     random = crust.random("upland", number)
     whole, (east, north) = crust.grid.whole, crust.size * random.uniform(0.05, 0.95, 2)
-    radius, strike = random.uniform(45, 85) * crust.km, random.uniform(0, np.pi)
+    radius, strike = random.uniform(*_UPLAND_RADII) * crust.km, random.uniform(0, np.pi)
     along = (whole.east - east) * np.cos(strike) + (whole.north - north) * np.sin(strike)
     across = (whole.north - north) * np.cos(strike) - (whole.east - east) * np.sin(strike)
     depth = radius * (1 + 0.27 * crust.noise(f"upland {number}", 70, 0.75)) - np.hypot(along / 1.9, across)
@@ -58,4 +61,4 @@ def raise_volcanoes(crust: Crust, count: int) -> None:
         crust.uplift *= 1 - ramp(cone, 0.03, 0.2)
         crust.hardness = np.maximum(crust.hardness, 0.3 * ramp(cone, 0.05, 0.6))
         bearing += random.normal(0, 0.35)
-        place = place + random.uniform(22, 55) * crust.km * np.array([np.sin(bearing), np.cos(bearing)])
+        place = place + random.uniform(*_VOLCANO_SPACINGS) * crust.km * np.array([np.sin(bearing), np.cos(bearing)])

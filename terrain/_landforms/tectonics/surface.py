@@ -1,6 +1,7 @@
 """A world before erosion: the height that its summits reach, how fast it rises, and how hard its rock is."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,40 @@ _HURST = 0.45, 0.95
 _ROUGHNESS, _ROUGH_LENGTH = 0.17, 22.0
 """As a share of the relief, and in kilometres."""
 _ROUNDS = 3
+_PLATEAU_CHANCE, _VOLCANO_CHANCE = 0.35, 0.55
+_UPLAND_HEIGHTS = 300, 650
+"""The least and the most, in metres."""
+_ESCARPMENT, _UPLAND_EDGE = 4, 22
+"""Kilometres over which a plateau rises, and a worn upland."""
+
+
+class _TypicalBelt(NamedTuple):
+    offset: float
+    length: float
+    """Both as shares of the map's side."""
+    width: float
+    """Kilometres."""
+    summit: float
+    age: float | tuple[float, float] = 0.0
+    """Or the least and the most."""
+
+
+class _Setting(NamedTuple):
+    chance: float
+    belts: tuple[_TypicalBelt, ...]
+    rift_chance: float = 0.55
+    plateau_heights: tuple[float, float] = 600, 1100
+
+
+_YOUNG_BELT = _TypicalBelt(0, 1.5, 115, 4300), _TypicalBelt(0.36, 0.5, 50, 1700, (0, 0.7))
+_RANGES = _TypicalBelt(-0.17, 0.8, 66, 3900), _TypicalBelt(0, 1.3, 78, 4000), _TypicalBelt(0.17, 0.6, 42, 3000)
+_OLD_BELTS = _TypicalBelt(0, 1.3, 115, 1300, 0.75), _TypicalBelt(0.3, 0.8, 55, 1900, 0.3)
+_SETTINGS = (
+    _Setting(0.5, _YOUNG_BELT, rift_chance=0.2),
+    _Setting(0.3, _RANGES),
+    _Setting(0.2, _OLD_BELTS, plateau_heights=(360, 660)),
+)
+"""The seed picks one."""
 
 
 class Tectonic(Surface):
@@ -54,39 +89,31 @@ class Tectonic(Surface):
 
 
 def _add_structures(crust: Crust, drawn: Sequence[Belt] | None) -> None:
-    """The seed picks a setting: a young belt, several ranges with basins, or old and worn country."""
     random = crust.random("setting")
-    setting, strike = random.choice(["belt", "ranges", "old"], p=[0.5, 0.3, 0.2]), random.uniform(0, 2 * np.pi)
-    repeats = max(round(crust.span / (400 * crust.km)), 1)
+    setting = _SETTINGS[random.choice(len(_SETTINGS), p=[each.chance for each in _SETTINGS])]
+    strike, repeats = random.uniform(0, 2 * np.pi), max(round(crust.span / (400 * crust.km)), 1)
     provinces.raise_hills(crust)
     for number in range(repeats**2):
-        if drawn is None and random.random() < 0.35:
-            provinces.raise_upland(crust, number, random.uniform(600, 1100) * (0.6 if setting == "old" else 1), edge=4)
+        if drawn is None and random.random() < _PLATEAU_CHANCE:
+            provinces.raise_upland(crust, number, random.uniform(*setting.plateau_heights), _ESCARPMENT)
         else:
-            provinces.raise_upland(crust, number, random.uniform(300, 650), edge=22)
+            provinces.raise_upland(crust, number, random.uniform(*_UPLAND_HEIGHTS), _UPLAND_EDGE)
 
-    def line(offset: float, length: float) -> Doubles:
-        return _curve(crust, strike + random.normal(0, 0.16), offset, length, random)
-
-    def belt(offset: float, length: float, kilometres: float, summit: float, age: float = 0.0) -> Belt:
-        width, height = (value * random.uniform(0.8, 1.2) for value in (kilometres, summit))
-        return Belt(line(offset, length), width * crust.km, height * crust.tallness, age)
+    def belt(typical: _TypicalBelt, middle: float, aside: float) -> Belt:
+        age = random.uniform(*typical.age) if isinstance(typical.age, tuple) else typical.age
+        width, summit = (value * random.uniform(0.8, 1.2) for value in (typical.width, typical.summit))
+        path = _curve(crust, strike + random.normal(0, 0.16), middle + typical.offset * aside, typical.length, random)
+        return Belt(path, width * crust.km, summit * crust.tallness, age)
 
     belts = []
     for middle in (np.arange(repeats) + 0.5) / repeats - 0.5 + random.uniform(-0.12, 0.12, repeats) / repeats:
         aside = random.choice([-1, 1]) / repeats
-        if setting == "belt":
-            belts += [belt(middle, 1.5, 115, 4300), belt(middle + 0.36 * aside, 0.5, 50, 1700, random.uniform(0, 0.7))]
-        elif setting == "ranges":
-            steps = (-0.17, 0.8, 66, 3900), (0.0, 1.3, 78, 4000), (0.17, 0.6, 42, 3000)
-            belts += [belt(middle + offset * aside, *others) for offset, *others in steps]
-        else:
-            belts += [belt(middle, 1.3, 115, 1300, 0.75), belt(middle + 0.3 * aside, 0.8, 55, 1900, 0.3)]
+        belts += [belt(typical, middle, aside) for typical in setting.belts]
     for number, each in enumerate(belts if drawn is None else drawn):
         raise_belt(crust, each, number)
-    if drawn is None and random.random() < (0.2 if setting == "belt" else 0.55):
+    if drawn is None and random.random() < setting.rift_chance:
         open_rift(crust, _curve(crust, strike + random.normal(0, 0.5), random.uniform(-0.3, 0.3), 0.7, random))
-    if drawn is None and random.random() < 0.55:
+    if drawn is None and random.random() < _VOLCANO_CHANCE:
         provinces.raise_volcanoes(crust, int(random.integers(2, 6)))
 
 
