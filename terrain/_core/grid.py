@@ -74,6 +74,10 @@ class Grid:
         cell = max(self.extent, self.extent_north) / (longest - 1)
         return self.resampled(max(round(self.extent / cell), 1) + 1, max(round(self.extent_north / cell), 1) + 1)
 
+    def at_most(self, longest: int) -> Grid:
+        """This grid if it has no more samples a side, and else `resized`."""
+        return self if max(self.shape) <= longest else self.resized(longest)
+
     def refined(self, factor: int) -> Grid:
         """The grid that splits each cell `factor` ways."""
         return self.resampled((self.columns - 1) * factor + 1, (self.rows - 1) * factor + 1)

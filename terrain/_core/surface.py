@@ -47,7 +47,7 @@ class Surface(ABC):
 
     def has(self, by_product: str, grid: Grid) -> bool:
         # Even one sample of a fine grid could cost a block of every level of `refine`.
-        asked = grid if max(grid.shape) <= _FINEST_ASKED else grid.resized(_FINEST_ASKED)
+        asked = grid.at_most(_FINEST_ASKED)
         return self.by_product(by_product, Window(asked, 0, 0, 1, 1)) is not None
 
     def footprint(self, window: Window) -> Samples | None:

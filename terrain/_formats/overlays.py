@@ -43,12 +43,7 @@ class OverlayFile:
     def open(cls, path: Path) -> "OverlayFile":
         with located(str(path)):
             metadata = _gdal_header(path) if _is_for_gdal(path) else _image_header(path)
-            metadata = metadata.over(world_file.read_auxiliary(path))
-            if not metadata.transform:
-                metadata = metadata.over(world_file.read_world_file(path))
-            if metadata.transform and not metadata.crs:
-                metadata = metadata.over(world_file.read_prj(path))
-        return cls(path, metadata)
+            return cls(path, world_file.with_position(metadata, path))
 
     def input_files(self) -> list[Path]:
         return [self.path, *world_file.position_files(self.path)]

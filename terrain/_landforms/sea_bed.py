@@ -39,7 +39,7 @@ def may_have_sea(glimpse: Samples, sea: Sea) -> bool:
 
 def with_sea(land: Surface, grid: Grid, sea: Sea) -> Surface:
     """The land with a shelving bed where its file, whose samples `grid` counts, has sea. Else the land itself."""
-    probe = grid if max(grid.shape) <= _LONGEST else grid.resized(_LONGEST)
+    probe = grid.at_most(_LONGEST)
     heights, marked = evaluate(land, probe.whole), land.by_product("void", probe.whole)
     voids: Flags = np.zeros(probe.shape, bool) if marked is None else marked > 0
     flat = _flat_sea((np.abs(heights - sea.level) < _FLAT) & ~voids, sea.is_stated)

@@ -1,10 +1,10 @@
-"""What the maps share: reading with a halo, and a coarse look at the whole world."""
+"""What the maps share: reading with a halo or on a fixed grid, and their commonest layer."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from terrain._core.grid import Grid, Samples, Window
+from terrain._core.grid import Samples, Window
 from terrain._core.halo import grown, read_around
 from terrain._core.layer import Layer
 from terrain._core.raster import Raster
@@ -66,8 +66,3 @@ def cell_corners(values: np.ndarray) -> list[np.ndarray]:
 def share_layer(name: str, land: Land, read: Reader, channels: int = 1) -> Layer:
     """A map of values from 0 to 1, such as weights or colours, for which 8 bits are enough."""
     return Layer(name, land.window, read, lambda: (0.0, 1.0), unit="", channels=channels, bits=8)
-
-
-def overview(grid: Grid, longest: int) -> Grid:
-    """The grid itself if it is small enough, else the same land with `longest` samples on its longer side."""
-    return grid if max(grid.shape) <= longest else grid.resized(longest)

@@ -13,7 +13,7 @@ from terrain._core.kernels.jit import kernel
 from terrain._core.layer import Layer
 from terrain._core.parallel import for_each
 from terrain._core.raster import Raster
-from terrain._maps.local import continued, overview, share_layer, with_halo
+from terrain._maps.local import continued, share_layer, with_halo
 from terrain._scene.land import Land
 
 _OVERVIEW = 513
@@ -30,7 +30,7 @@ _DIRECTIONS = np.concatenate([_HALF, -_HALF])
 
 
 def occlusion(land: Land) -> Layer:
-    coarse = overview(land.grid, _OVERVIEW)
+    coarse = land.grid.at_most(_OVERVIEW)
     far = land.once(("horizons", coarse), lambda: _far_horizons(land, coarse))
     halo = min(round(_NEAREST_FAR * max(land.grid.shape) / max(coarse.shape)), _MOST_HALO)
     return share_layer("occlusion", land, with_halo(land, halo, partial(_sky_light, far, halo)))

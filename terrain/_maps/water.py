@@ -18,7 +18,6 @@ from terrain._landforms.water.hydraulics import FASTEST
 from terrain._landforms.water.network import Network
 from terrain._landforms.water.standing import holds_fresh_water, with_sea, with_water
 from terrain._landforms.water.surface import Watered
-from terrain._maps.local import overview
 from terrain._scene.land import MOST_HELD, Land
 
 _PROBE = 2049
@@ -56,7 +55,7 @@ def drained_area(land: Land, window: Window) -> Samples:
     if land.has("flow"):
         return evaluate(_watered(land).flow, window)
     # Where no step has routed the water, nothing ties it to a fixed grid, and a file is best routed on its own.
-    routed = grid if grid.whole.count <= MOST_HELD else overview(grid, _PROBE)
+    routed = grid if grid.whole.count <= MOST_HELD else grid.at_most(_PROBE)
     return evaluate(land.once(("flow", routed), lambda: _route(land, routed)), window)
 
 
@@ -139,5 +138,5 @@ def _by_product(land: Land, name: str, window: Window) -> Samples:
 
 def _up_to_deepest(land: Land, name: str, read: Reader) -> Callable[[], tuple[float, float]]:
     longest = _PROBE // 2 + 1 if land.scene.is_refined else _PROBE
-    probe = land.whole if land.scene.part else overview(land.grid, longest).whole
+    probe = land.whole if land.scene.part else land.grid.at_most(longest).whole
     return lambda: (0.0, land.once(("deepest", name, probe), lambda: float(read(probe).max()) or 1.0))

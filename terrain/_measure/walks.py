@@ -13,7 +13,6 @@ from terrain._core.errors import InputError, located, unknown, warn
 from terrain._core.grid import Doubles, Window
 from terrain._core.memory import require_memory
 from terrain._core.progress import Task
-from terrain._maps.local import overview
 from terrain._maps.walkable import MAX_SLOPE, passable
 from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along
@@ -61,7 +60,7 @@ def walks(land: Land) -> tuple[Walk, ...]:
     if len(sites) > MOST_SITES:
         warn(f"walks are measured between the first {MOST_SITES} of the {len(sites)} named sites")
     if land.window == land.grid.whole:
-        land = land.at(overview(land.grid, _REPORT_SAMPLES).whole)
+        land = land.at(land.grid.at_most(_REPORT_SAMPLES).whole)
     names, places = list(sites)[:MOST_SITES], np.array(list(sites.values()))[:MOST_SITES]
     dry, waded, found = _WalkableGround(land, MAX_SLOPE, 0.0), _WalkableGround(land, MAX_SLOPE, WADED), []
     with Task("Walking between sites", len(names) - 1) as task:

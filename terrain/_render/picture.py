@@ -81,6 +81,6 @@ def _natural_size(land: Land) -> tuple[int, int]:
     """A top view has the map's own shape."""
     if land.scene.render.view != "top":
         return _STILL_SIZE
-    width, depth = (land.window.columns - 1) * land.grid.cell_size, (land.window.rows - 1) * land.grid.cell_north
+    width, depth = land.window.extents
     scale = 1600 / max(width, depth)
     return max(round(width * scale), 16), max(round(depth * scale), 16)

@@ -99,7 +99,7 @@ def _shading_samples(window: Window, most: int | None) -> int:
 def _ground(land: Land, window: Window, heights: Samples) -> GroundSurface:
     settings, surrounded = land.scene.render, land.scene.render.view == "perspective"
     sea = None if (level := sea_level(land)) is None else level * settings.exaggeration
-    width, depth = (window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north
+    width, depth = window.extents
     low, high = float(heights.min()), float(heights.max())
     return GroundSurface(heights, width, depth, low, high, sea, surrounded)
 

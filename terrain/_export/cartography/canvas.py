@@ -18,6 +18,7 @@ from terrain._core.changes import Box
 from terrain._core.grid import Doubles
 from terrain._export.cartography.page import Page
 from terrain._export.cartography.style import INCH, PAPER, POINTS, Font
+from terrain._maths.geometry.polylines import lengths_along
 
 _OTHER_SCRIPTS = (
     "Noto Sans CJK JP",
@@ -117,7 +118,7 @@ def text_width(text: str, font: Font) -> float:
 
 def stretches(line: Doubles, length: float, step: float) -> tuple[Doubles, Doubles, Doubles]:
     """The middle, the direction in degrees, and the most sideways bend of each stretch that could hold a label."""
-    along = np.append(0, np.hypot(*np.diff(line, axis=0).T).cumsum())
+    along = lengths_along(line)
     distances = np.arange(0, along[-1] - length, step)[:, None] + np.linspace(0, length, 9)
     points = np.interp(distances, along, line[:, 0]) + 1j * np.interp(distances, along, line[:, 1])
     direction, middles = np.angle(points[:, -1] - points[:, 0]), points.mean(axis=1)

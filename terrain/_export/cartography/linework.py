@@ -15,6 +15,7 @@ from terrain._export.vectors import features
 from terrain._export.vectors.features import Feature
 from terrain._landforms.filters import slope_of
 from terrain._maps.contours import isolines
+from terrain._maths.geometry.polylines import lengths_along
 
 DASHES = (0, (7, 4))
 
@@ -103,7 +104,7 @@ def _largest(mapped: MappedLand, reaches: list[Feature]) -> list[Feature]:
     """The drained area grows downstream, so every river that is kept runs on to its mouth."""
     reaches = list(_on_land(mapped, reaches))
     reaches.sort(key=lambda reach: -reach.properties["area"])
-    lengths = [np.hypot(*np.diff(mapped.page.placed(reach.lines[0]), axis=0).T).sum() for reach in reaches]
+    lengths = [lengths_along(mapped.page.placed(reach.lines[0]))[-1] for reach in reaches]
     room = _MOST_RIVERS * np.count_nonzero(mapped.dry) * mapped.cell**2
     return reaches[: np.searchsorted(np.cumsum(lengths), room) + 1]
 

@@ -139,19 +139,14 @@ def _with_position_files(path: Path, metadata: RasterMetadata, sidecar: Sidecar 
         metadata = metadata.noting(
             f"{file.name} disagrees with its sidecar on the position, so {file.name} was ignored"
         )
-    auxiliary = world_file.read_auxiliary(path)
     if is_complete:
         # Position files may be left from an older file of this name.
         if metadata.transform and not metadata.crs and (file := world_file.own_prj(path)):
             metadata = metadata.noting(
                 f"its sidecar has no CRS, so {file.name} was ignored; or give the import step's crs"
             )
-        return metadata.over(replace(auxiliary, transform=None, crs=None, notices=()))
-    metadata = metadata.over(auxiliary)
-    if not metadata.transform:
-        metadata = metadata.over(world_file.read_world_file(path))
-    if metadata.transform and not metadata.crs:
-        metadata = metadata.over(world_file.read_prj(path))
+        return metadata.over(replace(world_file.read_auxiliary(path), transform=None, crs=None, notices=()))
+    metadata = world_file.with_position(metadata, path)
     if sidecar and sidecar.cell_size and not sidecar.place and metadata.transform and not fits_cell_size(metadata):
         notice = "its world file disagrees with its sidecar on the cell size, so the world file was ignored"
         metadata = replace(metadata, transform=None, crs=None).noting(notice)

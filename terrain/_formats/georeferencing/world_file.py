@@ -22,7 +22,17 @@ def position_files(path: Path) -> list[Path]:
     return [file for file in (auxiliary_of(path), world_file_of(path), prj_of(path)) if file]
 
 
-def read_world_file(path: Path) -> RasterMetadata:
+def with_position(metadata: RasterMetadata, path: Path) -> RasterMetadata:
+    """What the metadata lacks comes from the files beside `path`, in GDAL's order."""
+    metadata = metadata.over(read_auxiliary(path))
+    if not metadata.transform:
+        metadata = metadata.over(_read_world_file(path))
+    if metadata.transform and not metadata.crs:
+        metadata = metadata.over(read_prj(path))
+    return metadata
+
+
+def _read_world_file(path: Path) -> RasterMetadata:
     if not (file := world_file_of(path)):
         return RasterMetadata()
     words = read_text(file, _LIMIT).translate(_TYPOGRAPHY).split()
@@ -36,7 +46,7 @@ def read_world_file(path: Path) -> RasterMetadata:
 def contradicting_world_file(path: Path, transform: GeoTransform | None) -> Path | None:
     """The world file, if there is one and it says other than `transform`."""
     try:
-        other = read_world_file(path).transform
+        other = _read_world_file(path).transform
     except InputError:
         other = None
     if other and transform and not other.rotated:

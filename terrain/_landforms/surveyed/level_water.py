@@ -22,7 +22,7 @@ _MOVED = 3.0
 
 def level_lakes(land: Surface, survey: Survey, sea_level: float | None) -> list[Basin]:
     """Those that `land` still has, and that no step has drawn already."""
-    grid = survey.grid if max(survey.grid.shape) <= _LONGEST else survey.grid.resized(_LONGEST)
+    grid = survey.grid.at_most(_LONGEST)
     heights = evaluate(survey.surface, grid.whole)
     inner = ndimage.maximum_filter(heights, 3) - ndimage.minimum_filter(heights, 3) < 5e-4
     for name in ("void", "sea"):

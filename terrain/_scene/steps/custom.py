@@ -48,7 +48,7 @@ class CustomStep(Step):
     def apply(self, below: Surface, context: StepContext) -> Surface:
         if self.reach != "map":
             return _ByWindow(below, self, float(self.reach), context)
-        grid = context.grid if max(context.grid.shape) <= _MOST_MAP_SAMPLES else context.grid.resized(_MOST_MAP_SAMPLES)
+        grid = context.grid.at_most(_MOST_MAP_SAMPLES)
         before = evaluate(below, grid.whole)
         return _WholeMap(below, before, self.run(before, grid.whole, context.seed))
 

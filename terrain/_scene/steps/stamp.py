@@ -85,7 +85,7 @@ class Stamp(Step):
         from terrain._formats.elevation.decoding import load_surface
 
         file = self.opened
-        grid = file.grid if max(file.grid.shape) <= _LONGEST else file.grid.resized(_LONGEST)
+        grid = file.grid.at_most(_LONGEST)
         painted = file.metadata.sample_type == "uint8" and self.file.suffix.lower() in IMAGE_SUFFIXES
         if painted and not (file.metadata.encoding or file.knows_extent):
             # Read as a painting, its 256 levels leave no terraces.
