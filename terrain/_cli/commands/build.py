@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from terrain._cli.source import Force, SourceOptions, option, takes_source
+from terrain._core.extras import require
 
 if TYPE_CHECKING:
     from terrain._export.plan import ExportPlan
@@ -40,6 +41,9 @@ def command(
     from terrain._export.writing import carry_out
     from terrain._scene.overrides import parse_value
 
+    if scheduler:
+        # Planning a target may run the erosion.
+        require("distributed", "a scheduler")
     export = {"max_error": max_error, "max_triangles": max_triangles, "range": code_range and parse_value(code_range)}
     land = source.open({f"export.{key}": value for key, value in export.items()}, writes_heights=True)
     names = [name.strip() for listed in maps or [] for name in listed.split(",")]

@@ -167,3 +167,9 @@ def test_ctrl_c_stops_a_local_cluster_in_one_line(tmp_path):
         lines = process.communicate(timeout=120)[1].splitlines()
     assert [line for line in lines if not line.endswith("...")] == ["error: interrupted"]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in psutil.wait_procs(children, timeout=2)[1])
+
+
+def test_a_missing_dask_is_refused_before_the_scene_is_opened(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = run("build", "absent.toml", "--target", "gis", "--scheduler", "local")
+    assert outcome.status == 2 and 'pip install "dask[array,distributed]"' in outcome.err
