@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from terrain._catalogue.materials import BASIC_MATERIALS, MATERIALS, VARIANTS
+from terrain._core.cropping import resampled_window
 from terrain._core.grid import Samples, Window
 from terrain._core.parallel import in_order
 from terrain._core.progress import Task
@@ -136,8 +137,12 @@ def variants_of(land: Land) -> tuple[str, ...]:
 
 
 def material_shares(land: Land) -> dict[str, float]:
-    """The share of the whole land that each material covers, before any layer. Deep water hides the ground."""
-    ground, _ = cover_overview(land)
+    """The share of the scene that each material covers, before any layer. Deep water hides the ground."""
+    if part := land.scene.part:
+        window = resampled_window(part, _OVERVIEW // 3)
+        ground = land.once(("cover", window, *cover_key(land.scene)), lambda: _natural(land, window))
+    else:
+        ground, _ = cover_overview(land)
     seen = np.less(ground.water, _VISIBLE_DEPTH) + np.float32(1e-6)
     found = shares(_with_variants(ground, variants_of(land)))
     return {name: float(np.average(share, weights=seen)) for name, share in found.items()}

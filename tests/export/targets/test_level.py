@@ -18,6 +18,7 @@ from scipy import ndimage
 
 import terrain
 from terrain._export.plan import plan
+from terrain._maps.cover.weights import grouped
 from terrain._scene.land import Land
 from terrain._scene.sources import open_scene
 
@@ -275,6 +276,18 @@ def test_unity_gets_the_eight_layers_that_matter(tmp_path):
     splats = np.dstack([pixels(file) for file in sorted(tmp_path.glob("splat_*.png"))])
     assert len(land.materials) > 8 and splats.shape[-1] == 8 and (splats.sum(axis=-1) == 255).all()
     assert splats[..., -1].max() == 255
+
+
+def test_unitys_layers_are_chosen_by_the_level_and_not_by_its_world():
+    def kept(south):
+        grid = {"size": 33, "extent": 4000, "window": [1000, south, 1500, south + 500]}
+        tables = {"layer": [{"name": name, "mask": "0"} for name in "abcd"], "water": {"level": -50}}
+        land = Land.of(
+            open_scene({**SCENE, "grid": grid, "climate": {"temperature": [28, -12], "rain": 300}, **tables})
+        )
+        return {group[0] for group in grouped(land, 8)}
+
+    assert "snow" in kept(3500) - kept(0)
 
 
 def test_unity_says_which_of_the_scenes_own_layers_hdrp_cannot_draw(tmp_path):
