@@ -103,7 +103,7 @@ def run_rivers(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> C
     if anywhere(rivers.waterfalls):
         add_waterfalls(streams, valleys.hardness, valleys.sampler(valleys.free), routing, rivers)
     if rivers.cut and rivers.sea_level is not None:
-        streams += open_inlets(streams, heights, rivers.sea_level, routing)
+        streams += open_inlets(streams, valleys.land, heights, rivers.sea_level, routing)
     if anywhere(rivers.braids):
         streams += split_mouths(streams, valleys.land.found(Delta), ground, valleys.still_water, routing, rivers)
     oxbows = cut_off(streams, partial(on_floodplain, floors, routing), ground, routing, rivers.seed) if floors else []

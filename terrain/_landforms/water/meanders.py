@@ -4,12 +4,12 @@ The meanders are the sine-generated curve of Langbein and Leopold (1966), whose 
 Fourier series has no drift, so it can be laid along a valley while its swing and wavelength change.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 from scipy.spatial import KDTree
 
 from terrain._core.grid import Doubles, Samples
@@ -35,6 +35,8 @@ _POINTS_A_WAVE = 26
 _PROBES = np.linspace(0.1, 0.8, 8)
 """Where the floor is probed on each side, in wavelengths."""
 _SWINGS = np.linspace(1e-3, 1.75, 32)
+_BESSEL = np.array([[(-1) ** k / (math.factorial(k) * math.factorial(k + n)) for n in (0, 1)] for k in range(12)])
+"""The series of J0(x) and 2 J1(x) / x in (x / 2)², which are exact to rounding up to x = 2."""
 
 
 class Centreline(NamedTuple):
@@ -151,11 +153,18 @@ def _room(
 
 def _sine_generated(phase: Doubles, amplitude: Doubles) -> Doubles:
     """Shifts down the valley and to its left. They and the amplitude are in wavelengths."""
-    swing = np.interp(amplitude, special.j1(_SWINGS) / special.j0(_SWINGS) / np.pi, _SWINGS)
-    zeroth, first = special.j0(swing), special.j1(swing)
+    zeroth, first = _bessel(_SWINGS)
+    swing = np.interp(amplitude, first / zeroth / np.pi, _SWINGS)
+    zeroth, first = _bessel(swing)
     second = 2 * first / swing - zeroth
     third = 4 * second / swing - first
     aside = 2 * first * np.sin(phase) - 2 / 3 * third * np.sin(3 * phase)
     # The cosine leans full loops upstream, as in the curve of Kinoshita.
     ahead = -second * (np.sin(2 * phase) - 0.45 * swing * np.cos(2 * phase))
     return np.array([ahead, aside]) / (2 * np.pi * zeroth)
+
+
+def _bessel(x: Doubles) -> tuple[Doubles, Doubles]:
+    """J0 and J1. SciPy's differ in the last bit, which decides ties between streams in saved lands."""
+    zeroth, first = (np.vander(x * x / 4, len(_BESSEL), increasing=True) @ _BESSEL).T
+    return zeroth, first * x / 2

@@ -140,6 +140,20 @@ def test_a_river_that_ends_in_a_pool_behind_the_beach_goes_on_to_the_sea():
     assert max(network(land).reaches, key=lambda reach: (reach.area[-1], reach.points[-1, 0])).points[-1, 0] > 1880
 
 
+@pytest.mark.parametrize("strait", [0, 5])
+def test_what_is_narrower_than_the_routing_grid_decides_whether_a_pool_is_cut_off(strait):
+    def ground(x, y):
+        creek = (abs(y - 500) < 6) & (x > 1700) & (x < 1950)
+        bar = (abs(x - 1805) < 3) & (abs(y - 500) >= strait)
+        return np.where(creek & ~bar, -1.0, 0.01 * (1900 - x) + 0.02 * abs(y - 500))
+
+    land = after(
+        shaped(ground, (401, 801), (2.5, 2.5), sea_level=0), {**RIVERS, "resolution": 201, "lakes": 0, "meanders": 0}
+    )
+    inlets = [reach for reach in network(land).reaches if reach.points[0, 2] == 0]
+    assert bool(inlets) == (not strait)
+
+
 def test_a_lake_drawn_below_the_sea_has_one_level():
     lake = {"kind": "lake", "centre": [1000, 1000], "radius": 150, "level": -20}
     steps = [{"kind": "fbm", "elevation": [20, 120]}, lake, {**RIVERS, "lakes": 0}]
