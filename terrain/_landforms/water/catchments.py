@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Doubles, Samples
-from terrain._core.varying import anywhere, at_cells
+from terrain._core.varying import Local, anywhere, at_cells
 from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.water.guidance import Guidance
 from terrain._landforms.water.parameters import THINNEST_ICE, RiverParameters
@@ -94,11 +94,14 @@ class Catchments:
         humid = self._sheds & (self._water >= _PERENNIAL)
         return np.asarray(humid | (self._discharge >= _PERENNIAL * self._hydraulics.least))
 
+    def wetland_at(self, cells: np.ndarray) -> Local:
+        return at_cells(self._wetland, cells)
+
     def width(self, cells: np.ndarray) -> Doubles:
         size, water = self.size.take(cells).astype(float), self._water
         if self._discharge is not None:
             water = self._discharge.take(cells) / size
-        spreading = at_cells(self._wetland, cells)
+        spreading = self.wetland_at(cells)
         if self._has_climate:
             wet = self.is_perennial(cells)
             water, spreading = (

@@ -11,6 +11,8 @@ from terrain._landforms.water.routing_grid import RoutingGrid
 
 _SHORTEST = 5
 """Cells of a stream that rises on a hillside, or that returns to the lake that it left."""
+_MOST_CREEKS = 60
+"""That rise in a wetland and take in no other. A short one costs as much as a long one, and is lost among the ponds."""
 
 
 @dataclass(eq=False)
@@ -68,5 +70,7 @@ def trace(
         )
         passing.update(dict.fromkeys(chain[:-1], (stem, chain)))
         stems.append(stem)
-    needed = {id(stem.parent) for stem in stems}
-    return [s for s in stems if len(s.points) >= _SHORTEST or id(s) in needed or s.source not in (-1, s.mouth)]
+    needed = {stem.parent for stem in stems} | {stem for stem in stems if stem.source not in (-1, stem.mouth)}
+    creeks = [stem for stem in stems if stem not in needed and catchments.wetland_at(stem.cells[:1]) > 0.5]
+    dropped = set(sorted(creeks, key=lambda stem: -len(stem.points))[_MOST_CREEKS:])
+    return [stem for stem in stems if stem in needed or (len(stem.points) >= _SHORTEST and stem not in dropped)]
