@@ -16,14 +16,14 @@ from terrain._landforms.shapes import Strip
 from terrain._scene.entry import Entry
 from terrain._scene.names import variable
 
-_WEATHERING = ("erode", "detail")
-_FAR_REACHING = (*_WEATHERING, "coast", "rivers", "flatten", "road")
+_FINISHING = ("erode", "detail", "rivers")
+_FAR_REACHING = (*_FINISHING, "coast", "flatten", "road")
 
 
 def local_edits(entries: Sequence[Entry]) -> set[int]:
-    """Their indices. By default a drawn feature is one after weathering, unless another erosion is to come."""
+    """Their indices. By default a drawn feature is one on finished land, unless another erosion is to come."""
     kinds = [entry.active_kind for entry in entries]
-    first = next((index for index, kind in enumerate(kinds) if kind in _WEATHERING), len(kinds))
+    first = next((index for index, kind in enumerate(kinds) if kind in _FINISHING), len(kinds))
     after = max([first, *(index for index, kind in enumerate(kinds) if kind == "erode")])
     return {index for index, entry in enumerate(entries) if kinds[index] and entry.step.is_local(index > after)}
 

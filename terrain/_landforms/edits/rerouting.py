@@ -6,7 +6,7 @@ where they meet an old one. All other water stays as it was.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from scipy import ndimage
@@ -15,23 +15,24 @@ from scipy.spatial import KDTree
 from terrain._core.changes import part_within
 from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Samples, Window
+from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._landforms.constraints import Basin, Course, Edit
-from terrain._landforms.edits.links import Links
+from terrain._landforms.edits.links import Links, Remnant
 from terrain._landforms.edits.local_edit import MOVED
 from terrain._landforms.filters import dilated
 from terrain._landforms.refinement.rivers import RefinedWaters
 from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.extraction import extract_waters
-from terrain._landforms.water.network import Reach
+from terrain._landforms.water.network import Network, Reach
 from terrain._landforms.water.oxbows import outline
-from terrain._landforms.water.ponds import Ponds
+from terrain._landforms.water.ponds import Ponds, cells_beside
 from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.splicing import cells_under, ponds_clear_of
 from terrain._landforms.water.surface import Carved, Watered
 from terrain._landforms.water.symmetry import symmetric_lakes
-from terrain._landforms.water.waters import Waters
+from terrain._landforms.water.waters import Waters, with_rim
 
 _MARGIN, _GAPS = 3, 6
 """Cells around the ground that moved that count as moved, and half the widest gap in it that does."""
@@ -40,6 +41,9 @@ _ANY_HOLLOW = 1000
 _SMALL = 0.02
 """The share of the map below which an edit that touches no water is not worth a new routing."""
 _SAME_LEVEL = 0.05
+"""Metres within which a lake counts as unchanged, and keeps its level."""
+_ATTEMPTS = 2
+"""At linking the streams. Old ones that the first would undercut are given up in the second."""
 _STIRRED = 0.01
 """Metres. An old bed that moved by more is cut again."""
 
@@ -53,40 +57,43 @@ def rerouted(land: Surface, rough: bool = False) -> Surface:
     since = max((index for index, feature in enumerate(features) if isinstance(feature, Watered)), default=-1)
     if since < 0 or not (last := land.found(Watered)[-1]).waters.cut:
         return land
-    old = last.waters
+    old, routing = last.waters, last.waters.source.routing
     if rough:
         return Watered(land, old)
     if isinstance(old, RefinedWaters):
         return _in_a_world(land, last, old, features[since:])
-    plain = replace(old.source.rivers, lakes=_ANY_HOLLOW, floodplain=0.0, wetland=0.0, braids=0.0, waterfalls=0.0)
-    routing = old.source.routing
     moved = _moved(land, last, features[since:], routing)
-    zone = _filled_in(moved > MOVED)
+    zone, stirred = _filled_in(moved > MOVED), moved > _STIRRED
     brings_water = any(isinstance(feature, Basin | Course) for feature in features[since:])
-    if not brings_water and zone.mean() < _SMALL and not _touches(old, zone | (moved > _STIRRED), routing):
+    if not brings_water and zone.mean() < _SMALL and not _touches(old, zone | stirred, routing):
         return Watered(land, old)
-    possible = zone.copy()
-    for pool in old.pools:
-        if isinstance(pool, Pool):
-            possible.flat[_cells(pool, routing)] = True
-    new = extract_waters(land, plain, possible)
-    zone, pools, new_pools = _with_lakes(zone, old, new, routing)
-    oxbows = [stream for stream in old.source.streams if stream.kind == "oxbow"]
-    for cells in (cells_under(oxbow.points, routing)[0] for oxbow in oxbows):
-        zone.flat[cells] |= zone.take(cells).any()
+    return _mended(land, old, zone, stirred)
 
-    links = Links(_parts(old.network.reaches, zone, routing), new.source.streams, zone, routing)
-    if (undercut := links.undercut()).any():
-        zone |= undercut
-        links = Links(_parts(old.network.reaches, zone, routing), new.source.streams, zone, routing)
-    oxbows = [oxbow for oxbow in oxbows if not zone.take(routing.nearest_cells(oxbow.points)).any()]
-    lakes = (*(lake for pool in pools for lake in pool.lakes()), *map(outline, oxbows))
-    shores = [np.insert(lake.rings[0], 2, lake.level, axis=1) for lake in lakes]
-    streams, reaches = links.joined(plain.hydraulics.least, shores, new.source.ground)
-    network = replace(
-        old.network,
-        reaches=(*reaches, *(reach for stream in streams for reach in stream.reaches(routing))),
-        lakes=symmetric_lakes(lakes, old.symmetry) if old.symmetry else lakes,
+
+def _mended(land: Surface, old: Waters, zone: np.ndarray, stirred: np.ndarray) -> Surface:
+    """The water in the cells of `zone` is made anew, and the beds in those of `stirred` are cut again."""
+    routing, may_hold_lake = old.source.routing, zone.copy()
+    for cells in _lakes_of(old, routing).values():
+        may_hold_lake.flat[cells] = True
+    plain = replace(old.source.rivers, lakes=_ANY_HOLLOW, floodplain=0.0, wetland=0.0, braids=0.0, waterfalls=0.0)
+    new = extract_waters(land, plain, may_hold_lake)
+    oxbows = [stream for stream in old.source.streams if stream.kind == "oxbow"]
+    undercut = np.zeros_like(zone)
+    for _ in range(_ATTEMPTS):
+        zone, pools, new_pools = _with_lakes(zone | undercut, old, new, routing)
+        links = Links(_remnants(old.network.reaches, zone, routing), new.source.streams, zone, routing)
+        if not (undercut := links.undercut()).any():
+            break
+    lakes = tuple(lake for pool in pools for lake in pool.lakes())
+    streams, reaches = links.joined(plain, lakes, new.source.ground)
+
+    zone = zone | dilated(cells_beside(streams, routing), _MARGIN)
+    ponds = [ponds_clear_of(pool, routing.whole(zone)) for pool in old.pools if isinstance(pool, Ponds)]
+    oxbows = [oxbow for oxbow in oxbows if not zone.take(cells_under(oxbow.points, routing)[0]).any()]
+    lakes += (*(lake for pond in ponds for lake in pond.lakes()), *map(outline, oxbows))
+    network = Network(
+        (*reaches, *(reach for stream in streams for reach in stream.reaches(routing))),
+        symmetric_lakes(lakes, old.symmetry) if old.symmetry else lakes,
     )
     places = [reach.points[:, :2] for reach in reaches] + [oxbow.points for oxbow in oxbows]
     lines = KDTree(np.concatenate([np.empty((0, 2)), *places]))
@@ -95,13 +102,17 @@ def rerouted(land: Surface, rough: bool = False) -> Surface:
         on_map = points % routing.size if routing.wraps else np.clip(points, 0, routing.size)
         return np.isfinite(lines.query(on_map, distance_upper_bound=1e-6)[0])
 
-    kept = old.channels.only(is_kept)
-    fresh = Channels(streams, new.source.ground, routing)
-    stirred = kept.only(lambda points: moved.take(routing.nearest_cells(points)) > _STIRRED)
+    kept, fresh = old.channels.only(is_kept), Channels(streams, new.source.ground, routing)
     source = old.source._replace(streams=oxbows)
-    waters = replace(old, network=network, channels=kept + fresh, pools=pools, runoff=new.runoff, source=source)
-    cut = replace(waters, channels=stirred + fresh, pools=new_pools, floors=None)
-    return Watered(_Recut(land, cut, waters), waters)
+    waters = replace(
+        old, network=network, channels=kept + fresh, pools=(*pools, *ponds), runoff=new.runoff, source=source
+    )
+    buried = kept.only(lambda points: stirred.take(routing.nearest_cells(points)))
+    cut = replace(waters, channels=buried + fresh, pools=new_pools, floors=None)
+    changed = zone | stirred
+    for points in (reach.points[:, :2] for reach in old.network.reaches):
+        changed.flat[routing.nearest_cells(points[~is_kept(points)])] = True
+    return Watered(_Recut(land, cut, waters, Raster(routing.whole(dilated(changed, _MARGIN)), "linear")), waters)
 
 
 def _in_a_world(land: Surface, last: Watered, waters: RefinedWaters, features: Sequence[object]) -> Surface:
@@ -142,35 +153,37 @@ def _filled_in(cells: np.ndarray) -> np.ndarray:
 
 def _with_lakes(
     zone: np.ndarray, old: Waters, new: Waters, routing: RoutingGrid
-) -> tuple[np.ndarray, tuple[Pool | Ponds, ...], tuple[Pool, ...]]:
-    """The zone with the lakes that came or went, all the pools, and the new ones among them."""
-    before, after = (
-        {
-            pool: cells
-            for pool in waters.pools
-            if isinstance(pool, Pool) and zone.take(cells := _cells(pool, routing)).any()
-        }
-        for waters in (old, new)
-    )
-    changed = np.zeros_like(zone)
-    for these, others in ((before, after), (after, before)):
-        for pool, cells in these.items():
-            same = (
-                abs(other.level - pool.level) < _SAME_LEVEL and np.isin(cells, others[other]).any() for other in others
-            )
-            changed.flat[cells] |= not any(same)
-    zone = zone | dilated(changed, _MARGIN)
-    stay = [ponds_clear_of(pool, routing.whole(zone)) if isinstance(pool, Ponds) else pool for pool in old.pools]
-    return zone, (*(pool for pool in stay if pool not in before), *after), tuple(after)
+) -> tuple[np.ndarray, tuple[Pool, ...], tuple[Pool, ...]]:
+    """The zone with the lakes that came or went, all the lakes, and the new ones among them."""
+    before, after = _lakes_of(old, routing), _lakes_of(new, routing)
+    levels = {
+        pool: other.level
+        for these, others in ((before, after), (after, before))
+        for pool, other in product(these, others)
+        if abs(other.level - pool.level) < _SAME_LEVEL and np.isin(these[pool], others[other]).any()
+    }
+    touched: set[Pool] = set()
+    # The ground of a lake that changed may reach another.
+    while reached := {pool for pool, cells in (before | after).items() if zone.take(cells).any()} - touched:
+        changed = np.zeros_like(zone)
+        for pool in reached - levels.keys():
+            changed.flat[(before | after)[pool]] = True
+        zone, touched = zone | dilated(changed, _MARGIN), touched | reached
+    fresh = tuple(replace(pool, level=levels.get(pool, pool.level)) for pool in after if pool in touched)
+    return zone, (*(pool for pool in before if pool not in touched), *fresh), fresh
 
 
-def _cells(pool: Pool, routing: RoutingGrid) -> np.ndarray:
-    rows, columns = np.nonzero(pool.depths > 0)
-    return np.ravel_multi_index((rows + pool.row, columns + pool.column), routing.shape, "wrap")
+def _lakes_of(waters: Waters, routing: RoutingGrid) -> dict[Pool, np.ndarray]:
+    """The cells under each."""
+    lakes = {}
+    for pool in waters.pools:
+        if isinstance(pool, Pool):
+            rows, columns = np.nonzero(pool.depths > 0)
+            lakes[pool] = np.ravel_multi_index((rows + pool.row, columns + pool.column), routing.shape, "wrap")
+    return lakes
 
 
-def _parts(reaches: Sequence[Reach], zone: np.ndarray, routing: RoutingGrid) -> list[tuple[Reach, bool, bool]]:
-    """What lies outside the zone, and whether its head and its foot were cut off."""
+def _remnants(reaches: Sequence[Reach], zone: np.ndarray, routing: RoutingGrid) -> list[Remnant]:
     parts = []
     for reach in reaches:
         inside = zone.take(routing.nearest_cells(reach.points[:, :2]))
@@ -179,7 +192,7 @@ def _parts(reaches: Sequence[Reach], zone: np.ndarray, routing: RoutingGrid) -> 
                 parts.append((reach.part(first, end - 1), first > 0, end < len(inside)))
     # A confluence at the zone's edge may have lost the reach that left it.
     lost = {tuple(reach.points[0, :2]) for reach in reaches} - {tuple(part.points[0, :2]) for part, _, _ in parts}
-    return [(part, head, foot or tuple(part.points[-1, :2]) in lost) for part, head, foot in parts]
+    return [Remnant(part, head, foot or tuple(part.points[-1, :2]) in lost) for part, head, foot in parts]
 
 
 class _Recut(Surface):
@@ -187,17 +200,24 @@ class _Recut(Surface):
 
     below: Surface
 
-    def __init__(self, below: Surface, cut: Waters, whole: Waters) -> None:
-        self.below, self._carved, self._whole = below, Carved(below, cut), whole
+    def __init__(self, below: Surface, cut: Waters, whole: Waters, mended: Raster) -> None:
+        """`cut` are the waters that need beds. `mended` is above 0 where the ground or its water is not as it was."""
+        self.below, self._carved, self._whole, self._mended = below, Carved(below, cut), whole, mended
 
     def heights(self, window: Window) -> Samples:
         before, heights = self.below.heights(window), self._carved.heights(window)
-        if np.array_equal(before, heights):
+        if not (mended := (heights != before) | (self._mended.heights(window) > 0)).any():
             return before
+        around = self._whole.levels(with_rim(window))
+        levels, beside = around[1:-1, 1:-1], dilated(around)[1:-1, 1:-1]
         # The bank around the end of a new stream must not plug the old one that carries on from it.
-        stays = (heights > before) & (before < self._whole.levels(window))
-        road = self.below.by_product("road", window)
-        return np.where(stays if road is None else stays | (road > 0), before, heights)
+        heights = np.where((heights > before) & (before < levels), before, heights)
+        # Neither a new bank nor an old one knows of the other's water.
+        is_dry = heights >= np.maximum(levels, self._whole.source.rivers.sea)
+        heights = np.where(mended & is_dry, np.maximum(heights, beside), heights)
+        road, site = (self.below.by_product(name, window) for name in ("road", "site"))
+        is_built = (False if road is None else road > 0) | (False if site is None else site >= 1)
+        return np.where(is_built, before, heights)
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         values = self._carved.by_product(name, window)

@@ -33,8 +33,8 @@ _SILTED = 0.75
 """The `floodplain` or `wetland` from which there are no lakes unless they are asked for."""
 
 
-def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndarray | bool = True) -> Waters:
-    """A lake that is not drawn needs one of the routing cells of `lakes_within`."""
+def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndarray | None = None) -> Waters:
+    """After a local edit, a lake that is not drawn needs one of the routing cells of `lakes_within`."""
     routing = RoutingGrid(rivers.grid, rivers.wraps and min(rivers.grid.shape) > 3)
     with Task("Routing water"):
         heights, flow = _heights_and_flow(land, routing)
@@ -48,7 +48,8 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
         catchments = Catchments(drainage, routing, rivers, guidance, ice, routing.by_product(land, "sand"))
 
         request = _lake_request(land, catchments, routing, rivers)
-        request = replace(request, possible=request.possible & lakes_within)
+        if lakes_within is not None:
+            request = replace(request, possible=request.possible & lakes_within, spares_drawn=True)
         if (reserved or guidance.springs) and (request.most or (request.most is None and request.depths is None)):
             # Water that is led aside seems to be dammed, so new lakes are found without the design.
             unforced = np.full(routing.shape, -1, np.int32)

@@ -1,5 +1,6 @@
 """What is asked of a land's waters."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,3 +40,8 @@ class RiverParameters:
     """Surveyed lines to follow, besides the drawn valleys."""
     only_courses: bool = False
     """Whether no streams rise but those."""
+
+    @property
+    def sea(self) -> float:
+        """Its level, or minus infinity."""
+        return -math.inf if self.sea_level is None else self.sea_level

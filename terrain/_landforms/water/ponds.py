@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
+from terrain._core.window_cache import cached
 from terrain._landforms.coast.exposure import signed_distance
 from terrain._landforms.filters import blurred, dilated, noise, ramp, slope_of
 from terrain._landforms.water.network import Lake
@@ -65,12 +67,17 @@ class Ponds:
         )
         lakes = []
         for points, starts in zip(*shores.filled(0, np.inf), strict=True):
-            cell = round((grid.extent_north - points[0, 1]) / grid.cell_north), round(points[0, 0] / grid.cell_size)
-            lakes.append(Lake(tuple(np.split(points, starts[1:-1])), float(self.levels[cell])))
+            x, y = points[0].tolist()
+            cell = round((grid.extent_north - y) / grid.cell_north), round(x / grid.cell_size)
+            lakes.append(
+                Lake(tuple(points[first:end] for first, end in pairwise(starts.tolist())), float(self.levels[cell]))
+            )
         return lakes
 
     def _inside(self, window: Window) -> Samples:
-        return self.inside.on_lattice(*window.positions_in(*self.grid.shape))
+        return np.asarray(
+            cached(self, window, lambda part: self.inside.on_lattice(*part.positions_in(*self.grid.shape)))
+        )
 
     def _levels(self, window: Window) -> Samples:
         rows, columns = self._cells(window)
@@ -87,7 +94,7 @@ def dig_ponds(
     """`free` is 0 on ground that has to stay, and by the sea and the lakes. None if there is no room."""
     grid, cell = routing.grid, routing.cell
     heights, across = routing.whole(heights), max(_ACROSS, _FEWEST_CELLS * cell)
-    creeks = _beside(streams, routing)
+    creeks = cells_beside(streams, routing)
     wetness = routing.whole(routing.on_cells(rivers.wetland) * free * ~creeks)
     wetness *= ramp(slope_of(blurred(heights, grid, 2 * cell), grid), _STEEPEST, _LEVEL)
     # Some quarters are mostly water, and others have a few small pans.
@@ -116,7 +123,7 @@ def dig_ponds(
     return Ponds(grid, Raster(signed_distance(field, grid)), levels) if field.max() > 0 else None
 
 
-def _beside(streams: Sequence[Stream], routing: RoutingGrid) -> np.ndarray:
+def cells_beside(streams: Sequence[Stream], routing: RoutingGrid) -> np.ndarray:
     """The cells of the channels and their banks."""
     reach = np.zeros(routing.shape, np.float32)
     for stream in streams:

@@ -93,10 +93,11 @@ def _kept(streams: Sequence[Stream], images: _Images) -> dict[Stream, int]:
                 continue
             number, turn, junction = (int(at.flat[cells[met[0]]]) for at in (images.stream, images.move, images.point))
             parent = kept[number]
+        if parent:
+            # The parent's own end may have been bent and raised to meet an image.
             bend_to(part, -1, symmetry.points(symmetry.moves[turn], parent.points[junction : junction + 1])[0])
             part.level = np.maximum(part.level, parent.level[junction])
             part.level[-1] = parent.level[junction]
-        if parent:
             parent.junctions.append(junction)
             part.joins = parent, junction
         images.add(len(kept), part)

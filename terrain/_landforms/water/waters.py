@@ -90,7 +90,7 @@ class Waters:
 
     def bank_heights(self, window: Window) -> Samples:
         """The height that each dry sample needs to hold back the stream beside it, or minus infinity."""
-        if not (found := self.channels.section(_widened(window))):
+        if not (found := self.channels.section(with_rim(window))):
             return np.full(window.shape, -np.inf, np.float32)
         return np.where(found.gap < 0, -np.inf, _wet_neighbours(found.gap < 0, found.level))[1:-1, 1:-1]
 
@@ -104,7 +104,7 @@ class Waters:
             for gorge in self.channels.gorges:
                 gorge.cut(window, gorges, self.shoals)
         # One more sample on each side tells where the water just outside stands. Its ground is never used.
-        wider = _widened(window)
+        wider = with_rim(window)
         pools = [pool for pool in self.pools if pool.part(wider)]
         if not (pools or self.channels.near(wider).size):
             return ground, np.clip(gorges.stones, 0, 1) if gorges else None
@@ -145,7 +145,8 @@ class Waters:
         return levels
 
 
-def _widened(window: Window) -> Window:
+def with_rim(window: Window) -> Window:
+    """One more sample on each side, even beyond the map."""
     return Window(window.grid, window.row - 1, window.column - 1, window.rows + 2, window.columns + 2)
 
 

@@ -79,8 +79,7 @@ class Earthworks(Surface):
         self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None
     ) -> Samples:
         """`after`, but neither damming a river nor letting it out of its banks. A `roadway` is never raised."""
-        found = self._waters.channels.section(window, least_reach=_BANKS) if self._waters else None
-        if not found:
+        if not (self._waters and (found := self._waters.channels.section(window, least_reach=_BANKS))):
             return after
         near = np.flatnonzero(((found.gap < 0) | (found.weights > 0)) & (after != before))
         gap, before, after = found.gap.take(near), before.take(near), np.array(after, order="C")
@@ -89,7 +88,9 @@ class Earthworks(Surface):
         freed = beside / np.maximum(1 - (beside / _BANKS) ** 2, 1e-6)
         held = np.zeros(len(near), bool) if roadway is None else roadway.take(near)
         highest = level + np.where(held, 3.0, 0.8) * freed - np.clip(-self.dip * gap, 0, FORD_DEPTH) - 0.004 * (gap < 0)
-        lowest = np.where(held, -np.inf, level - np.maximum(freed - 1.5 * window.grid.cell_size, 0))
+        lowest = level - np.maximum(freed - 1.5 * window.grid.cell_size, 0)
+        # Beside a steep stream, the nearest water is not the highest.
+        lowest = np.where(held, -np.inf, np.maximum(lowest, self._waters.bank_heights(window).take(near)))
         after.ravel()[near] = np.clip(after.take(near), np.minimum(before, lowest), np.maximum(before, highest))
         return after
 

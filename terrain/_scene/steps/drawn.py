@@ -28,7 +28,8 @@ class _Feature(Step):
 
     local: bool | None = Field(
         None,
-        description="Edit the finished land, and move no ground beyond the feature (default: after erode or detail).",
+        description="Edit the finished land, and move no ground beyond the feature "
+        "(default: after erode, detail or rivers).",
     )
 
     def is_local(self, by_default: bool) -> bool:

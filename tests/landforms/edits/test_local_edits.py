@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from scipy.spatial import KDTree
+from water_checks import built, loose_ends, spills, water_depth
 
 import terrain
 from terrain._api.landscape import Landscape
@@ -122,3 +123,19 @@ def test_format_1_draws_it_as_it_always_did():
     steps = [{**step, "draw": number} for number, step in enumerate([*STEPS[:3], EDITS["pond"][0]], 1)]
     saved = build(at=4, steps=[*STEPS[:3], EDITS["pond"][0]], format=1)
     assert np.array_equal(saved.heights, build({**steps[3], "local": False}, steps=steps[:3]).heights)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_after_any_edits_the_water_has_banks_and_leads_somewhere(seed):
+    first, second, third, fourth = np.random.default_rng(seed).uniform(300, 1700, (4, 2)).tolist()
+    steps = [
+        {"kind": "srmbm", "wavelength": 700, "elevation": [0, 40 + 40 * seed]},
+        {"kind": "rivers", "resolution": 129, "floodplain": seed % 2, "waterfalls": 1},
+        {"kind": "lake", "centre": first, "radius": 90},
+        {"kind": "mountain", "path": [second], "width": 500},
+        {"kind": "valley", "path": [third, fourth], "width": 200},
+    ]
+    land = built({"format": 2, "seed": seed, "grid": {"extent": 2000}, "step": steps}, 257, {})
+    assert water_depth(land, land.window).astype(bool).mean() > 0.02
+    assert spills(land).max() < 1e-3
+    assert not loose_ends(land)
