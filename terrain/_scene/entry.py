@@ -10,7 +10,6 @@ import numpy as np
 from pydantic import Field
 from pydantic.fields import FieldInfo
 
-from terrain._core.by_products import footprint_of
 from terrain._core.declarations.parameters import Seed, plain_keys, refuse_unknown_keys
 from terrain._core.declarations.pattern import Pattern
 from terrain._core.errors import InputError, unknown, warn
@@ -88,6 +87,8 @@ class Entry:
     def apply(self, below: Surface | None, context: StepContext, label: str) -> Surface:
         """The land after this step. `below` is None for the first, and `label` is what messages call it."""
         land = below or Flat()
+        if not self.step.makes_land:
+            land = with_regions(land, context)
         mask = self._mask(land, context)
         told = mask if self.step.ends_within_mask else None
         above = self.step.apply(land, replace(context, blend=self.shared.blend, mask=told))
@@ -99,8 +100,7 @@ class Entry:
             reshapes = not self.step.makes_land
             nested += reshapes or reads_heights(self.shared.mask, self.shared.feather)
             above = Blended(land, above, blend, mask, reshapes, nested)
-        if context.regions and not above.has(footprint_of(context.regions[0].name), context.grid):
-            above = with_regions(above, context)
+        above = with_regions(above, context)
         if context.finishes:
             above = finished(above, context)
         placed = self.step.confined or self.step.moves_rivers or self.step.place(context.grid)

@@ -125,3 +125,12 @@ def test_an_installed_package_gives_the_command_a_step_and_a_broken_one_only_war
     )
     np.testing.assert_allclose(np.load(tmp_path / "a.npy")[4], [0, 3, 0, -3, 0, 3, 0, -3, 0], atol=1e-5)
     assert "'lost' of no_such_module cannot be loaded" in done.stderr
+
+
+@pytest.mark.parametrize("key", ["center", "centre"])
+def test_a_keyword_may_have_either_spelling(key):
+    @terrain.step
+    def spelt(ground, *, center: float = 0.0):
+        return ground.east + center
+
+    assert terrain.build({"grid": {"size": 9}, "step": [{"kind": "spelt", key: 3}]}).heights.min() == 3

@@ -168,3 +168,12 @@ def test_a_place_given_as_shares_of_the_map_is_questioned():
 def test_a_site_in_the_sea_is_questioned():
     with pytest.warns(terrain.TerrainWarning, match="most of the site lies in the sea"):
         _ = small_level({"kind": "flatten", "centre": [500, 500]}, water={"level": 59}).heights
+
+
+@pytest.mark.filterwarnings("ignore::terrain.TerrainWarning")
+@pytest.mark.parametrize("before", [[], [{"kind": "regions", "enabled": False}]])
+def test_regions_lie_under_a_first_step_that_only_reshapes(before):
+    regions = [{"name": "rest", "landform": "mesas"}, {"name": "west", "mask": "x < 0.5"}]
+    steps = [*before, {"kind": "erode", "resolution": 33}]
+    land = terrain.build({"format": 2, "grid": {"size": 33}, "region": regions, "step": steps})
+    assert land.map("west").mean() == pytest.approx(0.5, abs=0.1)

@@ -184,9 +184,10 @@ def existing_file(value: Any) -> Path:
             found = alike[0] if len(alike) == 1 else found / part
         if found.is_file():
             return found
+        is_folder = found.is_dir()
     except (OSError, ValueError):
-        pass
-    raise InputError(f"there is no file {path}")
+        is_folder = False
+    raise InputError(f"{path} is a folder, not a file" if is_folder else f"there is no file {path}")
 
 
 def formula_of(*variables: str) -> PlainValidator:

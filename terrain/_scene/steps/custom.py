@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import create_model
 
+from terrain._core.declarations.parameters import plain_keys
 from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.halo import read_around
@@ -44,6 +45,8 @@ class Ground:
 class CustomStep(Step):
     function: ClassVar[Callable[..., Any]]
     reach: ClassVar[Reach]
+    keywords: ClassVar[dict[str, str]]
+    """Each key as the function spells it, such as `center`."""
 
     def apply(self, below: Surface, context: StepContext) -> Surface:
         if self.reach != "map":
@@ -61,7 +64,7 @@ class CustomStep(Step):
         east, north = (np.broadcast_to(metres, window.shape) for metres in (window.east, window.north))
         ground = Ground(heights.copy(), east, north, grid.cell_size, grid.cell_north, seed)
         try:
-            result = function(ground, **dict(self))
+            result = function(ground, **{self.keywords[key]: value for key, value in self})
         except Exception as error:
             raise InputError(f"{function.__name__} raised {type(error).__name__}: {error}") from error
         if np.shape(result) != window.shape or np.asarray(result).dtype.kind not in "iuf":
@@ -86,11 +89,12 @@ def step_class(function: Callable[..., Any], reach: Reach) -> type[CustomStep]:
             or key.name[0] == "_"
         ):
             raise InputError(f"{key}: a key must be a keyword argument with a lower-case name")
-        if hasattr(CustomStep, key.name) or key.name in ("function", "reach"):
+        if hasattr(CustomStep, key.name) or key.name in ("function", "reach", "keywords"):
             raise InputError(f"{key.name}: Terrain uses this name itself; choose another")
         keys[key.name] = _type_of(key), ... if key.default is key.empty else key.default
     summary = inspect.getdoc(function) or "A step of your own."
-    made = create_model(function.__name__, __base__=CustomStep, __doc__=summary, **keys)
+    made = create_model(function.__name__, __base__=CustomStep, __doc__=summary, **plain_keys(keys))
+    made.keywords = plain_keys({key: key for key in keys})
     made.function, made.reach, made.depends_on_size = function, reach, reach == "map"
     return made
 

@@ -46,6 +46,9 @@ def elevation_of(region: RegionSettings, grid: Grid, sea_level: float | None) ->
 
 
 def with_regions(land: Surface, context: StepContext) -> Surface:
+    """The land with the weights of the regions, if it lacks them."""
+    if not context.regions or land.has(footprint_of(context.regions[0].name), context.grid):
+        return land
     from terrain._landforms.regions.partition import Partitioned
 
     return Partitioned(land, [region.name for region in context.regions], _partition(land, context))

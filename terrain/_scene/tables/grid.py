@@ -128,7 +128,7 @@ class GridSettings(Parameters):
             finest = world.longer_side / (MAX_SIDE - 1)
             raise InputError(
                 f"window: its samples would be {across:.3g} m apart, and this world's can be no closer than "
-                f"{finest:.3g} m; use a smaller size or a wider window"
+                f"{finest:.3g} m; use a smaller size or a wider window, which is in metres"
             )
         column = min(round(west / across), grid.columns - asked.columns)
         return Window(grid, max(grid.rows - asked.rows - round(south / down), 0), column, *asked.shape).padded(0)
