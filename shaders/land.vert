@@ -1,4 +1,5 @@
 #include "project.glsl"
+in vec4 vertexMC;
 
 void main() {
     project(vertexMC.xyz);

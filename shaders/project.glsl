@@ -1,14 +1,8 @@
 // From a point to its place in the picture, or in the shadow map.
 #include "view.glsl"
-in vec4 vertexMC;
 uniform vec2 clipping;
 uniform float shadow_pass;
 out float along;
-
-// From -1 to 1, anticlockwise from the bottom left, in a mesh with four points for each card.
-vec2 quad_corner() {
-    return vec2((gl_VertexID + 1) & 2, gl_VertexID & 2) - 1.0;
-}
 
 void project(vec3 p) {
     along = dot(p - eye, ahead);

@@ -58,6 +58,11 @@ def remember(what: Hashable, window: Window, values: Samples) -> None:
     _thread.shelves[0].keep((what, window.grid), window, values)
 
 
+def forget() -> None:
+    """All that this thread holds. A thread that outlives its work would keep that work's surfaces alive."""
+    _thread.shelves = _Shelf(), _Shelf()
+
+
 def recent(what: Hashable) -> list[tuple[Window, Samples | None]]:
     """What `remember_recent` was last given for `what`, newest first."""
     results = _thread.shelves[0].results

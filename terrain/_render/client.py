@@ -15,6 +15,7 @@ from terrain._core.errors import warn
 from terrain._core.grid import Samples
 from terrain._core.parallel import thread_count
 from terrain._render.draw_data import Bytes, Camera, Scenery
+from terrain._render.opengl.atlas import land_images
 from terrain._render.shaded_relief import shaded_relief
 from terrain._scene.tables.render import LARGEST_SIDE
 
@@ -62,9 +63,11 @@ class StageProcess:
         return answer
 
     def send_scenery(self, scenery: Scenery) -> None:
-        # The child would otherwise hold the old land while the new one arrives.
+        """Piece by piece, so that the child never holds the old land, or a second copy of the new one."""
         self.call("clear")
-        self.call("set_scenery", scenery)
+        for name, image in land_images(scenery):
+            self.call("add_image", name, image)
+        self.call("set_scenery", scenery.without_images(), any(maps.has_water for maps in scenery.map_levels))
 
 
 class RenderProcess(StageProcess):

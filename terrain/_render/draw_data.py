@@ -15,6 +15,8 @@ from terrain._render.surroundings import Surroundings, beyond
 
 Vector = tuple[float, float, float]
 Bytes = NDArray[np.uint8]
+Cards = Samples
+"""A row for each flat card: its place, and up to nine more numbers that its vertex shader knows the meaning of."""
 
 EYE_HEIGHT = 1.7
 DEEPEST_WATER = 64
@@ -241,16 +243,17 @@ class Prop:
     atlas: Bytes
     uniforms: dict[str, Any]
     models: Mesh | None
-    billboards: Mesh | None
+    billboards: Cards
     impostor_models: Mesh | None
     """Its variants side by side at unit size, from which the billboards' pictures are taken."""
 
 
 @dataclass(frozen=True)
 class Foreground:
-    """What is made for one place of the camera. `Stage` knows each mesh's shaders by its name."""
+    """What is made for one place of the camera."""
 
-    meshes: dict[str, Mesh]
+    land: list[Mesh]
+    tufts: Cards
     props: tuple[Prop, ...]
     centre: Vector
     nearest: float
@@ -313,12 +316,11 @@ class Scenery:
         """For each of `GroundSurface.boxes`."""
         return [*(ring.maps for ring in self.ground.outer), self.maps, *(ring.maps for ring in self.ground.rings)]
 
-    def stripped(self) -> "Scenery":
-        """Without the images and meshes, which are most of its memory. It can still be lit anew."""
+    def without_images(self) -> "Scenery":
         rings, outer = (
             tuple(replace(ring, maps=NO_MAPS) for ring in each) for each in (self.ground.rings, self.ground.outer)
         )
-        foreground = self.foreground and replace(self.foreground, meshes={}, props=(), textures={})
+        foreground = self.foreground and replace(self.foreground, textures={})
         return replace(self, ground=replace(self.ground, rings=rings, outer=outer), maps=NO_MAPS, foreground=foreground)
 
     def read(self, name: str, x: Doubles, y: Doubles) -> Doubles:

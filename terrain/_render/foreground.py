@@ -9,7 +9,7 @@ from terrain._render.camera.places import near_camera
 from terrain._render.draw_data import Foreground, Scenery
 from terrain._render.ground.clipmap import box_where, with_rings
 from terrain._render.ground.material_textures import material_textures
-from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.mesh import land_meshes
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.plants.grass import stones, tufts
@@ -42,7 +42,6 @@ def with_foreground(land: Land, scenery: Scenery, lod: LevelOfDetail) -> Scenery
     groups = scattered_instances(land, scenery, lod, tree_distance)
     places = np.concatenate([np.empty((0, 3)), *(group.places for group in groups)])
     nearest = float(np.linalg.norm(places - lod.centre, axis=1).min(initial=1e9))
-    meshes = {"land": land_mesh(ground, lod)} | tufts(scenery, lod)
     groups += stones(land, scenery, lod)
     magnified = box_where(
         ground,
@@ -51,5 +50,6 @@ def with_foreground(land: Land, scenery: Scenery, lod: LevelOfDetail) -> Scenery
     )
     close = groups or magnified or any(layer.texture for layer in land.scene.layers)
     textures = material_textures(land) if close else {}
-    foreground = Foreground(meshes, props(land, groups, lod), vector(lod.centre), nearest, tree_distance, textures)
+    drawn = land_meshes(ground, lod), tufts(scenery, lod), props(land, groups, lod)
+    foreground = Foreground(*drawn, vector(lod.centre), nearest, tree_distance, textures)
     return replace(scenery, foreground=foreground)

@@ -99,9 +99,8 @@ def _shading_samples(window: Window, most: int | None) -> int:
 def _ground(land: Land, window: Window, heights: Samples) -> GroundSurface:
     settings, surrounded = land.scene.render, land.scene.render.view == "perspective"
     sea = None if (level := sea_level(land)) is None else level * settings.exaggeration
-    width, depth = window.extents
     low, high = float(heights.min()), float(heights.max())
-    return GroundSurface(heights, width, depth, low, high, sea, surrounded)
+    return GroundSurface(heights, *window.extents, low, high, sea, surrounded)
 
 
 def _brightness(land: Land, coats: Cover, climate: Climate) -> float:
@@ -121,12 +120,11 @@ def _far_heights(ground: GroundSurface) -> Samples:
 
 
 def _waterfalls(land: Land, window: Window) -> Doubles:
-    corner, stretch = (window.east[0, 0], window.north[-1, 0], 0), (1, 1, land.scene.render.exaggeration)
+    corner, stretch = (*window.corner, 0), (1, 1, land.scene.render.exaggeration)
     rows = []
     for reach in network(land).reaches if land.has("bed") else ():
         if reach.kind == "waterfall":
             lip, foot = (reach.points - corner) * stretch
             rows.append([*foot, lip[2] - foot[2], *(foot - lip)[:2] / np.hypot(*(foot - lip)[:2]), reach.width[1]])
     falls = np.reshape(rows, (-1, 7))
-    extent = window.east[0, -1] - corner[0], window.north[0, 0] - corner[1]
-    return falls[((falls[:, :2] > 0) & (falls[:, :2] < extent)).all(axis=1)]
+    return falls[((falls[:, :2] > 0) & (falls[:, :2] < window.extents)).all(axis=1)]

@@ -44,7 +44,7 @@ class StageUpdater:
         self._stage, self._progressive, self._builder, self._messages = stage, progressive, builder, messages
         self._worker = BackgroundWorker(builder.build)
         self._overlays: BackgroundJob[Overlay] = BackgroundJob()
-        self._detail_job: BackgroundJob[Scenery] = BackgroundJob()
+        self._detail_job: BackgroundJob[Scenery] = BackgroundJob(self._worker.thread)
         self._scene: Scene
         self._asked: tuple[object, object] = None, None
         """The count of steps last asked for, and all that their land depends on."""
@@ -129,8 +129,9 @@ class StageUpdater:
         self._relight(trial)
 
     def close(self) -> None:
-        for worker in (self._worker, self._overlays, self._detail_job):
-            worker.close()
+        self.cancel()
+        self._worker.close()
+        self._overlays.close()
 
     def _put(self, scenery: Scenery, framing: bool = False) -> None:
         self._stage.set_scenery(scenery)

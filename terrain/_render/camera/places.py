@@ -25,7 +25,7 @@ _SIDES_A_CLEARANCE, _SIDES_A_DISTANCE = 12, 2.5
 
 def settings_in(land: Land, window: Window) -> RenderSettings:
     """With points in metres from the window's south-west sample. Under `grid.window` they are given in the world's."""
-    return _moved(land.scene.render, *_corner(window)) if land.scene.part else land.scene.render
+    return _moved(land.scene.render, *window.corner) if land.scene.part else land.scene.render
 
 
 def near_camera(land: Land) -> Land:
@@ -34,7 +34,7 @@ def near_camera(land: Land) -> Land:
     Haze, clouds and the precision of positions all go by the size of what is drawn, so a world would get them wrong.
     """
     land.scene.render.check_eye(land.window, bool(land.scene.part))
-    settings, whole = settings_in(land, land.window), Extent(0, 0, *_sides(land.window))
+    settings, whole = settings_in(land, land.window), Extent(0, 0, *land.window.extents)
     given, size = settings.eye or settings.camera, max(whole)
     if given is None or settings.view != "perspective" or size < 3 * _LEAST_SIDE:
         return land
@@ -56,7 +56,7 @@ def near_camera(land: Land) -> Land:
     part, box = cut(land.window, whole, Extent(*(place - side / 2), *(place + side / 2)))
     if part.grid.cell_size > _COARSEST_CELL:
         part = refined(part, math.ceil(_REFINED_CELLS / (max(part.shape) - 1)))
-    east, north = _corner(land.window) if land.scene.part else (-box.west, -box.south)
+    east, north = land.window.corner if land.scene.part else (-box.west, -box.south)
     return replace(land, scene=replace(land.scene, render=_moved(settings, -east, -north))).at(part)
 
 
@@ -74,11 +74,3 @@ def _moved(settings: RenderSettings, east: float, north: float) -> RenderSetting
     points = {key: getattr(settings, key) for key in ("eye", "camera", "look_at")}
     moved = {key: (at[0] - east, at[1] - north, *at[2:]) for key, at in points.items() if isinstance(at, tuple)}
     return settings.model_copy(update=moved)
-
-
-def _corner(window: Window) -> tuple[float, float]:
-    return float(window.east[0, 0]), float(window.north[-1, 0])
-
-
-def _sides(window: Window) -> tuple[float, float]:
-    return (window.columns - 1) * window.grid.cell_size, (window.rows - 1) * window.grid.cell_north

@@ -5,7 +5,7 @@ They are square tiles, split until they are fine enough. A skirt around each clo
 
 import numpy as np
 
-from terrain._core.grid import Doubles
+from terrain._core.grid import Doubles, Samples
 from terrain._core.parallel import for_each
 from terrain._render.draw_data import GroundSurface, Mesh
 from terrain._render.level_of_detail import LevelOfDetail
@@ -15,34 +15,45 @@ _CELLS = 32
 """Along a tile."""
 _PIXELS = 7.0
 """That a cell may span in a picture of 1080 rows. Smaller pictures can afford fewer."""
-_TILES_AT_ONCE = 56
+_TILES_A_MESH = 80
+"""Making, loading and drawing a mesh each take memory in proportion to it."""
 _SKIRT = 2.5
 """Cells deep."""
 _STEPS = np.clip(np.arange(-1, _CELLS + 2), 0, _CELLS) / _CELLS
 _QUARTERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 
 
-def land_mesh(ground: GroundSurface, detail: int | LevelOfDetail) -> Mesh:
+def land_meshes(ground: GroundSurface, detail: int | LevelOfDetail) -> list[Mesh]:
     """The map with its surroundings or with walls: about this many samples across, or as its cameras need."""
     corners, sides = _tiles(ground, detail)
+
+    def part(first: int) -> Mesh:
+        tiles = np.s_[first : first + _TILES_A_MESH]
+        points = _points(ground, corners[tiles], sides[tiles])
+        return Mesh(points.reshape(-1, 3), _triangles(points[..., 2]).reshape(-1, 3))
+
+    return for_each(part, range(0, len(corners), _TILES_A_MESH))
+
+
+def _points(ground: GroundSurface, corners: Doubles, sides: Doubles) -> Samples:
+    """[tile, row, column, axis]. The outermost of each tile are its skirt."""
     x, y = _lattice(ground, corners, sides, _STEPS)
-    groups = (np.s_[first : first + _TILES_AT_ONCE, 1:-1, 1:-1] for first in range(0, len(x) or 1, _TILES_AT_ONCE))
-    z = np.concatenate(for_each(lambda part: ground.at(x[part], y[part]), groups))
-    z = np.pad(z, ((0, 0), (1, 1), (1, 1)), "edge")
+    z = np.pad(ground.at(x[:, 1:-1, 1:-1], y[:, 1:-1, 1:-1]), ((0, 0), (1, 1), (1, 1)), "edge")
     skirt = np.pad(np.zeros((_CELLS + 1, _CELLS + 1), bool), 1, constant_values=True)
     z[:, skirt] -= _SKIRT * sides.max(axis=1, keepdims=True) / _CELLS
     if not ground.surrounded:
         z[skirt & ((x == 0) | (y == 0) | (x == ground.width) | (y == ground.depth))] = ground.base
         np.maximum(z, ground.base, out=z)
+    return np.stack([x, y, z], axis=-1, dtype=np.float32)
 
-    points, cells = np.stack([x, y, z], axis=-1, dtype=np.float32), np.ones(z.shape, bool)
-    cells[:, -1] = cells[..., -1] = False
-    a = np.flatnonzero(cells).astype(np.int32)
+
+def _triangles(z: Samples) -> np.ndarray:
+    """Each cell is split along its more level diagonal, which keeps crests and valleys unbroken."""
+    a = np.arange(z.size, dtype=np.int32).reshape(z.shape)[:, :-1, :-1].ravel()
     b, c, d = a + 1, a + len(_STEPS) + 1, a + len(_STEPS)
-    # Each cell is split along its more level diagonal, which keeps crests and valleys unbroken.
-    rising = np.abs(z.take(a) - z.take(c)) < np.abs(z.take(b) - z.take(d))
-    triangles = np.stack([a, b, np.where(rising, c, d), np.where(rising, a, b), c, d], axis=-1)
-    return Mesh(points.reshape(-1, 3), triangles.reshape(-1, 3))
+    z = z.ravel()
+    rising = np.abs(z[a] - z[c]) < np.abs(z[b] - z[d])
+    return np.stack([a, b, np.where(rising, c, d), np.where(rising, a, b), c, d], axis=-1)
 
 
 def _pixels_a_cell(lod: LevelOfDetail) -> float:

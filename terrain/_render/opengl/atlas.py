@@ -1,11 +1,11 @@
 """The map and its rings side by side in one texture, so that a shader reads any of them at the cost of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from terrain._render.draw_data import MOST_RINGS, GroundSurface
+from terrain._render.draw_data import MOST_RINGS, GroundMaps, GroundSurface, Scenery
 
 _MARGIN = 16
 """Samples by which each edge is continued, so that mipmaps do not mix neighbours."""
@@ -48,3 +48,14 @@ class Atlas:
             rates = (columns - 1) / (box.east - box.west) / width, (1 - rows) / (box.north - box.south) / height
             values |= {f"boxes[{index}]": box, f"texels[{index}]": (*corner, *rates)}
         return values
+
+
+def land_images(scenery: Scenery) -> Iterator[tuple[str, np.ndarray]]:
+    """The large images that do not change with the sun, by the names of their samplers."""
+    ground, atlas = scenery.ground, Atlas(scenery.ground)
+    yield from scenery.foreground.textures.items() if scenery.foreground else ()
+    yield "quilt", ground.surroundings.table if ground.surroundings else np.zeros((2, 2, 4), np.float32)
+    yield "heights", atlas.packed(ground.height_levels)
+    for name, *levels in zip(GroundMaps._fields, *scenery.map_levels, strict=True):
+        # One texel serves for a map that is empty.
+        yield name, atlas.packed(levels) if any(image.max() for image in levels) else levels[0][:1, :1]

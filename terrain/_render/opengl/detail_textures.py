@@ -1,7 +1,6 @@
 """Small repeating images for what lies between the land's samples and its materials' textures in size."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -15,11 +14,10 @@ _TREES = 64
 _STEPS = 1 << 14
 
 
-@cache
 def detail_images() -> dict[str, Bytes]:
     """By the names of their samplers in the shaders."""
     random = generator(0, "details")
-    return {"crags": _crags(random), "canopy": _canopy(random), "noises": noise_image()}
+    return {"crags": _crags(random), "canopy": _canopy(random), "noises": _noises()}
 
 
 def _crags(random: np.random.Generator) -> Bytes:
@@ -48,8 +46,7 @@ def _canopy(random: np.random.Generator) -> Bytes:
     return as_bytes(*best.reshape(4, SIZE, SIZE))
 
 
-@cache
-def noise_image() -> Bytes:
+def _noises() -> Bytes:
     """A gentle surface's gradient, speckle, and clouds."""
     random = generator(0, "noises")
     bumps, speckle = fractal_noise(random, SIZE, SIZE / 8, 0.7), fractal_noise(random, SIZE, SIZE / 8, 0.15)

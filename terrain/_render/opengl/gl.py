@@ -24,6 +24,7 @@ from terrain._render.draw_data import Mesh
 BLEND, DEPTH_TEST, SCISSOR_TEST = 0x0BE2, 0x0B71, 0x0C11
 EQUAL, LESS_OR_EQUAL, ALWAYS = 0x0202, 0x0203, 0x0207
 FULL_SCREEN = Mesh(np.array([(-1, -1, 0), (3, -1, 0), (-1, 3, 0)], np.float32), np.array([(0, 1, 2)], np.int32))
+_THEME = pv.themes.Theme()
 _COLOUR_AND_DEPTH = 0x4100
 _R32F, _RGBA32F = 0x822E, 0x8814
 # OpenGL's internal format, the channels, and their type.
@@ -53,10 +54,16 @@ def texture_of(renderer: Any, image: np.ndarray, repeating: bool = False) -> vtk
     loader.SetWrap(loader.Repeat if repeating else loader.ClampToEdge)
     loader.Render(renderer)
     loader.PostRender(renderer)
+    _finish(renderer.GetRenderWindow())
     texture = loader.GetTextureObject()
     # Otherwise it would be released with the loader.
     loader.SetTextureObject(None)
     return texture
+
+
+def _finish(window: Any) -> None:
+    """Mesa's software renderer keeps the memory of all the work that was ever queued at once."""
+    window.WaitForCompletion()
 
 
 def _texture(window: Any, filtering: int) -> vtkTextureObject:
@@ -141,7 +148,7 @@ class ShaderActor:
             self._mapper.MapDataArrayToVertexAttribute(name, name, 0, -1)
         self._mapper.SetInputData(data)
         self._mapper.SetVBOShiftScaleMethod(0)
-        self._actor = pv.Actor(self._mapper, pv.Property(pv.themes.Theme(), lighting=False))
+        self._actor = pv.Actor(self._mapper, pv.Property(_THEME, lighting=False))
         head, shaders = (
             "//VTK::System::Dec\n" + "".join(f"#define {name}\n" for name in defines),
             self._actor.GetShaderProperty(),
@@ -164,6 +171,7 @@ class ShaderActor:
             if isinstance(value, vtkTextureObject):
                 value.Deactivate()
         self._values.clear()
+        _finish(self._renderer.GetRenderWindow())
 
     def release(self) -> None:
         self._mapper.ReleaseGraphicsResources(self._renderer.GetRenderWindow())

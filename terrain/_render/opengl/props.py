@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from terrain._render.draw_data import IMPOSTOR_SIZE, Camera, Mesh, Prop, towards
+from terrain._render.opengl.cards import CardActor
 from terrain._render.opengl.gl import Framebuffer, ShaderActor
 from terrain._render.opengl.textures import Textures
 from terrain._render.opengl.uniforms import view_uniforms
@@ -18,13 +19,13 @@ class PropActors:
     def __init__(self, renderer: Any, prop: Prop) -> None:
         self._renderer, self._uniforms, self._textures = renderer, prop.uniforms, Textures(renderer)
         self._textures.upload({"model_atlas": prop.atlas})
-        meshes = {"models": prop.models, "billboards": prop.billboards}
-        self.points = np.concatenate([mesh.points[::4] for mesh in meshes.values() if mesh])
+        self._actors: dict[str, ShaderActor | CardActor] = {}
+        self.points = np.concatenate([prop.billboards[:, :3], *([prop.models.points[::4]] if prop.models else [])])
         """Enough of them to bound its shadows."""
-        self._actors = {
-            name: ShaderActor(renderer, mesh, f"{name}.vert", f"{name}.frag") for name, mesh in meshes.items() if mesh
-        }
+        if prop.models:
+            self._actors["models"] = ShaderActor(renderer, prop.models, "models.vert", "models.frag")
         if prop.impostor_models:
+            self._actors["billboards"] = CardActor(renderer, prop.billboards, "billboards")
             self._bake_impostors(prop.impostor_models, prop.uniforms["variants"])
 
     def draw(self, kind: str, values: Mapping[str, Any]) -> None:

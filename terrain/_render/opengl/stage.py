@@ -15,18 +15,18 @@ import pyvista as pv
 
 from terrain._core.grid import Samples
 from terrain._render.draw_data import Bytes, Camera, Scenery
-from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.mesh import land_meshes
 from terrain._render.opengl import gl
 from terrain._render.opengl.atlas import Atlas
-from terrain._render.opengl.detail_textures import noise_image
+from terrain._render.opengl.cards import CardActor
+from terrain._render.opengl.detail_textures import detail_images
 from terrain._render.opengl.gl import Framebuffer, ShaderActor
 from terrain._render.opengl.props import PropActors
 from terrain._render.opengl.textures import Textures
 from terrain._render.opengl.uniforms import camera_uniforms, scenery_uniforms, shadow_uniforms
 from terrain._render.opengl.waterfalls import spray_bounds, waterfall_uniforms
+from terrain._render.plants.tuft_image import tuft_image
 
-_MESH_SHADERS = {"land": ("land.vert", "land_depth.frag"), "tufts": ("tufts.vert", "tufts.frag")}
-"""For each of `Foreground.meshes`."""
 _COLOURED = ("land.frag", "plants.frag")
 _G_BUFFER = {"g_depth": "r32f", "g_albedo": "rgba8", "g_normal": "rgba8"}
 """The land alone needs only the first."""
@@ -35,25 +35,27 @@ _LIGHTING_DEPTHS = {"sky.frag": 0.75, "land.frag": 0.5, "plants.frag": 0.25}
 
 
 class Stage:
-    """Call `set_scenery`, and then `picture` for each camera."""
+    """`StageProcess.send_scenery` gives it a land, of which it then draws a `picture` for each camera."""
 
     def __init__(self) -> None:
         self._plotter = plotter = pv.Plotter(off_screen=True, notebook=False, lighting="none", window_size=[16, 16])
         self._renderer = plotter.renderer
         self._window: Any = plotter.render_window
         self._scenery: Scenery
-        """Stripped of what OpenGL now holds."""
         self._camera: Camera
         self._failure: Exception | None = None
-        self._close_up = self._has_fresh_water = self._has_overlay = False
+        self._has_fresh_water = self._has_overlay = False
         self._uniforms: dict[str, Any] = {}
-        self._textures = Textures(self._renderer)
+        self._textures, self._land_textures = Textures(self._renderer), Textures(self._renderer)
         self._targets: dict[str, Framebuffer] = {}
-        self._actors: dict[str, ShaderActor] = {}
+        self._actors: list[ShaderActor | CardActor] = []
         self._props: list[PropActors] = []
         self._passes: dict[tuple[str, ...], ShaderActor] = {}
         plotter.disable_anti_aliasing()
         plotter.show(auto_close=False)
+        with self._drawing():
+            self._textures.upload(detail_images(), repeating=True)
+            self._textures.upload({"shadows": np.zeros((1, 1), np.float32)})
         self._renderer.AddObserver("EndEvent", self._on_render)
 
     def renderer_name(self) -> str:
@@ -62,30 +64,33 @@ class Stage:
         return name.strip()
 
     def clear(self) -> None:
-        """Release the meshes of the land and of all that stands on it."""
+        """Release the land and all that stands on it."""
         self._window.MakeCurrent()
-        for actor in self._actors.values():
+        for actor in self._actors:
             actor.release()
         for prop in self._props:
             prop.release()
-        self._actors, self._props = {}, []
+        self._actors, self._props = [], []
+        self._land_textures.release()
 
-    def set_scenery(self, scenery: Scenery) -> None:
-        """Replace the land, with its sun and sea. The overlay stays."""
-        self.clear()
-        foreground = scenery.foreground
+    def add_image(self, name: str, image: np.ndarray) -> None:
+        """One of `land_images`."""
         with self._drawing():
-            self._textures.upload_land(scenery, Atlas(scenery.ground))
+            self._land_textures.upload({name: image})
+
+    def set_scenery(self, scenery: Scenery, has_fresh_water: bool) -> None:
+        """After `clear` and its images. The overlay stays."""
+        self._has_fresh_water, foreground = has_fresh_water, scenery.foreground
+        with self._drawing():
+            self._land_textures.upload({"beds": scenery.materials.beds}, repeating=True)
             self._props = [PropActors(self._renderer, prop) for prop in (foreground.props if foreground else ())]
-            meshes = foreground.meshes if foreground else {"land": land_mesh(scenery.ground, scenery.mesh_samples)}
-            self._actors = {
-                name: ShaderActor(self._renderer, meshes[name], *shaders)
-                for name, shaders in _MESH_SHADERS.items()
-                if name in meshes and len(meshes[name].triangles)
-            }
-        self._close_up = bool(foreground and foreground.textures)
-        self._has_fresh_water = any(level.has_water for level in scenery.map_levels)
-        self._scenery = scenery.stripped()
+            land = foreground.land if foreground else land_meshes(scenery.ground, scenery.mesh_samples)
+            self._actors = [ShaderActor(self._renderer, mesh, "land.vert", "land_depth.frag") for mesh in land]
+            if foreground and len(foreground.tufts):
+                self._actors.append(CardActor(self._renderer, foreground.tufts, "tufts"))
+                self._land_textures.upload({"tuft_image": tuft_image()})
+        # The meshes are the actors' now, and must go with them.
+        self._scenery = replace(scenery, foreground=foreground and replace(foreground, land=[], props=()))
         self.set_light(scenery.sun, scenery.ground.sea, scenery.sunlight)
 
     def set_light(self, sun: tuple[float, float], sea: float | None, sunlight: tuple[Bytes, ...]) -> None:
@@ -93,8 +98,10 @@ class Stage:
         ground = replace(self._scenery.ground, sea=sea)
         self._scenery, atlas = replace(self._scenery, ground=ground, sun=sun, sunlight=sunlight), Atlas(ground)
         self._uniforms = scenery_uniforms(self._scenery) | atlas.uniforms()
+        # Beyond the map the far light serves.
+        outer = (np.full(ring.heights.shape, 255, np.uint8) for ring in ground.outer)
         with self._drawing():
-            self._textures.upload_sunlight(self._scenery, atlas)
+            self._land_textures.upload({"far_light": sunlight[0], "near_light": atlas.packed([*outer, *sunlight[1:]])})
 
     def set_overlay(self, overlay: Bytes | None) -> None:
         """Lay sRGB colours and their opacity over the map, corner sample to corner sample, with row 0 in the north."""
@@ -115,7 +122,6 @@ class Stage:
     def sky(self, uniforms: dict[str, Any], size: tuple[int, int]) -> Samples:
         """All the way round, in linear RGB from the zenith down to the horizon, with north in the middle."""
         with self._drawing(), pv.VtkErrorCatcher(raise_errors=True):
-            self._textures.upload({"noises": noise_image()}, repeating=True)
             actor = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", "sky.frag", ["PANORAMA"])
             target = self._target("lit", size, ["rgba16f"])
             with target.cleared():
@@ -162,18 +168,19 @@ class Stage:
             with target.cleared():
                 self._draw_props("models", self._uniforms | view)
                 self._draw_props("billboards", self._uniforms | view)
-            self._textures.by_name["shadows"] = target.textures[0]
+            self._uniforms["shadows"] = target.textures[0]
 
     def _draw_frame(self, camera: Camera, state: Any) -> None:
         scenery, size = self._scenery, self._renderer.GetSize()
-        has_instances = bool(self._props) or "tufts" in self._actors
-        uniforms = self._uniforms | self._textures.by_name | camera_uniforms(camera, scenery.ground, *size)
+        has_instances = bool(self._props) or "tuft_image" in self._land_textures.by_name
+        uniforms = self._textures.by_name | self._land_textures.by_name | self._uniforms
+        uniforms |= camera_uniforms(camera, scenery.ground, *size)
         uniforms |= waterfall_uniforms(scenery.waterfalls, camera.position)
         g_buffer = self._target("g_buffer", size, list(_G_BUFFER.values())[: None if has_instances else 1])
         with g_buffer.cleared():
             # What hides most comes first.
             self._draw_props("models", uniforms)
-            for actor in self._actors.values():
+            for actor in self._actors:
                 actor.draw(uniforms)
             self._draw_props("billboards", uniforms)
         uniforms |= dict.fromkeys(_G_BUFFER, g_buffer.textures[0])
@@ -207,7 +214,9 @@ class Stage:
             shade("overlay.frag", gl.ALWAYS)
 
     def _pass(self, fragment: str) -> ShaderActor:
-        defines = ["CLOSE"] * self._close_up + ["VARIED"] * (self._scenery.materials.varied and fragment in _COLOURED)
+        defines = ["CLOSE"] * ("texture_colours" in self._land_textures.by_name) + ["VARIED"] * (
+            self._scenery.materials.varied and fragment in _COLOURED
+        )
         key = fragment, *defines
         if key not in self._passes:
             self._passes[key] = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", fragment, defines)

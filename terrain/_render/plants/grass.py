@@ -8,10 +8,10 @@ from terrain._catalogue.climates import CLIMATES
 from terrain._core.grid import Doubles
 from terrain._maps.habitat import scatters
 from terrain._maps.scatter import POINT
-from terrain._render.draw_data import DEEPEST_WATER, Extent, Mesh, Scenery
+from terrain._render.draw_data import DEEPEST_WATER, Cards, Extent, Scenery
 from terrain._render.ground.palette import stoniness
 from terrain._render.level_of_detail import LevelOfDetail
-from terrain._render.plants.instances import Instances, quads
+from terrain._render.plants.instances import Instances
 from terrain._render.plants.jittered_points import jittered_points
 from terrain._scene.land import Land
 
@@ -22,9 +22,9 @@ _STONE_FOOTPRINT = 0.01
 """Metres to a pixel, as far as which the finest of each are placed."""
 
 
-def tufts(scenery: Scenery, lod: LevelOfDetail) -> dict[str, Mesh]:
+def tufts(scenery: Scenery, lod: LevelOfDetail) -> Cards:
     """Farther off they are fewer and wider."""
-    found = []
+    found = [np.empty((0, 8))]
     for level, places, (rank, variation, size), fade in _around(scenery, lod, 0.17, _TUFT_FOOTPRINT, 4):
         x, y, z = places.T
         (snow, forest, rock, scree), (sand, river, depth, road) = (
@@ -42,12 +42,9 @@ def tufts(scenery: Scenery, lod: LevelOfDetail) -> dict[str, Mesh]:
             level and _TUFT_FOOTPRINT * 2**level * (0.15 + 0.3 * variation)
         )
         width = np.full(len(x), 0.42 * 1.45**level)
-        found.append(np.column_stack([places, width, height, variation, drifts])[kept])
-    if not sum(map(len, found)):
-        return {}
+        found.append(np.column_stack([places, np.zeros(len(x)), width, height, variation, drifts])[kept])
     rows = np.concatenate(found)
-    rows = rows[np.argsort(lod.distance(rows[:, :3]))]
-    return {"tufts": quads(rows[:, :3], params=rows[:, 3:])}
+    return rows[np.argsort(lod.distance(rows[:, :3]))].astype(np.float32)
 
 
 def stones(land: Land, scenery: Scenery, lod: LevelOfDetail) -> list[Instances]:

@@ -49,13 +49,6 @@ def props(land: Land, groups: list[Instances], lod: LevelOfDetail) -> tuple[Prop
     return tuple(each.prop(smallest) for each in sets)
 
 
-def quads(places: Doubles, **attributes: np.ndarray) -> Mesh:
-    """Four points at each place, which a vertex shader spreads by `quad_corner` of project.glsl."""
-    repeated = {name: values.astype(np.float32).repeat(4, axis=0) for name, values in attributes.items()}
-    triangles = np.arange(4 * len(places), dtype=np.int32).reshape(-1, 4)[:, (0, 1, 2, 0, 2, 3)].reshape(-1, 3)
-    return Mesh(places.astype(np.float32).repeat(4, axis=0), triangles, repeated)
-
-
 class _InstanceSet:
     def __init__(self, land: Land, group: Instances, lod: LevelOfDetail) -> None:
         self._group, scales, scatter = group, group.points["scale"], find_scatter(land, group.name)
@@ -96,13 +89,13 @@ class _InstanceSet:
         ]
         far = points[~whole]
         mirrored = (far["rotation"] > 180) & (self._surface != _SOLID)
-        params = np.column_stack([self._frame * far["scale"], 1 - 2 * mirrored, variants[~whole]])
+        cards = self._middles[~whole], self._frame * far["scale"], tints[~whole], 1 - 2 * mirrored, variants[~whole]
         uniforms = {"surface": self._surface, "variants": len(self._model.variants), "model_reach": self._reach}
         return Prop(
             self._atlas,
             uniforms,
             self._drawable(joined(models)) if models else None,
-            quads(self._middles[~whole], params=params, tint=tints[~whole]) if len(far) else None,
+            np.column_stack(cards).astype(np.float32),
             self._side_by_side() if len(far) else None,
         )
 

@@ -1,9 +1,21 @@
 """Irregular points that keep their places as the camera moves."""
 
+import math
+
 import numpy as np
 
 from terrain._core.grid import Doubles
 from terrain._render.draw_data import Extent
+
+_BAND_POINTS = 60_000
+
+
+def bands_of(box: Extent, spacing: float) -> list[Extent]:
+    """Parts whose `jittered_points` together are those of the box. A part's arrays are small, and so quick."""
+    rows = np.arange(box.south // spacing, box.north // spacing + 1) + 0.5
+    count = math.ceil(len(rows) * (box.east - box.west + spacing) / spacing / _BAND_POINTS)
+    parts = np.array_split(rows * spacing, min(count, len(rows)))
+    return [box._replace(south=part[0], north=part[-1]) for part in parts]
 
 
 def jittered_points(box: Extent, spacing: float, seed: int) -> tuple[Doubles, Doubles, Doubles]:

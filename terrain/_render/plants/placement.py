@@ -9,6 +9,7 @@ from terrain._assets.models.model import NEAR
 from terrain._assets.models.rocks import nearest_boulder
 from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Doubles, Window
+from terrain._core.parallel import for_each
 from terrain._maps.cover.materials import cover_overview
 from terrain._maps.habitat import Scatter, scatters
 from terrain._maps.land_assets import model_of
@@ -18,7 +19,7 @@ from terrain._render.draw_data import DEEPEST_WATER, Extent, GroundSurface, Scen
 from terrain._render.ground.clipmap import box_where, cut
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.plants.instances import LEAST_ATLAS, Instances
-from terrain._render.plants.jittered_points import jittered_points
+from terrain._render.plants.jittered_points import bands_of, jittered_points
 from terrain._scene.land import Land
 
 _LEVEL = 4200.0
@@ -127,7 +128,7 @@ def _on_the_map(
     """The files' points. Where their grid is too fine to afford, far ones are those of the picture's grid."""
     if box is None:
         return {}
-    west, south = _origin(scenery)
+    west, south = scenery.window.corner
 
     def part_of(window: Window, wanted: Extent) -> tuple[Window, Extent]:
         east, north = window.east[0] - west, window.north[:, 0] - south
@@ -167,7 +168,19 @@ def _beyond_the_edge(land: Land, scenery: Scenery, scatter: Scatter, box: Extent
     if box is None or ground.box.holds(np.array(box[::2]), np.array(box[1::2])).all():
         return {}
     spacing = max(_THICK, scatter.spacing, np.sqrt((box.east - box.west) * (box.north - box.south) / 1.5e6))
-    x, y, lots = jittered_points(box, spacing, 0)
+    found = np.concatenate(for_each(partial(_wood, scenery, scatter, spacing), bands_of(box, spacing)))
+    if not possible_species(land.scene):
+        return {scatter.name: found}
+    sources, (west, south) = found.copy(), scenery.window.corner
+    east, north, _ = ground.source(found["x"], found["y"])
+    sources["x"], sources["y"] = east + west, north + south
+    kinds = species_at(land, *cover_overview(land), sources)
+    return {name: found[kinds == number] for number, name in enumerate(species_of(land))}
+
+
+def _wood(scenery: Scenery, scatter: Scatter, spacing: float, box: Extent) -> np.ndarray:
+    """The trees in this box that are off the map."""
+    ground, (x, y, lots) = scenery.ground, jittered_points(box, spacing, 0)
     outside = ~ground.box.holds(x, y)
     x, y, (rank, turn, size) = x[outside], y[outside], lots[:, outside]
     snow, forest, _, _ = scenery.read("splat_map", x, y).T
@@ -179,16 +192,7 @@ def _beyond_the_edge(land: Land, scenery: Scenery, scatter: Scatter, box: Extent
     found = np.zeros(kept.sum(), POINT)
     found["x"], found["y"], found["rotation"] = x[kept], y[kept], 360 * turn[kept]
     found["scale"] = scatter.scale[0] + size[kept] * np.ptp(scatter.scale)
-    if not possible_species(land.scene):
-        return {scatter.name: found}
-    sources = found.copy()
-    sources["x"], sources["y"] = np.add(ground.source(x[kept], y[kept])[:2], np.reshape(_origin(scenery), (2, 1)))
-    kinds = species_at(land, *cover_overview(land), sources)
-    return {name: found[kinds == number] for number, name in enumerate(species_of(land))}
-
-
-def _origin(scenery: Scenery) -> tuple[float, float]:
-    return float(scenery.window.east[0, 0]), float(scenery.window.north[-1, 0])
+    return found
 
 
 def _tints(scenery: Scenery, scatter: Scatter, found: np.ndarray, lots: Doubles) -> Doubles:

@@ -10,23 +10,24 @@ from terrain._core.surface import Surface
 from terrain._scene.scene import Scene, Stages
 
 _DRAFT_SAMPLES = {"erode": 257, "detail": 257, "rivers": 129}
-_VERSIONS = 3
-"""The true land before a change, and the draft and the true land after it."""
+_TRUE_VERSIONS = 2
+"""Those after and before the last change, so that it can be undone at once. One draft is kept as well."""
 _SPARE_MEMORY = 0.2
-"""With less than this share of the memory free, only the latest version is kept."""
+"""With less than this share of the memory free, only the latest is kept."""
 
 
 class StageCache:
     def __init__(self) -> None:
         self._kept: Stages = {}
         self._versions: list[Stages] = []
-        """The latest last."""
+        """The true ones, with the latest last."""
+        self._draft: Stages = {}
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
         return len(self._kept)
 
-    def stages(self, scene: Scene, count: int | None = None) -> list[Surface]:
+    def stages(self, scene: Scene, count: int | None = None, is_draft: bool = False) -> list[Surface]:
         """As `Scene.stages`. Several threads may ask at once."""
         with self._lock:
             own = dict(self._kept)
@@ -36,7 +37,7 @@ class StageCache:
                 scene.surface(own)
             return scene.stages(own, count)
         finally:
-            self._keep({key: own[key] for key in keys if key in own})
+            self._keep({key: own[key] for key in keys if key in own}, is_draft)
 
     def draft(self, scene: Scene, count: int | None = None) -> list[Surface]:
         """Nearly the same lands, in a moment: the steps that are still to be computed work on coarser grids."""
@@ -51,17 +52,19 @@ class StageCache:
                 changes[f"step.{index + 1}.resolution"] = min(dict(entry.step)["resolution"] or most, most)
         scene = scene.changed(changes) if changes else scene
         try:
-            return self.stages(replace(scene, rough_from=done), count)
+            return self.stages(replace(scene, rough_from=done), count, is_draft=True)
         except InputError:
             # A rough search can miss a road's only way.
-            return self.stages(scene, count)
+            return self.stages(scene, count, is_draft=True)
 
-    def _keep(self, latest: Stages) -> None:
+    def _keep(self, latest: Stages, is_draft: bool) -> None:
         memory = psutil.virtual_memory()
-        most = _VERSIONS if memory.available > _SPARE_MEMORY * memory.total else 1
+        most = _TRUE_VERSIONS if memory.available > _SPARE_MEMORY * memory.total else 1
         with self._lock:
+            if is_draft:
+                self._draft = latest
             # A build that was abandoned adds nothing, and must not push a finished one out.
-            if not any(latest.keys() < version.keys() for version in self._versions):
+            elif not any(latest.keys() < version.keys() for version in self._versions):
                 others = [version for version in self._versions if not version.keys() <= latest.keys()]
                 self._versions = [*others, latest][-most:]
-                self._kept = {key: stage for version in self._versions for key, stage in version.items()}
+            self._kept = {key: stage for version in (*self._versions, self._draft) for key, stage in version.items()}

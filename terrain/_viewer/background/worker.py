@@ -9,32 +9,58 @@ from typing import Generic, TypeVar
 
 from terrain._core.parallel import thread_count, using_threads
 from terrain._core.progress import Abandoned, abandoning
+from terrain._core.window_cache import forget
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")
 
 _FINAL_DELAY = 0.3
 """Seconds that the full result leaves the processor to the preview's first frames."""
+_PATIENCE = 5
+"""Seconds that closing waits for a job to notice."""
+
+
+class WorkerThread:
+    """Runs what it is given, in turn."""
+
+    def __init__(self, threads: int) -> None:
+        """Its work may use so many `threads`."""
+        self._queue: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._work, args=(threads,), daemon=True)
+        self._thread.start()
+
+    def put(self, work: Callable[[], object]) -> None:
+        self._queue.put(work)
+
+    def close(self, threads: int) -> None:
+        """Its work may use so many `threads`."""
+        self._queue.put(None)
+        self._thread.join(_PATIENCE)
+
+    def _work(self, threads: int) -> None:
+        with using_threads(threads):
+            while work := self._queue.get():
+                work()
+                # Both may hold a land that nothing else needs.
+                del work
+                forget()
 
 
 class BackgroundJob(Generic[Result]):
-    """One job at a time. A new job abandons the one before.
+    """One job at a time. A new job abandons the one before."""
 
-    Each has a thread of its own, so that the windows which that thread has cached go when the job ends.
-    """
-
-    def __init__(self) -> None:
+    def __init__(self, thread: WorkerThread | None = None) -> None:
+        """Jobs that are never wanted together share a thread, and so never take their memory together."""
         self.busy = False
         """From `start` until `poll` has given the result."""
-        self._threads = thread_count()
+        self._thread = thread or WorkerThread(thread_count())
         self._unwanted = threading.Event()
         self._results: queue.SimpleQueue[tuple[Result | Exception, threading.Event]] = queue.SimpleQueue()
-        self._running = threading.Lock()
 
     def start(self, job: Callable[[], Result], delay: float = 0) -> None:
         self.cancel()
         self.busy, self._unwanted = True, threading.Event()
-        threading.Thread(target=self._work, args=(job, delay, self._unwanted), daemon=True).start()
+        self._thread.put(partial(self._run, job, delay, self._unwanted))
 
     def cancel(self) -> None:
         self._unwanted.set()
@@ -49,20 +75,18 @@ class BackgroundJob(Generic[Result]):
                 return result
         return None
 
-    def close(self, patience: float = 5) -> None:
+    def close(self) -> None:
         self.cancel()
-        if self._running.acquire(timeout=patience):
-            self._running.release()
+        self._thread.close()
 
-    def _work(self, job: Callable[[], Result], delay: float, unwanted: threading.Event) -> None:
-        unwanted.wait(delay)
-        with self._running, suppress(Abandoned), using_threads(self._threads), abandoning(unwanted):
-            if unwanted.is_set():
-                return
-            try:
+    def _run(self, job: Callable[[], Result], delay: float, unwanted: threading.Event) -> None:
+        if unwanted.wait(delay):
+            return
+        try:
+            with suppress(Abandoned), abandoning(unwanted):
                 self._results.put((job(), unwanted))
-            except Exception as error:
-                self._results.put((error, unwanted))
+        except Exception as error:
+            self._results.put((error, unwanted))
 
 
 class BackgroundWorker(Generic[Request, Result]):
@@ -71,8 +95,10 @@ class BackgroundWorker(Generic[Request, Result]):
     def __init__(self, build: Callable[[Request, bool], Result]) -> None:
         """`build(request, final)` runs on the builder's threads."""
         self._build = build
-        self._preview: BackgroundJob[Result] = BackgroundJob()
-        self._final: BackgroundJob[Result] = BackgroundJob()
+        # One core is left to the window, to drawing and to the next preview, whose grids are too small to share out.
+        self.thread = WorkerThread(max(thread_count() - 1, 1))
+        self._preview: BackgroundJob[Result] = BackgroundJob(WorkerThread(1))
+        self._final: BackgroundJob[Result] = BackgroundJob(self.thread)
         self._request: Request
 
     @property

@@ -20,7 +20,7 @@ class RemoteStage(StageProcess):
         super().__enter__()
         self._changes: dict[str, Any] = {}
         self._shown: Scenery
-        """Without its images and meshes, which only the child needs."""
+        """Without its foreground, which only the child needs."""
         self._thread = ThreadPoolExecutor(1)
         self._renderer: Future[str] = self._thread.submit(self.call, "renderer_name")
         return self
@@ -57,7 +57,7 @@ class RemoteStage(StageProcess):
 
     def _picture(self, changes: dict[str, Any], camera: Camera, size: tuple[int, int]) -> Bytes:
         if "scenery" in changes:
-            self._shown = changes["scenery"].stripped()
+            self._shown = replace(changes["scenery"].without_images(), foreground=None)
             self.send_scenery(changes.pop("scenery"))
         if "light" in changes:
             (sun, level), shown = changes["light"], self._shown

@@ -27,10 +27,8 @@ def test_rings_join_without_a_step(eye_scenery):
 
 
 def test_the_mesh_covers_the_land_once_and_grows_finer_towards_the_camera(eye_land, eye_scenery):
-    mesh = with_foreground(eye_land, eye_scenery, LevelOfDetail.around([eye_scenery.camera], 90)).foreground.meshes[
-        "land"
-    ]
-    a, b, c = np.moveaxis(mesh.points[mesh.triangles, :2].astype(float), 1, 0)
+    meshes = with_foreground(eye_land, eye_scenery, LevelOfDetail.around([eye_scenery.camera], 90)).foreground.land
+    a, b, c = np.moveaxis(np.concatenate([mesh.points[mesh.triangles, :2] for mesh in meshes], dtype=float), 1, 0)
     areas = ((b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]) / 2
     assert areas.sum() == pytest.approx((6 * 1024) ** 2)
     away = np.hypot(*(a - EYE).T)

@@ -5,7 +5,7 @@ import pytest
 from render_lands import default_land
 
 import terrain
-from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.mesh import land_meshes
 from terrain._render.scenery import prepare
 
 
@@ -41,7 +41,7 @@ def test_they_are_no_mirror_image(ground):
 
 def test_a_lone_mountain_is_not_repeated_around_itself():
     ground = ground_of("exp(-hypot(x - 0.5, y - 0.5) / 0.15)")
-    points = land_mesh(ground, 65).points
+    points = np.concatenate([mesh.points for mesh in land_meshes(ground, 65)])
     assert points[ground.beyond(*points.T[:2]) > 0, 2].max() < ground.low + 0.4 * ground.relief
 
 
@@ -54,7 +54,7 @@ def test_a_coast_goes_on_with_the_sea_on_its_own_side():
 
 def test_an_island_stands_alone_even_for_the_shader_which_follows_the_tables_gradients():
     ground = ground_of("exp(-hypot(x - 0.5, y - 0.5) / 0.15)", **{"step.1.elevation": [-300, 900], "water.level": 0})
-    points = land_mesh(ground, 65).points
+    points = np.concatenate([mesh.points for mesh in land_meshes(ground, 65)])
     assert ground.sinking and points[ground.beyond(*points.T[:2]) > 0, 2].max() < 0
     table = ground.surroundings.table
     assert np.abs(table[..., 2:]).max() * 6 * ground.size / len(table) < 0.4 * ground.relief

@@ -52,17 +52,13 @@ def test_large_instances_are_whole_and_small_ones_are_billboards(eye_land):
     (prop,) = props(eye_land, [Instances("spruce", points, np.ones((3, 3)))], lod)
     exported = model_of(eye_land, "spruce").variants[0][NEAR]
     np.testing.assert_allclose(prop.models.points, exported.positions + np.array([0, 40, 0]), atol=1e-4)
-    assert prop.billboards.points[::4, 1].tolist() == [900, -90]
+    assert prop.billboards[:, 1].tolist() == [900, -90]
 
 
 def test_grass_keeps_its_places_as_the_camera_moves(eye_land, eye_scenery):
     def tufts(step):
         camera = Camera(tuple(np.add(eye_scenery.camera.position, (step, 0, 0))), eye_scenery.camera.target, 45)
-        points = (
-            with_foreground(eye_land, eye_scenery, LevelOfDetail((camera,), 180, 16 / 9))
-            .foreground.meshes["tufts"]
-            .points
-        )
+        points = with_foreground(eye_land, eye_scenery, LevelOfDetail((camera,), 180, 16 / 9)).foreground.tufts
         return set(map(tuple, points[:, :2]))
 
     before, after = tufts(0), tufts(0.2)

@@ -101,7 +101,7 @@ def test_what_is_kept_is_bounded_and_holds_the_first_steps(applied):
     cache, scene = StageCache(), open_scene({"step": STEPS[:3]})
     for count in range(1, 30):
         cache.stages(scene.changed({"step.3.count": count}))
-    assert len(cache) == 2 + 3
+    assert len(cache) == 2 + 2
     assert applied.count("erode") == 1
 
 
