@@ -78,16 +78,31 @@ class User:
     def edits(self, file: Path) -> None:
         for what, anchor, lines, most in EDITS:
             head, _, tail = file.read_text().partition(anchor)
-            times = []
+            times, work = [], []
             for line in lines:
                 shown, text = self.session.progressive.frame.built.land, f"{head}{line}\n{anchor}{tail}"
                 save = lambda text=text: file.write_text(text)  # noqa: E731
+                before = self.processor_seconds()
                 times.append(
                     self.timed(save, lambda old=shown: self.session.progressive.frame.built.land is not old)[0]
                 )
+                work.append(self.processor_seconds() - before)
                 self.settle()
             clock = statistics.median(times)
-            report(f"valley: save to preview, {what}", f"{clock:.2f} s", f"at most {most} s", clock <= most)
+            took = f"{clock:.2f} s ({statistics.median(work):.2f} of work)"
+            report(f"valley: save to preview, {what}", took, f"at most {most} s", clock <= most)
+
+    def processor_seconds(self) -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in self._processes)
+
+    def long_sitting(self) -> None:
+        """A new land, a moved site and a new road in turn."""
+        for number in range(1, 51):
+            changes = {"seed": number}, {"step.flatten.slope": 20 + number % 10}, {"step.road.width": 4 + number % 4}
+            self.session.document.change(changes[number % 3])
+            self.settle()
+            if number % 10 == 0:
+                self.report_memory(f"after {number} more edits")
 
 
 def many_strokes(count: int) -> list[dict]:
@@ -121,6 +136,7 @@ def main(file: Path) -> None:
         user.settle()
         user.edits(file)
         user.report_memory("after new lands too")
+        user.long_sitting()
         user.window.shut()
 
 

@@ -18,7 +18,8 @@ struct MapCoord {
     float cell;   // metres between samples; only `locate` finds it
     vec2 turn;    // the cosine and sine of the angle by which the map is turned here
     vec2 rise;    // the gradient that is added to the map's
-    float own;    // 0 where the map's water and roads are left out
+    float own;    // 0 where the map's water is left out
+    float real;   // fades to 0 beyond the real land, where roads and photographs are not repeated
 };
 
 float cell_size() {
@@ -57,7 +58,7 @@ MapCoord roughly_locate(vec2 p) {
     // Where the bed around an island begins to fall away, its gradient would overshoot into shoals.
     if (sinking > 0.0) sunk = max(sunk, 0.0);
     return MapCoord(texels[0].xy + abs(place) * sides * texels[0].zw, 2.0 * step(0.0, place) - 1.0, sunk, texels[0].z,
-        turn, entry.zw, float(entry.x == 0.0));
+        turn, entry.zw, float(entry.x == 0.0), fade_out(0.0, 0.004, outside));
 }
 
 // In the finest ring that holds the place.
@@ -90,6 +91,7 @@ vec3 normal_of(vec4 shape, MapCoord coord) {
 // As `water_map`. Where the water is left out, so is the sand of its bed.
 vec4 water_at(MapCoord coord, float lod) {
     vec4 water = textureLod(water_map, coord.uv, lod);
+    water.a *= coord.real;
     return coord.own > 0.5 ? water : vec4(water.r * fade_out(0.0, 0.02, water.b), 0.0, 0.0, 0.0);
 }
 

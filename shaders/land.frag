@@ -23,9 +23,11 @@ void main() {
     float footprint = footprint_at(ray.land), lod = log2(footprint / coord.cell);
     vec4 shape = textureLod(shape_map, coord.uv, lod), wet = water_at(coord, lod);
     vec4 splat = textureLod(splat_map, coord.uv, lod);
+    // Grass takes the place of a road that is not repeated.
+    float bare = 1.0 - min(3.0 * textureLod(water_map, coord.uv, lod).a, 1.0) * (1.0 - coord.real);
     vec3 normal = normal_of(shape, coord), seen = p;
-    Splat cover = Splat(splat.x, splat.y, splat.z, splat.w, wet.r, wet.a, shape.a,
-        textureLod(layer_map, coord.uv, lod), layer_surface_at(coord, lod));
+    Splat cover = Splat(splat.x, splat.y, splat.z, splat.w * bare, wet.r * bare, wet.a, shape.a,
+        paint_at(coord, lod), layer_surface_at(coord, lod));
     Palette palette = palette_at(coord, lod);
     float river = river_at(p.xy, wet, footprint), tone = 1.0;
 #ifdef CLOSE

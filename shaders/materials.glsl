@@ -38,6 +38,13 @@ vec3 layer_surface_at(MapCoord coord, float lod) {
     return vec3(textureLod(layer_surface_map, coord.uv, lod).xy, floor(255.0 * slot + 0.5));
 }
 
+// As `layer_map`, without the share that belongs to the real land alone.
+vec4 paint_at(MapCoord coord, float lod) {
+    vec4 paint = textureLod(layer_map, coord.uv, lod);
+    float unique = textureLod(layer_surface_map, coord.uv, lod).w * (1.0 - coord.real);
+    return paint * max(1.0 - unique / max(paint.a, 0.004), 0.0);
+}
+
 vec3 paint_colour(vec4 paint) {
     vec3 root = paint.rgb / max(paint.a, 0.004);
     return root * root;

@@ -19,7 +19,7 @@ void main() {
     float tall = max(p.z - height_at(coord), 0.0), woods = textureLod(splat_map, coord.uv, 0.0).y;
     if (grass) {
         Detail d = soft_detail(p, footprint);
-        vec4 paint = textureLod(layer_map, coord.uv, 0.0);
+        vec4 paint = paint_at(coord, 0.0);
         vec3 sward = turf(d, palette_at(coord, 0.0), shape.a, 0.5 * woods).colour;
         albedo *= 4.0 * mix(sward, paint_colour(paint), paint.a);
         normal = normalize(normal + vec3(normal_of(shape, coord).xy, 0.0));

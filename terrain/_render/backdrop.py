@@ -9,11 +9,11 @@ from terrain._assets.colours import Pixels, to_srgb
 from terrain._assets.models.geometry import mesh
 from terrain._assets.models.model import Mesh
 from terrain._catalogue.climates import CLIMATES
-from terrain._core.grid import Doubles
+from terrain._core.grid import Doubles, Samples
 from terrain._maps.cover.colours import water_colours
 from terrain._maps.cover.materials import cover
-from terrain._render.draw_data import GroundSurface, Scenery
-from terrain._render.ground.colours import colours_of
+from terrain._render.draw_data import Extent, GroundMaps, GroundSurface, Scenery
+from terrain._render.ground.colours import colours_of, repeated
 from terrain._render.ground.images import surface_of
 from terrain._render.surroundings import REACH
 from terrain._scene.land import Land
@@ -79,12 +79,18 @@ def _texel_centres(lines: Doubles) -> np.ndarray:
 def _colours(scenery: Scenery, x: Doubles, y: Doubles) -> Pixels:
     ground = scenery.ground
     east, north, own = ground.source(x, y)
-    levels = list(zip(ground.boxes, ground.height_levels, scenery.map_levels, strict=True))
     colours = np.zeros((*x.shape, 3), np.uint8)
-    for (box, heights, maps), drained in [(levels[0], True), *((level, False) for level in levels)]:
-        if (here := ~own if drained else own & box.holds(east, north)).any():
+
+    def paint(here: np.ndarray, box: Extent, heights: Samples, maps: GroundMaps, drained: bool = False) -> None:
+        if here.any():
             pixels = to_srgb(colours_of(scenery, heights, maps, drained))
             colours[here] = box.read(pixels, east[here], north[here]) + 0.5
+
+    widest = ground.widest, ground.height_levels[0], repeated(scenery.map_levels[0])
+    paint(~own, *widest, drained=True)
+    paint(own, *widest)
+    for box, heights, maps in zip(ground.boxes, ground.height_levels, scenery.map_levels, strict=True):
+        paint(box.holds(x, y), box, heights, maps)
     if ground.sea is not None:
         # The patches are drained, and the sea floods them anew.
         depth, climate = ground.sea - ground.at(x, y), CLIMATES[scenery.materials.palette]

@@ -19,6 +19,8 @@ Cards = Samples
 """A row for each flat card: its place, and up to nine more numbers that its vertex shader knows the meaning of."""
 
 EYE_HEIGHT = 1.7
+TREE_HEIGHT = 15.0
+"""Metres, as a camera reckons a wood."""
 DEEPEST_WATER = 64
 """Metres of fresh water that `GroundMaps.water_map` can hold; as in ground.glsl."""
 MOST_RINGS = 12
@@ -94,7 +96,8 @@ class GroundMaps(NamedTuple):
     layer_map: Bytes
     """The scene's own layers: the square root of their colour, times their opacity, and their opacity."""
     layer_surface_map: Bytes
-    """The opacity of those like rock and of those like grass, and the slot of the uppermost one's texture."""
+    """The opacity of those like rock and of those like grass, the slot of the uppermost one's texture, and the
+    opacity of those that the surroundings must not repeat: photographs, and what lies on roads."""
     climate_map: Bytes
     """The shares of four climates besides the main one."""
     variant_map: Bytes
@@ -213,7 +216,7 @@ class GroundSurface:
         return heights
 
     def source(self, x: Doubles, y: Doubles) -> tuple[Doubles, Doubles, NDArray[np.bool_]]:
-        """The real place whose ground stands here, and whether its water and roads come with it."""
+        """The real place whose ground stands here, and whether its water comes with it."""
         box = self.widest
         if self.surroundings is None or box.holds(x, y).all():
             return np.clip(x, box.west, box.east), np.clip(y, box.south, box.north), np.ones(np.shape(x), bool)

@@ -21,7 +21,7 @@ from terrain._maps.habitat import scatters
 from terrain._maps.land_assets import model_of, variant_numbers
 from terrain._maps.scatter import expected_count, plants, points
 from terrain._render.draw_data import Bytes
-from terrain._render.ground.images import sampled
+from terrain._render.ground.images import at_most
 from terrain._scene.land import Land
 
 _MESH_SAMPLES, _TEXTURE_SAMPLES = 1025, 2049
@@ -34,7 +34,7 @@ _MATTE: dict[str, Any] = {"ambient": 0.25, "diffuse": 0.85, "specular": 0.0}
 
 def add_land(plotter: pv.Plotter, land: Land) -> None:
     """Add its ground, its water, and each species and scatter, as an actor each."""
-    part = land.at(_at_most(land.window, _MESH_SAMPLES))
+    part = land.at(at_most(land.window, _MESH_SAMPLES))
     ground = structured_grid(part.window, part.heights())
     ground.texture_map_to_plane(inplace=True, **_corners(part.window))
     plotter.add_mesh(ground, texture=_colour_texture(land), color="white", smooth_shading=True, **_MATTE)
@@ -69,17 +69,13 @@ def structured_grid(window: Window, heights: Samples) -> pv.StructuredGrid:
     return grid
 
 
-def _at_most(window: Window, samples: int) -> Window:
-    return window if max(window.shape) <= samples else sampled(window, samples)
-
-
 def _corners(window: Window) -> dict[str, tuple[float, float, float]]:
     (west, east), (north, south) = window.east[0, [0, -1]], window.north[[0, -1], 0]
     return {"origin": (west, south, 0), "point_u": (east, south, 0), "point_v": (west, north, 0)}
 
 
 def _colour_texture(land: Land) -> pv.Texture:
-    part = land.at(_at_most(land.window, _TEXTURE_SAMPLES))
+    part = land.at(at_most(land.window, _TEXTURE_SAMPLES))
     texture = pv.Texture(_exposed(colour_layer(part).read(part.window) ** 2.2))
     texture.interpolate, texture.mipmap, texture.wrap = True, True, pv.Texture.WrapType.CLAMP_TO_EDGE
     return texture

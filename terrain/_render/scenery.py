@@ -36,8 +36,13 @@ _DARKEST = 0.002
 """The least albedo that counts towards the exposure. A layer may have no green at all."""
 
 
-def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> Scenery:
-    """Shade with at most `samples` a side, and frame for a picture `aspect` times as wide as it is high."""
+def prepare(
+    land: Land, samples: int | None = None, aspect: float = 16 / 9, earlier: GroundSurface | None = None
+) -> Scenery:
+    """Shade with at most `samples` a side, and frame for a picture `aspect` times as wide as it is high.
+
+    A preview gives the `earlier` ground, whose surroundings are then kept unless the land has changed much.
+    """
     land.scene.render.check_eye(land.window, bool(land.scene.part))
     # The land is made on this thread, which has the cores and can be interrupted.
     _ = land.surface
@@ -50,7 +55,7 @@ def prepare(land: Land, samples: int | None = None, aspect: float = 16 / 9) -> S
     heights, images = ground_maps(land, window, open_sky(land, window))
     ground = _ground(land, window, heights)
     if ground.surrounded:
-        coarse_ground = with_surroundings(land, coarse, coarse_ground, coarse_cover)
+        coarse_ground = with_surroundings(land, coarse, coarse_ground, coarse_cover, earlier)
         ground = surrounded_like(land, window, ground, coarse_ground)
     far_heights = _far_heights(ground)
     exact = partial(ground_at, land, window, ground)

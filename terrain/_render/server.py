@@ -11,6 +11,7 @@ import sys
 import traceback
 from typing import Any, BinaryIO
 
+from terrain._core.parallel import using_threads
 from terrain._render.opengl.detail_textures import detail_images
 from terrain._render.opengl.stage import Stage
 
@@ -41,4 +42,6 @@ if __name__ == "__main__":
     # Drivers print to standard output, which must carry only the answers.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    serve(sys.stdin.buffer, pipe)
+    # The cores are OpenGL's.
+    with using_threads(1):
+        serve(sys.stdin.buffer, pipe)

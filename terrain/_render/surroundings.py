@@ -16,6 +16,8 @@ REACH = 2.5
 STEPS = 256
 """Of a placement's turn, and of each of its two shifts. The three make one code, which a float32 holds exactly."""
 
+_PLACES_AT_ONCE = 16_000
+"""Each takes some 400 bytes on the way, and so many stay in the processor's cache."""
 _TURNS = 2 * np.pi * np.arange(STEPS) / STEPS
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 
@@ -37,6 +39,10 @@ class Surroundings:
 
     def heights(self, read: Callable[[Doubles, Doubles], Doubles], x: Doubles, y: Doubles) -> Doubles:
         """At a list of places outside the map. `read` gives the heights on it."""
+        parts = (np.s_[first : first + _PLACES_AT_ONCE] for first in range(0, len(x), _PLACES_AT_ONCE))
+        return np.concatenate([self._heights(read, x[part], y[part]) for part in parts])
+
+    def _heights(self, read: Callable[[Doubles, Doubles], Doubles], x: Doubles, y: Doubles) -> Doubles:
         (row, up), (column, across) = self._cells(x, y)
         weights = np.stack([(1 - up) * (1 - across), (1 - up) * across, up * (1 - across), up * across])
         columns = self.table.shape[1]

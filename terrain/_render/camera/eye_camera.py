@@ -8,11 +8,10 @@ import numpy as np
 
 from terrain._core.grid import Doubles, Samples
 from terrain._render.camera.framing import HeightAt, subject_of, vector, zoomed
-from terrain._render.draw_data import EYE_HEIGHT, Camera, GroundSurface, towards
+from terrain._render.draw_data import EYE_HEIGHT, TREE_HEIGHT, Camera, GroundSurface, towards
 from terrain._scene.tables.render import RenderSettings
 
 _TURNS = np.radians(np.arange(0, 360, 7.5))
-_TREE_HEIGHT = 15.0
 _PLACES, _PLACES_SEEN_CLOSE = 300, 40
 _NEAR = np.append(0, np.geomspace(1.5, 60, 24))
 _UNDERFOOT = 7.0
@@ -26,11 +25,11 @@ class Overview:
     forest: Samples
     water: Samples
     close_up: Callable[[Doubles, Doubles], tuple[Doubles, Doubles]]
-    """Finer heights and woods, at places near each other."""
+    """Finer heights, and the metres of trees over them, at places near each other."""
 
     def tops(self, x: Doubles, y: Doubles) -> Doubles:
         """Heights of the surface with its trees."""
-        return self.ground.surface(x, y) + _TREE_HEIGHT * self.ground.read([self.forest], x, y)
+        return self.ground.surface(x, y) + TREE_HEIGHT * self.ground.read([self.forest], x, y)
 
     def wet(self, x: Doubles, y: Doubles) -> np.ndarray:
         at_sea = self.ground.sea is not None and self.ground.at(x, y) < self.ground.sea
@@ -78,14 +77,14 @@ def eye_sun(overview: Overview, camera: Camera, settings: RenderSettings) -> tup
 def _best_unblocked(
     overview: Overview, places: Doubles, scores: Doubles, half: float, aspect: float
 ) -> tuple[int, int]:
-    """The place and turn, once the crags, banks and woods that a coarse look misses are counted against each view."""
+    """The place and turn, once the crags, banks and trees that a coarse look misses are counted against each view."""
     best, most = (0, 0), -np.inf
     for index in np.argsort(-scores.max(axis=1), kind="stable")[:_PLACES_SEEN_CLOSE]:
         if scores[index].max() <= most:
             break
         x, y = (places[index, axis] + turn(_TURNS)[:, None] * _NEAR for axis, turn in enumerate((np.sin, np.cos)))
-        z, woods = overview.close_up(x, y)
-        angles = np.arctan(((z + _TREE_HEIGHT * woods)[:, 1:] - z[:, :1] - EYE_HEIGHT) / _NEAR[1:]).max(axis=1)
+        z, trees = overview.close_up(x, y)
+        angles = np.arctan(((z + trees)[:, 1:] - z[:, :1] - EYE_HEIGHT) / _NEAR[1:]).max(axis=1)
         blocked = _across(np.clip(angles / half, 0, 1), _columns(half, aspect)).mean(axis=0)
         steep = np.ptp(z[:, _NEAR <= _UNDERFOOT]) / (2 * _UNDERFOOT)
         score = scores[index] - 4 * np.maximum(blocked - 0.1, 0) - 2 * np.clip(steep - 0.4, 0, 0.5)

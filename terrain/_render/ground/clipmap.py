@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from terrain._catalogue.species import SPECIES
 from terrain._core.grid import Doubles, Window
 from terrain._core.smoothstep import smoothstep
 from terrain._maps.cover.materials import cover
-from terrain._render.draw_data import MOST_RINGS, Extent, GroundMaps, GroundSurface, Ring, Scenery
+from terrain._maps.scatter import plants
+from terrain._render.draw_data import MOST_RINGS, TREE_HEIGHT, Extent, GroundMaps, GroundSurface, Ring, Scenery
 from terrain._render.ground.images import ground_maps, surface_of
 from terrain._render.ground.upsampling import doubled
 from terrain._render.level_of_detail import LevelOfDetail
@@ -50,7 +52,7 @@ def ground_at(land: Land, base: Window, ground: GroundSurface, x: float, y: floa
 
 
 def ground_around(land: Land, base: Window, ground: GroundSurface, x: Doubles, y: Doubles) -> tuple[Doubles, Doubles]:
-    """Heights and the share of woods at places that lie close together, from some hundred samples across them."""
+    """Heights, and the metres of trees over them, at places that lie close together."""
     x, y = np.clip(x, 0, ground.width), np.clip(y, 0, ground.depth)
     wanted = Extent(x.min(), y.min(), x.max(), y.max())
     levels = int(np.clip(np.log2(ground.cell * _AROUND / max(np.ptp(x), np.ptp(y), 1e-9)), 0, MOST_RINGS))
@@ -58,7 +60,13 @@ def ground_around(land: Land, base: Window, ground: GroundSurface, x: Doubles, y
     fine, box = cut(refined(window, 2**levels), box, wanted)
     coats = cover(land, fine)
     heights = box.read(coats.heights, x, y) * land.scene.render.exaggeration
-    return heights if ground.sea is None else np.maximum(heights, ground.sea), box.read(coats.forest, x, y)
+    trees, places = TREE_HEIGHT * box.read(coats.forest, x, y), np.stack([x, y], axis=-1)
+    # A lone tree in a meadow is no part of the woods, and would still fill the picture.
+    for name, found in plants(land, fine).items():
+        trunks = np.column_stack([found["x"], found["y"]]) - base.corner
+        under = (np.linalg.norm(places[..., None, :] - trunks, axis=-1) < SPECIES[name].width / 2).any(axis=-1)
+        trees = np.maximum(trees, under * SPECIES[name].height)
+    return heights if ground.sea is None else np.maximum(heights, ground.sea), trees
 
 
 def cut(window: Window, box: Extent, wanted: Extent) -> tuple[Window, Extent]:

@@ -9,6 +9,15 @@ from terrain._maps.cover.materials import Cover
 from terrain._render.draw_data import DEEPEST_WATER, GroundMaps, Scenery
 
 
+def repeated(maps: GroundMaps) -> GroundMaps:
+    """As the surroundings show them, which is without roads and photographs."""
+    share = 1 - maps.layer_surface_map[..., 3:] / np.maximum(maps.layer_map[..., 3:], np.float32(1))
+    splat_map, water_map, on_road = maps.splat_map.copy(), maps.water_map.copy(), maps.water_map[..., 3] > 0
+    splat_map[on_road, 3] = water_map[on_road, 0] = 0
+    layer_map = (maps.layer_map * np.maximum(share, 0)).astype(np.uint8)
+    return maps._replace(splat_map=splat_map, water_map=water_map, layer_map=layer_map)
+
+
 def colours_of(scenery: Scenery, heights: Samples, maps: GroundMaps, drained: bool = False) -> Samples:
     """Linear, [row, column, channel], with the water painted in unless it is `drained`."""
 

@@ -40,6 +40,10 @@ def sampled(window: Window, longest: int) -> Window:
     return Window(other, row, column, rows, columns)
 
 
+def at_most(window: Window, longest: int) -> Window:
+    return window if max(window.shape) <= longest else sampled(window, longest)
+
+
 def sea_level(land: Land) -> float | None:
     """The scene's, or that of a file which holds its sea as flat ground."""
     return 0.0 if land.scene.sea_level is None and land.has("sea") else land.scene.sea_level

@@ -57,10 +57,12 @@ def layer_maps(land: Land, ground: Cover, window: Window) -> dict[str, Bytes]:
             colours += weights[..., number, None] * np.moveaxis(table.photograph.colours(window), 0, -1)
     patterns = [None if table.texture else surface_of(table).pattern for table in tables]
     rocky, grassy = (weights @ np.array([own == kind for own in patterns], np.float32) for kind in ("rock", "turf"))
-    first_slot = len(BASIC_MATERIALS) + 1 + len(drawn_variants(land))
+    slots = len(BASIC_MATERIALS) + 1 + len(drawn_variants(land)) + weights.argmax(axis=-1)
+    photographed = weights @ np.array([bool(table.photograph) for table in tables], np.float32)
+    unique = photographed if ground.road is None else np.maximum(photographed, opacity * (ground.road > 0))
     return {
         "layer_map": as_bytes(*np.sqrt(np.moveaxis(colours, -1, 0) * opacity), opacity),
-        "layer_surface_map": as_bytes(rocky, grassy, (first_slot + weights.argmax(axis=-1)) / 255),
+        "layer_surface_map": as_bytes(rocky, grassy, slots / 255, unique),
     }
 
 

@@ -21,10 +21,16 @@ _SEAM = 8
 """Cells over which a ring's heights leave those of the finer land within it."""
 _RIM = 0.16
 """The share of the map, inwards from its edge, that a lone mountain leaves low."""
+_LITTLE_CHANGE = 0.01
+"""Of the relief. After an edit that moves the ground less, on average, the earlier quilt still fits."""
 
 
-def with_surroundings(land: Land, window: Window, ground: GroundSurface, coats: Cover) -> GroundSurface:
+def with_surroundings(
+    land: Land, window: Window, ground: GroundSurface, coats: Cover, earlier: GroundSurface | None
+) -> GroundSurface:
     """`ground` and `coats` are a coarse look at the land, on this window."""
+    if earlier and _is_like(ground, earlier):
+        return surrounded_like(land, window, ground, earlier)
     ground = replace(ground, outer=_outer_rings(land, window, ground))
     known, lakes, shares = ground, coats.lake > 0, [coats.sand, coats.snow]
     if ground.outer:
@@ -42,12 +48,19 @@ def with_surroundings(land: Land, window: Window, ground: GroundSurface, coats: 
     return replace(ground if ground.outer else known, surroundings=quilt)
 
 
-def surrounded_like(land: Land, window: Window, ground: GroundSurface, coarse: GroundSurface) -> GroundSurface:
-    """Finer ground, with the quilt that `with_surroundings` gave the coarse one."""
-    ground = replace(ground, lone=coarse.lone, sinking=coarse.sinking, outer=_outer_rings(land, window, ground))
+def surrounded_like(land: Land, window: Window, ground: GroundSurface, other: GroundSurface) -> GroundSurface:
+    """Ground with the quilt that `with_surroundings` gave another of the same land."""
+    ground = replace(ground, lone=other.lone, sinking=other.sinking, outer=_outer_rings(land, window, ground))
     west, south, east, north = ground.widest
-    quilt = coarse.surroundings and replace(coarse.surroundings, width=east - west, depth=north - south)
+    quilt = other.surroundings and replace(other.surroundings, width=east - west, depth=north - south)
     return replace(ground, surroundings=quilt)
+
+
+def _is_like(ground: GroundSurface, other: GroundSurface) -> bool:
+    if not (other.surrounded and other.sea == ground.sea and np.allclose(other.box, ground.box, rtol=0.01)):
+        return False
+    x, y = np.meshgrid(np.linspace(0, ground.width, 33), np.linspace(0, ground.depth, 33))
+    return bool(np.abs(ground.at(x, y) - other.at(x, y)).mean() < _LITTLE_CHANGE * ground.relief)
 
 
 def _edges(heights: Samples, share: float) -> Samples:

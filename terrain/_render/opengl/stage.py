@@ -214,9 +214,8 @@ class Stage:
             shade("overlay.frag", gl.ALWAYS)
 
     def _pass(self, fragment: str) -> ShaderActor:
-        defines = ["CLOSE"] * ("texture_colours" in self._land_textures.by_name) + ["VARIED"] * (
-            self._scenery.materials.varied and fragment in _COLOURED
-        )
+        is_close = "texture_colours" in self._land_textures.by_name
+        defines = ["CLOSE"] * is_close + ["VARIED"] * (self._scenery.materials.varied and fragment in _COLOURED)
         key = fragment, *defines
         if key not in self._passes:
             self._passes[key] = ShaderActor(self._renderer, gl.FULL_SCREEN, "fullscreen.vert", fragment, defines)

@@ -186,7 +186,8 @@ def _wood(scenery: Scenery, scatter: Scatter, spacing: float, box: Extent) -> np
     snow, forest, _, _ = scenery.read("splat_map", x, y).T
     woods = forest * np.maximum(1 - snow, scenery.materials.uniforms["winter"])
     kept = rank < woods * (0.35 + 0.65 * woods)
-    kept[kept] = rank[kept] < 1 - scenery.read("layer_map", x[kept], y[kept])[:, 3]
+    painted, unique = (scenery.read(name, x[kept], y[kept])[:, 3] for name in ("layer_map", "layer_surface_map"))
+    kept[kept] = rank[kept] < 1 - painted + unique * ~ground.widest.holds(x[kept], y[kept])
     if ground.sea is not None:
         kept[kept] = ground.at(x[kept], y[kept]) > ground.sea + 1
     found = np.zeros(kept.sum(), POINT)

@@ -10,9 +10,9 @@ from terrain._core.changes import box_of
 from terrain._core.grid import Doubles
 from terrain._core.raster import Raster
 from terrain._core.surface import Surface
-from terrain._render.draw_data import Camera, Scenery
+from terrain._render.draw_data import Camera, GroundSurface, Scenery
 from terrain._render.foreground import with_foreground
-from terrain._render.ground.images import sampled
+from terrain._render.ground.images import at_most
 from terrain._render.ground.shadows import sunlight
 from terrain._render.level_of_detail import LevelOfDetail
 from terrain._render.scenery import prepare
@@ -74,6 +74,7 @@ class SceneBuilder:
         """`in_software` says whether OpenGL runs on the processor, and needs lighter land."""
         self.aspect, self.in_software = 16 / 9, in_software
         self._cache = StageCache()
+        self._last_ground: GroundSurface | None = None
         self._true_work = threading.Lock()
 
     def build(self, request: BuildRequest, final: bool) -> Built:
@@ -86,7 +87,8 @@ class SceneBuilder:
         samples = _PREVIEW_SAMPLES if not final else _SOFTWARE_SAMPLES if self.in_software() else None
         measured = reduced(land, samples or _PROFILE_SAMPLES)
         measured.heights()
-        scenery = prepare(land, samples, self.aspect)
+        scenery = prepare(land, samples, self.aspect, None if final else self._last_ground)
+        self._last_ground = scenery.ground
         if self.in_software():
             scenery = replace(scenery, mesh_samples=min(scenery.mesh_samples, _SOFTWARE_MESH))
         return Built(request, final, measured, stages, scenery, ground_of(scenery))
@@ -110,8 +112,7 @@ class SceneBuilder:
 
 
 def reduced(land: Land, most: int) -> Land:
-    """With at most about so many samples a side."""
-    return land if max(land.window.shape) <= most else land.at(sampled(land.window, most))
+    return land.at(at_most(land.window, most))
 
 
 def ground_of(scenery: Scenery) -> Ground:

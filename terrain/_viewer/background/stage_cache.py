@@ -1,6 +1,8 @@
 """The lands after the steps of recent versions of a scene, so that a change is computed only from its step on."""
 
 import threading
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import replace
 
 import psutil
@@ -18,26 +20,32 @@ _SPARE_MEMORY = 0.2
 
 class StageCache:
     def __init__(self) -> None:
-        self._kept: Stages = {}
         self._versions: list[Stages] = []
         """The true ones, with the latest last."""
         self._draft: Stages = {}
         self._lock = threading.Lock()
+
+    @property
+    def _kept(self) -> Mapping[bytes, Surface]:
+        return ChainMap(self._draft, *self._versions)
 
     def __len__(self) -> int:
         return len(self._kept)
 
     def stages(self, scene: Scene, count: int | None = None, is_draft: bool = False) -> list[Surface]:
         """As `Scene.stages`. Several threads may ask at once."""
-        with self._lock:
-            own = dict(self._kept)
         keys = scene.stage_keys()
+        with self._lock:
+            own = {key: self._kept[key] for key in keys if key in self._kept}
+            if not is_draft and keys[:count][-1] not in own:
+                # The older one would go when this is done, and building needs the room more.
+                self._versions = self._versions[-1:]
         try:
             if count is None:
                 scene.surface(own)
             return scene.stages(own, count)
         finally:
-            self._keep({key: own[key] for key in keys if key in own}, is_draft)
+            self._keep(own, is_draft)
 
     def draft(self, scene: Scene, count: int | None = None) -> list[Surface]:
         """Nearly the same lands, in a moment: the steps that are still to be computed work on coarser grids."""
@@ -67,4 +75,3 @@ class StageCache:
             elif not any(latest.keys() < version.keys() for version in self._versions):
                 others = [version for version in self._versions if not version.keys() <= latest.keys()]
                 self._versions = [*others, latest][-most:]
-            self._kept = {key: stage for version in (*self._versions, self._draft) for key, stage in version.items()}

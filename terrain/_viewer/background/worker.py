@@ -32,8 +32,7 @@ class WorkerThread:
     def put(self, work: Callable[[], object]) -> None:
         self._queue.put(work)
 
-    def close(self, threads: int) -> None:
-        """Its work may use so many `threads`."""
+    def close(self) -> None:
         self._queue.put(None)
         self._thread.join(_PATIENCE)
 

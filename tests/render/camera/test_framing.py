@@ -6,7 +6,7 @@ from render_lands import EYE, default_land, level, on_screen, true_height
 
 from terrain._render.camera.framing import orbit
 from terrain._render.draw_data import towards
-from terrain._render.ground.mesh import land_mesh
+from terrain._render.ground.mesh import land_meshes
 from terrain._render.scenery import prepare
 
 
@@ -15,7 +15,7 @@ def test_the_automatic_camera_is_in_the_air_and_shows_high_ground(seed):
     scenery = prepare(default_land(seed))
     ground, (x, y, z) = scenery.ground, scenery.camera.position
     assert z > ground.at(np.array([x]), np.array([y]))[0] + 100
-    points = land_mesh(ground, 65).points
+    points = np.concatenate([mesh.points for mesh in land_meshes(ground, 65)])
     points = points[(ground.beyond(*points.T[:2]) == 0) & (points[:, 2] > ground.low + 0.7 * ground.relief)]
     across, up = on_screen(scenery.camera, points)
     assert ((np.abs(across) < 0.3) & (np.abs(up) < 0.9)).any()
@@ -33,7 +33,7 @@ def test_given_values_are_obeyed():
 def test_a_block_fills_the_picture_and_stays_in_it_all_round(size):
     land = default_land(size=size, view="block")
     scenery = prepare(land)
-    points = land_mesh(scenery.ground, 65).points
+    points = np.concatenate([mesh.points for mesh in land_meshes(scenery.ground, 65)])
     assert 0.85 < np.abs(on_screen(scenery.camera, points)).max() < 1
     assert all(np.abs(on_screen(camera, points)).max() < 1 for camera in orbit(scenery, land.scene.render, 7, 16 / 9))
 

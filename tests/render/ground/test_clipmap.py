@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from render_lands import EYE, true_height
 
+from terrain._maps.scatter import plants
 from terrain._render.foreground import with_foreground
+from terrain._render.ground.clipmap import ground_around
 from terrain._render.level_of_detail import LevelOfDetail
 
 
@@ -34,3 +36,12 @@ def test_the_mesh_covers_the_land_once_and_grows_finer_towards_the_camera(eye_la
     away = np.hypot(*(a - EYE).T)
     assert areas[away < 3].max() == pytest.approx(0.25**2 / 2)
     assert np.median(areas[(away > 500) & (areas > 0)]) > 10
+
+
+def test_a_close_look_finds_each_tree_outside_the_woods(eye_land, eye_scenery):
+    window, ground = eye_scenery.window, eye_scenery.ground
+    trees = np.concatenate(list(plants(eye_land, window).values()))
+    lone = trees[eye_scenery.read("splat_map", trees["x"], trees["y"])[:, 1].argmin()]
+    x, y = lone["x"] + np.array([0, -60, 60]), lone["y"] + np.array([0, -60, 60])
+    assert eye_scenery.read("splat_map", x, y)[0, 1] < 0.1
+    assert ground_around(eye_land, window, ground, x, y)[1][0] > 2

@@ -7,6 +7,7 @@ from render_lands import default_land
 import terrain
 from terrain._render.ground.mesh import land_meshes
 from terrain._render.scenery import prepare
+from terrain._scene.land import Land
 
 
 def ground_of(shape, **more):
@@ -58,3 +59,10 @@ def test_an_island_stands_alone_even_for_the_shader_which_follows_the_tables_gra
     assert ground.sinking and points[ground.beyond(*points.T[:2]) > 0, 2].max() < 0
     table = ground.surroundings.table
     assert np.abs(table[..., 2:]).max() * 6 * ground.size / len(table) < 0.4 * ground.relief
+
+
+def test_a_preview_keeps_them_after_a_small_edit_and_not_after_a_new_seed(ground):
+    scene = default_land().scene
+    edited = scene.changed({"step": [*scene.data["step"], {"kind": "flatten", "centre": [9000, 9000], "radius": 300}]})
+    kept, new = (prepare(Land.of(each), 65, earlier=ground).ground for each in (edited, scene.changed({"seed": 77})))
+    assert kept.surroundings.table is ground.surroundings.table is not new.surroundings.table

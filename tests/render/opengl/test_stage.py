@@ -145,6 +145,15 @@ def test_a_layer_lies_where_its_mask_is(draw, tmp_path):
     assert not (red > green + 30)[:, :48].any()
 
 
+def test_the_surroundings_do_not_repeat_a_road(draw, tmp_path):
+    road = '[[step]]\nkind = "road"\nname = "lane"\npath = [[5, 196], [195, 196]]\nwidth = 5\nexact = true\n'
+    layer = '[[layer]]\nname = "clay"\nmask = "lane"\ncolour = "#c04020"\n'
+    view = {"eye": None, "azimuth": None, "pitch": None, "camera": [100, 200, 400], "look_at": [100, 200], "haze": 0}
+    red, green, _ = np.moveaxis(draw(lawn(tmp_path, road + layer, **view)._land, (128, 128)), -1, 0)
+    assert (red > green + 20)[64:70].sum() > 100
+    assert not (red > green + 20)[:63].any()
+
+
 def test_a_layer_like_rock_keeps_the_rocks_grain(draw, tmp_path):
     def contrast(like):
         layer = f'[[layer]]\nname = "tint"\ncolour = "#a07860"\n{like}'

@@ -86,8 +86,8 @@ def test_a_change_is_computed_from_its_step_on(applied, compute):
     cache.stages(scene)
     applied.clear()
     compute(cache, scene.changed({"step.4.centre": [6000, 5000]}))
-    compute(cache, scene.changed({"step.3.count": 3}), 3)
     compute(cache, scene.changed({"render.palette": "desert"}))
+    compute(cache, scene.changed({"step.3.count": 3}), 3)
     assert applied == ["flatten", "terraces"]
 
 
