@@ -19,7 +19,7 @@ from terrain._export.rounding import arithmetic
 from terrain._export.workers import Workers
 from terrain._scene.scene import Scene
 
-distributed = pytest.importorskip("distributed")
+dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
 
 ALPS = "alps", "--size", "403x301", "--set", "step.2.resolution=129"
 
@@ -44,7 +44,7 @@ def test_a_cluster_writes_the_same_bytes(run, cluster, tiles):
 
 
 def test_a_worker_killed_mid_build_changes_nothing(run, cluster):
-    build = "build", *ALPS, "-o", "h.npy", "--tiles", "12x12"
+    build = "build", *ALPS, "-o", "h.npy", "--tiles", "8x8"
     run(*build, "--dir", "here")
     victim, done_at_death = psutil.Process(next(iter(cluster.workers.values())).pid), []
 
@@ -55,8 +55,10 @@ def test_a_worker_killed_mid_build_changes_nothing(run, cluster):
         done_at_death.append(done)
 
     threading.Thread(target=kill, daemon=True).start()
-    assert run(*build, "--dir", "there", "--scheduler", cluster.scheduler_address).status == 0
-    assert done_at_death[0] < 144
+    # If the victim held a result, the scheduler would try for 30 s to fetch it.
+    with dask.config.set({"distributed.comm.timeouts.connect": "5s"}):
+        assert run(*build, "--dir", "there", "--scheduler", cluster.scheduler_address).status == 0
+    assert done_at_death[0] < 64
     assert contents("there") == contents("here")
 
 
