@@ -165,6 +165,10 @@ def _bed_and_banks(
             ashore, -0.3 * radius, 0.8 * radius
         )
         banks = np.maximum(banks, np.minimum(land, slope))
+        # Beyond its own bank, it must not fill the bed of a river.
+        from_water = patch.metres_from(patch.by_product("lake") > 0)
+        clear = np.maximum(ramp(from_water, 0.1 * radius, 1.2 * radius), ramp(ashore, 0.6 * radius, 0.2 * radius))
+        banks -= (1 - clear) * np.maximum(banks - ground, 0)
     banks += (1 - clear_of_summits(patch.below, patch.window)) * ramp(ashore, 0, 0.3 * radius) * (ground - banks)
 
     inward = patch.blurred(np.maximum(-ashore, 0), 0.05 * radius) * uneven

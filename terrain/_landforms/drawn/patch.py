@@ -40,6 +40,20 @@ class Patch:
     def nearby(self, kind: type[Placed]) -> list[Placed]:
         return nearby(self.below, kind, box_of(self.window))
 
+    def by_product(self, name: str) -> Samples:
+        """Of the land below, or zeros."""
+        if not self.below.has(name, self.window.grid):
+            return np.zeros(self.window.shape, np.float32)
+        return evaluate(lambda block: np.asarray(self.below.by_product(name, block)), self.window)
+
+    def metres_from(self, cells: np.ndarray) -> Samples:
+        """Smoothed, so that the steps of these cells do not show."""
+        from scipy import ndimage
+
+        if not cells.any():
+            return np.full(cells.shape, 1e9, np.float32)
+        return self.blurred(ndimage.distance_transform_edt(~cells, (self.grid.cell_north, self.cell)), 2 * self.cell)
+
     def noise(self, name: str, wavelength: float, hurst: float) -> Samples:
         """A fractal field of about unit deviation."""
         return noise_in(self.window, self.seed, name, wavelength, hurst)

@@ -49,7 +49,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
 
         request = _lake_request(land, catchments, routing, rivers)
         if lakes_within is not None:
-            request = replace(request, possible=request.possible & lakes_within, spares_drawn=True)
+            request = replace(request, possible=request.possible & lakes_within, after_edit=True)
         if (reserved or guidance.springs) and (request.most or (request.most is None and request.depths is None)):
             # Water that is led aside seems to be dammed, so new lakes are found without the design.
             unforced = np.full(routing.shape, -1, np.int32)

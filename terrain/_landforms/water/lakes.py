@@ -34,8 +34,8 @@ class LakeRequest:
     possible: np.ndarray
     """A lake that is not drawn needs one of these cells."""
     sea_level: float | None
-    spares_drawn: bool = False
-    """Whether a hollow that holds a drawn lake stays dry around it."""
+    after_edit: bool = False
+    """A known lake may then have been dammed, and spread far. No new one forms around another."""
 
 
 class Lakes:
@@ -52,13 +52,13 @@ class Lakes:
         self._margin = max(routing.shape) // 2 if routing.wraps else 0
         self._heights, self._filled = routing.padded(heights, self._margin), routing.padded(filled, self._margin)
         self._possible = routing.padded(request.possible, self._margin)
-        self._spares_drawn = False
+        self._after_edit = False
         self._relief = float(np.ptp(heights))
         self._whole = slice(0, self._heights.shape[0]), slice(0, self._heights.shape[1])
 
         for basin in request.basins:
             self._add_drawn(basin)
-        self._spares_drawn = request.spares_drawn
+        self._after_edit = request.after_edit
         if sink is not None and self.index.flat[sink] < 0 and self._relief:
             level = max(float(np.quantile(heights, 0.004)), float(heights.flat[sink]) + 1e-3 * self._relief)
             seed = np.add(np.unravel_index(sink, routing.shape), self._margin)
@@ -120,6 +120,8 @@ class Lakes:
                 return
 
     def _grown(self, box: Box) -> Box:
+        if self._after_edit:
+            return self._whole
         rows, columns = (
             slice(max(2 * part.start - part.stop - 8, 0), min(2 * part.stop - part.start + 8, whole.stop))
             for part, whole in zip(box, self._whole, strict=True)
@@ -137,7 +139,7 @@ class Lakes:
         rows, columns = np.add(np.nonzero(labels == labels[seed]), corner[:, None])
         cells = np.ravel_multi_index((rows, columns), routing.shape, "wrap")
         free = self.index.take(cells) < 0
-        if self._spares_drawn and not free.all():
+        if self._after_edit and not free.all():
             return
         self.index.flat[cells[free]] = len(self.levels)
         self.levels.append(level)

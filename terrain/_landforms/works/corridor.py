@@ -13,7 +13,6 @@ from terrain._core.smoothstep import smoothstep
 from terrain._core.surface import Surface
 from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.filters import dilated, slope_of
-from terrain._landforms.works.earthworks import on_patch
 from terrain._landforms.works.pathfinding import STEP, CostMaps, find_way
 from terrain._maths.geometry.curves import curvatures, interpolated, smoothed
 from terrain._maths.geometry.polylines import lengths_along
@@ -68,8 +67,8 @@ class Corridor:
         self._corner = np.array([patch.window.east[0, 0], patch.window.north[0, 0]])
         self._scale = np.array([self.pitch, -2 * patch.grid.cell_north])
 
-        depth, bed = on_patch(patch, "lake"), on_patch(patch, "bed")
-        self._wet, sea = depth > 0, on_patch(patch, "sea") > 0
+        depth, bed = patch.by_product("lake"), patch.by_product("bed")
+        self._wet, sea = depth > 0, patch.by_product("sea") > 0
         self.surface = patch.ground + depth
         """The ground, a river's water, or a causeway over still water."""
         if sea_level is not None:
@@ -151,7 +150,7 @@ class Corridor:
         for edge in (length_cost[:5], length_cost[-5:], length_cost[:, :5], length_cost[:, -5:]):
             edge += _EDGE_COST
         length_cost[self._open_sea] = np.inf
-        fixed: Samples = np.maximum(np.maximum(on_patch(patch, "site"), on_patch(patch, "road")), fords < np.inf)
+        fixed: Samples = np.maximum(np.maximum(patch.by_product("site"), patch.by_product("road")), fords < np.inf)
         earthwork_cost = _EARTHWORK_COST + _FIXED_HEIGHT_COST * patch.blurred(fixed, 0.5 * self.pitch)
         maps = ground / self.pitch, length_cost, earthwork_cost
         return CostMaps(*(np.ascontiguousarray(values, np.float32) for values in maps))

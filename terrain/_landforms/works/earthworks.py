@@ -7,9 +7,8 @@ import numpy as np
 
 from terrain._core.changes import NOWHERE, Box, Change, part_within
 from terrain._core.grid import Grid, Samples, Window
-from terrain._core.surface import Surface, evaluate
+from terrain._core.surface import Surface
 from terrain._core.window_cache import cached
-from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.water.standing import with_water
 from terrain._landforms.water.surface import Watered
 from terrain._landforms.water.waters import Waters
@@ -109,11 +108,3 @@ def rivers_of(land: Surface, grid: Grid, sea_level: float | None, wraps: bool) -
     """The waters, if a step has cut beds that still fit the land."""
     last = just_watered(land) or (with_water(land, grid, sea_level, wraps) if land.found(Watered) else None)
     return last.waters if last and last.waters.cut else None
-
-
-def on_patch(patch: Patch, name: str) -> Samples:
-    """A by-product of the land below, or zeros."""
-    land, window = patch.below, patch.window
-    if not land.has(name, window.grid):
-        return np.zeros(window.shape, np.float32)
-    return evaluate(lambda block: np.asarray(land.by_product(name, block)), window)

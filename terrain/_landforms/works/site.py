@@ -12,7 +12,7 @@ from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.waters import Waters
-from terrain._landforms.works.earthworks import Earthworks, on_patch
+from terrain._landforms.works.earthworks import Earthworks
 
 _CELLS_PER_RADIUS = 40
 _FREEBOARD = 0.6
@@ -59,10 +59,10 @@ def level_site(
     apron = _WIDEST_APRON * radius * np.tanh(apron / (_WIDEST_APRON * radius))
     run = (0.25 * radius + _SLOPE_RUN * work / slope) * np.exp(0.16 * patch.noise("slopes", 0.6 * radius, 2.0))
     # Both stop short of a river or a lake, which would otherwise be left in a slot.
-    ashore = _from_cells((on_patch(patch, "lake") > 0) & (outside > 0.1 * radius), patch)
+    ashore = patch.metres_from((patch.by_product("lake") > 0) & (outside > 0.1 * radius))
     apron = np.clip(outside + ashore - _SLOPE_RUN * work / slope, 0, apron)
     bench = _joined(outside < patch.cell + apron, outside <= patch.cell)
-    beyond = np.maximum(_from_cells(bench, patch) - patch.cell, 0)
+    beyond = np.maximum(patch.metres_from(bench) - patch.cell, 0)
     run = np.minimum(run, np.minimum(beyond + ashore + patch.cell, reach - _WIDEST_APRON * radius))
     kept = ramp(beyond / run, 0, 1)
     graded = Patched(patch, np.float32(level) + kept * rise, 1 - kept, 0.99 * ramp(kept, 0.06, 0.01), ())
@@ -84,14 +84,7 @@ def _covered(shape: Shape, patch: Patch) -> np.ndarray:
 def _distance(shape: Shape, patch: Patch) -> Samples:
     """Metres from the site. Far from it cells do, as each of an outline's points costs the square of the reach."""
     near = shape.distance(patch.window, 8 * patch.cell)
-    return np.maximum(near, _from_cells(near <= max(0, near.min()), patch) - 2 * patch.cell)
-
-
-def _from_cells(cells: np.ndarray, patch: Patch) -> Samples:
-    """Metres from these cells, smoothed so that their steps do not show."""
-    if not cells.any():
-        return np.full(cells.shape, 1e9, np.float32)
-    return patch.blurred(ndimage.distance_transform_edt(~cells, (patch.grid.cell_north, patch.cell)), 2 * patch.cell)
+    return np.maximum(near, patch.metres_from(near <= max(0, near.min())) - 2 * patch.cell)
 
 
 def _joined(cells: np.ndarray, to: np.ndarray) -> np.ndarray:
@@ -100,8 +93,8 @@ def _joined(cells: np.ndarray, to: np.ndarray) -> np.ndarray:
 
 
 def _level(patch: Patch, covered: np.ndarray, height: float | None, sea_level: float | None) -> float:
-    ground, depth = patch.ground[covered], on_patch(patch, "lake")[covered]
-    still = (depth > 0) & (on_patch(patch, "bed")[covered] == 0)
+    ground, depth = patch.ground[covered], patch.by_product("lake")[covered]
+    still = (depth > 0) & (patch.by_product("bed")[covered] == 0)
     levels = {"sea": sea_level, "lake": float((ground + depth)[still].max()) if still.any() else None}
     waters = {name: level for name, level in levels.items() if level is not None}
     if sea_level is not None and np.median(ground) < sea_level:
