@@ -40,8 +40,8 @@ _ANY_HOLLOW = 1000
 """Lakes to look for, since an edit may have dammed a valley."""
 _SMALL = 0.02
 """The share of the map below which an edit that touches no water is not worth a new routing."""
-_SAME_LEVEL = 0.05
-"""Metres within which a lake counts as unchanged, and keeps its level."""
+_SAME_LEVEL, _SAME_AREA = 0.05, 0.95
+"""A lake counts as unchanged within these metres of its level, if it keeps this share of its area."""
 _ATTEMPTS = 2
 """At linking the streams. Old ones that the first would undercut are given up in the second."""
 _STIRRED = 0.01
@@ -156,12 +156,10 @@ def _with_lakes(
 ) -> tuple[np.ndarray, tuple[Pool, ...], tuple[Pool, ...]]:
     """The zone with the lakes that came or went, all the lakes, and the new ones among them."""
     before, after = _lakes_of(old, routing), _lakes_of(new, routing)
-    levels = {
-        pool: other.level
-        for these, others in ((before, after), (after, before))
-        for pool, other in product(these, others)
-        if abs(other.level - pool.level) < _SAME_LEVEL and np.isin(these[pool], others[other]).any()
-    }
+    levels = {}
+    for was, now in product(before, after):
+        if abs(now.level - was.level) < _SAME_LEVEL and np.isin(before[was], after[now]).mean() > _SAME_AREA:
+            levels[was] = levels[now] = was.level
     touched: set[Pool] = set()
     # The ground of a lake that changed may reach another.
     while reached := {pool for pool, cells in (before | after).items() if zone.take(cells).any()} - touched:

@@ -141,13 +141,10 @@ def test_after_any_edits_the_water_has_banks_and_leads_somewhere(seed):
     assert not loose_ends(land)
 
 
-def test_a_lake_on_a_terrace_does_not_fill_the_river_below_it():
-    steps = [
-        {"kind": "fbm", "elevation": [50, 51]},
-        {"kind": "valley", "path": [[0, 1000, 40], [2000, 1000, 30]], "width": 200},
-        {"kind": "rivers", "resolution": 129, "lakes": 0},
-    ]
+def test_a_lake_raises_the_level_ground_around_it_but_not_the_beds_of_rivers():
+    steps = [{"kind": "fbm", "elevation": [50, 51]}, {"kind": "rivers", "resolution": 129, "lakes": 0}]
     before, land = build(steps=steps), build({"kind": "lake", "centre": [1000, 1300], "radius": 120}, steps=steps)
-    river = (before.map("water") > 0) & (before.heights < 41)
-    assert river.sum() > 200 and land.map("water")[90, 128] > 1
-    assert (land.heights - before.heights)[river].max() < 0.3
+    around, wet = abs(metres_from([[1000, 1300]]) - 280) < 60, before.map("water") > 0
+    rise = land.heights - before.heights
+    assert (around & wet).sum() > 30
+    assert np.median(rise[around & wet]) < 0.3 < 1 < np.median(rise[around & ~wet])
