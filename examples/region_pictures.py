@@ -23,7 +23,7 @@ def alone(scene: dict[str, Any], landform: str) -> np.ndarray:
     land = terrain.build(scene | {"grid": {"size": 1025, "extent": 5000}, "region": [region]})
     top = float(land.heights.max())
     east, north = largest_river(land) if landform in ALONG_RIVERS else (2500, 2500)
-    camera = east, north - 1100 - 2 * top, 550 + top
+    camera = east, north - 1100 - 2 * top, 550 + top + 700 * (landform == "canyons")
     return land.render(resolution=(360, 250), camera=camera, look_at=(east, north, 0.45 * top))
 
 
