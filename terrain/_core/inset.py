@@ -7,7 +7,8 @@ import numpy as np
 
 from terrain._core.changes import Box
 from terrain._core.grid import Doubles, Grid, Samples, Window
-from terrain._core.raster import Interpolation, Raster
+from terrain._core.raster import Interpolation
+from terrain._core.resampling import read_at
 
 _COARSER = 1.25
 """How much wider than a window's cells the inset's may be when it is read for that window."""
@@ -54,9 +55,4 @@ class Inset:
         found = self.overlap(part)
         assert found
         factor = 2 ** max(math.ceil(math.log2(self.grid.cell_size / (_COARSER * part.grid.cell_size))), 0)
-        rows, columns = factor * found[1], factor * found[2]
-        top, left = int(rows[0]), int(columns[0])
-        source = Window(
-            self.grid.refined(factor), top, left, int(rows[-1]) - top + 1, int(columns[-1]) - left + 1
-        ).padded(3)
-        return Raster(read(source), interpolation).on_lattice(rows - source.row, columns - source.column)
+        return read_at(read, self.grid.refined(factor), factor * found[1], factor * found[2], interpolation)

@@ -92,15 +92,15 @@ class Sculpted(Surface):
         self.below, self._seed, self._strokes = below, derive(seed, "roughen"), _Strokes(strokes)
         self._smoothed: dict[int, tuple[Inset, Raster]] = {}
         # What a stroke needs to know of the ground around is settled now, so no window has to look beyond itself.
-        canvas = _Canvas(self, grid)
+        tiles = _SculptedTiles(self, grid)
         for number, stroke in enumerate(strokes):
             if stroke.brush == "smooth":
                 deviation = _SMOOTHING * stroke.width
-                inset, ground = canvas.before(number, widened(stroke.box, 3 * deviation), deviation / 2)
+                inset, ground = tiles.before(number, widened(stroke.box, 3 * deviation), deviation / 2)
                 self._smoothed[number] = inset, Raster(blurred(ground, inset.grid, deviation))
             elif stroke.brush == "level" and stroke.height is None:
                 start = np.clip(stroke.points[:1], 0, (grid.extent, grid.extent_north))
-                inset, ground = canvas.before(number, box_around(start, 0.0), _SMOOTHING * stroke.width / 2)
+                inset, ground = tiles.before(number, box_around(start, 0.0), _SMOOTHING * stroke.width / 2)
                 east, north = (start - inset.corner).T
                 rows, columns = (inset.grid.extent_north - north) / inset.grid.cell_north, east / inset.grid.cell_size
                 self._strokes.all[number] = replace(stroke, height=float(Raster(ground).at(rows, columns)[0]))
@@ -136,7 +136,7 @@ class Sculpted(Surface):
                 ground += weights if stroke.brush == "raise" else -weights
 
 
-class _Canvas:
+class _SculptedTiles:
     """The land as sculpted so far, in tiles of several cell sizes. Each takes each stroke once, whoever asks."""
 
     def __init__(self, land: Sculpted, grid: Grid) -> None:
@@ -145,7 +145,7 @@ class _Canvas:
 
     def before(self, number: int, box: Box, cell: float) -> tuple[Inset, Samples]:
         """The ground that this stroke meets, in cells of about that size."""
-        span = max(self._grid.extent, self._grid.extent_north)
+        span = self._grid.longer_side
         area = min(box[2] - box[0], span) * min(box[3] - box[1], span)
         cells = 2 ** round(math.log2(span / max(cell, math.sqrt(area / _MOST_SMOOTHED))))
         inset = Inset(self._grid.resized(min(max(cells, _FEWEST_CELLS), _MOST_CELLS) + 1), box, 2)

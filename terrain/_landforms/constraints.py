@@ -103,12 +103,9 @@ class Simulated:
     """An erosion: what is finer than its grid is left for `detail`, which carries on in the same rock."""
 
     grid: Grid
-    spacing: float
-    """Metres between side valleys."""
     talus: float
     """The slope of scree, as a tangent."""
     strata: float
-    rounding: float
     parameters: Any = field(default=None, compare=False)
     """Its `ErosionParameters`, with which a local edit is eroded alike."""
 

@@ -17,7 +17,8 @@ _SHELF = 1 / 20
 """The slope of the bed at the shore."""
 _CLIFF = 50
 """Metres. A void at the edge whose rim comes down this low is sea."""
-DEFAULT_DEPTH = 30.0
+_USUAL_DEPTH = 30.0
+"""Metres, of the open sea."""
 
 Flags = NDArray[np.bool_]
 
@@ -46,7 +47,7 @@ def with_sea(land: Surface, grid: Grid, sea: Sea) -> Surface:
     missing = _void_sea(heights - sea.level, voids) if sea.is_stated and voids.any() else np.zeros_like(voids)
     if not (wet := flat | missing).any():
         return land
-    deepest = sea.depth or DEFAULT_DEPTH
+    deepest = sea.depth or _USUAL_DEPTH
     away = np.inf if wet.all() else ndimage.distance_transform_edt(wet, (probe.cell_north, probe.cell_size))
     depth = wet * (deepest - max(deepest - 1, 0) * np.exp(-away * _SHELF / deepest))
     return _SeaBed(land, sea, depth, wet if sea.depth else missing, flat & (not sea.depth), probe == grid)

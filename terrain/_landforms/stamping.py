@@ -65,6 +65,13 @@ class Stamped(Surface):
         gaps[edge] = patch.at(patch.ground, places) - _read(self._values, across[edge], up[edge])
         return _Replacing(self, Raster(_harmonic(gaps), "linear"))
 
+    def lifted(self, window: Window, lift: Raster) -> Samples:
+        """Its heights in full, on top of another picture of the same place."""
+        heights = np.zeros(window.shape, np.float32)
+        inside, across, up = self._covered(window)
+        heights[inside] = _read(self._values, across, up) + _read(lift, across, up)
+        return heights
+
     def _covered(self, window: Window) -> tuple[np.ndarray, Doubles, Doubles]:
         """The samples on the picture, and their places on it from -1 to 1."""
         east, north, (cosine, sine) = window.east - self._centre[0], window.north - self._centre[1], self._turn
@@ -92,10 +99,7 @@ class _Replacing(Surface):
         self._stamp, self._lift = stamp, lift
 
     def heights(self, window: Window) -> Samples:
-        heights = np.zeros(window.shape, np.float32)
-        inside, across, up = self._stamp._covered(window)
-        heights[inside] = _read(self._stamp._values, across, up) + _read(self._lift, across, up)
-        return heights
+        return self._stamp.lifted(window, self._lift)
 
     def footprint(self, window: Window) -> Samples:
         return self._stamp.footprint(window)

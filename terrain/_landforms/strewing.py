@@ -14,7 +14,7 @@ _SHAKE, _FURTHEST = 0.24, 1.9
 """A site's deviation from the lattice, in spacings, and the most deviations of any draw."""
 
 
-class Site(NamedTuple):
+class LatticePoint(NamedTuple):
     """One site near each sample."""
 
     east: Samples
@@ -26,7 +26,7 @@ class Site(NamedTuple):
     """Two normal draws."""
 
 
-def sites_near(window: Window, seed: int, spacing: float, wraps: bool = False) -> Iterator[Site]:
+def sites_near(window: Window, seed: int, spacing: float, wraps: bool = False) -> Iterator[LatticePoint]:
     """Nine for each sample, which are all that lie within one spacing of it."""
     grid = window.grid
     counts = [extent / spacing for extent in (grid.extent, grid.extent_north)]
@@ -40,4 +40,4 @@ def sites_near(window: Window, seed: int, spacing: float, wraps: bool = False) -
     for i, j in itertools.product((-1, 0, 1), repeat=2):
         aside, up, size, chance = draws.take(columns + j - across[0], 2).take(rows + i - down[0], 1)
         east, north = spacing * (u - j - _SHAKE * aside), spacing * (v - i - _SHAKE * up)
-        yield Site(east, north, np.sqrt(east * east + north * north), size, chance)
+        yield LatticePoint(east, north, np.sqrt(east * east + north * north), size, chance)

@@ -1,10 +1,11 @@
-"""Where the shore is, and how hard the waves strike it."""
+"""How hard the waves strike the shore."""
 
 import numpy as np
 from scipy import ndimage
 
 from terrain._core.grid import Grid, Samples
 from terrain._landforms.filters import blurred
+from terrain._landforms.signed_distance import sign_changes
 
 _DIRECTIONS = 24
 _STEPS = 28
@@ -15,43 +16,20 @@ _OPEN = 0.3
 """A map whose most exposed shores get less than this share of the waves has no open coast."""
 
 
-def signed_distance(field: Samples, grid: Grid) -> Samples:
-    """Metres to where `field` changes sign, with its sign. The line is placed between samples, so it has no stairs."""
-    positive = field > 0
-    edge = _edge(field)
-    if not edge.any():
-        return np.where(positive, 1, -1).astype(np.float32) * np.float32(grid.extent + grid.extent_north)
-    cells = grid.cell_north, grid.cell_size
-    slopes = np.gradient(field, *cells)
-    squared = np.maximum(slopes[0] ** 2 + slopes[1] ** 2, 1e-20)
-    rows, columns = ndimage.distance_transform_edt(~edge, cells, return_distances=False, return_indices=True)
-    nearest = rows * grid.columns + columns
-    gaps, normals = [], []
-    for own, slope, cell in zip(np.indices(grid.shape, np.float32, sparse=True), slopes, cells, strict=True):
-        crossing = own * cell - np.clip(field * slope / squared, -cell, cell)
-        gaps.append(crossing.take(nearest) - own * cell)
-        normals.append((slope / np.sqrt(squared)).take(nearest))
-    # Each crossing stands for a short piece of the line, and not only for a point.
-    direct = gaps[0] ** 2 + gaps[1] ** 2
-    beside = np.minimum((gaps[0] * normals[1] - gaps[1] * normals[0]) ** 2, grid.cell_size * np.sqrt(direct))
-    distance = np.sqrt(np.maximum(direct - beside, 0))
-    return blurred(np.where(positive, distance, -distance), grid, 0.6 * grid.cell_size)
-
-
 def exposure(inland: Samples, grid: Grid, waves: float | None, spread: float) -> Samples:
     """The waves' strength at the nearest shores, about 1 on the most open. `inland` is the signed distance.
 
     Their height grows with the root of the fetch. The sea or land at the map's edge is taken to go on beyond it.
     """
     dry = inland > 0
-    offshore = _edge(inland + 1.5 * grid.cell_size)
+    offshore = sign_changes(inland + 1.5 * grid.cell_size)
     rows, columns = np.nonzero(offshore)
     if not len(rows):
         return np.zeros(grid.shape, np.float32)
     chosen = np.random.default_rng(0).permutation(len(rows))[:_MOST_POINTS]
     rows, columns = rows[chosen], columns[chosen]
 
-    longest = max(min(_FULL_FETCH, 4 * max(grid.extent, grid.extent_north)), 20 * grid.cell_size)
+    longest = max(min(_FULL_FETCH, 4 * grid.longer_side), 20 * grid.cell_size)
     bearings = (np.arange(_DIRECTIONS) + 0.5) * 2 * np.pi / _DIRECTIONS
     clear, height = np.ones((len(rows), _DIRECTIONS), bool), np.zeros((len(rows), _DIRECTIONS), np.float32)
     for fetch in np.geomspace(2 * grid.cell_size, longest, _STEPS):
@@ -73,7 +51,7 @@ def exposure(inland: Samples, grid: Grid, waves: float | None, spread: float) ->
 
 def from_shore(values: Samples, inland: Samples, grid: Grid) -> Samples:
     """Each sample takes the value at its nearest point of the shore."""
-    nearest = ndimage.distance_transform_edt(~_edge(inland), return_distances=False, return_indices=True)
+    nearest = ndimage.distance_transform_edt(~sign_changes(inland), return_distances=False, return_indices=True)
     return blurred(values[nearest[0], nearest[1]], grid, grid.cell_size)
 
 
@@ -82,13 +60,3 @@ def spread_from(values: Samples, weights: Samples, grid: Grid, metres: float) ->
     sums, totals = (blurred(part, grid, metres) for part in (values * weights, weights))
     sums, totals = (part + np.float32(0.02) * blurred(part, grid, 4 * metres) for part in (sums, totals))
     return np.asarray(sums / (np.maximum(totals, 0) + np.float32(1e-7)), np.float32)
-
-
-def _edge(field: Samples) -> np.ndarray:
-    """Of each two neighbours that differ in sign, the one nearer to 0."""
-    edge = np.zeros(field.shape, bool)
-    for mark, values in ((edge, field), (edge.T, field.T)):
-        changes, later = (values[1:] > 0) != (values[:-1] > 0), np.abs(values[1:]) < np.abs(values[:-1])
-        mark[1:] |= changes & later
-        mark[:-1] |= changes & ~later
-    return edge

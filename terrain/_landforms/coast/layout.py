@@ -12,31 +12,29 @@ from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import Varying, anywhere, greater, lesser, local
 from terrain._landforms.coast.cliffs import UPPER_GRADIENT
-from terrain._landforms.coast.exposure import exposure, from_shore, signed_distance, spread_from
-from terrain._landforms.coast.mouths import Channel, Mouth, distributaries, estuary, find_mouths, sample
+from terrain._landforms.coast.deposits import SMALLEST_DELTA, lay_deposits, sand_supply
+from terrain._landforms.coast.exposure import exposure, from_shore, spread_from
+from terrain._landforms.coast.mouths import Channel, Mouth, find_mouths, value_at
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.coast.shelf import lay_shelf
 from terrain._landforms.constraints import Basin, Course, Delta, Road, Summits
 from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.hydrology.flooding import drained_area
 from terrain._landforms.shapes import Several, Shape, Strip
-from terrain._maths.geometry.polylines import lengths_along, nearest
+from terrain._landforms.signed_distance import signed_distance
+from terrain._maths.geometry.polylines import nearest
 
-SAMPLES = 513
+_SAMPLES = 513
 _ROUGH_SAMPLES = 193
 _MOST_STACKS = 400
-_DELTA = 2.4
-"""The size of the smallest delta, in units of the coast's scale."""
 _SMALLEST_SEA = 3
-"""The side of a square of water that gets a shore, likewise."""
+"""The side of a square of water that gets a shore, in units of the coast's scale."""
 _HEADLAND_FOCUS = 0.55
 """What a headland adds to the waves' strength, which is about 1 on an open shore."""
 _CUTTING_WAVES = 0.15, 0.95
 """The strengths at which waves begin to cut rock, and cut it in full."""
 _CLIFFED_HEIGHTS = 1.5, 7
 """Likewise, the metres of land behind the shore."""
-_SAND_FROM_RIVERS, _SAND_ON_LOW_SHORES, _SAND_FROM_DRIFT, _SAND_LOST_TO_WAVES = 0.25, 0.5, 0.16, 0.2
-"""Weights in the supply of sand, where a deep bay counts 1."""
 _STACK_RADIUS = 6.5
 """Metres, in bays up to 50 m across."""
 
@@ -71,7 +69,7 @@ class CoastLayout:
 
 def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = False) -> CoastLayout | None:
     """None if the land has no shore."""
-    grid = grid.resized(_ROUGH_SAMPLES if rough else SAMPLES)
+    grid = grid.resized(_ROUGH_SAMPLES if rough else _SAMPLES)
     above = _above_the_sea(land, grid, coast)
     if not above.min() < 0 < above.max():
         return None
@@ -87,21 +85,23 @@ def lay_out(land: Surface, grid: Grid, coast: CoastParameters, rough: bool = Fal
     attack = ramp(waves + _HEADLAND_FOCUS * headland, *_CUTTING_WAVES)
     attack *= 0.2 + 0.8 * ramp(blurred(backing, grid, scale) / coast.metre, *_CLIFFED_HEIGHTS)
     # Cliffs leave a small stream hanging, but a large river or a drawn valley holds its bay.
-    attack *= 1 - _near_mouths([mouth for mouth in mouths if mouth.drawn or mouth.size > _DELTA * scale], grid, coast)
+    attack *= 1 - _near_mouths(
+        [mouth for mouth in mouths if mouth.drawn or mouth.size > SMALLEST_DELTA * scale], grid, coast
+    )
     lost = _retreat(attack, inland, grid, coast) * ramp(clearance, 0.3 * scale, scale + 1.5 * coast.most_retreat)
     retreat = local(coast.retreat, grid.whole)
     cutting = ramp(lost, 0, 0.2 * lesser(greater(retreat, 1e-6 * scale), scale))
     foot = signed_distance(_without_pits(inland - lost + 0.35 * scale * (1 - cutting), inland), grid)
 
-    mouths = [mouth for mouth in mouths if sample(foot, grid, mouth.place[None])[0] > -0.4 * scale]
+    mouths = [mouth for mouth in mouths if value_at(foot, grid, mouth.place[None])[0] > -0.4 * scale]
     rivers = _near_mouths(mouths, grid, coast)
     shore = np.minimum(foot, inland)
     depth = spread_from(-above, ramp(inland, 0, -scale) * ramp(inland, -2 * scale, -scale), grid, 0.7 * scale)
     shelf = lay_shelf(inland, attack, grid, coast) if anywhere(coast.shelf) else None
     sandy_depth = depth if shelf is None else np.minimum(depth, -shelf.floor)
-    supply = _supply(shore, waves, rivers, backing, sandy_depth, grid, coast)
+    supply = sand_supply(shore, waves, rivers, backing, sandy_depth, grid, coast)
     widening: Any = 0.0 if shelf is None else blurred(shelf.beach * supply, grid, scale)
-    waterline, sand, channels, deltas = _deposits(
+    waterline, sand, channels, deltas = lay_deposits(
         inland, shore + widening, depth * (0.5 + waves), supply, mouths, grid, coast
     )
 
@@ -168,7 +168,7 @@ def _retreat(attack: Samples, inland: Samples, grid: Grid, coast: CoastParameter
     weakness = np.clip(1 + 0.36 * noise(grid, coast.seed, "weakness", 2.2 * coast.scale, 0.65), 0.15, 1.9)
     along = blurred(from_shore(attack * weakness, inland, grid), grid, 0.25 * coast.scale)
     # An islet or a narrow cape is what has resisted, so a part of it stays.
-    span = 2 * round(min(1.5 * coast.most_retreat / grid.cell_size, SAMPLES)) + 1
+    span = 2 * round(min(1.5 * coast.most_retreat / grid.cell_size, _SAMPLES)) + 1
     thickness = blurred(ndimage.maximum_filter(np.maximum(inland, 0), span), grid, 0.3 * coast.scale)
     lost = local(coast.retreat, grid.whole) * (0.8 * along + 0.2 * attack * weakness)
     return np.asarray(np.minimum(lost, 0.65 * thickness))
@@ -179,74 +179,6 @@ def _without_pits(foot: Samples, inland: Samples) -> Samples:
     bodies, count = ndimage.label(foot <= 0)
     reached = np.bincount(bodies[inland <= 0], minlength=count + 1) > 0
     return np.where(reached[bodies], foot, np.abs(foot))
-
-
-def _supply(
-    shore: Samples,
-    waves: Samples,
-    rivers: Samples,
-    backing: Samples,
-    depth: Samples,
-    grid: Grid,
-    coast: CoastParameters,
-) -> Samples:
-    """How much sand gathers, from 0 to 1: in bays, by rivers and on low shores, but not over deep or still water."""
-    scale, beaches = coast.scale, local(coast.beaches, grid.whole)
-    broad = 0.5 * (blurred(shore, grid, 1.5 * scale) + blurred(shore, grid, 4 * scale))
-    bay = blurred(np.clip((broad - shore) / scale, -1, 1), grid, 0.5 * scale)
-    drift = noise(grid, coast.seed, "drift", 6 * scale, 1.5)
-    wanted = bay + _SAND_FROM_RIVERS * rivers + _SAND_ON_LOW_SHORES * ramp(backing / scale, 0.1, 0.01)
-    wanted = wanted + _SAND_FROM_DRIFT * drift - _SAND_LOST_TO_WAVES * waves
-    wanted += 0.35 * (beaches - 1)
-    possible = ramp(waves, 0.02, 0.12) * ramp(depth / scale, 0.7, 0.3) * lesser(2 * beaches, 1)
-    return blurred(ramp(wanted, -0.15, 0.55) * possible, grid, 0.5 * scale)
-
-
-def _deposits(
-    inland: Samples,
-    shore: Samples,
-    losses: Samples,
-    supply: Samples,
-    mouths: list[Mouth],
-    grid: Grid,
-    coast: CoastParameters,
-) -> tuple[Samples, Samples, list[Channel], list[Delta]]:
-    """The waterline and the sand of beaches and deltas, and the channels through them."""
-    scale = coast.scale
-    # Smoothing moves a shore seaward in bays and landward on capes, so beaches are arcs between the rocks.
-    arcs = 0.55 * blurred(shore, grid, 0.8 * scale) + 0.45 * blurred(shore, grid, 2 * scale)
-    waterline: Samples = np.asarray(arcs + scale * (0.85 * supply - 0.55), np.float32)
-    sand = ramp(supply, 0.03, 0.3)
-    beaches = np.broadcast_to(local(coast.beaches, grid.whole), grid.shape)
-    channels, deltas, tidal = [], [], []
-    for mouth in mouths:
-        # A river builds out where it brings more than the depth can swallow and the waves can carry off.
-        loss, plenty = (sample(values, grid, mouth.place[None])[0] for values in (losses, beaches))
-        if not mouth.drawn and mouth.size > _DELTA * scale and loss < 0.05 * mouth.size * plenty:
-            channels += (branches := distributaries(mouth, inland, grid, coast))
-            deltas.append(Delta(tuple(np.column_stack([branch.points, branch.widths]) for branch in branches)))
-            lobes = _lobes(branches, mouth, grid)
-            waterline, sand = np.maximum(waterline, lobes), np.maximum(sand, ramp(lobes, -2 * scale, -0.5 * scale))
-        else:
-            tidal.append(mouth)
-    waterline = signed_distance(blurred(waterline, grid, 0.2 * scale), grid)
-    sand += ramp(waterline, -0.2 * scale, -1.5 * scale) * (blurred(sand, grid, scale) - sand)
-    sand = np.maximum(sand - 0.01, 0) / np.float32(0.99)
-    channels += [estuary(mouth, np.maximum(waterline, shore), grid, coast) for mouth in tidal]
-    return waterline, sand, channels, deltas
-
-
-def _lobes(branches: list[Channel], mouth: Mouth, grid: Grid) -> Samples:
-    """Metres inside the land that a delta's channels have built along themselves."""
-    reach = 2 * mouth.size + grid.extent / 8
-    lobes = np.full(grid.shape, -grid.extent, np.float32)
-    for branch in branches:
-        along = lengths_along(branch.points)
-        banked = (along < along[-1] - 0.55 * mouth.size) & (along > along[-1] - 1.5 * mouth.size)
-        if banked.any():
-            distance = nearest(branch.points[banked][::3], grid.whole, reach)[0]
-            lobes = np.where(distance < 0.99 * reach, np.maximum(lobes, 0.25 * mouth.size - distance), lobes)
-    return lobes
 
 
 def _deepening(above: Samples, inland: Samples, grid: Grid, coast: CoastParameters) -> Samples:

@@ -9,6 +9,7 @@ from terrain._core.grid import Doubles, Grid, Samples
 from terrain._core.randomness import generator
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.constraints import Course
+from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along
 
 _MOST = 16
@@ -60,10 +61,10 @@ def find_mouths(
     nearby = ndimage.maximum_filter(flow, 3)
     mouths = []
     for course in courses:
-        line, ground = course.points[:, :2], sample(above, grid, course.points)
+        line, ground = course.points[:, :2], value_at(above, grid, course.points)
         if (ground <= 0).any() and (last := int((ground <= 0).argmax())):
             first = last - int((ground[last::-1] > _TIDAL * coast.metre).argmax())
-            area = max(float(sample(nearby, grid, line[: last + 1]).max()), least)
+            area = max(float(value_at(nearby, grid, line[: last + 1]).max()), least)
             mouths.append(Mouth(line[last], area, line[first : last + 1], drawn=True))
 
     rows, columns = np.nonzero((above > 0) & (inland < 1.5 * grid.cell_size) & (flow > least))
@@ -77,7 +78,7 @@ def find_mouths(
         place = places[areas.argmax()]
         step = 2.5 * grid.cell_size
         reach = _walk(place, _uphill(inland, grid, place), flow, grid, step, int(0.4 * areas.max() ** 0.5 / step) + 2)
-        low = np.logical_and.accumulate(sample(above, grid, reach) < _TIDAL * coast.metre)
+        low = np.logical_and.accumulate(value_at(above, grid, reach) < _TIDAL * coast.metre)
         mouths.append(Mouth(place, float(areas.max()), reach[: max(low.sum(), 1) + 2][::-1]))
     return mouths
 
@@ -87,7 +88,7 @@ def estuary(mouth: Mouth, shore: Samples, grid: Grid, coast: CoastParameters) ->
     step = max(grid.cell_size, coast.scale / 5)
     offshore = -shore
     seaward = _walk(mouth.place, _uphill(offshore, grid, mouth.place), offshore, grid, step, 60, 0.8 * coast.scale)
-    seaward = seaward[: max(int(sample(offshore, grid, seaward).argmax()), 2) + 1]
+    seaward = seaward[: max(int(value_at(offshore, grid, seaward).argmax()), 2) + 1]
     points = _winding(np.vstack([mouth.upstream[:-1], seaward]), mouth.width, generator(coast.seed, *mouth.place))
     along = lengths_along(points)
     return Channel(points, mouth.width * (0.3 + 2.4 * (along / max(along[-1], 1e-9)) ** 1.5))
@@ -107,13 +108,13 @@ def distributaries(mouth: Mouth, inland: Samples, grid: Grid, coast: CoastParame
         headings = heading + side * np.linspace(0.85, random.uniform(0.5, 0.9), count)
         moves = step * np.column_stack([np.cos(headings), np.sin(headings)])
         line = trunk[apex + int(share * (len(trunk) - apex))] + np.vstack([[0, 0], np.cumsum(moves, axis=0)])
-        if (sample(inland, grid, line[2 * count // 3 :]) < 0).all():
+        if (value_at(inland, grid, line[2 * count // 3 :]) < 0).all():
             points = _winding(line, 0.6 * mouth.width, random)
             channels.append(Channel(points, mouth.width * np.linspace(0.4, 0.8, len(points))))
     return channels
 
 
-def sample(values: Samples, grid: Grid, points: Doubles) -> Doubles:
+def value_at(values: Samples, grid: Grid, points: Doubles) -> Doubles:
     at = (grid.extent_north - points[:, 1]) / grid.cell_north, points[:, 0] / grid.cell_size
     return np.asarray(ndimage.map_coordinates(values, at, order=1, mode="nearest"), np.float64)
 
@@ -121,7 +122,7 @@ def sample(values: Samples, grid: Grid, points: Doubles) -> Doubles:
 def _uphill(values: Samples, grid: Grid, place: Doubles) -> float:
     around = np.exp(2j * np.pi * np.arange(12) / 12)
     ring = place + 4 * grid.cell_size * np.column_stack([around.real, around.imag])
-    return float(np.angle(sample(values, grid, ring) @ around))
+    return float(np.angle(value_at(values, grid, ring) @ around))
 
 
 def _walk(
@@ -131,7 +132,7 @@ def _walk(
     points = [start]
     for _ in range(count):
         ahead = points[-1] + step * np.column_stack([np.cos(heading + _TURNS), np.sin(heading + _TURNS)])
-        found = sample(values, grid, ahead)
+        found = value_at(values, grid, ahead)
         points.append(ahead[best := int(found.argmax())])
         heading += 0.6 * _TURNS[best]
         if found[best] > goal and len(points) > 2:
@@ -143,7 +144,7 @@ def _winding(line: Doubles, width: float, random: np.random.Generator) -> Double
     """The line made smooth, with bends about ten widths long. It starts where it did."""
     along = lengths_along(line)
     even = np.linspace(0, along[-1], int(np.clip(2 * along[-1] / width, 8, 200)))
-    points = np.column_stack([np.interp(even, along, axis) for axis in line.T])
+    points = interpolated(even, along, line)
     bends = ndimage.gaussian_filter1d(random.normal(size=points.shape), 3, axis=0)
     points += 2.2 * width * bends * np.minimum(even / (4 * width), 1)[:, None]
     return np.asarray(ndimage.gaussian_filter1d(points, 1.2, axis=0, mode="nearest"))

@@ -20,7 +20,7 @@ class Points:
         self.window, self.chosen, self._seed = window, chosen, seed
         self.east, self.north = (np.broadcast_to(axis, window.shape)[chosen] for axis in (window.east, window.north))
         self.cell = max(window.grid.cell_size, window.grid.cell_north)
-        self.margin = 1.5 * max(window.grid.extent, window.grid.extent_north) / _COARSEST_READER
+        self.margin = 1.5 * window.grid.longer_side / _COARSEST_READER
 
     def where(self, wanted: np.ndarray) -> "Points":
         """Those of these points for which `wanted` is true."""

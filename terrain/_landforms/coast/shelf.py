@@ -6,9 +6,9 @@ import numpy as np
 
 from terrain._core.grid import Grid, Samples
 from terrain._core.varying import greatest, local
-from terrain._landforms.coast.exposure import signed_distance
 from terrain._landforms.coast.parameters import CoastParameters
 from terrain._landforms.filters import blurred, noise, ramp
+from terrain._landforms.signed_distance import signed_distance
 
 _SHALLOWEST, _LAGOON = 1.3, 6.0
 """Metres of water by the beach and on the reef, and how many more between them."""

@@ -9,10 +9,11 @@ from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid
 from terrain._core.randomness import generator
 from terrain._landforms.constraints import Basin, Course, nearby
-from terrain._landforms.drawn.lines import bent, curve_through, smoothed
+from terrain._landforms.drawn.lines import bent, curve_through
 from terrain._landforms.drawn.neighbours import depth_within, radius_of
 from terrain._landforms.drawn.patch import Patch
 from terrain._landforms.filters import ramp
+from terrain._maths.geometry.curves import smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
 _POINTS_ACROSS = 50
@@ -115,5 +116,5 @@ def _falling(along: Doubles, wanted: Doubles, given: Doubles, smoothing: float) 
         least, most = (given[end] + (given[start] - given[end]) * share for share in (0.4 * left + 0.6 * left**4, left))
         floor[part] = np.clip(np.minimum.accumulate(wanted[part]), least, most)
     for start, end in pairwise(np.unique([0, *known, len(along) - 1])):
-        floor[start : end + 1] = smoothed(floor[start : end + 1], smoothing)
+        floor[start : end + 1] = smoothed(floor[start : end + 1], smoothing, pinned=True)
     return np.minimum.accumulate(floor)

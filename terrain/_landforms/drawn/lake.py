@@ -9,7 +9,7 @@ from terrain._core.randomness import derive, generator
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Course
 from terrain._landforms.drawn.course import through_lake
-from terrain._landforms.drawn.lines import bent, resampled, smoothed
+from terrain._landforms.drawn.lines import bent, evenly_spaced, smoothed_ring
 from terrain._landforms.drawn.neighbours import (
     FREEBOARD,
     clear_of_summits,
@@ -33,7 +33,7 @@ _LOCAL_BANK = 0.6
 """The gradient of its cut banks."""
 DEPTH = 0.08
 """The default, as a share of the radius."""
-_LOW_SHORE = 0.15
+LOW_SHORE = 0.15
 """The share of the ground along its shore that lies under a lake's natural level."""
 _SHORE_STRETCH = 0.17
 """The share by which the shore moves out where the ground is one deviation lower."""
@@ -55,9 +55,7 @@ def fill_lakes(
 ) -> Surface:
     """Each shape is a disc or one polygon."""
     for number, shape in enumerate(drawn):
-        below = _with_lake(
-            below, grid, derive(seed, number), shape, level, depth, sea, _LOCAL_REACH if local else _REACH
-        )
+        below = _with_lake(below, grid, derive(seed, number), shape, level, depth, sea, local)
         # At its natural level a lake fits a valley as it is, which a local edit should leave alone.
         if not local or level is not None:
             below = _regraded(below, grid, derive(seed, number), sea)
@@ -72,13 +70,13 @@ def _with_lake(
     level: float | None,
     depth: float | None,
     sea: float | None,
-    radii: float,
+    local: bool,
 ) -> Surface:
-    radius = radius_of(Basin(drawn, 0.0))
+    radius, radii = radius_of(Basin(drawn, 0.0)), _LOCAL_REACH if local else _REACH
     patch = Patch(below, grid, seed, np.reshape(drawn.box, (2, 2)), (radii + 0.3) * radius, radius / _CELLS_PER_RADIUS)
     shore = _natural_shore(drawn, radius, patch)
     basin = Basin(shore, _natural_level(shore, patch, sea) if level is None else level)
-    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or DEPTH * radius, sea, radii)
+    heights, smoothness, wet = _bed_and_banks(patch, basin, radius, depth or DEPTH * radius, sea, local)
     return Patched(patch, heights, smoothness, wet, (*below.features(), basin))
 
 
@@ -98,14 +96,14 @@ def _natural_shore(drawn: Shape, radius: float, patch: Patch) -> Polygon:
         angles = np.linspace(0, 2 * np.pi, _SHORE_POINTS, endpoint=False)
         centre, rays = drawn.points[0, :2], np.column_stack([np.cos(angles), np.sin(angles)])
         # Water reaches further where the ground is low.
-        around = smoothed(patch.at(patch.ground, centre + radius * rays), _SHORE_POINTS / 30, ring=True)
+        around = smoothed_ring(patch.at(patch.ground, centre + radius * rays), _SHORE_POINTS / 30)
         lengths = np.exp(-_SHORE_STRETCH * (around - around.mean()) / (around.std() + 0.01 * radius))
         ring = centre + radius * rays * (lengths / np.sqrt(np.mean(lengths**2)))[:, None]
         rings = [_lobed(ring - centre, radius, random) + centre]
     else:
         assert isinstance(drawn, Polygon)
         step = max(radius / 40, lengths_along(drawn.rings[0])[-1] / 2000)
-        parts = [smoothed(resampled(r, min(step, lengths_along(r)[-1] / 24))[:-1], 5, ring=True) for r in drawn.rings]
+        parts = [smoothed_ring(evenly_spaced(r, min(step, lengths_along(r)[-1] / 24))[:-1], 5) for r in drawn.rings]
         rings = np.split(bent(np.vstack(parts), random, 1.6 * radius, 0.2, 3), np.cumsum([len(p) for p in parts])[:-1])
     return Polygon(tuple(np.vstack([ring, ring[:1]]) for ring in rings))
 
@@ -128,14 +126,15 @@ def _natural_level(shore: Polygon, patch: Patch, sea_level: float | None) -> flo
         wet = depth_within(Basin(shore, 0.0), course.points)[0] > 0
         if wet.any():
             return float(course.points[wet, 2].min())
-    level = float(np.quantile(patch.at(patch.ground, shore.rings[0]), _LOW_SHORE))
+    level = float(np.quantile(patch.at(patch.ground, shore.rings[0]), LOW_SHORE))
     return level if sea_level is None else max(level, sea_level)
 
 
 def _bed_and_banks(
-    patch: Patch, basin: Basin, radius: float, depth: float, sea: float | None, radii: float
+    patch: Patch, basin: Basin, radius: float, depth: float, sea: float | None, local: bool
 ) -> tuple[Samples, Samples, Samples]:
-    level, ground = basin.level, patch.ground
+    """The heights, how smooth they are, and the share that is under water."""
+    level, ground, radii = basin.level, patch.ground, _LOCAL_REACH if local else _REACH
     ashore = from_shore(basin, patch.window, radii * radius)
     broad = patch.blurred(ground, 0.5 * radius)
     uneven = np.exp(0.35 * patch.noise("banks", 0.9 * radius, 0.8))
@@ -159,12 +158,10 @@ def _bed_and_banks(
     rise *= 0.35 + 0.65 * ramp(ashore / run, 0, 0.6)
     rise = np.maximum(rise, ramp(ashore, 0.7 * radii * radius, radii * radius))
     banks = level + rise * (land - level)
-    if radii < _REACH:
+    if local:
         # A hill beside a local edit is cut back no further than its foot needs.
-        slope = level + _LOCAL_BANK * patch.blurred(uneven, 0.4 * radius) * ashore * ramp(
-            ashore, -0.3 * radius, 0.8 * radius
-        )
-        banks = np.maximum(banks, np.minimum(land, slope))
+        cut = _LOCAL_BANK * patch.blurred(uneven, 0.4 * radius) * ashore * ramp(ashore, -0.3 * radius, 0.8 * radius)
+        banks = np.maximum(banks, np.minimum(land, level + cut))
         # Beyond its own bank, it must not fill the bed of a river.
         from_water = patch.metres_from(patch.by_product("lake") > 0)
         clear = np.maximum(ramp(from_water, 0.1 * radius, 1.2 * radius), ramp(ashore, 0.6 * radius, 0.2 * radius))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from terrain._core.grid import Doubles
-from terrain._maths.geometry import curves
+from terrain._maths.geometry.curves import interpolated, smoothed
 from terrain._maths.geometry.polylines import lengths_along
 
 _WAVES = 6
@@ -15,28 +15,26 @@ _FORK_ANGLES = 0.6, 1.1
 """Radians: the deviation of a branch from its bearing, and the range of its forks from it."""
 
 
-def resampled(points: Doubles, step: float) -> Doubles:
+def evenly_spaced(points: Doubles, step: float) -> Doubles:
     """Evenly spaced points along the line, at most `step` apart. Further columns are interpolated too."""
     along = lengths_along(points)
     stations = np.linspace(0, along[-1], math.ceil(along[-1] / step) + 1)
-    return curves.interpolated(stations, along, points)
+    return interpolated(stations, along, points)
 
 
-def smoothed(values: Doubles, deviation: float, ring: bool = False) -> Doubles:
-    """A Gaussian average over this many rows. The ends of an open line stay where they are."""
-    if not ring:
-        return curves.smoothed(values, deviation, pinned=True)
-    return curves.smoothed(np.concatenate([values] * 3), deviation)[len(values) : -len(values)]
+def smoothed_ring(values: Doubles, deviation: float) -> Doubles:
+    """`smoothed` for a closed line."""
+    return smoothed(np.concatenate([values] * 3), deviation)[len(values) : -len(values)]
 
 
 def curve_through(points: Doubles, step: float, rounding: float) -> tuple[Doubles, np.ndarray]:
     """A line whose corners turn over about `rounding` metres, and which of its rows stand for the given points."""
-    line, along = resampled(points[:, :2], step), lengths_along(points)
+    line, along = evenly_spaced(points[:, :2], step), lengths_along(points)
     marks = np.rint(along / along[-1] * (len(line) - 1)).astype(np.intp)
-    curve = smoothed(line, rounding / step)
+    curve = smoothed(line, rounding / step, pinned=True)
     for _ in range(3):
         missed = [np.interp(np.arange(len(line)), marks, gap) for gap in (points[:, :2] - curve[marks]).T]
-        curve += smoothed(np.column_stack(missed), rounding / step)
+        curve += smoothed(np.column_stack(missed), rounding / step, pinned=True)
     return curve, marks
 
 

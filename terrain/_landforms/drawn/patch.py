@@ -102,7 +102,7 @@ class Patched(Surface):
     def __init__(
         self, patch: Patch, heights: Samples, smoothness: ArrayLike, footprint: Samples, features: tuple[object, ...]
     ) -> None:
-        self.below, self._patch, self._features = patch.below, patch.window, features
+        self.below, self._window, self._features = patch.below, patch.window, features
         self._inset, inside = patch.inset, patch.inside()
         change, loss = inside * (heights - patch.ground), inside * np.asarray(smoothness, np.float32)
         self._loss, self._gain = Raster(loss), Raster(change + loss * patch.ground)
@@ -119,7 +119,7 @@ class Patched(Surface):
         patched = heights[part.within(window)]
         patched *= 1 - self._loss.on_lattice(rows, columns)
         patched += self._gain.on_lattice(rows, columns)
-        if window.grid.columns > self._patch.grid.columns:
+        if window.grid.columns > self._window.grid.columns:
             patched += self._rough.on_lattice(rows, columns) * self._grain.at(part, 0.9)
         return heights
 
@@ -130,7 +130,7 @@ class Patched(Surface):
         return footprint
 
     def change(self) -> Change:
-        return Change(box_of(self._patch))
+        return Change(box_of(self._window))
 
     def features(self) -> tuple[object, ...]:
         return self._features

@@ -7,7 +7,7 @@ from terrain._core.randomness import generator
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Course
 from terrain._landforms.drawn.course import lay_out_course
-from terrain._landforms.drawn.lines import branch, resampled
+from terrain._landforms.drawn.lines import branch, evenly_spaced
 from terrain._landforms.drawn.neighbours import (
     FREEBOARD,
     bed_of,
@@ -86,7 +86,7 @@ def _with_valley(patch: Patch, course: Course, sea_level: float | None, features
 
 def _skeleton(course: Course, patch: Patch) -> Doubles:
     random, step = generator(patch.seed, "side valleys"), patch.cell / 2
-    line = resampled(course.points * [1, 1, 0], step)
+    line = evenly_spaced(course.points * [1, 1, 0], step)
     ahead, along = np.gradient(line[:, :2], axis=0), lengths_along(line)
     lines, count = [line], min(int(along[-1] / (_SIDE_VALLEY_SPACING * course.width)), _MOST_SIDE_VALLEYS)
     for side in (-1, 1):

@@ -101,9 +101,8 @@ class Duned(Mantle):
             return np.zeros(window.shape, np.float32), np.zeros(window.shape, np.float32)
         ridges = _near(form, height, wind, derive(self._dunes.seed, name), window, self._wraps)
         if sheet is None:
-            depth, backs = drawn(
-                ridges, np.zeros_like(ridges.height), np.zeros(window.shape, np.float32), window, form.crest
-            )
+            level = np.zeros(window.shape, np.float32)
+            depth, backs = drawn(ridges, np.zeros_like(ridges.height), level, window, form.crest)
         else:
             places = ridges.brinks()
             room, feet = (_under(values, *places, grid, self._wraps) for values in (self._room, self._feet))
@@ -118,10 +117,8 @@ def _sheet(ground: Samples, grid: Grid, height: float, wind: float) -> Samples:
     south, east = np.gradient(wide, grid.cell_north, grid.cell_size)
     climb = np.clip(math.cos(math.radians(wind)) * south - math.sin(math.radians(wind)) * east, -0.3, 0.3)
     banked = wide + 0.55 * width * climb * ramp(wide - near, -0.1 * height, 0.3 * height)
-    cells = np.flatnonzero(np.ones(grid.shape, bool))
-    resting = least_cost(
-        grid, Outlets(cells, banked.ravel()), np.full(grid.shape, _BANK_SLOPE, np.float32), banked.max() + 1
-    )
+    everywhere = Outlets(np.arange(banked.size), banked.ravel())
+    resting = least_cost(grid, everywhere, np.full(grid.shape, _BANK_SLOPE, np.float32), banked.max() + 1)
     return _evened(np.minimum(resting, banked), grid, grid.cell_size)
 
 

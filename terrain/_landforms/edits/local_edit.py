@@ -39,7 +39,7 @@ class Edited(Surface):
 
     def __init__(self, below: Surface, before: Surface, grid: Grid, box: Box) -> None:
         self.below, self._before, self._edit = below, before, Edit(box)
-        samples = (_BUILT_SAMPLES - 1) * max(grid.extent, grid.extent_north) / max(box[2] - box[0], box[3] - box[1])
+        samples = (_BUILT_SAMPLES - 1) * grid.longer_side / max(box[2] - box[0], box[3] - box[1])
         self._inset = inset = Inset(grid.resized(int(samples) + 1), box, 2)
         self._allowed: Raster | None = None
         if len(nearby(before, Road, box)) + len(nearby(before, Site, box)) == 0:

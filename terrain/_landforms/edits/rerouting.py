@@ -120,7 +120,7 @@ def _in_a_world(land: Surface, last: Watered, waters: RefinedWaters, features: S
     basins = [feature for feature in features if isinstance(feature, Basin)]
     mended = Watered(land, waters.with_lakes(land, basins))
     grid = waters.source.routing.grid
-    grid = grid.resized(round(2 * max(grid.extent, grid.extent_north) / waters.cell) + 1)
+    grid = grid.resized(round(2 * grid.longer_side / waters.cell) + 1)
     for edit in (feature for feature in features if isinstance(feature, Edit)):
         part = part_within(grid.whole, edit.box)
         if part and (evaluate(last.depths, part) > 0)[evaluate(mended.depths, part) == 0].any():

@@ -10,12 +10,14 @@ from terrain._core.changes import Box, Change, box_of
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.inset import Inset
 from terrain._core.raster import Raster
-from terrain._core.surface import Surface, evaluate
+from terrain._core.surface import Reader, Surface, evaluate
 from terrain._core.varying import mapped, within
 from terrain._landforms.constraints import Basin, Course, Refined, Simulated, Summits, nearby
+from terrain._landforms.cutout import Cutout
 from terrain._landforms.detail.surface import Detailed
 from terrain._landforms.drawn.pinning import pinned
 from terrain._landforms.erosion.design import Design
+from terrain._landforms.erosion.parameters import ErosionParameters
 from terrain._landforms.erosion.simulation import simulate
 from terrain._landforms.erosion.surface import Eroded, Rilled
 from terrain._landforms.filters import blurred, dilated, ramp, slope_of
@@ -63,7 +65,7 @@ def weathered(drawn: Surface, before: Surface, box: Box, seed: int, erodes: bool
     features = tuple(replace(feature, points=feature.points - (*inset.corner, 0)) for feature in own)
     # The old detail is taken off, or it would count as crags.
     heights = blurred(evaluate(drawn, inset.refined(factor)), grid.refined(factor), 0 if erosion else cell)
-    land: Surface = _Cutout(heights, features)
+    land: Surface = Cutout(heights, features=features)
     if erosion:
         parameters = within(erosion.parameters, inset.window)
         free = (moved > _ERODED * np.mean(parameters.on(grid).spacing)) & ~dilated(wet > 0, 2)
@@ -79,10 +81,10 @@ def weathered(drawn: Surface, before: Surface, box: Box, seed: int, erodes: bool
     return _Weathered(drawn, inset, land, fresh)
 
 
-def _eroded(land: Surface, grid: Grid, parameters: Any, moved: Samples, rills: bool) -> Surface:
+def _eroded(land: Surface, grid: Grid, parameters: ErosionParameters, moved: Samples, rills: bool) -> Surface:
     design = Design(tuple(land.found(Summits)), tuple(land.found(Course)))
     low, high = land.bounds(grid)
-    widest = max(grid.extent, grid.extent_north) / _VALLEYS_ACROSS
+    widest = grid.longer_side / _VALLEYS_ACROSS
     spacing = mapped(lambda metres: min(metres, widest), parameters.spacing)
     parameters = replace(parameters, spacing=spacing, top=high, base=min(parameters.base, low), lakes=0)
     result = simulate(land, grid, parameters, design)
@@ -90,15 +92,6 @@ def _eroded(land: Surface, grid: Grid, parameters: Any, moved: Samples, rills: b
     most = _DEEPEST * Raster(moved, "smooth").heights(grid.whole) + np.float32(1e-3)
     result = replace(result, heights=result.before + most * np.tanh((result.heights - result.before) / most))
     return (Rilled if rills else Eroded)(land, result, grid, parameters)
-
-
-class _Cutout(Raster):
-    def __init__(self, heights: Samples, features: tuple[object, ...]) -> None:
-        super().__init__(heights)
-        self._features = features
-
-    def features(self) -> tuple[object, ...]:
-        return self._features
 
 
 class _Weathered(Surface):
@@ -128,7 +121,7 @@ class _Weathered(Surface):
     def change(self) -> Change:
         return Change(box_of(self._inset.window))
 
-    def _mixed(self, values: Samples, window: Window, read: Any) -> Samples:
+    def _mixed(self, values: Samples, window: Window, read: Reader) -> Samples:
         if not (overlap := self._inset.overlap(window)):
             return values
         part, rows, columns = overlap

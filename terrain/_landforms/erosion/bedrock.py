@@ -22,6 +22,7 @@ from terrain._landforms.filters import blurred, noise
 from terrain._landforms.hydrology.drainage import Drainage
 from terrain._landforms.hydrology.flooding import exits
 from terrain._landforms.hydrology.stream_power import Outlets, implicit_step
+from terrain._landforms.multigrid import coarse_to_fine
 from terrain._landforms.periodic_grid import PeriodicGrid, made_periodic, plain
 
 _ROUNDS = {33: 10, 65: 10, 129: 10, 257: 6, 513: 4, 1025: 3}
@@ -63,12 +64,7 @@ class Bedrock:
 
 
 def levels(grid: Grid) -> list[tuple[Grid, int]]:
-    """The grids, coarse first, and the rounds on each. All but the last are the same at any resolution."""
-    size, found = min(_ROUNDS), []
-    while size < max(grid.shape):
-        found.append((grid.resized(size), _ROUNDS.get(size, _FINE_ROUNDS)))
-        size = 2 * size - 1
-    return [*found, (grid, _ROUNDS.get(size, _FINE_ROUNDS))]
+    return coarse_to_fine(grid, _ROUNDS, _FINE_ROUNDS)
 
 
 def carve(below: Surface, grid: Grid, parameters: ErosionParameters, design: Design, task: Task) -> Bedrock:

@@ -28,10 +28,7 @@ class Eroded(Surface):
     def __init__(self, below: Surface, result: ErosionResult, grid: Grid, erosion: ErosionParameters) -> None:
         self.below = below
         self._grid = grid
-        spacing, talus, strata, rounding = map(
-            typical, (erosion.spacing, erosion.talus, erosion.strata, erosion.rounding)
-        )
-        self._simulated = Simulated(plain(grid), spacing, talus, strata, rounding, erosion)
+        self._simulated = Simulated(plain(grid), typical(erosion.talus), typical(erosion.strata), erosion)
         self._heights = raster(result.heights, grid)
         self._amounts = {
             "sediment": raster(result.sediment, grid, "smooth"),

@@ -65,7 +65,7 @@ def _carry(down: Doubles, across: Doubles, loads: Doubles, flow: Samples, wraps:
             y, x = y + _STRIDE * south / speed, x + _STRIDE * east / speed
 
 
-class Ridges:
+class MoraineRidges:
     """Lateral and end moraines along the ice's former margin, and the bare ground within it."""
 
     def __init__(self, glaciers: Glaciers, grid: Grid, seed: int, amount: float) -> None:

@@ -11,6 +11,7 @@ from terrain._core.raster import Raster
 from terrain._core.varying import Varying, local
 from terrain._landforms.filters import blurred, ramp, slope_of
 from terrain._landforms.glaciers.shallow_ice import FLUIDITY, IceFlow, MassBalance, steady_ice, thickness_scale
+from terrain._landforms.multigrid import coarse_to_fine
 from terrain._landforms.periodic_grid import closed
 from terrain._landforms.snow.sliding import holding, slid
 
@@ -81,15 +82,15 @@ class Glaciers(NamedTuple):
     @property
     def warmth(self) -> Samples:
         """The depth of the surface below the snow line, as a share of the relief."""
-        return (self.balance.snow_line - self.bed - self.flow.thickness) * np.float32(
-            self.balance.gradient / _BALANCE_RANGE
-        )
+        depth = self.balance.snow_line - self.bed - self.flow.thickness
+        return depth * np.float32(self.balance.gradient / _BALANCE_RANGE)
 
 
 def simulate(ground: Samples, grid: Grid, glacier: GlacierParameters) -> Glaciers:
     """`ground` is on a grid twice as fine as `grid`."""
-    relief = max(float(np.ptp(ground)), _LEAST_RELIEF * max(grid.extent, grid.extent_north))
-    scale, levels = min(thickness_scale(grid, _SNOWFALL, FLUIDITY), _LARGEST_SCALE), _levels(grid)
+    relief = max(float(np.ptp(ground)), _LEAST_RELIEF * grid.longer_side)
+    scale = min(thickness_scale(grid, _SNOWFALL, FLUIDITY), _LARGEST_SCALE)
+    levels = coarse_to_fine(grid, _SWEEPS, _FINE_SWEEPS)
     now = former = _State(*np.zeros((2, 2, 2), np.float32))
     carved = np.zeros((2, 2), np.float32)
     with Task("Growing glaciers", sum(level.whole.count * sweeps for level, sweeps in levels)) as task:
@@ -117,14 +118,6 @@ class _State(NamedTuple):
     def thickness_on(self, bed: Samples, grid: Grid) -> Samples:
         """The same surface over a finer bed."""
         return np.clip(_on(self.bed + self.thickness, grid) - bed, 0, 2 * _on(self.thickness, grid))
-
-
-def _levels(grid: Grid) -> list[tuple[Grid, int]]:
-    size, found = min(_SWEEPS), []
-    while size < max(grid.shape):
-        found.append((grid.resized(size), _SWEEPS.get(size, _FINE_SWEEPS)))
-        size = 2 * size - 1
-    return [*found, (grid, _SWEEPS.get(size, _FINE_SWEEPS))]
 
 
 def _on(values: Samples, grid: Grid) -> Samples:

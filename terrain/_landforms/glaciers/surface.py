@@ -12,7 +12,7 @@ from terrain._core.varying import typical
 from terrain._landforms.constraints import Glaciation
 from terrain._landforms.filters import blurred, dilated, ramp, unit_gain
 from terrain._landforms.glaciers.crevasses import Crevasses
-from terrain._landforms.glaciers.moraines import Ridges, stripes
+from terrain._landforms.glaciers.moraines import MoraineRidges, stripes
 from terrain._landforms.glaciers.simulation import GlacierParameters, Glaciers, simulate
 from terrain._landforms.mantle import Mantle
 from terrain._landforms.periodic_grid import PeriodicGrid, plain, raster
@@ -43,7 +43,7 @@ class Glaciated(Mantle):
         self._warmth = raster(blurred(glaciers.warmth, grid, grid.cell_size), grid, "smooth")
         self._hummocks = OctaveField(derive(seed, "hummocks"), _HUMMOCK_LENGTH * scale, isinstance(grid, PeriodicGrid))
         self._stripes = stripes(glaciers, grid, seed) if glacier.moraines else None
-        self._ridges = Ridges(glaciers, grid, seed, glacier.moraines) if glacier.moraines else None
+        self._ridges = MoraineRidges(glaciers, grid, seed, glacier.moraines) if glacier.moraines else None
         self._crevasses = Crevasses(glaciers, grid, seed, glacier.crevasses)
 
     def features(self) -> tuple[object, ...]:

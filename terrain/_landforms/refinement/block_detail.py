@@ -15,6 +15,7 @@ from terrain._core.resampling import resampled
 from terrain._core.surface import Surface
 from terrain._core.varying import local, within
 from terrain._landforms.constraints import Refined
+from terrain._landforms.cutout import Cutout
 from terrain._landforms.detail.parameters import DetailParameters
 from terrain._landforms.detail.surface import Detailed
 from terrain._landforms.filters import blurred, ramp, slope_of
@@ -114,7 +115,7 @@ class BlockDetailed(Surface):
     def _detailed(self, block: Block) -> _DetailedBlock:
         window = block.padded(_MARGIN)
         grid, heights = local_grid(window), self.below.heights(window)
-        plain = _Cutout(heights, self.below.by_product("lake", window))
+        plain = Cutout(heights, self.below.by_product("lake", window))
         detail = replace(within(self._detail, window), seed=derive(self._detail.seed, block.row, block.column))
         hilly = ramp(blurred(slope_of(heights, grid), grid, 5 * grid.cell_size), *_HILL_SLOPES)
         roughness = local(detail.roughness, grid.whole) * np.interp(hilly, (0, 1), _ROUGHNESS)
@@ -130,12 +131,3 @@ class BlockDetailed(Surface):
             distance, nearest = ndimage.distance_transform_edt(halves == 0, grid.cell_size, return_indices=True)
             distance -= halves[*nearest] + 0.3 * grid.cell_size
         return _DetailedBlock(window, Detailed(plain, grid, detail), plain, Raster(distance, "smooth"))
-
-
-class _Cutout(Raster):
-    def __init__(self, heights: Samples, lake: Samples | None) -> None:
-        super().__init__(heights)
-        self._lake = None if lake is None else Raster(lake, "linear")
-
-    def by_product(self, name: str, window: Window) -> Samples | None:
-        return self._lake.heights(window) if name == "lake" and self._lake else None

@@ -35,7 +35,7 @@ class Partition:
     def of(cls, places: Sequence[Surface | None], grid: Grid, seed: int) -> "Partition":
         """Each place is a mask, and hides those before it. None takes what is left; or else the nearest does."""
         grid = grid.resized(SAMPLES)
-        span = max(grid.extent, grid.extent_north)
+        span = grid.longer_side
         owners = np.full(grid.shape, places.index(None) if None in places else -1, np.int8)
         for index, place in enumerate(places):
             if place is not None:

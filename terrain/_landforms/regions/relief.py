@@ -21,7 +21,11 @@ _BADLANDS_PROFILE = (0, 0.12, 0.35, 0.7, 1), (0, 0.05, 0.55, 0.9, 1)
 """Likewise washes, slopes and the upland that erosion then cuts to ribs."""
 _CRATER_RADIUS, _CRATER_DEPTH = 0.085, 0.13
 """As shares of a cone's radius and height."""
-_VENTS_A_CONE = 7
+_CONCAVITY = 1.9
+"""The power by which its flanks flatten out."""
+_VENT_FORM = 0.24, 0.32, 1.25
+"""The same three for a lesser vent."""
+_MOST_CONES, _VENTS_A_CONE = 6, 7
 _GORGE_PROFILE = (
     (0, 0.09, 0.2, 0.25, 0.44, 0.56, 0.61, 0.77, 0.87, 0.92, 1),
     (0, 0.015, 0.1, 0.29, 0.33, 0.42, 0.63, 0.67, 0.76, 0.985, 1),
@@ -129,13 +133,13 @@ def _cones(canvas: Canvas) -> Ground:
     lobes = 1 + 0.045 * canvas.noise("lobes", 0.7, 0.9)
     heights, hard = np.zeros((2, *grid.shape), np.float32)
     widest = min(max(1.25 * float(room.max()), 4 * grid.cell_size), 5 * canvas.wavelength)
-    for number in range(6):
+    for number in range(_MOST_CONES):
         row, column = np.unravel_index(room.argmax(), grid.shape)
         radius = min(1.25 * float(room.max()), widest) * random.uniform(0.6, 0.9) if number else widest
         if radius < 0.4 * widest:
             break
         away = np.hypot(east - east[0, column], north - north[row, 0])
-        cone, rim = _cone(away * lobes / radius, _CRATER_RADIUS, _CRATER_DEPTH, 1.9)
+        cone, rim = _cone(away * lobes / radius, _CRATER_RADIUS, _CRATER_DEPTH, _CONCAVITY)
         # One side of the rim has slid away, so that a lake cannot stand at the brim.
         breach = _CRATER_RADIUS * radius * np.exp(2j * np.pi * random.random())
         slid = np.hypot(east - east[0, column] - breach.real, north - north[row, 0] - breach.imag)
@@ -144,7 +148,7 @@ def _cones(canvas: Canvas) -> Ground:
         room = np.minimum(room, away - 0.6 * radius)
         for bearing, out, size in random.uniform((0, 0.4, 0.09), (2 * np.pi, 0.9, 0.17), (_VENTS_A_CONE, 3)):
             x, y = east[0, column] + out * radius * np.sin(bearing), north[row, 0] + out * radius * np.cos(bearing)
-            vent, rim = _cone(np.hypot(east - x, north - y) * lobes / (size * radius), 0.24, 0.32, 1.25)
+            vent, rim = _cone(np.hypot(east - x, north - y) * lobes / (size * radius), *_VENT_FORM)
             heights, hard = heights + 0.75 * size * (radius / widest) * vent, np.maximum(hard, 0.6 * (vent > 0.15))
     flows = ramp(canvas.noise("lava", 0.8, 0.8), 0.2, 0.35) * ramp(heights, 0.3, 0.1)
     return Ground(canvas.spanning(heights + 0.012 * flows + 0.006 * canvas.noise("ash", 1, 0.9)), hard)

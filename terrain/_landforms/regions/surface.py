@@ -21,10 +21,12 @@ _FOOT, _BAYS = 0.2, 0.19
 """As shares of a front's width: how far it reaches beyond the border, and how far it wanders."""
 _FOOTHILLS, _VALLEY_DEPTH = 0.35, 0.8
 """The shares of its height that foothills have, and that its valleys take."""
+_FOOTHILL_BELT = -1.3, 0.4
+"""Where foothills begin and are complete, from the border inwards, in distances between spurs."""
 _NARROW_SPURS = 0.7
 """The greatest distance between spurs, as a share of that from the border to the range's middle."""
 _VALLEY_LENGTH = 6.0
-"""How far they reach into the range, in the distances between them."""
+"""How far valleys reach into the range, in the distances between them."""
 _STEEPEST_RANGE = 0.65
 """The gradient from a range's floor at its border to its summits, unless its elevation was asked for."""
 _DESCENT = 0.14
@@ -54,7 +56,7 @@ class RegionalLand(Surface):
 
         def drawn(index: int) -> tuple[Ground, Samples]:
             region, inside = regions[index], depth(index, [other for other in present if other != index])
-            wavelength = region.landform.wavelength * scale_of(max(grid.extent, grid.extent_north))[0]
+            wavelength = region.landform.wavelength * scale_of(grid.longer_side)[0]
             return RELIEFS[region.landform.relief](Canvas(grid, derive(seed, region.name), wavelength, inside)), inside
 
         heights, hardness = np.zeros((2, *grid.shape), np.float32)
@@ -84,7 +86,7 @@ class RegionalLand(Surface):
 
 def _massifs(region: RegionLand, grid: Grid, seed: int) -> Samples | float:
     """A factor up to 1. A map that holds very many of a landform has higher and lower tracts of it."""
-    span = max(grid.extent, grid.extent_north)
+    span = grid.longer_side
     share = float(np.interp(span, _WORLD_SPANS, (0, 1 - _LOWEST_TRACT)))
     return 1 - share * ramp(noise(grid, seed, f"tracts {region.name}", span / 6, 0.8), 1.3, -1.1) if share else 1.0
 
@@ -96,7 +98,7 @@ def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, g
     bent = depth + _BAYS * width * noise(grid, seed, f"front {region.name}", 0.9 * width, 0.9)
     climbing = ramp(bent, -_FOOT * width, (1 - _FOOT) * width)
     if region.landform.spurs:
-        spacing = region.landform.spurs * scale_of(max(grid.extent, grid.extent_north))[0]
+        spacing = region.landform.spurs * scale_of(grid.longer_side)[0]
         climbing = _with_spurs(climbing, bent, spacing, grid, derive(seed, region.name))
     # Where the neighbour is the higher after all, it comes down on its own side.
     descent = max(float(-rise[abs(depth) < width].min(initial=0)) / _DESCENT, 4 * grid.cell_size)
@@ -106,7 +108,7 @@ def _front(rise: Samples, depth: Samples, inside: Samples, region: RegionLand, g
 def _with_spurs(front: Samples, depth: Samples, spacing: float, grid: Grid, seed: int) -> Samples:
     """With foothills, and cut by valleys. Where those of its two sides meet, a narrow range has saddles."""
     spacing = min(spacing, max(_NARROW_SPURS * float(depth.max()), 4 * grid.cell_size))
-    front = front + _FOOTHILLS * (ramp(depth / spacing, -1.3, 0.4) - front)
+    front = front + _FOOTHILLS * (ramp(depth / spacing, *_FOOTHILL_BELT) - front)
     sides = valley_sides(grid, seed, depth < -spacing, True, spacing, spacing / 2)
     return front * (1 - _VALLEY_DEPTH * ramp(depth, _VALLEY_LENGTH * spacing, 0) * (1 - sides))
 

@@ -11,7 +11,7 @@ from terrain._landforms.filters import blurred, noise, slope_of
 from terrain._landforms.periodic_grid import PeriodicGrid, closed, surrounded
 from terrain._landforms.snow.sliding import holding, slid
 
-HOLDING_SLOPES = 33.0, 55.0
+_HOLDING_SLOPES = 33.0, 55.0
 """Degrees up to which a slope keeps all its snow, and from which it keeps none."""
 _RUNOUT_SLOPES = 12.0, 32.0
 """Degrees at which avalanches stop, and from which they lose nothing."""
@@ -21,7 +21,6 @@ _SMOOTHING = 2.5
 """Depths over which snow lies evenly. If its depth changed faster, it would make ridges and steps of its own."""
 _WARM_AIR = 0.3
 """The share of the melt that does not need the sun."""
-_F = np.float32
 _FETCH = 40.0
 """Depths of snow over which the wind moves it."""
 _SCOUR = 4.0
@@ -52,7 +51,7 @@ def snowpack(heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
     depth, smoothing = local(snow.depth, grid.whole), _SMOOTHING * greatest(snow.depth)
     heights = blurred(heights, grid, smoothing)
     fallen, slope = _drifted(depth, heights, grid, snow), slope_of(heights, grid)
-    held = holding(slope, *HOLDING_SLOPES)
+    held = holding(slope, *_HOLDING_SLOPES)
     lying = _avalanched(fallen, depth * held, slope, heights, grid, smoothing)
     melt = snow.melt
     if snow.snow_line is not None:
@@ -65,7 +64,7 @@ def snowpack(heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
 
 def _avalanched(fallen: Samples, held: Samples, slope: Samples, heights: Samples, grid: Grid, width: float) -> Samples:
     """Avalanches run in single file, so what they leave is fanned out afterwards, and the deepest of it most widely."""
-    lying = slid(fallen, 1.5 * held / (1 - holding(slope, *_RUNOUT_SLOPES) + _F(1e-6)), heights, grid)
+    lying = slid(fallen, 1.5 * held / (1 - holding(slope, *_RUNOUT_SLOPES) + np.float32(1e-6)), heights, grid)
     kept, width = np.minimum(lying, fallen), max(2 * width, 2 * grid.cell_size)
     debris = blurred(lying - kept, grid, width)
     near = np.minimum(debris, _FAN_DEPTH * held)

@@ -9,19 +9,18 @@ from terrain._core.errors import InputError
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.surface import Surface
 from terrain._landforms.constraints import Basin, Site
+from terrain._landforms.drawn.lake import DEPTH, LOW_SHORE
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Polygon, Several, Shape
 from terrain._landforms.surveyed.ground import ground_along
 from terrain._landforms.water.waters import Waters
-from terrain._landforms.works.earthworks import Earthworks
+from terrain._landforms.works.earthworks import SITE_FREEBOARD, SLOPE_RUN, Earthworks
 from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along
 
 _RIM_POINTS = 48
-_LOW_SHORE = 0.15
-"""The share of the ground along its shore that lies under a lake's natural level."""
-_DEPTH, _DEEPEST = 0.08, 30.0
-"""The default, as a share of the radius and at most in metres."""
+_SHALLOWEST, _DEEPEST = 0.5, 30.0
+"""Metres between which the default depth lies."""
 _SHELF = 0.3
 """Radii from the shore at which the bed levels out."""
 _SLOPE = 0.5
@@ -30,7 +29,7 @@ _BANK = 1 / 600
 """The width of a bank that holds water on the grid that rivers are routed on, as a share of the map."""
 _NARROWEST_BANK, _WIDEST_BANK = 3.0, 50.0
 _FREEBOARD = 0.05
-_SITE_FREEBOARD = 0.6
+"""All in metres."""
 _LEAST_RUN = 2.0
 """Metres over which a site meets the ground around it."""
 
@@ -40,7 +39,7 @@ def sink_lakes(
 ) -> Surface:
     """Each at the level of the lower ground on its shore, unless `level` is given."""
     levels = (
-        np.quantile(_rims(below, grid, shores), _LOW_SHORE, axis=1) if level is None else np.full(len(shores), level)
+        np.quantile(_rims(below, grid, shores), LOW_SHORE, axis=1) if level is None else np.full(len(shores), level)
     )
     levels = (levels if sea is None else np.maximum(levels, sea)).astype(np.float32)
     return SunkenLakes(below, grid, list(map(Basin, shores, levels.tolist())), depth, eased=True)
@@ -56,8 +55,8 @@ class SunkenLakes(Surface):
         self.below, self._basins, self._eased = below, tuple(basins), eased
         self._shores = Several(tuple(basin.shore for basin in basins))
         radii = np.array([_radius(basin.shore) for basin in basins])
-        self._depths = np.full(len(radii), depth) if depth else np.clip(_DEPTH * radii, 0.5, _DEEPEST)
-        self._bank = min(max(_BANK * max(grid.extent, grid.extent_north), _NARROWEST_BANK), _WIDEST_BANK)
+        self._depths = np.full(len(radii), depth) if depth else np.clip(DEPTH * radii, _SHALLOWEST, _DEEPEST)
+        self._bank = min(max(_BANK * grid.longer_side, _NARROWEST_BANK), _WIDEST_BANK)
         self._shelves = np.minimum(_SHELF * radii, 8 * self._bank)
         self._slopes = np.clip(_SLOPE * radii * eased, 3 * self._bank, 16 * self._bank)
 
@@ -117,9 +116,8 @@ def level_plots(
     around = _rims(below, grid, outlines)
     levels = np.median(around, axis=1) if height is None else np.full(len(outlines), height)
     if height is None and sea_level is not None:
-        levels = np.maximum(levels, sea_level + _SITE_FREEBOARD)
-    # A smooth step is half as steep again in its middle as on average.
-    runs = _LEAST_RUN + 1.5 * np.abs(around - levels[:, None]).max(axis=1) / slope
+        levels = np.maximum(levels, sea_level + SITE_FREEBOARD)
+    runs = _LEAST_RUN + SLOPE_RUN * np.abs(around - levels[:, None]).max(axis=1) / slope
     return _Plots(below, waters, tuple(map(Site, outlines, levels.tolist())), runs).finished()
 
 
@@ -127,12 +125,9 @@ class _Plots(Earthworks):
     product = "site"
 
     def __init__(self, below: Surface, waters: Waters | None, sites: tuple[Site, ...], runs: Doubles) -> None:
-        super().__init__(below, waters, None)
+        # The sites are no features, since rivers would be led around each one.
+        super().__init__(below, waters, ())
         self._sites, self._runs, self._outlines = sites, runs, Several(tuple(site.shape for site in sites))
-
-    def features(self) -> tuple[object, ...]:
-        """The sites are not listed, since rivers would be led around each one."""
-        return self.below.features()
 
     def box(self, window: Window) -> Box:
         return widened(self._outlines.box, self._runs.max() + window.grid.cell_size)
@@ -149,9 +144,7 @@ class _Plots(Earthworks):
             ground += ramp(outside, run, 0) * (np.float32(site.level) - ground)
             tops.append((part.within(window), outside <= edge, np.float32(site.level)))
         heights = self.respecting_rivers(window, before, heights)
-        for name in ("road", "site"):
-            if (earlier := self.below.by_product(name, window)) is not None:
-                heights = np.where(earlier >= 1, before, heights)
+        heights = self.keeping_earlier(window, before, heights)
         for place, is_level, level in tops:
             heights[place][is_level] = level
         return heights

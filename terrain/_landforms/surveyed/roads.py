@@ -6,7 +6,6 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
-from terrain._core.changes import Box, Change
 from terrain._core.errors import warn
 from terrain._core.grid import Doubles, Grid, Samples, Window
 from terrain._core.smoothstep import smoothstep
@@ -19,12 +18,12 @@ from terrain._landforms.surveyed.ways import Ways
 from terrain._landforms.water.waters import Waters
 from terrain._landforms.works.bench import Bench
 from terrain._landforms.works.corridor import ABOVE_WATER, VERGE
-from terrain._landforms.works.earthworks import Earthworks
+from terrain._landforms.works.grading import USED_GRADE
+from terrain._landforms.works.road import EARTHWORK_RUN, Roadworks
 from terrain._maths.geometry.curves import normals
 from terrain._maths.geometry.polylines import lengths_along
 
 _MOST_STATIONS = 1_500_000
-_USED_GRADE = 0.96
 _DEEPEST = 4.0
 """Metres of cut or fill. Unless its grade was asked for, a road that would need more is steeper instead."""
 _FEWEST_FIXES = 8
@@ -71,19 +70,19 @@ def build_ways(
     surface = ground[0] + depth[0] + ABOVE_WATER * ((depth[0] > 0) & (bed[0] == 0))
     if sea_level is not None:
         surface = np.where(surface <= sea_level, sea_level + ABOVE_WATER, surface)
-    natural, grade = ways.smoothed(surface), _USED_GRADE * grade
-    heights = ways.smoothed(ways.within_grade(natural, grade))
+    natural, used = ways.smoothed(surface), USED_GRADE * grade
+    heights = ways.smoothed(ways.within_grade(natural, used))
     if not holds_grade:
         heights = ways.smoothed(np.clip(heights, natural - _DEEPEST, natural + _DEEPEST))
     fixed = np.where(site[0] >= 1, ground[0], _of_earlier_roads(below, ways.points, width))
-    ramps = grade if holds_grade else 3 * grade
+    ramps = used if holds_grade else 3 * used
     highest, lowest = (
         sign * ways.under(np.nan_to_num(sign * fixed, nan=np.inf, posinf=np.inf), ramps) for sign in (1, -1)
     )
     # This also brings the ways of a junction to one height.
-    heights = ways.within_grade(np.clip(heights, lowest, highest), grade if holds_grade else 1.0)
+    heights = ways.within_grade(np.clip(heights, lowest, highest), used if holds_grade else 1.0)
     runs = np.hypot(*np.diff(ways.points, axis=0).T)
-    is_steep = ways.joined & (np.abs(np.diff(heights)) > 1.2 * grade * runs + 1e-3)
+    is_steep = ways.joined & (np.abs(np.diff(heights)) > 1.2 * used * runs + 1e-3)
     if (steep := runs[is_steep].sum()) > 10 * width:
         warn(
             f"{name or 'road'}: follows the ground, so {steep:.0f} m of it are steeper than {100 * grade:g}%; "
@@ -91,7 +90,7 @@ def build_ways(
         )
     work = maximum_filter1d(np.abs(ground - heights).max(axis=0), 7)
     line = np.column_stack([ways.points, heights])
-    bench = Bench(Road(name, line, width), 2.2 * work + 0.5 * width + 2 * spacing, ways.joined)
+    bench = Bench(Road(name, line, width), EARTHWORK_RUN * work + 0.5 * width + 2 * spacing, ways.joined)
     roads = tuple(Road(name, way, width) for way in np.split(line, ways.starts))
     return _Roadways(below, waters, roads, bench).finished()
 
@@ -107,39 +106,15 @@ def _of_earlier_roads(below: Surface, points: Doubles, width: float) -> Doubles:
     return np.where(distances < met[:, 3] / 2 + VERGE + width / 2, met[:, 2], np.nan)
 
 
-class _Roadways(Earthworks):
-    product = "road"
-
-    def __init__(self, below: Surface, waters: Waters | None, roads: tuple[Road, ...], bench: Bench) -> None:
-        super().__init__(below, waters, None)
-        self._roads, self._bench, self._shares = roads, bench, object()
-
-    def features(self) -> tuple[object, ...]:
-        return *self.below.features(), *self._roads
-
-    def box(self, window: Window) -> Box | None:
-        return self._bench.box(window)
-
-    def change(self) -> Change:
-        return self.changed_within(self._bench.whole_box)
-
+class _Roadways(Roadworks):
     def built(self, window: Window) -> Samples:
         before = np.array(self.below.heights(window), np.float32, order="C")
         gaps, _, heights = self._bench.built_on(window, before)
-        heights = self.respecting_rivers(window, before, heights, gaps <= 0)
-        for name in ("road", "site"):
-            if (earlier := self.below.by_product(name, window)) is not None:
-                heights = np.where(earlier >= 1, before, heights)
-        return heights
+        return self.keeping_earlier(window, before, self.respecting_rivers(window, before, heights, gaps <= 0))
 
     def share(self, window: Window) -> Samples:
-        share = cached(self._shares, window, self._share)
-        assert share is not None
-        return share
-
-    def footprint(self, window: Window) -> Samples:
-        return self.share(window)
+        return np.asarray(cached((self._token, "share"), window, self._share))
 
     def _share(self, window: Window) -> Samples:
-        beyond_edge = self._bench.from_centre(window) - np.float32(self._roads[0].width / 2)
+        beyond_edge = self._bench.from_centre(window) - np.float32(self._width / 2)
         return smoothstep(0.5 - beyond_edge / np.float32(max(window.grid.cell_size, window.grid.cell_north)))

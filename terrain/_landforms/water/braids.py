@@ -47,7 +47,7 @@ def gravel_widths(
     """Half the width of each stem's braid plain, at each of its points."""
     shed = ramp(routing.own(slope_of(routing.whole(heights), routing.grid)), *_SHEDDING)
     load = catchments.mean_upstream(shed if ice is None else np.where(ice > 0, np.float32(_ICE), shed))
-    halves, sea = [], -np.inf if rivers.sea_level is None else rivers.sea_level
+    halves = []
     for stem in stems:
         if len(stem.points) < 8 or stem.width.max() < _WIDTHS[0]:
             halves.append(np.zeros(len(stem.points)))
@@ -57,7 +57,7 @@ def gravel_widths(
         braiding = smoothstep(load.take(stem.cells) * amount, *_LOADS) * smoothstep(stem.width, *_WIDTHS)
         braiding *= smoothstep(gradient, *_STEEPEST) * smoothstep(gradient, *_GENTLEST)
         braiding = smoothstep(smoothed(braiding, 5.0), 0.15, 0.7) * smoothstep(along, 0, 5 * routing.cell)
-        if not stem.parent and (stem.mouth >= 0 or heights.take(routing.nearest_cells(stem.points[-1])) <= sea):
+        if not stem.parent and (stem.mouth >= 0 or heights.take(routing.nearest_cells(stem.points[-1])) <= rivers.sea):
             braiding *= smoothstep((along[-1] - along) / stem.width[-1], *_DELTA)
         halves.append(braiding * np.sqrt(amount) * (_BREADTH * stem.width + routing.cell))
     return halves
@@ -123,21 +123,9 @@ def _threads(
         points = main.points[run] + offset[:, None] * across
         share = random.uniform(0.22, 0.42) * np.exp(0.35 * wandering(random, bars, 1.3))
         joins, follows = (main, int(run[last])), (main, int(run[first]))
-        junctions = np.flatnonzero(shared[own]).tolist()
-        threads.append(
-            Stream(
-                points[own],
-                (share * width)[own],
-                main.area[run][own],
-                np.inf,
-                main.base,
-                False,
-                joins,
-                junctions,
-                "braid",
-                follows=follows,
-            )
-        )
+        thread = Stream(points[own], (share * width)[own], main.area[run][own], np.inf, main.base, False, kind="braid")
+        thread.joins, thread.follows, thread.junctions = joins, follows, np.flatnonzero(shared[own]).tolist()
+        threads.append(thread)
         main.junctions += [follows[1], joins[1]]
     main.junctions += run[nodes[0]].tolist()
     main.width[run] *= 1 - 0.4 * smoothstep(np.minimum(bars, bars[-1] - bars), 0, 2)

@@ -31,7 +31,7 @@ from terrain._landforms.water.sections import (
 from terrain._landforms.water.streams import Stream
 from terrain._maths.geometry.curves import differences, normals, smoothed
 
-_FAR = np.float32(1e30)
+FAR = np.float32(1e30)
 _NEARBY = 50.0
 """Metres from a change of level within which other water holds its own banks against it."""
 
@@ -40,7 +40,7 @@ class ChannelSamples(NamedTuple):
     """What the streams do to each sample of a window."""
 
     gap: Samples
-    """Metres to the nearest water's edge, negative in a channel, and huge beyond all banks."""
+    """Metres to the nearest water's edge, negative in a channel, and `FAR` beyond all banks."""
     level: Samples
     """Of that water."""
     depth: Samples
@@ -105,7 +105,7 @@ class Channels:
         level, depth, bed = np.zeros((3, *window.shape), np.float32)
         sums, weights = np.zeros((2, *window.shape))
         found = ChannelSamples(
-            np.full(window.shape, _FAR), level, depth, sums, weights, bed, np.zeros(window.shape, np.int32)
+            np.full(window.shape, FAR), level, depth, sums, weights, bed, np.zeros(window.shape, np.int32)
         )
         heights = level if ground is None else np.require(ground, np.float32, ["C", "W"])
         draw(self._points, near, east, south, cell, float(least_reach), ground is not None, heights, *found)
@@ -119,9 +119,7 @@ class Channels:
         rise._points[:, LEVEL] = np.where(distances < 1e-9, np.append(shifts, 0)[nearest], 0)
         rise._points[:, TILT_EAST:] = 0
         raised._points[:, LEVEL] += rise._points[:, LEVEL]
-        kept = np.isfinite(distances[self._first]) | np.isfinite(distances[self._first + 1])
-        rise._first, rise._east, rise._south = self._first[kept], self._east[kept], self._south[kept]
-        rise._reach = self._reach[kept]
+        rise._index(self._first[np.isfinite(distances[self._first]) | np.isfinite(distances[self._first + 1])])
         return raised, rise
 
     def area(self, found: ChannelSamples, fading: float) -> Samples:

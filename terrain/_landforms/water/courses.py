@@ -44,14 +44,10 @@ class Valleys:
     routing: RoutingGrid
     rivers: RiverParameters
 
-    @property
-    def sea(self) -> float:
-        return -np.inf if self.rivers.sea_level is None else self.rivers.sea_level
-
     @cached_property
     def free(self) -> Samples:
         """1 where the ground may be reshaped beyond the rivers' banks, and 0 where it has to stay."""
-        routing, fixed = self.routing, (self.lakes.index >= 0) | (self.heights <= self.sea)
+        routing, fixed = self.routing, (self.lakes.index >= 0) | (self.heights <= self.rivers.sea)
         for name in ("road", "ice"):
             if (cover := routing.by_product(self.land, name)) is not None:
                 fixed |= cover > 0
@@ -67,8 +63,8 @@ class Valleys:
         """The level of the lake or the sea, and not a number on dry land or beyond the map."""
         cells = self.routing.nearest_cells(points)
         heights, inside = self.heights.take(cells), ((points >= 0) & (points <= self.routing.size)).all(axis=-1)
-        wet = (self.lakes.index.take(cells) >= 0) | (heights <= self.sea)
-        return np.where(wet & inside, np.maximum(heights, np.float32(self.sea)), np.float32(np.nan))
+        wet = (self.lakes.index.take(cells) >= 0) | (heights <= self.rivers.sea)
+        return np.where(wet & inside, np.maximum(heights, np.float32(self.rivers.sea)), np.float32(np.nan))
 
     @cached_property
     def _hardness(self) -> Samples:
@@ -95,7 +91,6 @@ def run_rivers(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> C
         heights = routing.own(floors.planed(routing.grid.whole, routing.whole(heights)))
     ground = valleys.sampler(heights)
     avoided = partial(routing.read, Raster(routing.whole(valleys.avoided), "linear")) if valleys.avoided.any() else None
-
     gravel = partial(routing.read, floors.gravel) if floors and floors.gravel else None
 
     streams = lay_out(stems, valleys.lakes.levels, ground, avoided, routing, rivers, gravel)
@@ -119,5 +114,5 @@ def _floors(stems: list[Stem], catchments: Catchments, valleys: Valleys) -> Floo
     if anywhere(rivers.braids):
         ice = routing.by_product(valleys.land, "ice")
         gravel = gravel_widths(stems, catchments, valleys.heights, ice, routing, rivers)
-    bases = [max(valleys.lakes.levels[stem.mouth], valleys.sea) if stem.mouth >= 0 else valleys.sea for stem in stems]
+    bases = [max(valleys.lakes.levels[stem.mouth], rivers.sea) if stem.mouth >= 0 else rivers.sea for stem in stems]
     return plane_floors(stems, gravel, bases, valleys.heights, valleys.free, routing, rivers)

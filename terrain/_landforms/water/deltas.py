@@ -110,9 +110,8 @@ def _forks(
 def _ray(fork: Doubles, mouth: Doubles, side: int, random: np.random.Generator) -> Doubles:
     """A gently winding line that leaves at a wide angle, and goes on for twice the way to the mouth."""
     shares = np.linspace(0, 1, _POINTS)
-    turns = side * (random.uniform(0.3, 0.75) + 0.4 * smoothstep(shares, 0.3, 0)) + 0.4 * wandering(
-        random, shares, 0.09
-    )
+    turns = side * (random.uniform(0.3, 0.75) + 0.4 * smoothstep(shares, 0.3, 0))
+    turns += 0.4 * wandering(random, shares, 0.09)
     steps = 2 * ((mouth - fork) @ (1, 1j)) / _POINTS * np.exp(1j * smoothed(turns, 1.0))
     line = fork @ (1, 1j) + np.append(0, np.cumsum(steps))
     return np.column_stack([line.real, line.imag])

@@ -52,8 +52,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
             request = replace(request, possible=request.possible & lakes_within, after_edit=True)
         if (reserved or guidance.springs) and (request.most or (request.most is None and request.depths is None)):
             # Water that is led aside seems to be dammed, so new lakes are found without the design.
-            unforced = np.full(routing.shape, -1, np.int32)
-            filled = route(bed, bed, outlets, unforced, routing.spacing, routing.wraps)[0]
+            filled = routing.routed(bed, outlets)[0]
         if ice is not None:
             filled = np.where(ice > THINNEST_ICE, heights, filled)
         lakes = Lakes(heights, filled, routing, request, sink if rivers.cut else None)
@@ -61,8 +60,7 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
         stems = trace(drainage, catchments, rivers.hydraulics.least, lakes.index, routing)
 
         surface = np.where(lakes.index < 0, heights, np.array([*lakes.levels, 0], np.float32)[lakes.index])
-        site = Valleys(land, surface, lakes, guidance.avoided, routing, rivers)
-        courses = run_rivers(stems, catchments, site)
+        courses = run_rivers(stems, catchments, Valleys(land, surface, lakes, guidance.avoided, routing, rivers))
         if symmetry := next(iter(land.found(Symmetry)), None):
             courses = symmetric_courses(courses, symmetry, routing)
         pools: tuple[Pool | Ponds, ...] = (*lakes.pools, courses.ponds) if courses.ponds else (*lakes.pools,)

@@ -13,6 +13,7 @@ from terrain._landforms.filters import blurred, noise, ramp
 from terrain._landforms.hydrology.drainage import Indices
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.routing_grid import RoutingGrid
+from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along, nearest
 
 _CLEARANCE = 0.015
@@ -70,7 +71,7 @@ def _cells_along(course: Course, routing: RoutingGrid) -> list[int]:
     """Neighbouring cells from the first point to the last."""
     along = lengths_along(course.points)
     steps = np.linspace(0, along[-1], int(2 * along[-1] / min(routing.grid.cell_size, routing.grid.cell_north)) + 2)
-    points = np.column_stack([np.interp(steps, along, course.points[:, axis]) for axis in (0, 1)])
+    points = interpolated(steps, along, course.points[:, :2])
     rows, columns = (np.rint(index).astype(int) for index in routing.indices(points))
     if not routing.wraps:
         # An edge cell is an outlet, so a course that starts on one starts just inside it.

@@ -8,7 +8,6 @@ from scipy import ndimage
 
 from terrain._core.grid import Samples, Window
 from terrain._core.surface import Surface
-from terrain._landforms.hydrology.routing import route
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.streams import Stream
 from terrain._maths.geometry.curves import smoothed
@@ -45,9 +44,7 @@ def open_inlets(
     ]
     if not (stranded and sea.any()):
         return []
-    filled, drainage = route(
-        heights, heights, sea, np.full(routing.shape, -1, np.int32), routing.spacing, routing.wraps
-    )
+    filled, drainage = routing.routed(heights, sea)
     following = drainage.following()
 
     inlets, passing = [], dict[int, tuple[Stream, int]]()

@@ -17,9 +17,10 @@ _LEAST_DEPTH = 0.008
 _LEAST_AREA = 1e-3
 """Likewise, as a share of the map."""
 _USUAL_COUNT = 10
+"""Of lakes, on land that no erosion has given any."""
 _FEWEST_CELLS = 4
 
-Box = tuple[slice, slice]
+_Slices = tuple[slice, slice]
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,12 @@ class Lakes:
         self._margin = max(routing.shape) // 2 if routing.wraps else 0
         self._heights, self._filled = routing.padded(heights, self._margin), routing.padded(filled, self._margin)
         self._possible = routing.padded(request.possible, self._margin)
-        self._after_edit = False
+        self._after_edit = request.after_edit
         self._relief = float(np.ptp(heights))
         self._whole = slice(0, self._heights.shape[0]), slice(0, self._heights.shape[1])
 
         for basin in request.basins:
             self._add_drawn(basin)
-        self._after_edit = request.after_edit
         if sink is not None and self.index.flat[sink] < 0 and self._relief:
             level = max(float(np.quantile(heights, 0.004)), float(heights.flat[sink]) + 1e-3 * self._relief)
             seed = np.add(np.unravel_index(sink, routing.shape), self._margin)
@@ -93,7 +93,7 @@ class Lakes:
             under &= ~np.isin(bodies, np.concatenate([bodies[0], bodies[-1], bodies[:, 0], bodies[:, -1]]))
         deepest = np.where(under & (distance <= 0), heights, np.inf)
         if np.isfinite(deepest.min()):
-            self._add(under, box, np.unravel_index(deepest.argmin(), heights.shape), level)
+            self._add(under, box, np.unravel_index(deepest.argmin(), heights.shape), level, is_drawn=True)
 
     def _add_hollows(self, depths: Samples, most: int, known: bool) -> None:
         """The largest patches of `depths`. `known` lakes keep their level, if the ground holds it."""
@@ -119,7 +119,7 @@ class Lakes:
             if len(self.levels) >= most:
                 return
 
-    def _grown(self, box: Box) -> Box:
+    def _grown(self, box: _Slices) -> _Slices:
         if self._after_edit:
             return self._whole
         rows, columns = (
@@ -128,7 +128,9 @@ class Lakes:
         )
         return rows, columns
 
-    def _add(self, under: np.ndarray, box: Box, seed: tuple[np.intp, ...], level: float) -> None:
+    def _add(
+        self, under: np.ndarray, box: _Slices, seed: tuple[np.intp, ...], level: float, is_drawn: bool = False
+    ) -> None:
         """The patch of `under` that holds `seed`. Both are in `box`."""
         routing = self._routing
         corner = np.array([box[0].start, box[1].start]) - self._margin
@@ -139,7 +141,7 @@ class Lakes:
         rows, columns = np.add(np.nonzero(labels == labels[seed]), corner[:, None])
         cells = np.ravel_multi_index((rows, columns), routing.shape, "wrap")
         free = self.index.take(cells) < 0
-        if self._after_edit and not free.all():
+        if self._after_edit and not is_drawn and not free.all():
             return
         self.index.flat[cells[free]] = len(self.levels)
         self.levels.append(level)

@@ -33,34 +33,20 @@ def lay_out(
     avoided: Sampler | None,
     routing: RoutingGrid,
     rivers: RiverParameters,
-    gravel: Sampler | None = None,
+    gravel: Sampler | None,
 ) -> list[Stream]:
     """The streams, each after the one that it joins. `gravel` gives the metres outside the braid plains."""
-    sea = -np.inf if rivers.sea_level is None else rivers.sea_level
     # Each stream is kept with its side threads.
     cell, streams = routing.cell, list[list[Stream]]()
     boxes, mouths = np.empty((len(stems), 2, 2)), np.empty(len(stems), int)
     for stem in sorted(stems, key=lambda stem: -stem.size[-1]):
         while True:
-            line = straight(stem, ground, cell)
-            if rivers.cut:
-                random = generator(rivers.seed, *np.rint(stem.points[0] / cell).astype(int))
-                amount = routing.value(rivers.meanders, line.points)
-                if gravel:
-                    amount = amount + (np.minimum(amount, _BRAIDED) - amount) * smoothed(
-                        np.where(gravel(line.points) < 0, 1.0, 0.0), 4.0
-                    )
-                # Even without meanders this straightens bends, which a surveyed river keeps.
-                if not rivers.courses or np.any(amount):
-                    line = winding(line, ground, avoided, cell, amount, random)
+            random = generator(rivers.seed, *np.rint(stem.points[0] / cell).astype(int))
+            line = _line_of(stem, ground, avoided, gravel, routing, rivers, random)
             laid = boxes[: len(streams)]
             near = (laid[:, 0] <= line.points.max(axis=0)) & (laid[:, 1] >= line.points.min(axis=0))
             others = np.flatnonzero(near.all(axis=1) & (mouths[: len(streams)] == stem.mouth))
-            meeting = (
-                _meeting(line, [thread for index in others for thread in streams[index]], cell, stem)
-                if len(others)
-                else None
-            )
+            meeting = _meeting(line, [thread for index in others for thread in streams[index]], cell, stem)
             if meeting or not stem.parent:
                 break
             stem = _carried_on(stem, stem.parent)
@@ -68,13 +54,14 @@ def lay_out(
             continue
 
         top = lake_levels[stem.source] if stem.source >= 0 else np.inf
-        base = max(lake_levels[stem.mouth], sea) if stem.mouth >= 0 else sea
+        base = max(lake_levels[stem.mouth], rivers.sea) if stem.mouth >= 0 else rivers.sea
         if meeting:
             line, main, index = _turned_in(line, *meeting)
             main.junctions.append(index)
             stream = Stream(*line, top, base, False, (main, index))
         else:
-            stream = Stream(*line, top, base, stem.mouth >= 0 or ground(stem.points[-1:])[0] <= sea + 1e-3 * cell)
+            is_at_sea = ground(stem.points[-1:])[0] <= rivers.sea + 1e-3 * cell
+            stream = Stream(*line, top, base, stem.mouth >= 0 or is_at_sea)
         stream.wet_from(stem.perennial)
         margin = _BELT * line.width.max() + 6 * cell
         boxes[len(streams)] = line.points.min(axis=0) - margin, line.points.max(axis=0) + margin
@@ -83,8 +70,30 @@ def lay_out(
     return [thread for threads in streams for thread in threads]
 
 
+def _line_of(
+    stem: Stem,
+    ground: Sampler,
+    avoided: Sampler | None,
+    gravel: Sampler | None,
+    routing: RoutingGrid,
+    rivers: RiverParameters,
+    random: np.random.Generator,
+) -> Centreline:
+    line = straight(stem, ground, routing.cell)
+    amount = routing.value(rivers.meanders, line.points)
+    if gravel:
+        braided = smoothed(np.where(gravel(line.points) < 0, 1.0, 0.0), 4.0)
+        amount = amount + (np.minimum(amount, _BRAIDED) - amount) * braided
+    # Even without meanders, `winding` straightens bends, which a surveyed river keeps.
+    if not rivers.cut or (rivers.courses and not np.any(amount)):
+        return line
+    return winding(line, ground, avoided, routing.cell, amount, random)
+
+
 def _meeting(line: Centreline, others: Sequence[Stream], cell: float, stem: Stem) -> Meeting | None:
     """Where the line first touches another. A tributary that touches none comes to the one that it passes nearest."""
+    if not others:
+        return None
     points, widths = np.concatenate([other.points for other in others]), np.concatenate([o.width for o in others])
     reach = _BELT * widths.max() + 6 * cell
     near = np.flatnonzero(((points >= line.points.min(0) - reach) & (points <= line.points.max(0) + reach)).all(axis=1))

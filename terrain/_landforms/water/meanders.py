@@ -91,13 +91,14 @@ def winding(
 
     swinging = amplitude / (wavelength * stretch)
     count = np.append(0, np.cumsum(np.diff(phase) / (2 * np.pi) * _POINTS_A_WAVE * (0.7 + 2 * swinging[1:])))
-    columns = [phase, swinging, wavelength * stretch, middle, width, line.area, waves, torrent, axis, normals(axis)]
-    fine = interpolated(np.linspace(0, count[-1], int(count[-1]) + 3), count, np.column_stack(columns))
-    ahead, aside = _sine_generated(fine[:, 0], fine[:, 1]) * fine[:, 2]
-    normal = fine[:, 10:]
-    points = fine[:, 8:10] + (aside + fine[:, 3])[:, None] * normal + ahead[:, None] * normal[:, ::-1] * (1, -1)
-    kept = _without_cutoffs(points, fine[:, 4])
-    length, _, width, area, waves, torrent = fine[kept, 2:8].T
+    places = np.linspace(0, count[-1], int(count[-1]) + 3)
+    columns = np.column_stack([phase, swinging, wavelength * stretch, middle, width, line.area, waves, torrent])
+    phase, swinging, length, middle, width, area, waves, torrent = interpolated(places, count, columns).T
+    axis, normal = interpolated(places, count, axis), interpolated(places, count, normals(axis))
+    ahead, aside = _sine_generated(phase, swinging) * length
+    points = axis + (aside + middle)[:, None] * normal + ahead[:, None] * normal[:, ::-1] * (1, -1)
+    kept = _without_cutoffs(points, width)
+    length, width, area, waves, torrent = (values[kept] for values in (length, width, area, waves, torrent))
     points = _eased_bends(points[kept], width)
 
     # Boulders and ledges throw a torrent from side to side, and pinch it between its pools.

@@ -10,8 +10,8 @@ from scipy import ndimage
 from terrain._core.grid import Grid, Samples, Window
 from terrain._core.raster import Raster
 from terrain._core.window_cache import cached
-from terrain._landforms.coast.exposure import signed_distance
 from terrain._landforms.filters import blurred, dilated, noise, ramp, slope_of
+from terrain._landforms.signed_distance import signed_distance
 from terrain._landforms.water.network import Lake
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.routing_grid import RoutingGrid
@@ -115,7 +115,7 @@ def dig_ponds(
     np.minimum.at(lowest, labels[wet], heights[wet])
     highest, least = dilated(labels, _APART), -dilated(np.where(wet, -labels, -count - 1), _APART)
     levels = np.where(highest > 0, lowest[highest] - np.float32(_FREEBOARD), -np.inf).astype(np.float32)
-    drowned = levels <= (-np.inf if rivers.sea_level is None else rivers.sea_level)
+    drowned = levels <= rivers.sea
     # Where two ponds come close, both draw back and leave a bank between their levels.
     shared = dilated((highest > least) | (drowned & (highest > 0)))
     field = blurred(np.where(shared, np.minimum(field, -0.3), field), grid, 0.6 * cell)

@@ -9,6 +9,8 @@ from terrain._core.raster import Raster
 from terrain._core.surface import Surface, evaluate
 from terrain._core.varying import Local, Varying
 from terrain._landforms.filters import dilated
+from terrain._landforms.hydrology.drainage import Drainage
+from terrain._landforms.hydrology.routing import route
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class RoutingGrid:
         if not land.has(name, self.grid):
             return None
         return self.own(evaluate(lambda window: np.asarray(land.by_product(name, window)), self.grid.whole))
+
+    def routed(self, heights: Samples, outlets: np.ndarray) -> tuple[Samples, Drainage]:
+        """`route`, with nothing to steer the water."""
+        return route(heights, heights, outlets, np.full(self.shape, -1, np.int32), self.spacing, self.wraps)
 
     def on_cells(self, value: Varying) -> Local:
         return self.own(value.heights(self.grid.whole)) if isinstance(value, Raster) else value

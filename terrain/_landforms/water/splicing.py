@@ -56,7 +56,7 @@ def set_out(stream: Stream, heading: Doubles) -> None:
 def cells_under(points: Doubles, routing: RoutingGrid) -> tuple[np.ndarray, np.ndarray]:
     """The cells that a line passes, and for each the index of the line's nearest point."""
     steps = np.linspace(0, len(points) - 1, 2 * len(points) + int(2 * lengths_along(points)[-1] / routing.cell))
-    places = np.column_stack([np.interp(steps, np.arange(len(points)), points[:, axis]) for axis in (0, 1)])
+    places = interpolated(steps, np.arange(float(len(points))), points[:, :2])
     return routing.nearest_cells(places), np.rint(steps).astype(int)
 
 

@@ -12,7 +12,7 @@ from terrain._landforms.water.hydraulics import Hydraulics
 from terrain._landforms.water.parameters import RiverParameters
 from terrain._landforms.water.surface import Watered
 
-ROUTED = 1025
+_MOST_ROUTED = 1025
 _MOST_MOVED = 0.3
 """The share of the rivers' beds that later steps may move before their water is given up."""
 
@@ -26,7 +26,9 @@ def with_water(land: Surface, grid: Grid, sea_level: float | None, wraps: bool =
     """The same land, with the `flow`, `lake` and `Network` of its ground as it now stands."""
     from terrain._landforms.water.extraction import extract_waters
 
-    routed = grid.resized(min(max((max(done.grid.shape) for done in land.found(Simulated)), default=ROUTED), ROUTED))
+    routed = grid.resized(
+        min(max((max(done.grid.shape) for done in land.found(Simulated)), default=_MOST_ROUTED), _MOST_ROUTED)
+    )
     rivers = RiverParameters(routed, sea_level, wraps, Hydraulics.of(grid))
     if not (earlier := land.found(Watered)):
         return Watered(land, extract_waters(land, rivers))

@@ -83,9 +83,7 @@ class Carved(Watered):
         self._token = object()
 
     def heights(self, window: Window) -> Samples:
-        heights = cached(self._token, window, self._carved)
-        assert heights is not None
-        return heights
+        return np.asarray(cached(self._token, window, self._carved))
 
     def by_product(self, name: str, window: Window) -> Samples | None:
         if name == "bed":
@@ -111,8 +109,7 @@ class Carved(Watered):
             bed = self.waters.carved(window, self.below.heights(window))[1]
             return np.zeros(window.shape, np.float32) if bed is None else bed
 
-        bed = cached((self._token, "bed"), window, drawn)
-        assert bed is not None
+        bed = np.asarray(cached((self._token, "bed"), window, drawn))
         if self.waters.floors and (gravel := self.waters.floors.gravel_on(window)) is not None:
             bed = np.maximum(bed, gravel)
         ice = self.below.by_product("ice", window)

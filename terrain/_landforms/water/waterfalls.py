@@ -30,6 +30,8 @@ _WORTHY = 1.1
 _STEEP = 0.12
 _AT_THE_LIP = 0.85
 """The share of the stretch's drop."""
+_BED_LENGTH, _FROM_SEAM = 150.0, 250.0
+"""Metres over which the rock changes along a stream, and from the edge of a repeating tile to the nearest fall."""
 _POOL_POINTS = 14
 """At most."""
 
@@ -50,16 +52,17 @@ def add_waterfalls(
     for number, stream in enumerate(streams):
         if stream.follows or stream.width.max() < _NARROWEST or np.ptp(stream.level) < _LOWEST:
             continue
-        fixed = [0, *stream.junctions, len(stream.points) - 1]
-        fixed += abreast.get(stream, [])
+        fixed = [0, *stream.junctions, *abreast.get(stream, []), len(stream.points) - 1]
         along = lengths_along(stream.points)
         ends, scores = _stretches(stream, along, np.unique(fixed))
         amount = np.broadcast_to(routing.value(rivers.waterfalls, stream.points), along.shape)
         random = generator(rivers.seed, "falls", *np.rint(stream.points[0] / routing.cell).astype(int))
-        scores *= amount * (1 + 2 * hardness(stream.points)) * np.exp(0.35 * wandering(random, along, 150.0))
+        scores *= amount * (1 + 2 * hardness(stream.points)) * np.exp(0.35 * wandering(random, along, _BED_LENGTH))
         clear = free(stream.points) > 0.95
         if routing.wraps:
-            clear &= (np.abs(stream.points % routing.size - routing.size / 2) < routing.size / 2 - 250).all(axis=1)
+            clear &= (np.abs(stream.points % routing.size - routing.size / 2) < routing.size / 2 - _FROM_SEAM).all(
+                axis=1
+            )
         scores *= clear & clear[ends]
         while scores.max() > _WORTHY:
             lip = int(scores.argmax())
@@ -102,12 +105,10 @@ def _cut_back(stream: Stream, lip: int, end: int, along: Doubles, highest: float
 
     table = interpolated(new, old, np.column_stack([stream.points[part], stream.level[part], stream.width[part]]))
     chord = table[0, :2] + (new / length)[:, None] * (table[-1, :2] - table[0, :2])
-    stream.points[part][1:-1] = (chord + 0.4 * smoothstep(new, pool[-1], length)[:, None] * (table[:, :2] - chord))[
-        1:-1
-    ]
-    level = np.minimum(
-        np.interp(new, (0, pool[0], pool[-1], length), (top, top - drop, top - drop, table[-1, 2])), table[:, 2]
-    )
+    points = chord + 0.4 * smoothstep(new, pool[-1], length)[:, None] * (table[:, :2] - chord)
+    stream.points[part][1:-1] = points[1:-1]
+    stepped = np.interp(new, (0, pool[0], pool[-1], length), (top, top - drop, top - drop, table[-1, 2]))
+    level = np.minimum(stepped, table[:, 2])
     stream.level[part][1:-1] = level[1:-1]
     stream.lowered[part][1:-1] = np.maximum(table[:, 2] - level, 1e-3)[1:-1]
     # The pool is widest near the fall, and narrows to its outlet.

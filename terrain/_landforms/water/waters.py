@@ -9,7 +9,7 @@ from terrain._core.changes import Box
 from terrain._core.grid import Samples, Window
 from terrain._core.symmetry import Symmetry
 from terrain._landforms.filters import dilated
-from terrain._landforms.water.channels import Channels
+from terrain._landforms.water.channels import FAR, Channels, ChannelSamples
 from terrain._landforms.water.floodplains import Floodplains
 from terrain._landforms.water.gorges import GorgeSamples
 from terrain._landforms.water.meanders import Sampler
@@ -109,34 +109,45 @@ class Waters:
         if not (pools or self.channels.near(wider).size):
             return ground, np.clip(gorges.stones, 0, 1) if gorges else None
         heights = np.pad(ground, 1)
+        for pool in pools:
+            pool.hold(wider, heights)
+        lakes = shores = np.broadcast_to(np.float32(-np.inf), wider.shape)
         if pools:
-            for pool in pools:
-                pool.hold(wider, heights)
             lakes = self._lake_levels(wider)
-            inner, beside_lakes = heights[1:-1, 1:-1], dilated(lakes)[1:-1, 1:-1]
-            np.maximum(inner, beside_lakes, out=inner, where=inner >= lakes[1:-1, 1:-1])
+            shores = dilated(lakes)
+            np.maximum(heights, shores, out=heights, where=heights >= lakes)
         if found := self.channels.section(wider, heights):
-            bank_heights = _wet_neighbours(found.gap < 0, found.level)
-            near = np.flatnonzero((found.gap < 1e29) | (bank_heights > -np.inf))
-            gap, level, depth, least, before = (values.take(near) for values in (*found[:3], bank_heights, heights))
-            still = lakes.ravel()[near] if pools else np.float32(-np.inf)
-            shore = np.pad(beside_lakes, 1).ravel()[near] if pools else still
-            drowned = before < np.maximum(still, np.float32(-np.inf if self.sea_level is None else self.sea_level))
-            # A cut beside an outlet must not let the lake out.
-            least = np.maximum(least, np.minimum(before, shore))
-            if window.grid.cell_size < self.shoals.wavelength / 2:
-                noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
-                share = 0.5 / np.maximum(depth / self.shoal_depth, 1)
-                depth = depth * (1 + share * noise / np.sqrt(0.5 + noise * noise))
-            banks = found.beside(near) * (1 - np.pad(gorges.walls, 1).take(near) if gorges else 1)
-            after = np.where(gap < 0, level - depth, np.maximum(before + banks, least))
-            if (dry := (gap < 0) & (depth == 0)).any():
-                after[dry] = np.maximum(after[dry], _wet_neighbours(found.depth > 0, found.level).take(near[dry]))
-            heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
+            self._cut_channels(window, heights, found, lakes, shores, gorges)
         bed = found.bed[1:-1, 1:-1].copy() if found else None
         if gorges:
             bed = np.clip(gorges.stones if bed is None else bed + gorges.stones, 0, 1)
         return heights[1:-1, 1:-1], bed
+
+    def _cut_channels(
+        self,
+        window: Window,
+        heights: Samples,
+        found: ChannelSamples,
+        lakes: Samples,
+        shores: Samples,
+        gorges: GorgeSamples | None,
+    ) -> None:
+        """In place, in `heights` with a rim. `lakes` and `shores` are the levels of lakes at and beside each sample."""
+        bank_heights = _wet_neighbours(found.gap < 0, found.level)
+        near = np.flatnonzero((found.gap < FAR) | (bank_heights > -np.inf))
+        gap, level, depth, least, before = (values.take(near) for values in (*found[:3], bank_heights, heights))
+        drowned = before < np.maximum(lakes.flat[near], np.float32(self.source.rivers.sea))
+        # A cut beside an outlet must not let the lake out.
+        least = np.maximum(least, np.minimum(before, shores.flat[near]))
+        if window.grid.cell_size < self.shoals.wavelength / 2:
+            noise = np.pad(self.shoals.at(window, 1.2), 1).take(near)
+            share = 0.5 / np.maximum(depth / self.shoal_depth, 1)
+            depth = depth * (1 + share * noise / np.sqrt(0.5 + noise * noise))
+        banks = found.beside(near) * (1 - np.pad(gorges.walls, 1).take(near) if gorges else 1)
+        after = np.where(gap < 0, level - depth, np.maximum(before + banks, least))
+        if (dry := (gap < 0) & (depth == 0)).any():
+            after[dry] = np.maximum(after[dry], _wet_neighbours(found.depth > 0, found.level).take(near[dry]))
+        heights.ravel()[near] = np.where(drowned, np.minimum(after, before), after)
 
     def _lake_levels(self, window: Window) -> Samples:
         levels = np.full(window.shape, -np.inf, np.float32)

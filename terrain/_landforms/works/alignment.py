@@ -49,9 +49,7 @@ class Alignment:
 def align(parameters: RoadParameters, path: Doubles) -> Alignment:
     grid = parameters.grid
     longest = float(np.diff(lengths_along(path)).max())
-    relief = float(
-        np.ptp(Patch(parameters.below, grid, 0, path, 0.0, max(grid.extent, grid.extent_north) / 128).ground)
-    )
+    relief = float(np.ptp(Patch(parameters.below, grid, 0, path, 0.0, grid.longer_side / 128).ground))
     whole = Corridor(
         parameters, path, max(0.7 * longest, 0.35 * relief / parameters.grade, 30 * parameters.width), _NODES
     )

@@ -57,7 +57,7 @@ class Corridor:
 
     def __init__(self, parameters: RoadParameters, path: Doubles, margin: float, nodes: int) -> None:
         below, grid, sea_level = parameters.below, parameters.grid, parameters.sea_level
-        self._grade, self._width, span = parameters.grade, parameters.width, max(grid.extent, grid.extent_north)
+        self._grade, self._width, span = parameters.grade, parameters.width, grid.longer_side
         self._searched_share = parameters.searched_share
         across = np.minimum(path[:, :2].max(0) + margin, (grid.extent, grid.extent_north))
         across -= np.maximum(path[:, :2].min(0) - margin, 0)
@@ -85,7 +85,7 @@ class Corridor:
         for index in np.flatnonzero(self.patch.at(sea.astype(np.float32), path) > 0).tolist():
             distance = np.hypot(window.east - path[index, 0], window.north - path[index, 1])
             if (ashore := float(distance[~sea].min(initial=np.inf))) > longest:
-                raise InputError(f"path: {point_name(path, index)} is in the sea, more than {longest:g} m from land")
+                raise InputError(f"path: {_point_name(path, index)} is in the sea, more than {longest:g} m from land")
             allowed |= distance < 1.5 * ashore + 4 * self.pitch
         return allowed
 
@@ -168,12 +168,12 @@ def respaced(points: Doubles, marks: np.ndarray, spacing: float) -> tuple[Double
     return interpolated(stations, along, points), np.rint(along[marks] / stations[1]).astype(int)
 
 
-def point_name(path: Doubles, index: int) -> str:
+def _point_name(path: Doubles, index: int) -> str:
     return f"point {index + 1}, [{path[index, 0]:g}, {path[index, 1]:g}],"
 
 
 def no_way(path: Doubles, first: int, last: int, grade: float) -> InputError:
     return InputError(
-        f"path: found no way from {point_name(path, first)} to {point_name(path, last)} over dry land "
+        f"path: found no way from {_point_name(path, first)} to {_point_name(path, last)} over dry land "
         f"within a grade of {100 * grade:g}%; allow a steeper grade, or move or add a point"
     )

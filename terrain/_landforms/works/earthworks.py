@@ -15,9 +15,15 @@ from terrain._landforms.water.waters import Waters
 
 FORD_DEPTH = 0.12
 """Metres of water over a road."""
+SITE_FREEBOARD = 0.6
+"""Metres that a site stands above the water around it, unless its height is given."""
+SLOPE_RUN = 1.5
+"""A smooth step is this many times as steep in its middle as on average, so it needs that much more room."""
 _CLEARED = ("flow", "rock", "scree", "bed", "beach")
 _BANKS = 30.0
 """Metres from a river within which works give way to it."""
+_ROAD_BANK, _FILLED_BANK = 3.0, 0.8
+"""The gradients at which a roadway, and any other fill, may rise from the water."""
 
 
 class Earthworks(Surface):
@@ -27,8 +33,8 @@ class Earthworks(Surface):
     dip = 0.04
     """The slope of what is built, where it runs under water."""
 
-    def __init__(self, below: Surface, waters: Waters | None, feature: object) -> None:
-        self.below, self._waters, self._feature = below, waters, feature
+    def __init__(self, below: Surface, waters: Waters | None, features: tuple[object, ...]) -> None:
+        self.below, self._waters, self._features = below, waters, features
         self._token = object()
 
     @abstractmethod
@@ -68,11 +74,18 @@ class Earthworks(Surface):
         return Change(box, frozenset({self.product, "kept"}))
 
     def features(self) -> tuple[object, ...]:
-        return *self.below.features(), self._feature
+        return *self.below.features(), *self._features
 
     def finished(self) -> Surface:
         """Itself, marked as land that the rivers still fit."""
         return _StillWatered(self, self._waters) if self._waters else self
+
+    def keeping_earlier(self, window: Window, before: Samples, after: Samples) -> Samples:
+        """`after`, except on the roads and sites that were there."""
+        for name in ("road", "site"):
+            if (share := self.below.by_product(name, window)) is not None:
+                after = np.where(share >= 1, before, after)
+        return after
 
     def respecting_rivers(
         self, window: Window, before: Samples, after: Samples, roadway: np.ndarray | None = None
@@ -86,7 +99,12 @@ class Earthworks(Surface):
         beside = np.maximum(gap, 0)
         freed = beside / np.maximum(1 - (beside / _BANKS) ** 2, 1e-6)
         held = np.zeros(len(near), bool) if roadway is None else roadway.take(near)
-        highest = level + np.where(held, 3.0, 0.8) * freed - np.clip(-self.dip * gap, 0, FORD_DEPTH) - 0.004 * (gap < 0)
+        highest = (
+            level
+            + np.where(held, _ROAD_BANK, _FILLED_BANK) * freed
+            - np.clip(-self.dip * gap, 0, FORD_DEPTH)
+            - 0.004 * (gap < 0)
+        )
         lowest = level - np.maximum(freed - 1.5 * window.grid.cell_size, 0)
         # Beside a steep stream, the nearest water is not the highest.
         lowest = np.where(held, -np.inf, np.maximum(lowest, self._waters.bank_heights(window).take(near)))

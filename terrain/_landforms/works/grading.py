@@ -18,7 +18,7 @@ from terrain._landforms.works.pathfinding import DEEPEST
 from terrain._maths.geometry.curves import smoothed
 from terrain._maths.geometry.polylines import lengths_along, runs_of
 
-_USED_GRADE = 0.96
+USED_GRADE = 0.96
 """What is spare covers the error of reading the heights between samples."""
 _MOST_CROSSINGS = 500
 _STEP = 0.1
@@ -40,7 +40,7 @@ def graded(alignment: Alignment, path: Doubles, waters: Waters | None) -> Graded
     line, marks, corridor, parameters = alignment.line, alignment.marks, alignment.corridors[0], alignment.parameters
     patch, width, grade, sea_level = corridor.patch, parameters.width, parameters.grade, parameters.sea_level
     along = lengths_along(line)
-    climb, ground = _USED_GRADE * grade * along, alignment.surface(line)
+    climb, ground = USED_GRADE * grade * along, alignment.surface(line)
     limits = _Limits(climb)
     if sea_level is not None:
         limits.low[:] = sea_level + min(ABOVE_WATER, max(min(ground[0], ground[-1]) - sea_level, 0))

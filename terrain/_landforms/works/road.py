@@ -24,6 +24,8 @@ from terrain._maths.geometry.curves import normals, smoothed
 
 _GENTLER = (0.72, 0.58)
 """The shares of the grade with which a flawed road is searched again."""
+EARTHWORK_RUN = 2.2
+"""Metres beside a road within which its slopes meet the ground, for each metre of cut or fill."""
 
 
 def build_road(
@@ -69,24 +71,34 @@ def _reaches(road: Road, alignment: Alignment) -> Doubles:
     for offset in np.linspace(-1, 1, 5) * (road.width / 2 + alignment.pitch / 2):
         work = np.abs(alignment.surface(line + offset * across) - road.points[:, 2])
         reaches = np.maximum(reaches, work)
-    return smoothed(maximum_filter1d(2.2 * reaches + 0.5 * road.width + alignment.pitch, 13), 6.0)
+    return smoothed(maximum_filter1d(EARTHWORK_RUN * reaches + 0.5 * road.width + alignment.pitch, 13), 6.0)
 
 
-class _Roadway(Earthworks):
+class Roadworks(Earthworks):
+    """Roads on a bench."""
+
     product = "road"
 
-    def __init__(self, below: Surface, waters: Waters | None, road: Road, grade: float, reaches: Doubles) -> None:
-        super().__init__(below, waters, road)
-        self.dip = min(self.dip, grade / 2)
-        self._bench, self._width = Bench(road, reaches), road.width
-        self._earlier = below.found(Road)
-        self._strip = Strip(road.points, road.width / 2)
+    def __init__(self, below: Surface, waters: Waters | None, roads: tuple[Road, ...], bench: Bench) -> None:
+        super().__init__(below, waters, roads)
+        self._bench, self._width = bench, roads[0].width
 
     def box(self, window: Window) -> Box | None:
         return self._bench.box(window)
 
     def change(self) -> Change:
         return self.changed_within(self._bench.whole_box)
+
+    def footprint(self, window: Window) -> Samples:
+        return self.share(window)
+
+
+class _Roadway(Roadworks):
+    def __init__(self, below: Surface, waters: Waters | None, road: Road, grade: float, reaches: Doubles) -> None:
+        super().__init__(below, waters, (road,), Bench(road, reaches))
+        self.dip = min(self.dip, grade / 2)
+        self._earlier = below.found(Road)
+        self._strip = Strip(road.points, road.width / 2)
 
     def built(self, window: Window) -> Samples:
         before = np.array(self.below.heights(window), np.float32, order="C")
@@ -108,6 +120,3 @@ class _Roadway(Earthworks):
         if not self._strip.near(window, 2 * max(window.grid.cell_size, window.grid.cell_north)):
             return np.zeros(window.shape, np.float32)
         return self._strip.cover(window)
-
-    def footprint(self, window: Window) -> Samples:
-        return self.share(window)

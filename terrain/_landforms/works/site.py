@@ -12,17 +12,13 @@ from terrain._landforms.drawn.patch import Patch, Patched
 from terrain._landforms.filters import ramp
 from terrain._landforms.shapes import Shape
 from terrain._landforms.water.waters import Waters
-from terrain._landforms.works.earthworks import Earthworks
+from terrain._landforms.works.earthworks import SITE_FREEBOARD, SLOPE_RUN, Earthworks
 
 _CELLS_PER_RADIUS = 40
-_FREEBOARD = 0.6
-"""Metres that a site stands above the water around it, unless its height is given."""
 _WIDEST_APRON = 0.75
 """In radii."""
 _LEAST_APRON, _EASY_APRON = 0.2, 0.3
 """Radii of level ground around any site, and what is added where the ground is already near its height."""
-_SLOPE_RUN = 1.5
-"""A smooth step is this many times as steep in its middle as on average, so it needs that much more room."""
 
 
 def level_site(
@@ -57,10 +53,10 @@ def level_site(
     apron = np.exp(-work / (0.12 * radius)) * _EASY_APRON + _LEAST_APRON
     apron *= radius * np.exp(0.85 * patch.noise("apron", 0.4 * radius, 1.7))
     apron = _WIDEST_APRON * radius * np.tanh(apron / (_WIDEST_APRON * radius))
-    run = (0.25 * radius + _SLOPE_RUN * work / slope) * np.exp(0.16 * patch.noise("slopes", 0.6 * radius, 2.0))
+    run = (0.25 * radius + SLOPE_RUN * work / slope) * np.exp(0.16 * patch.noise("slopes", 0.6 * radius, 2.0))
     # Both stop short of a river or a lake, which would otherwise be left in a slot.
     ashore = patch.metres_from((patch.by_product("lake") > 0) & (outside > 0.1 * radius))
-    apron = np.clip(outside + ashore - _SLOPE_RUN * work / slope, 0, apron)
+    apron = np.clip(outside + ashore - SLOPE_RUN * work / slope, 0, apron)
     bench = _joined(outside < patch.cell + apron, outside <= patch.cell)
     beyond = np.maximum(patch.metres_from(bench) - patch.cell, 0)
     run = np.minimum(run, np.minimum(beyond + ashore + patch.cell, reach - _WIDEST_APRON * radius))
@@ -100,7 +96,7 @@ def _level(patch: Patch, covered: np.ndarray, height: float | None, sea_level: f
     if sea_level is not None and np.median(ground) < sea_level:
         warn("flatten: most of the site lies in the sea, so it is built up as new land; move it if that is not meant")
     if height is None:
-        return max([float(np.median(ground)), *(level + _FREEBOARD for level in waters.values())])
+        return max([float(np.median(ground)), *(level + SITE_FREEBOARD for level in waters.values())])
     for name, level in waters.items():
         if height <= level:
             raise InputError(f"height: {height:g} m is not above the {name}, at {level:.1f} m, so the site would flood")
@@ -113,13 +109,11 @@ class _Levelled(Earthworks):
     def __init__(
         self, below: Surface, waters: Waters | None, site: Site, graded: Patched, reach: float, outline: Shape
     ) -> None:
-        super().__init__(below, waters, site)
+        super().__init__(below, waters, (site,))
         self._site, self._graded, self._reach, self._outline = site, graded, reach, outline
 
     def box(self, window: Window) -> Box:
-        west, south, east, north = self._site.shape.box
-        reach = self._reach + window.grid.cell_size
-        return west - reach, south - reach, east + reach, north + reach
+        return widened(self._site.shape.box, self._reach + window.grid.cell_size)
 
     def change(self) -> Change:
         return self.changed_within(enclosing([widened(self._site.shape.box, self._reach), self._graded.change().box]))
@@ -127,9 +121,7 @@ class _Levelled(Earthworks):
     def built(self, window: Window) -> Samples:
         before = self.below.heights(window)
         heights = self.respecting_rivers(window, before, self._graded.heights(window))
-        for name in ("road", "site"):
-            if (earlier := self.below.by_product(name, window)) is not None:
-                heights = np.where(earlier >= 1, before, heights)
+        heights = self.keeping_earlier(window, before, heights)
         return np.where(self._on_site(window), np.float32(self._site.level), heights)
 
     def share(self, window: Window) -> Samples:

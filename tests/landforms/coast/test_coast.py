@@ -12,9 +12,10 @@ import terrain
 from terrain._core.grid import Grid
 from terrain._core.raster import Raster
 from terrain._core.surface import evaluate
-from terrain._landforms.coast.exposure import exposure, signed_distance
+from terrain._landforms.coast.exposure import exposure
 from terrain._landforms.constraints import Basin, Course, Summits
 from terrain._landforms.shapes import Strip
+from terrain._landforms.signed_distance import signed_distance
 from terrain._scene.entry import Entry
 from terrain._scene.step import StepContext
 from terrain._scene.steps.coast import Coast
