@@ -24,6 +24,7 @@ class Landform:
     wavelength: float
     """Metres across its largest forms."""
     elevation: tuple[float, float]
+    """Metres above the sea of its lowest and highest ground."""
     front: float
     """The gradient at which it rises from a lower neighbour: a scarp is near 1."""
     climate: str
@@ -51,22 +52,22 @@ def scale_of(extent: float) -> tuple[float, float]:
 LANDFORMS: dict[str, Landform] = {
     "mountains": Landform(
         "Rocky peaks and ridges above deep valleys.",
-        "peaks",
-        1700,
-        (260, 1400),
-        0.85,
-        "alpine",
-        {"erode": {"valley_spacing": 480}, "rivers": {"braids": 1, "waterfalls": 1}},
+        relief="peaks",
+        wavelength=1700,
+        elevation=(260, 1400),
+        front=0.85,
+        climate="alpine",
+        defaults={"erode": {"valley_spacing": 480}, "rivers": {"braids": 1, "waterfalls": 1}},
         spurs=1000,
     ),
     "hills": Landform(
         "Rounded downs with branching valleys.",
-        "downs",
-        1300,
-        (40, 270),
-        0.2,
-        "temperate",
-        {
+        relief="downs",
+        wavelength=1300,
+        elevation=(40, 270),
+        front=0.2,
+        climate="temperate",
+        defaults={
             "erode": {"valley_spacing": 270, "talus": 24, "rounding": 20, "glaciers": 0},
             "detail": {"gullies": 0.4, "rock": 0.3, "roughness": 0.55},
             "rivers": {"braids": 1},
@@ -74,12 +75,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "plain": Landform(
         "Level land, with floodplains, terraces and oxbows along its rivers.",
-        "flats",
-        2600,
-        (14, 44),
-        0.03,
-        "temperate",
-        {
+        relief="flats",
+        wavelength=2600,
+        elevation=(14, 44),
+        front=0.03,
+        climate="temperate",
+        defaults={
             "erode": {"strength": 0.3, "valley_spacing": 600, "talus": 9, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0.15, "rock": 0, "scree": 0, "roughness": 0.2},
             "coast": {"beaches": 2},
@@ -88,12 +89,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "marsh": Landform(
         "Wet flats with pools and winding creeks.",
-        "flats",
-        2000,
-        (1.5, 5),
-        0.01,
-        "temperate",
-        {
+        relief="flats",
+        wavelength=2000,
+        elevation=(1.5, 5),
+        front=0.01,
+        climate="temperate",
+        defaults={
             "erode": {"strength": 0.1, "valley_spacing": 600, "talus": 5, "rounding": 30, "glaciers": 0},
             "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.06},
             "coast": {"retreat": 0, "stacks": 0},
@@ -103,12 +104,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "mesas": Landform(
         "Flat tops and buttes, with cliffs above aprons of talus.",
-        "buttes",
-        600,
-        (55, 320),
-        0.7,
-        "desert",
-        {
+        relief="buttes",
+        wavelength=600,
+        elevation=(55, 320),
+        front=0.7,
+        climate="desert",
+        defaults={
             "erode": {
                 "strength": 0.4,
                 "valley_spacing": 240,
@@ -123,12 +124,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "canyons": Landform(
         "A level plateau with a few deep gorges, which step down in cliffs and benches.",
-        "gorges",
-        2600,
-        (70, 560),
-        0.9,
-        "desert",
-        {
+        relief="gorges",
+        wavelength=2600,
+        elevation=(70, 560),
+        front=0.9,
+        climate="desert",
+        defaults={
             "erode": {
                 "strength": 0.1,
                 "valley_spacing": 300,
@@ -144,12 +145,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "badlands": Landform(
         "Low hills of soft clay, cut all over to sharp ribs, between flat washes.",
-        "washes",
-        1300,
-        (60, 135),
-        0.5,
-        "desert",
-        {
+        relief="washes",
+        wavelength=1300,
+        elevation=(60, 135),
+        front=0.5,
+        climate="desert",
+        defaults={
             "erode": {
                 "strength": 0.9,
                 "valley_spacing": 40,
@@ -164,12 +165,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "volcanic": Landform(
         "A gullied cone with a crater, lesser vents and lava flows.",
-        "cones",
-        900,
-        (50, 1150),
-        0.4,
-        "volcanic",
-        {
+        relief="cones",
+        wavelength=900,
+        elevation=(50, 1150),
+        front=0.4,
+        climate="volcanic",
+        defaults={
             "erode": {"strength": 0.17, "valley_spacing": 260, "talus": 48, "glaciers": 0},
             "detail": {"gullies": 1.4, "rock": 0.6},
             "rivers": {"waterfalls": 1},
@@ -177,12 +178,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "dunes": Landform(
         "A sand sea, with ridges across the wind and smaller dunes on their backs.",
-        "flats",
-        2200,
-        (50, 95),
-        0.06,
-        "sand",
-        {
+        relief="flats",
+        wavelength=2200,
+        elevation=(50, 95),
+        front=0.06,
+        climate="sand",
+        defaults={
             "erode": {"strength": 0.05, "valley_spacing": 600, "talus": 9, "rounding": 40, "glaciers": 0, "lakes": 0},
             "detail": {"gullies": 0, "rock": 0, "scree": 0, "roughness": 0.1},
             "coast": {"beaches": 2, "stacks": 0},
@@ -191,12 +192,12 @@ LANDFORMS: dict[str, Landform] = {
     ),
     "karst": Landform(
         "Limestone towers above level plains, with sinkholes between them.",
-        "towers",
-        370,
-        (40, 430),
-        0.9,
-        "tropical",
-        {
+        relief="towers",
+        wavelength=370,
+        elevation=(40, 430),
+        front=0.9,
+        climate="tropical",
+        defaults={
             "erode": {"strength": 0.06, "valley_spacing": 300, "talus": 70, "glaciers": 0, "sediment": 0.3, "lakes": 0},
             "detail": {"gullies": 0.1, "rock": 0.7, "scree": 0.2, "roughness": 0.8},
         },

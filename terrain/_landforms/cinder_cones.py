@@ -29,7 +29,7 @@ class CinderCones(Mantle):
         super().__init__(below)
         self._seed, self._width, self._wraps = seed, width, wraps
         self._noises = [OctaveField(derive(seed, name), 0.3 * width, wraps) for name in ("lobes", "rim")]
-        self._rarity = NormalDist().inv_cdf(min(density, 0.999))
+        self._threshold = NormalDist().inv_cdf(min(density, 0.999))
 
     def planes(self, window: Window) -> tuple[Samples, ...]:
         ground, width = self.below.heights(window), self._width
@@ -42,9 +42,8 @@ class CinderCones(Mantle):
             away = site.distance * (1 + 0.05 * lobes) / radius
             # Cinders fall thickest downwind, and so the rim is low on one side.
             lean = (site.east * np.sin(9 * site.size) + site.north * np.cos(9 * site.size)) / radius
-            height = (
-                _HEIGHT * radius * (0.9 + 0.035 * rim + 0.5 * lean * ramp(away, 1, 0.2)) * (site.chance < self._rarity)
-            )
+            height = _HEIGHT * radius * (0.9 + 0.035 * rim + 0.5 * lean * ramp(away, 1, 0.2))
+            height = height * (site.chance < self._threshold)
             np.maximum(cones, height * np.interp(away, *_PROFILE).astype(np.float32), out=cones)
         covered = ramp(cones, 0.005 * width, 0.04 * width)
         return ground + cones, covered, covered

@@ -79,7 +79,7 @@ class _Amplified(Surface):
         return self._detail.hurst.heights(window) if name == "holder" else super().by_product(name, window)
 
 
-def cell_means(fine: np.ndarray, factor: int, axis: int) -> Doubles:
+def _cell_means(fine: np.ndarray, factor: int, axis: int) -> Doubles:
     """The mean around every `factor`th sample along an axis. An end has no cell around it, and stands for itself."""
     lines = np.moveaxis(np.asarray(fine, np.float64), axis, 0)
     means = lines[::factor].copy()
@@ -110,7 +110,7 @@ def _detail_means(detail: _Detail, coarse: Grid, factor: int) -> Samples:
         padded = block.padded(1)
         rows, columns = ((length - 1) * factor + 1 for length in padded.shape)
         values = detail(Window(fine, padded.row * factor, padded.column * factor, rows, columns))
-        means[block.within(coarse.whole)] = cell_means(cell_means(values, factor, 0), factor, 1)[block.within(padded)]
+        means[block.within(coarse.whole)] = _cell_means(_cell_means(values, factor, 0), factor, 1)[block.within(padded)]
         return block.count
 
     with Task("Amplifying", coarse.whole.count) as task:
@@ -135,7 +135,7 @@ def _averaging_bands(length: int, factor: int) -> Doubles:
     combs = index % period == np.arange(period)[:, None]
     positions = np.arange((length - 1) * factor + 1) / factor
     rows = [Raster(np.tile(comb, (2, 1)), "smooth").on_lattice(np.zeros(1), positions)[0] for comb in combs]
-    means = np.pad(cell_means(np.array(rows), factor, 1), ((0, 0), (_SPLINE_REACH, _SPLINE_REACH)))
+    means = np.pad(_cell_means(np.array(rows), factor, 1), ((0, 0), (_SPLINE_REACH, _SPLINE_REACH)))
     return np.array([means[index % period, index + band] for band in range(period)])
 
 

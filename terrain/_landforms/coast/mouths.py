@@ -12,7 +12,7 @@ from terrain._landforms.constraints import Course
 from terrain._maths.geometry.curves import interpolated
 from terrain._maths.geometry.polylines import lengths_along
 
-_MOST = 16
+_MOST_MOUTHS = 16
 _SMALLEST_BASIN = 6.5
 """The side of a square that drains to the smallest mouth, in units of the coast's scale."""
 _TIDAL = 3.0
@@ -22,6 +22,7 @@ _DELTA_REACH, _MOUTH_WIDTH = 0.17, 0.009
 _NARROWEST_MOUTH = 4
 """Metres."""
 _TURNS = np.linspace(-0.9, 0.9, 9)
+"""Radians by which a channel may turn at each step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def find_mouths(
     rows, columns = np.nonzero((above > 0) & (inland < 1.5 * grid.cell_size) & (flow > least))
     places = np.column_stack([columns * grid.cell_size, grid.extent_north - rows * grid.cell_north])
     areas, taken = flow[rows, columns].astype(np.float64), 0
-    while len(areas) and len(mouths) < _MOST:
+    while len(areas) and len(mouths) < _MOST_MOUTHS:
         if taken < len(mouths):
             free = np.hypot(*(places - mouths[taken].place).T) > 2.5 * coast.scale + mouths[taken].size
             places, areas, taken = places[free], areas[free], taken + 1

@@ -85,9 +85,8 @@ def _transverse(sites: Sites, nodes: int = 145) -> Ridges:
     size = 0.82 + 0.17 * sites.swell("size", 130) + 0.07 * sites.normal("size")
     # Wide bays open downwind, between narrow horns.
     turn = along / 4.0 + 1.1 * sites.waves("bays", along, 34) + 9 * sites.normal("bays")
-    crescents = (1 - 2.1 * (np.sqrt(np.sin(turn, dtype=np.float32) ** 2 + 0.16) - 0.4) / 0.68) * (
-        0.85 + 0.4 * sites.waves("horns", along, 30)
-    )
+    bays = 1 - 2.1 * (np.sqrt(np.sin(turn, dtype=np.float32) ** 2 + 0.16) - 0.4) / 0.68
+    crescents = bays * (0.85 + 0.4 * sites.waves("horns", along, 30))
     ends = smoothstep(np.abs(span), 1, 0.5)
     offset = 1.25 * crescents + 2.3 * sites.waves("bends", along, 36) + 3 * span**4
     height = size * ends * (0.93 - 0.2 * crescents + 0.17 * sites.waves("saddles", along, 23))
@@ -145,10 +144,10 @@ def _star(sites: Sites) -> Ridges:
 
 
 FORMS: dict[FormName, Form] = {
-    "transverse": Form(_transverse, 30, 10, 56, 1.45, 0.2, 0.13),
-    "barchan": Form(_barchan, 15, 18, 26, 1.7, -0.04, 0),
-    "linear": Form(_linear, 13, 100, 124, 0.6, 0.05, 0.1),
-    "star": Form(_star, 10, 9, 20, 0.6, 0.06, 0.1),
+    "transverse": Form(_transverse, across=30, downwind=10, reach=56, crest=1.45, floor=0.2, small=0.13),
+    "barchan": Form(_barchan, across=15, downwind=18, reach=26, crest=1.7, floor=-0.04, small=0),
+    "linear": Form(_linear, across=13, downwind=100, reach=124, crest=0.6, floor=0.05, small=0.1),
+    "star": Form(_star, across=10, downwind=9, reach=20, crest=0.6, floor=0.06, small=0.1),
 }
 SMALL = replace(FORMS["transverse"], ridges=partial(_transverse, nodes=65))
 """The dunes on the backs of others, which are many, and so have fewer nodes."""

@@ -142,9 +142,13 @@ def _near(form: Form, height: float, wind: float, seed: int, window: Window, wra
     down_east, down_north = -math.sin(math.radians(wind)), -math.cos(math.radians(wind))
     turned = np.array([[down_north, -down_east], [down_east, down_north]])
     reach = form.reach * height
-    copies = (
-        range(-(n := math.ceil(reach / side)), n + 1) if wraps else [0] for side in (grid.extent, grid.extent_north)
-    )
+
+    def on_map(x: Doubles, y: Doubles) -> tuple[Doubles, Doubles]:
+        """East and north, from across and down the wind."""
+        return x * down_north + y * down_east, y * down_north - x * down_east
+
+    repeats = (math.ceil(reach / side) * wraps for side in (grid.extent, grid.extent_north))
+    copies = (range(-count, count + 1) for count in repeats)
     for shift in np.array(list(itertools.product(*copies))) * (grid.extent, grid.extent_north):
         low = np.array([window.east.min(), window.north.min()]) - shift - reach
         high = np.array([window.east.max(), window.north.max()]) - shift + reach
@@ -160,13 +164,10 @@ def _near(form: Form, height: float, wind: float, seed: int, window: Window, wra
         x, y = (
             values.reshape(-1, 1) for values in np.meshgrid(columns * float(form.across), rows * float(form.downwind))
         )
-        east, north = height * (x * down_north + y * down_east), height * (y * down_north - x * down_east)
+        east, north = (height * values for values in on_map(x, y))
         kept = np.flatnonzero((east >= low[0]) & (east < high[0]) & (north >= low[1]) & (north < high[1]))
         x, y, u, v, *lengths = form.ridges(Sites(seed, rows, columns, kept, x[kept], y[kept]))
-        places = (
-            height * (x * down_north + y * down_east) + shift[0],
-            height * (y * down_north - x * down_east) + shift[1],
-        )
-        axes = u * down_north + v * down_east, v * down_north - u * down_east
+        (east, north), axes = on_map(x, y), on_map(u, v)
+        places = height * east + shift[0], height * north + shift[1]
         parts.append(Ridges(*places, *axes, *(height * values for values in lengths)))
     return Ridges(*map(np.concatenate, zip(*parts, strict=True)))

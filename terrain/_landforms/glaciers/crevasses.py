@@ -29,20 +29,20 @@ _SHEAR = 0.4
 """How much shear counts beside spreading. At 1, the rate would be the greater principal one."""
 _PATCHINESS = 0.5
 """Bumps of the bed that the simulation does not see make the rate uneven."""
-_MOST = 60000
+_MOST_CRACKS = 60000
 
 
 class Crevasses:
     def __init__(self, glaciers: Glaciers, grid: Grid, seed: int, amount: float) -> None:
         random, scale, ice = generator(seed, "crevasses"), glaciers.scale, glaciers.flow.thickness
-        rate, cosine, sine = stretching(glaciers, grid)
+        rate, cosine, sine = _stretching(glaciers, grid)
         thick = ramp(ice, 0.04 * scale, 0.09 * scale)
         low, high = np.quantile(rate[thick > 0], _STRETCHED) if thick.any() else (0, 0)
         rate *= np.exp(_PATCHINESS * noise(grid, seed, "crevasse fields", 0.8 * scale, 1.0))
         # Snow bridges most of them above the snow line.
         chance = ramp(rate, float(low), float(high) + 1e-6) * thick * (0.25 + 0.75 * ramp(glaciers.warmth, -0.08, 0))
         chance *= amount * _OPEN * grid.cell_size * grid.cell_north / (3 * _LENGTH * _WIDTH * scale**2)
-        chance *= min(_MOST / (float(chance.sum()) + 1), 1)
+        chance *= min(_MOST_CRACKS / (float(chance.sum()) + 1), 1)
         cells = np.repeat(np.arange(chance.size), random.poisson(chance.ravel()))
         down, across = np.divmod(cells, grid.columns) + random.uniform(-0.5, 0.5, (2, len(cells)))
         size = np.clip(random.lognormal(0, 0.35, len(cells)), 0.4, 2)
@@ -77,7 +77,7 @@ class Crevasses:
         return depth, opened
 
 
-def stretching(glaciers: Glaciers, grid: Grid) -> tuple[Samples, Samples, Samples]:
+def _stretching(glaciers: Glaciers, grid: Grid) -> tuple[Samples, Samples, Samples]:
     """The rate of stretching a year, and twice its main axis's angle from east to south, as a cosine and a sine."""
     blur = max(0.12 * glaciers.scale, grid.cell_size)
     ice = blurred(glaciers.flow.thickness, grid, blur) + 0.01 * glaciers.scale

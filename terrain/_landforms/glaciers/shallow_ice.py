@@ -50,18 +50,12 @@ class IceFlow(NamedTuple):
     southward: Samples
     """m² a year through the faces of the cells, with one more column and one more row than the cells have."""
 
-    def outflow(self, grid: Grid) -> Samples:
-        """∇·q: the metres a year that flow takes from each cell."""
-        return np.diff(self.eastward, axis=1) / _F(grid.cell_size) + np.diff(self.southward, axis=0) / _F(
-            grid.cell_north
-        )
-
     def flux(self) -> tuple[Samples, Samples]:
         """To the east and south, at the cells themselves."""
         return (self.eastward[:, 1:] + self.eastward[:, :-1]) / 2, (self.southward[1:] + self.southward[:-1]) / 2
 
 
-class _Numbers(NamedTuple):
+class _Coefficients(NamedTuple):
     dx: np.float32
     dy: np.float32
     fluidity: np.float32
@@ -92,9 +86,9 @@ def steady_ice(
         _continue_downhill(floor, grid)
     work = np.zeros((_PLANES, *floor.shape), np.float32)
     slowest = _FEWEST_STEPS * balance.most / thickness_scale(grid, balance.most, fluidity)
-    numbers = grid.cell_size, grid.cell_north, fluidity, balance.gradient, balance.most, balance.lift, slowest
+    given = grid.cell_size, grid.cell_north, fluidity, balance.gradient, balance.most, balance.lift, slowest
     above = floor - rimmed(balance.snow_line)
-    _relax(floor, thickness, above, rimmed(balance.extra), _Numbers(*map(_F, numbers)), wraps, sweeps, work)
+    _relax(floor, thickness, above, rimmed(balance.extra), _Coefficients(*map(_F, given)), wraps, sweeps, work)
     return IceFlow(closed(thickness[1:-1, 1:-1], grid), work[_EAST, 1:-1, :-1], work[_SOUTH, :-1, 1:-1])
 
 
@@ -111,7 +105,7 @@ def _relax(
     thickness: Samples,
     above: Samples,
     extra: Samples,
-    numbers: _Numbers,
+    given: _Coefficients,
     wraps: bool,
     sweeps: int,
     work: Samples,
@@ -125,10 +119,10 @@ def _relax(
         _fill_rim(thickness, wraps)
         for i in range(len(floor)):
             surface[i] = floor[i] + ice[i]
-        _faces(surface, ice, one, width, numbers.dx, numbers.dy, numbers.fluidity, across)
-        _faces(surface, ice, width, one, numbers.dy, numbers.dx, numbers.fluidity, down)
+        _faces(surface, ice, one, width, given.dx, given.dy, given.fluidity, across)
+        _faces(surface, ice, width, one, given.dy, given.dx, given.fluidity, down)
         if sweep < sweeps:
-            _advance(ice, change, above.reshape(-1), extra.reshape(-1), across, down, width, numbers)
+            _advance(ice, change, above.reshape(-1), extra.reshape(-1), across, down, width, given)
 
 
 @inlined
@@ -168,7 +162,7 @@ def _faces(
         tilt = ((left[i] - right[i]) + (left_ahead[i] - right_ahead[i])) * per_breadth
         a, b = own[i], other[i]
         h = min(_F(0.5) * (a + b), _F(1.5) * (a if fall > 0 else b))
-        # Powers of a mere film would be subnormal numbers, which are slow.
+        # Powers of a mere film would be subnormal given, which are slow.
         h = h if h > _F(1e-3) else _F(0)
         softness = fluidity * (h * h) * (h * h)
         speed = softness * (fall * fall + tilt * tilt) * fall
@@ -186,7 +180,7 @@ def _advance(
     across: Samples,
     down: Samples,
     width: int,
-    numbers: _Numbers,
+    given: _Coefficients,
 ) -> None:
     ice, change, above, extra = ice[width:-width], change[width:], above[width:], extra[width:]
     east, west, south, north = (
@@ -195,13 +189,13 @@ def _advance(
         _planes(down, width),
         _planes(down, 0),
     )
-    per_dx, per_dy = _F(1) / numbers.dx, _F(1) / numbers.dy
+    per_dx, per_dy = _F(1) / given.dx, _F(1) / given.dy
     for i in range(len(ice)):
         before = ice[i]
-        gain = min(numbers.gradient * (above[i] + min(before, numbers.lift)), numbers.most) + extra[i]
+        gain = min(given.gradient * (above[i] + min(before, given.lift)), given.most) + extra[i]
         gain += (west[0][i] - east[0][i]) * per_dx + (north[0][i] - south[0][i]) * per_dy
         advection = (east[2][i] + west[2][i]) + (south[2][i] + north[2][i])
-        rate = (east[1][i] + west[1][i]) + (south[1][i] + north[1][i]) + advection + numbers.slowest
+        rate = (east[1][i] + west[1][i]) + (south[1][i] + north[1][i]) + advection + given.slowest
         # Momentum speeds up diffusion, and would make waves grow where the ice is thin and steep.
         momentum = _F(_MOMENTUM) * (_F(1) - advection / rate)
         ice[i] = max(before + momentum * change[i] + _F(_DAMPING) * gain / rate, _F(0))

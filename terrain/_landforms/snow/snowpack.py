@@ -58,7 +58,7 @@ def snowpack(heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
         below = (local(snow.snow_line, grid.whole) - heights) / (_THAW * max(float(np.ptp(heights)), 1))
         melt = np.maximum(melt + 1 + below, melt)
     if np.any(melt):
-        lying += depth * (snow.melt * held - melt * (_WARM_AIR + (1 - _WARM_AIR) * sunshine(heights, grid, snow.sun)))
+        lying += depth * (snow.melt * held - melt * (_WARM_AIR + (1 - _WARM_AIR) * _sunshine(heights, grid, snow.sun)))
     return blurred(lying, grid, smoothing)
 
 
@@ -74,7 +74,7 @@ def _avalanched(fallen: Samples, held: Samples, slope: Samples, heights: Samples
 def _drifted(fallen: Samples | float, heights: Samples, grid: Grid, snow: SnowParameters) -> Samples:
     """Wind strips exposed ground and loads sheltered ground (Winstral and others, 2002). It keeps the total."""
     fetch = max(_FETCH * typical(snow.depth), 3 * grid.cell_size)
-    shelter = np.clip(horizon(heights, grid, snow.wind, fetch), -0.5, 0.5)
+    shelter = np.clip(_horizon(heights, grid, snow.wind, fetch), -0.5, 0.5)
     hollow = np.clip((blurred(heights, grid, fetch / 2) - heights) / fetch, -0.2, 0.2)
     gusts = 0.02 * noise(grid, snow.seed, "gusts", fetch, 0.9) * (1 + 8 * np.abs(hollow))
     share = np.exp(snow.drift * np.clip(_SCOUR * (0.25 * shelter + 1.5 * hollow + gusts), -2, 1))
@@ -82,21 +82,21 @@ def _drifted(fallen: Samples | float, heights: Samples, grid: Grid, snow: SnowPa
     return drifted * np.float32(np.mean(fallen) / max(drifted.mean(dtype=np.float64), 1e-9))
 
 
-def sunshine(heights: Samples, grid: Grid, noon: float) -> Samples:
+def _sunshine(heights: Samples, grid: Grid, noon: float) -> Samples:
     """A day's direct sun, as a share of that on open, level ground."""
     south, east = (closed(np.asarray(rise), grid) for rise in np.gradient(heights, grid.cell_north, grid.cell_size))
     total, level = np.zeros_like(heights), 0.0
     for turn, degrees in _SUN_PATH:
         bearing, elevation = math.radians(noon + turn), math.radians(degrees)
         rise = east * math.sin(bearing) - south * math.cos(bearing)
-        skyline = horizon(heights, grid, noon + turn, _LONGEST_SHADOW * grid.extent)
+        skyline = _horizon(heights, grid, noon + turn, _LONGEST_SHADOW * grid.extent)
         lit = np.clip(0.5 + 5 * (math.tan(elevation) - skyline), 0, 1)
         total += lit * np.maximum(math.sin(elevation) - rise * math.cos(elevation), 0)
         level += math.sin(elevation)
     return total / (level * np.sqrt(1 + east * east + south * south))
 
 
-def horizon(heights: Samples, grid: Grid, bearing: float, reach: float) -> Samples:
+def _horizon(heights: Samples, grid: Grid, bearing: float, reach: float) -> Samples:
     """The steepest gradient up to the ground within `reach` metres on this bearing; negative where it all falls."""
     cell, east, south = grid.cell_size, math.sin(math.radians(bearing)), -math.cos(math.radians(bearing))
     distances = np.geomspace(2 * cell, np.clip(reach, 3 * cell, grid.extent + 3 * cell), 10)

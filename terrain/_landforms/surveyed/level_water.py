@@ -1,5 +1,7 @@
 """The lakes of a survey, which holds each as ground that is quite level and lower than its shore."""
 
+from itertools import compress
+
 import numpy as np
 from scipy import ndimage
 
@@ -10,6 +12,9 @@ from terrain._landforms.shapes import Polygon
 from terrain._landforms.surveyed.ground import ground_along
 
 _LONGEST = 4097
+"""Samples a side on which lakes are looked for."""
+_LEVEL = 1e-3
+"""Metres within which ground counts as level."""
 _FEWEST_CELLS, _LEAST_AREA = 12, 2000.0
 """Away from the shore, and in square metres."""
 _HIGHER_SHORE = 0.9
@@ -24,7 +29,7 @@ def level_lakes(land: Surface, survey: Survey, sea_level: float | None) -> list[
     """Those that `land` still has, and that no step has drawn already."""
     grid = survey.grid.at_most(_LONGEST)
     heights = evaluate(survey.surface, grid.whole)
-    inner = ndimage.maximum_filter(heights, 3) - ndimage.minimum_filter(heights, 3) < 5e-4
+    inner = ndimage.maximum_filter(heights, 3) - ndimage.minimum_filter(heights, 3) < _LEVEL / 2
     for name in ("void", "sea"):
         if inner.any() and (share := survey.surface.by_product(name, grid.whole)) is not None:
             inner &= share == 0
@@ -37,7 +42,7 @@ def level_lakes(land: Surface, survey: Survey, sea_level: float | None) -> list[
         part = Window(grid, rows.start, columns.start, rows.stop - rows.start, columns.stop - columns.start).padded(8)
         ground, core = heights[part.within(grid.whole)], labels[part.within(grid.whole)] == label + 1
         level = float(np.median(ground[core]))
-        wet = ndimage.binary_propagation(core, mask=np.abs(ground - level) < 1e-3)
+        wet = ndimage.binary_propagation(core, mask=np.abs(ground - level) < _LEVEL)
         rise = ground[ndimage.binary_dilation(wet) & ~wet] - level
         is_held = len(rise) and np.mean(rise > 0) >= _HIGHER_SHORE and (not is_stepped or rise.mean() > _STEPPED_RISE)
         if is_held and (sea_level is None or level > sea_level):
@@ -49,9 +54,8 @@ def level_lakes(land: Surface, survey: Survey, sea_level: float | None) -> list[
     now, depths = ground_along(land, grid, np.array(middles), grid.cell_size, ["lake"])
     is_there = (np.abs(now - [basin.level for basin in basins]) < _MOVED) & (depths == 0)
     # Straits may part one lake's open water into several patches.
-    return list(
-        {(basin.level, basin.shore.box): basin for basin, kept in zip(basins, is_there, strict=True) if kept}.values()
-    )
+    distinct = {(basin.level, basin.shore.box): basin for basin in compress(basins, is_there)}
+    return list(distinct.values())
 
 
 def _shore(wet: np.ndarray, window: Window) -> Polygon:

@@ -39,6 +39,10 @@ _RESISTANCE = 9.0
 """Metres by which a floor is narrower for each metre of higher land in its way."""
 _RAGGED, _SWALES = 9.0, 0.16
 """Metres by which the edges wander, and by which the floors rise and fall."""
+_BLUFF_LENGTH, _SWALE_LENGTH = 90.0, 60.0
+"""Metres over which they do so."""
+_MARGIN = 65
+"""Metres beyond the last terrace at which the ground is as it was."""
 _GRAVEL_BANKS = 1.3
 """Metres of incision under a braid plain."""
 
@@ -107,7 +111,7 @@ def plane_floors(
     if not belts:
         return None
 
-    margin = 65 + 3 * routing.cell
+    margin = _MARGIN + 3 * routing.cell
     outside = np.full((len(_REACHES) + 1, *routing.shape), margin, np.float32)
     sums = np.zeros((3, *routing.shape))
     geometry = float(routing.grid.cell_size), float(routing.grid.cell_north), routing.wraps
@@ -123,7 +127,7 @@ def plane_floors(
     floor, incision = (np.divide(total, sums[0], out=np.zeros_like(total), where=known) for total in sums[1:])
     ragged, swales = (
         routing.own(noise(routing.grid, rivers.seed, name, max(metres, 4 * routing.cell), 0.8))
-        for name, metres in (("bluffs", 90.0), ("swales", 60.0))
+        for name, metres in (("bluffs", _BLUFF_LENGTH), ("swales", _SWALE_LENGTH))
     )
     unevenness = np.maximum(ramp(incision[known], 1, 5), ramp(outside[0][known], 0, -10))
     floor[known] += _SWALES * swales[known] * unevenness

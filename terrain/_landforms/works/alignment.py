@@ -50,9 +50,9 @@ def align(parameters: RoadParameters, path: Doubles) -> Alignment:
     grid = parameters.grid
     longest = float(np.diff(lengths_along(path)).max())
     relief = float(np.ptp(Patch(parameters.below, grid, 0, path, 0.0, grid.longer_side / 128).ground))
-    whole = Corridor(
-        parameters, path, max(0.7 * longest, 0.35 * relief / parameters.grade, 30 * parameters.width), _NODES
-    )
+    # A steep road needs room for its hairpins.
+    margin = max(0.7 * longest, 0.35 * relief / parameters.grade, 30 * parameters.width)
+    whole = Corridor(parameters, path, margin, _NODES)
     line, marks = whole.line(path)
     rough = Alignment(parameters, line, marks, [whole])
     return rough if whole.pitch < 2 * parameters.finest else _refined(rough, path)
@@ -72,13 +72,11 @@ def _refined(rough: Alignment, path: Doubles) -> Alignment:
     for first, last in pairwise(stops):
         part = line[first : last + 1]
         if along[last] - along[first] > 2 * rough.pitch:
-            ends = np.column_stack([line, heights])[[first, last]]
-            corridors.append(
-                Corridor(parameters, np.column_stack([part, heights[first : last + 1]]), 0.3 * length, _PIECE_NODES)
-            )
+            piece = np.column_stack([part, heights[first : last + 1]])
+            corridors.append(Corridor(parameters, piece, 0.3 * length, _PIECE_NODES))
             # The rough line stands where there is no finer way.
             with suppress(InputError):
-                part = corridors[-1].line(ends, bearing)[0]
+                part = corridors[-1].line(piece[[0, -1]], bearing)[0]
         if len(part) > 1:
             east, north = part[-1] - part[-2]
             bearing = math.atan2(-north, east)
@@ -87,6 +85,5 @@ def _refined(rough: Alignment, path: Doubles) -> Alignment:
     joints = dict(zip(stops, np.cumsum(list(map(len, parts))) - 1, strict=True))
     spacing = max(parameters.width / 3, pitch / 8)
     line, marks = respaced(np.vstack(parts), np.array([joints[mark] for mark in rough.marks]), spacing)
-    return Alignment(
-        parameters, *respaced(smoothed(line, 0.5 * pitch / spacing, pinned=True), marks, spacing), corridors
-    )
+    line = smoothed(line, 0.5 * pitch / spacing, pinned=True)
+    return Alignment(parameters, *respaced(line, marks, spacing), corridors)

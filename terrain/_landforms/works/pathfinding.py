@@ -25,6 +25,10 @@ _DOUBLING_BACK = 0.6
 """Likewise, at which it may run into its last leg."""
 _TURN_COST, _CLIMB_COST = 5, 0.25
 """For the square of an arc's turn in radians, and of the share of the grade that it uses. Level, straight road is 1."""
+_KINK_COST = 25
+"""For the square of the radians by which a road sets out askew from the way that it came."""
+_LOOK_BACK = 40
+"""Arcs of its own way that a road keeps clear of."""
 _GREED = 1.3
 """The weight of the distance still to go. Above 1 the search is quicker, and its road a little dearer."""
 _BUCKETS, _BUCKETS_PER_COST = 1 << 21, 16
@@ -49,7 +53,9 @@ def find_way(costs: CostMaps, start: Doubles, goal: Doubles, bearing: float | No
     nodes, links = np.empty((room, 6), np.float32), np.empty((room, 2), np.int32)
     bearings = np.arange(2 * _BEARINGS) * np.pi / _BEARINGS
     turned = 0 * bearings if bearing is None else np.abs((bearings - bearing + np.pi) % (2 * np.pi) - np.pi)
-    nodes[: len(bearings)] = np.column_stack([np.tile(start, (len(bearings), 1)), bearings, 25 * turned**2, bearings])
+    nodes[: len(bearings)] = np.column_stack(
+        [np.tile(start, (len(bearings), 1)), bearings, _KINK_COST * turned**2, bearings]
+    )
     heads = np.full(_BUCKETS, -1, np.int32)
     count = len(bearings)
     heads[0], links[:count, 0], links[:count, 1] = count - 1, -1, np.arange(-1, count - 1)
@@ -62,9 +68,15 @@ def find_way(costs: CostMaps, start: Doubles, goal: Doubles, bearing: float | No
 
 
 @inlined
+def _facing(bearing: np.float32) -> int:
+    """Its sector. Whole turns are added, since `int` rounds towards 0."""
+    return int(bearing * (_BEARINGS / math.tau) + 256 * _BEARINGS) % _BEARINGS
+
+
+@inlined
 def _crowds(nodes: np.ndarray, links: np.ndarray, node: int, x: np.float32, y: np.float32, z: float) -> bool:
     """Whether a point leaves no room for a slope between it and the way that led to it."""
-    for back in range(40):
+    for back in range(_LOOK_BACK):
         room = 1.5 + min(0.6 * abs(nodes[node, _Z] - z), 1.0)
         if back > 1 and (nodes[node, _X] - x) ** 2 + (nodes[node, _Y] - y) ** 2 < room * room:
             return True
@@ -101,7 +113,7 @@ def _search(
         heads[bucket] = links[node, 1]
         x0, y0, z0, bearing = nodes[node, _X], nodes[node, _Y], nodes[node, _Z], nodes[node, _BEARING]
         if node >= seeds:
-            facing = int(bearing * (_BEARINGS / math.tau) + 4096) % _BEARINGS
+            facing = _facing(bearing)
             if best[int(y0), int(x0), facing] < 0:
                 continue
             best[int(y0), int(x0), facing] = -1
@@ -117,7 +129,7 @@ def _search(
             turned = np.float32(bearing + turn)
             if abs(turned - nodes[node, _RECENT_BEARING]) > _SPIRAL:
                 continue
-            facing = int(turned * (_BEARINGS / math.tau) + 4096) % _BEARINGS
+            facing = _facing(turned)
             if best[int(y), int(x), facing] < 0:
                 continue
             row, column = int(2 * y), int(2 * x)
@@ -135,13 +147,11 @@ def _search(
             # Earthwork under way has to be run out again, which is charged now so that it cannot hide a better road.
             run_out = 0.3 * earthwork_cost[row, column] * earthwork**3 / grade
             estimate = cost + _GREED * max(distance, abs(goal[2] - z0 - climb) / grade) + min(run_out, 60.0)
-            if earthwork > DEEPEST or not estimate < min(
-                best[int(y), int(x), facing], _BUCKETS / _BUCKETS_PER_COST - 1
-            ):
+            to_beat = min(best[int(y), int(x), facing], _BUCKETS / _BUCKETS_PER_COST - 1)
+            if earthwork > DEEPEST or not estimate < to_beat:
                 continue
-            if abs(turned - nodes[node, _RECENT_BEARING]) > _DOUBLING_BACK and _crowds(
-                nodes, links, node, x, y, z0 + climb
-            ):
+            doubles_back = abs(turned - nodes[node, _RECENT_BEARING]) > _DOUBLING_BACK
+            if doubles_back and _crowds(nodes, links, node, x, y, z0 + climb):
                 continue
             best[int(y), int(x), facing] = estimate
             nodes[count, _X], nodes[count, _Y], nodes[count, _Z] = x, y, z0 + climb

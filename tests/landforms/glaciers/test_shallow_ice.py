@@ -37,10 +37,11 @@ def test_what_falls_on_a_glacier_melts_from_it(valley):
     grid, bed, balance, flow = valley
     gain, icy = balance.at(bed, flow.thickness), flow.thickness > 0
     # What flows into a cell with no ice melts there at once.
-    melted = -gain[icy & (gain < 0)].sum() - flow.outflow(grid)[~icy].sum()
+    outflow = np.diff(flow.eastward, axis=1) / grid.cell_size + np.diff(flow.southward, axis=0) / grid.cell_north
+    melted = -gain[icy & (gain < 0)].sum() - outflow[~icy].sum()
     assert melted == pytest.approx(gain[gain > 0].sum(), rel=0.01)
-    assert np.abs(gain - flow.outflow(grid))[icy].mean() < 0.02
-    assert flow.thickness.min() == 0 and flow.outflow(grid)[~icy].max() <= 0
+    assert np.abs(gain - outflow)[icy].mean() < 0.02
+    assert flow.thickness.min() == 0 and outflow[~icy].max() <= 0
 
 
 def test_ice_leaves_by_the_edge_instead_of_piling_up_there():
