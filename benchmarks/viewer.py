@@ -71,9 +71,7 @@ class User:
         ours, its = ({part.path: part.rss for part in process.memory_maps()} for process in self._processes)
         shared = sum(min(ours[path], its[path]) for path in ours.keys() & its.keys() if path.startswith("/"))
         gibibytes = (self.memory - shared) / 2**30
-        report(
-            f"valley: most memory of both processes, {when}", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5
-        )
+        report(f"valley: most memory, {when}", f"{gibibytes:.2f} GiB", "under 1.5 GiB", gibibytes < 1.5)
 
     def edits(self, file: Path) -> None:
         for what, anchor, lines, most in EDITS:

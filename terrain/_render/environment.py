@@ -29,7 +29,9 @@ def environment(land: Land) -> "Environment":
         settings.check_eye(land.window, bool(land.scene.part))
         eye = settings.eye
     width, height = settings.resolution or (16, 9)
-    settings = settings.model_copy(update={"view": "perspective", "exaggeration": 1.0, "eye": eye})
+    # A pitch that suits a block would have this camera look at its feet.
+    pitch = settings.pitch if settings.view == "perspective" else None
+    settings = settings.model_copy(update={"view": "perspective", "exaggeration": 1.0, "eye": eye, "pitch": pitch})
     land = replace(land, scene=replace(land.scene, render=settings))
     return Environment(land, prepare(land, _SAMPLES, width / height))
 

@@ -85,7 +85,7 @@ class StrokePreview:
         if frame is not self._frame:
             scenes = [stroke.scene is frame.built.request.scene for stroke in self._pending]
             self._pending = self._pending[scenes.index(True) + 1 if any(scenes) else 0 :]
-            self._frame, self._ground, self._drawn = frame, _DrawnGround(frame.built), 0
+            self._frame, self._ground, self._drawn, self._shown = frame, _DrawnGround(frame.built), 0, None
         if not (self._pending or self.live):
             return frame.image
         if not self._drawn:
@@ -94,7 +94,7 @@ class StrokePreview:
         while self._drawn < len(self._pending) and time.monotonic() < deadline:
             self._ground.changes += _draw(self._pending[self._drawn], self._ground, frame, self._picture)
             self._drawn += 1
-        subject = frame, self._drawn, self.live
+        subject = self._drawn, self.live
         if not self._shown or self._shown[0] != subject:
             picture = self._picture.copy()
             if self.live:

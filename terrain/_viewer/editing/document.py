@@ -20,9 +20,9 @@ from terrain._scene.sources import MAX_SCENE_BYTES, open_scene, read_tables
 Stamp = tuple[int, int, int] | None
 
 MOST_UNDOS = 200
-_FINAL_DELAY = 0.03
-"""Seconds for which a changed file must stay as it is, because editors save in several moves."""
-_RETRY = 1.0
+_QUIET_SECONDS = 0.03
+"""For which a changed file must stay as it is, because editors save in several moves."""
+_RETRY_SECONDS = 1.0
 
 
 def stamp(file: Path) -> Stamp:
@@ -101,12 +101,12 @@ class Document:
         """Call often. If a saved file was taken in, gives the keys at which it overruled unsaved edits."""
         now = time.monotonic() if now is None else now
         if (stamps := self._stamps()) != self._seen:
-            self._seen, self._due = stamps, now + _FINAL_DELAY
+            self._seen, self._due = stamps, now + _QUIET_SECONDS
         if now < self._due:
             return None
         clashes = self._reload()
         # The error may be a file that is still to be made, or a clash with an edit that gets undone.
-        self._due = now + _RETRY if self.error else float("inf")
+        self._due = now + _RETRY_SECONDS if self.error else float("inf")
         return None if self.error else clashes
 
     def save(self, folder: Path) -> Path:

@@ -123,9 +123,14 @@ def knobs_of(
         if key in ("path", "outline") and point is not None and isinstance(own, list) and point < len(own):
             knobs[:0] = _of_point(f"{path}.{point + 1}", own[point], key == "path", scene, heights)
         if key != "enabled" and (not key.startswith("feather") or "mask" in table):
-            rare = key == "draw" or (key in _RARE and own is None)
+            rare = key == "draw" or (own is None and key in _RARE | _unused_places(table))
             knobs += [replace(k, rare=rare) for k in _of_key(key, path, field, own, defaults, scene, heights)]
     return knobs
+
+
+def _unused_places(table: Mapping[str, Any]) -> set[str]:
+    """A place is given in one way or the other."""
+    return {"centre", "radius"} if "outline" in table else {"outline", "exact"} if "centre" in table else set()
 
 
 def _of_point(path: str, point: list[float], raised: bool, scene: Scene, heights: tuple[float, float]) -> list[Knob]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._maths.geometry.polylines import lengths_along
 from terrain._viewer.navigation.orbit import Ground, Orbit, Point
@@ -26,6 +27,11 @@ class View(NamedTuple):
 
     def spot(self, point: Point) -> Doubles | None:
         return self.ground.hit(self.orbit.eye, self.orbit.ray(point, self.window))
+
+    def place_on_map(self, point: Point) -> Doubles:
+        if (place := self.place(point)) is None:
+            raise InputError("That is off the map, whose edge is the white line")
+        return place
 
     def place(self, point: Point) -> Doubles | None:
         return None if (spot := self.spot(point)) is None else spot + self.ground.origin

@@ -7,7 +7,6 @@ import numpy as np
 from PIL import ImageColor
 
 from terrain._catalogue.climates import CLIMATES
-from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._maps.cover.colours import layer_colour
 from terrain._scene.scene import Scene
@@ -96,8 +95,7 @@ class Brush:
         return [Trace(ring, WHITE, faint) for ring, faint in zip(rings, (False, True), strict=True)]
 
     def begin(self, tool: str, point: Point, view: View, reversed_: bool) -> Gesture:
-        if (place := view.place(point)) is None:
-            raise InputError("That is off the map, whose edge is the white line")
+        place = view.place_on_map(point)
         if tool == SCULPT:
             shape, sign = _REVERSED.get(self.shape, self.shape) if reversed_ else self.shape, 1
         else:

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._scene.scene import Scene
 from terrain._viewer.editing import features
@@ -52,8 +51,8 @@ class FeatureEditor:
         if any(np.hypot(*(view.seen(end[None])[0] - point)) < _GRIP for end, _ in ends):
             return True
         # A region or a valley often ends at the map's edge, which is hard to hit.
-        if (place := view.place(point) if TOOLS[tool].least == 1 else view.place_or_beside(point)) is None:
-            raise InputError("That is off the map, whose edge is the white line")
+        beside = None if TOOLS[tool].least == 1 else view.place_or_beside(point)
+        place = view.place_on_map(point) if beside is None else beside
         place = np.array(features.on_map(scene.grid, place, side), float)
         clicks = [*self._clicks, (place, view.height(place))]
         drawn = features.place_of(scene.grid, tool, clicks, side)

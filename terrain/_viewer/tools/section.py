@@ -78,6 +78,7 @@ class SectionTool:
             # The map has shrunk from under it.
             self.ends = None
         if self.ends is None:
+            self._profile = None
             return None
         if not self._profile or self._profile[0] != (land, self.state):
             line = Line.through(land.window, self.ends, float(np.hypot(*(self.ends[1] - self.ends[0]))) / _STEPS)

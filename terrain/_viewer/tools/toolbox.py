@@ -12,8 +12,8 @@ from terrain._viewer.editing.selection import Selection
 from terrain._viewer.navigation.orbit import Point
 from terrain._viewer.navigation.view import View
 from terrain._viewer.steering import FLY, ORBIT, WALK, Steering
-from terrain._viewer.tools.box import BOX, BoxTool
 from terrain._viewer.tools.brush import PAINT, SCULPT, Brush
+from terrain._viewer.tools.crop import CROP, CropTool
 from terrain._viewer.tools.features import FeatureEditor
 from terrain._viewer.tools.marks import Gesture, Mark, map_edge
 from terrain._viewer.tools.section import SectionTool
@@ -28,7 +28,7 @@ ADVICE = {
     STAND: "Click where to stand.",
     SCULPT: "Drag on the land. Shift reverses it, and Alt orbits.",
     PAINT: "Drag on the land. Shift rubs out, and Alt orbits.",
-    BOX: "Drag a square, and the scene becomes that part of its world. Alt orbits.",
+    CROP: "Drag a square, and the scene becomes that part of its world. Alt orbits.",
     **{name: tool.advice for name, tool in TOOLS.items()},
 }
 _CLICK = 4
@@ -41,7 +41,7 @@ class Toolbox:
         self.pointer: Point | None = None
         """None while it is outside the view."""
         self.features, self.section = FeatureEditor(document, selection), SectionTool()
-        self.brush, self.box = Brush(document, selection), BoxTool(document)
+        self.brush, self.crop = Brush(document, selection), CropTool(document)
         self._document, self._selection, self._steering = document, selection, steering
         self._gesture: Gesture | None = None
         self._dragged = False
@@ -120,12 +120,12 @@ class Toolbox:
             self.features.state,
             self.section.state,
         )
-        subject += (self.box.box, self.brushing and (self.pointer, self.brush.width))
+        subject += (self.crop.box, self.brushing and (self.pointer, self.brush.width))
         if self._marks[0] != subject:
             marks: list[Mark] = [self._edge(view)] if self.tool != SELECT else []
             marks += self.features.marks(view) if self._marking else []
             marks += self.brush.marks(view, self.pointer) if self.brushing else []
-            self._marks = subject, marks + self.box.marks(view) + self.section.marks(view)
+            self._marks = subject, marks + self.crop.marks(view) + self.section.marks(view)
         return self._marks[1]
 
     @property
@@ -142,8 +142,8 @@ class Toolbox:
         turn = self._steering.turn
         if self.brushing:
             return self.brush.begin(self.tool, point, view, shift)
-        if self.tool == BOX:
-            return self.box.begin(point, view, self.choose)
+        if self.tool == CROP:
+            return self.crop.begin(point, view, self.choose)
         if self.tool == STAND:
             return Gesture(turn, click=partial(self.walk_from, point, view))
         if self.tool in TOOLS:

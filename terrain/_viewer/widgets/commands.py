@@ -12,8 +12,8 @@ from terrain._viewer.editing.features import TOOLS
 from terrain._viewer.outputs import ExportRequest
 from terrain._viewer.session import Session
 from terrain._viewer.steering import FLY, WALK
-from terrain._viewer.tools.box import BOX
 from terrain._viewer.tools.brush import PAINT, SCULPT
+from terrain._viewer.tools.crop import CROP
 from terrain._viewer.tools.toolbox import SELECT, STAND
 from terrain._viewer.widgets.menus import add_entry, fill_add_menu, fill_overlay_menu
 from terrain._viewer.widgets.theme import icon
@@ -60,6 +60,7 @@ class Commands:
 
     def toolbar(self) -> QToolBar:
         bar = QToolBar("Tools")
+        bar.setObjectName("tools")
         bar.setMovable(False)
         bar.setIconSize(_ICON)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
@@ -160,7 +161,7 @@ class Commands:
             return tools.tool == tool
 
         self._add(menu, "Select", tools.choose, on=partial(in_hand, SELECT))
-        for number, tool in enumerate((*TOOLS, SCULPT, PAINT, BOX), 1):
+        for number, tool in enumerate((*TOOLS, SCULPT, PAINT, CROP), 1):
             self._add(
                 menu,
                 tool.title(),
@@ -172,7 +173,9 @@ class Commands:
         menu.addSeparator()
         for text, factor, key in (("Narrower brush", 0.8, ","), ("Wider brush", 1.25, ".")):
             self._add(menu, text, partial(resize, factor), key, when=lambda: tools.brushing)
-        self._add(menu, "Back to the whole world", tools.box.show_whole, when=lambda: self._session.document.scene.part)
+        self._add(
+            menu, "Back to the whole world", tools.crop.show_whole, when=lambda: self._session.document.scene.part
+        )
         self._add(menu, "Back", tools.back, "Esc")
 
     def _view_menu(self, menu: QMenu) -> None:

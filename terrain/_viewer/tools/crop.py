@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from terrain._core.errors import InputError
 from terrain._core.grid import Doubles
 from terrain._viewer.editing.document import Document
 from terrain._viewer.editing.features import plain
@@ -16,21 +15,19 @@ from terrain._viewer.navigation.orbit import Point
 from terrain._viewer.navigation.view import View, rectangle
 from terrain._viewer.tools.marks import ACCENT, Gesture, Handle, Mark, Trace
 
-BOX = "crop"
+CROP = "crop"
 
 _CAMERA_PLACES = ("camera", "eye", "look_at", "zoom")
 
 
-class BoxTool:
+class CropTool:
     def __init__(self, document: Document) -> None:
         self.box: tuple[float, ...] | None = None
         """West, south, east and north, while it is dragged."""
         self._document = document
 
     def begin(self, point: Point, view: View, done: Callable[[], object]) -> Gesture:
-        if (corner := view.place(point)) is None:
-            raise InputError("That is off the map, whose edge is the white line")
-        return Gesture(partial(self._stretch, corner, view), partial(self._drop, done))
+        return Gesture(partial(self._stretch, view.place_on_map(point), view), partial(self._drop, done))
 
     def show_whole(self) -> None:
         self._document.change(_window_changes(None))
