@@ -208,7 +208,7 @@ class Session:
         scene, preview = self.document.scene, self.tools.brush.preview
         stroked = preview.stands_for(scene)
         if not (stroked and (self.updater.building or preview.live)):
-            self.updater.ask_for(scene, self.selection.count, previewed=not stroked)
+            self.updater.ask_for(scene, self.selection.count, with_preview=not stroked)
 
     def _camera(self) -> Changes:
         steering, scene = self.steering, self.document.scene

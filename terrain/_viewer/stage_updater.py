@@ -7,10 +7,11 @@ import numpy as np
 
 from terrain._core.declarations.parameters import plain_keys
 from terrain._core.grid import Doubles
+from terrain._core.parallel import thread_count
 from terrain._render.draw_data import Scenery
 from terrain._scene.scene import Scene
 from terrain._viewer.background.scene_builder import BuildRequest, Built, SceneBuilder, Sun, ground_of
-from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
+from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker, WorkerThread
 from terrain._viewer.drawing.progressive import ProgressiveRender, camera_of
 from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing import controls
@@ -42,9 +43,11 @@ class StageUpdater:
         self.painted_overlay: str | None = None
         """That of the mask under the brush. It is shown in place of the chosen one."""
         self._stage, self._progressive, self._builder, self._messages = stage, progressive, builder, messages
-        self._worker = BackgroundWorker(builder.build)
+        # One core is left to the window and its pictures.
+        thread = WorkerThread(max(thread_count() - 1, 1))
+        self._worker = BackgroundWorker(builder.build, thread)
         self._overlays: BackgroundJob[Overlay] = BackgroundJob()
-        self._detail_job: BackgroundJob[Scenery] = BackgroundJob(self._worker.thread)
+        self._detail_job: BackgroundJob[Scenery] = BackgroundJob(thread)
         self._scene: Scene
         self._asked: tuple[object, object] = None, None
         """The count of steps last asked for, and all that their land depends on."""
@@ -84,7 +87,7 @@ class StageUpdater:
             return "Adding detail" if self._worker.previewed else "Building a preview"
         return "Drawing the overlay" if self._overlays.busy else "Sharpening" if self._detail_job.busy else ""
 
-    def ask_for(self, scene: Scene, count: int | None, in_view: bool = False, previewed: bool = True) -> None:
+    def ask_for(self, scene: Scene, count: int | None, in_view: bool = False, with_preview: bool = True) -> None:
         """Start a build, unless this is the land of the last one. `in_view` says that the camera is already its own."""
         if self.has_asked_for(scene) and count == self._asked[0]:
             return
@@ -96,7 +99,7 @@ class StageUpdater:
         elif subject != self._asked[1]:
             reseeded = scene.seed != before.seed and not self.steering.moved
             self._framing = not in_view and (self._framing or reseeded or _lens(scene) != _lens(before))
-            self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun), previewed)
+            self._worker.request(BuildRequest(scene, count, None if self._framing else self.sun), with_preview)
             self._detail_job.cancel()
             self.error, self.stopped = "", False
         self._asked = count, subject
@@ -130,7 +133,7 @@ class StageUpdater:
 
     def close(self) -> None:
         self.cancel()
-        self._worker.close()
+        self._detail_job.close()
         self._overlays.close()
 
     def _put(self, scenery: Scenery, framing: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""Making a scene ready for the window. This is the work of the builder's threads."""
+"""Making a scene ready for the window. This is the work of a background thread."""
 
 import threading
 from collections.abc import Callable

@@ -89,46 +89,29 @@ class BackgroundJob(Generic[Result]):
 
 
 class BackgroundWorker(Generic[Request, Result]):
-    """A quick preview, then the full result. Each has a thread, so a stale full build never holds up a preview."""
+    """A quick preview, then the full result. A new request abandons both."""
 
-    def __init__(self, build: Callable[[Request, bool], Result]) -> None:
-        """`build(request, final)` runs on the builder's threads."""
+    def __init__(self, build: Callable[[Request, bool], Result], thread: WorkerThread) -> None:
+        """`build(request, final)` runs on that thread."""
+        self.previewed = True
         self._build = build
-        # One core is left to the window, to drawing and to the next preview, whose grids are too small to share out.
-        self.thread = WorkerThread(max(thread_count() - 1, 1))
-        self._preview: BackgroundJob[Result] = BackgroundJob(WorkerThread(1))
-        self._final: BackgroundJob[Result] = BackgroundJob(self.thread)
+        self._job: BackgroundJob[Result] = BackgroundJob(thread)
         self._request: Request
 
     @property
     def busy(self) -> bool:
-        return self._preview.busy or self._final.busy
+        return self._job.busy
 
-    @property
-    def previewed(self) -> bool:
-        return not self._preview.busy
-
-    def request(self, request: Request, previewed: bool = True) -> None:
-        self._request = request
-        self.cancel()
-        if previewed:
-            self._preview.start(partial(self._build, request, False))
-        else:
-            self._final.start(partial(self._build, request, True), _FINAL_DELAY)
+    def request(self, request: Request, with_preview: bool = True) -> None:
+        self._request, self.previewed = request, not with_preview
+        self._job.start(partial(self._build, request, self.previewed), _FINAL_DELAY * self.previewed)
 
     def poll(self) -> Result | Exception | None:
         """The next result of the latest request, once."""
-        if (preview := self._preview.poll()) is None:
-            return self._final.poll()
-        if not isinstance(preview, Exception):
-            self._final.start(partial(self._build, self._request, True), _FINAL_DELAY)
-        return preview
+        result = self._job.poll()
+        if not (self.previewed or result is None or isinstance(result, Exception)):
+            self.request(self._request, with_preview=False)
+        return result
 
     def cancel(self) -> None:
-        self._preview.cancel()
-        self._final.cancel()
-
-    def close(self) -> None:
-        self._final.cancel()
-        self._preview.close()
-        self._final.close()
+        self._job.cancel()

@@ -17,7 +17,7 @@ GLASS = QColor(18, 23, 30, 224)
 _STYLE = f"""
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolBar {{ border: none; spacing: 2px; padding: 2px 4px; }}
-QToolBar#tools QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }}
+QToolBar#tools QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 1px; }}
 QToolBar#tools QToolButton:hover {{ background: {RAISED}; }}
 QToolBar#tools QToolButton:checked {{ background: #5a4726; border: 1px solid {ACCENT}; }}
 QTreeView, QListView, QScrollArea {{ border: none; }}

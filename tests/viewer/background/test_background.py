@@ -8,7 +8,7 @@ from terrain._landforms.water.standing import with_water
 from terrain._scene.entry import Entry
 from terrain._scene.sources import open_scene
 from terrain._viewer.background.stage_cache import StageCache
-from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker
+from terrain._viewer.background.worker import BackgroundJob, BackgroundWorker, WorkerThread
 
 STEPS = [
     {"kind": "fbm"},
@@ -26,34 +26,33 @@ def next_result(worker):
     return result
 
 
-def test_a_stale_full_build_neither_delays_nor_replaces_the_next_preview():
-    started, release = threading.Event(), threading.Event()
+def test_a_stale_full_build_is_abandoned_for_the_next_preview():
+    started, thread = threading.Event(), WorkerThread(1)
 
     def build(scene, final):
         assert threading.current_thread() is not threading.main_thread()
-        if final:
+        while final and scene == "old":
             started.set()
-            release.wait(60)
+            Task("Eroding").advance()
+            time.sleep(0.001)
         return scene, final
 
-    builder = BackgroundWorker(build)
+    builder = BackgroundWorker(build, thread)
     builder.request("old")
     assert next_result(builder) == ("old", False)
     assert started.wait(60)
     builder.request("new")
-    assert next_result(builder) == ("new", False)
-    release.set()
-    assert next_result(builder) == ("new", True)
-    builder.close()
+    assert (next_result(builder), next_result(builder)) == (("new", False), ("new", True))
+    thread.close()
 
 
 def test_a_failure_is_handed_over_and_the_builder_goes_on():
-    builder = BackgroundWorker(lambda scene, final: 1 / scene)
+    builder = BackgroundWorker(lambda scene, final: 1 / scene, thread := WorkerThread(1))
     builder.request(0)
     assert isinstance(next_result(builder), ZeroDivisionError)
     builder.request(4)
     assert next_result(builder) == pytest.approx(0.25)
-    builder.close()
+    thread.close()
 
 
 def test_a_new_job_stops_the_one_under_way():
