@@ -71,7 +71,7 @@ def level(application: Application) -> None:
     brush.resize(160)
     drag(window, (500, 350), (700, 420), (900, 380), (1000, 300))
     drag(window, (650, 520), (850, 500))
-    session.steering.zoom(1.2)
+    session.steering.zoom(0.4)
     settle(window)
     QTest.mouseMove(window.viewport, over(window, (1080, 300)))
     session.progressive.thorough = True
@@ -87,7 +87,7 @@ def world(application: Application) -> None:
     session = window.session
     settle(window)
     session.document.change({"render.sun_elevation": 32})
-    session.steering.zoom(15, np.array([226500.0, 142500.0]))
+    session.steering.zoom(11, np.array([292000.0, 91500.0]))
     session.steering.turn((0, 0), (0, 70))
     settle(window)
     session.tools.choose("crop")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from terrain._core.progress import Task
 from terrain._render.camera.framing import vector
 from terrain._render.camera.places import near_camera
 from terrain._render.draw_data import Foreground, Scenery
@@ -49,7 +50,11 @@ def with_foreground(land: Land, scenery: Scenery, lod: LevelOfDetail) -> Scenery
         lambda points, radius: (lod.footprint(points, radius) < _CLOSE) & lod.sees(points, radius),
     )
     close = groups or magnified or any(layer.texture for layer in land.scene.layers)
-    textures = material_textures(land) if close else {}
-    drawn = land_meshes(ground, lod), tufts(scenery, lod), props(land, groups, lod)
-    foreground = Foreground(*drawn, vector(lod.centre), nearest, tree_distance, textures)
+    with Task("Modelling the foreground", 3) as task:
+        textures = material_textures(land) if close else {}
+        task.advance()
+        meshes = land_meshes(ground, lod)
+        task.advance()
+        models = props(land, groups, lod)
+    foreground = Foreground(meshes, tufts(scenery, lod), models, vector(lod.centre), nearest, tree_distance, textures)
     return replace(scenery, foreground=foreground)
