@@ -40,7 +40,8 @@ def terrain_command(*arguments: object) -> list[str]:
 
 
 def run_terrain(*arguments: object) -> None:
-    subprocess.run(terrain_command(*arguments), check=True, capture_output=True)
+    if (run := subprocess.run(terrain_command(*arguments), capture_output=True, text=True)).returncode:
+        sys.exit(run.stderr)
 
 
 def measured(*arguments: object) -> tuple[float, float]:
