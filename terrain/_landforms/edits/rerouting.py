@@ -6,6 +6,7 @@ where they meet an old one. All other water stays as it was.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
@@ -23,15 +24,13 @@ from terrain._landforms.edits.local_edit import MOVED
 from terrain._landforms.filters import dilated
 from terrain._landforms.refinement.rivers import RefinedWaters
 from terrain._landforms.water.channels import Channels
-from terrain._landforms.water.extraction import extract_waters
+from terrain._landforms.water.extraction import extract_waters, outlines_of
 from terrain._landforms.water.network import Network, Reach
-from terrain._landforms.water.oxbows import outline
 from terrain._landforms.water.ponds import Ponds, cells_beside
 from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.splicing import cells_under, ponds_clear_of
 from terrain._landforms.water.surface import Carved, Watered
-from terrain._landforms.water.symmetry import symmetric_lakes
 from terrain._landforms.water.waters import Waters, with_rim
 
 _MARGIN, _GAPS = 3, 6
@@ -84,16 +83,14 @@ def _mended(land: Surface, old: Waters, zone: np.ndarray, stirred: np.ndarray) -
         links = Links(_remnants(old.network.reaches, zone, routing), new.source.streams, zone, routing)
         if not (undercut := links.undercut()).any():
             break
-    lakes = tuple(lake for pool in pools for lake in pool.lakes())
-    streams, reaches = links.joined(plain, lakes, new.source.ground)
+    streams, reaches = links.joined(plain, outlines_of(pools, (), None), new.source.ground)
 
     zone = zone | dilated(cells_beside(streams, routing), _MARGIN)
     ponds = [ponds_clear_of(pool, routing.whole(zone)) for pool in old.pools if isinstance(pool, Ponds)]
     oxbows = [oxbow for oxbow in oxbows if not zone.take(cells_under(oxbow.points, routing)[0]).any()]
-    lakes += (*(lake for pond in ponds for lake in pond.lakes()), *map(outline, oxbows))
     network = Network(
         (*reaches, *(reach for stream in streams for reach in stream.reaches(routing))),
-        symmetric_lakes(lakes, old.symmetry) if old.symmetry else lakes,
+        partial(outlines_of, (*pools, *ponds), oxbows, old.symmetry),
     )
     places = [reach.points[:, :2] for reach in reaches] + [oxbow.points for oxbow in oxbows]
     lines = KDTree(np.concatenate([np.empty((0, 2)), *places]))

@@ -101,7 +101,8 @@ class RefinedChannels(Channels):
         mouths = np.array([run.ends[-1, 1] for run in runs])
         reaches = tuple(reach for run in runs for reach in self._reaches(run, mouths))
         blocks = self._blocks_near(window) if depth == self._land.deepest else ()
-        return Network(reaches, tuple(outline(oxbow) for block in blocks for oxbow in self._of_block(block)[1]))
+        oxbows = [oxbow for block in blocks for oxbow in self._of_block(block)[1]]
+        return Network(reaches, lambda: tuple(map(outline, oxbows)))
 
     def _depth(self, grid: Grid) -> int:
         return min(self._land.depth_for(grid), self._land.deepest)
@@ -210,8 +211,8 @@ class RefinedWaters(Waters):
 
     def network_in(self, window: Window) -> Network:
         network = self.channels.network_in(window)
-        lakes = (lake for pool in self.pools if pool.part(window) for lake in pool.lakes())
-        return replace(network, lakes=(*lakes, *network.lakes))
+        pools = [pool for pool in self.pools if pool.part(window)]
+        return Network(network.reaches, lambda: (*(lake for pool in pools for lake in pool.lakes()), *network.lakes))
 
     def reaches_near(self, box: Box) -> tuple[Reach, ...]:
         return self.channels.network_in(Inset(self.channels.finest, box, 8).window).reaches

@@ -1,6 +1,8 @@
 """Extracts the rivers and lakes of a land, once, on a fixed grid."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from terrain._landforms.water.channels import Channels
 from terrain._landforms.water.courses import Valleys, run_rivers
 from terrain._landforms.water.guidance import guide
 from terrain._landforms.water.lakes import LakeRequest, Lakes
-from terrain._landforms.water.network import Network
+from terrain._landforms.water.network import Lake, Network
 from terrain._landforms.water.oxbows import outline
 from terrain._landforms.water.parameters import THINNEST_ICE, RiverParameters
 from terrain._landforms.water.ponds import Ponds
@@ -25,6 +27,7 @@ from terrain._landforms.water.pools import Pool
 from terrain._landforms.water.routing_grid import RoutingGrid
 from terrain._landforms.water.runoff import Runoff
 from terrain._landforms.water.stems import trace
+from terrain._landforms.water.streams import Stream
 from terrain._landforms.water.symmetry import symmetric_courses, symmetric_lakes
 from terrain._landforms.water.waters import SHOALS, Source, Waters
 from terrain._maths.octaves.field import OctaveField
@@ -64,12 +67,8 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
         if symmetry := next(iter(land.found(Symmetry)), None):
             courses = symmetric_courses(courses, symmetry, routing)
         pools: tuple[Pool | Ponds, ...] = (*lakes.pools, courses.ponds) if courses.ponds else (*lakes.pools,)
-        network = Network(
-            tuple(reach for stream in courses.streams for reach in stream.reaches(routing)),
-            (*(lake for pool in pools for lake in pool.lakes()), *map(outline, courses.oxbows)),
-        )
-        if symmetry:
-            network = replace(network, lakes=symmetric_lakes(network.lakes, symmetry))
+        reaches = tuple(reach for stream in courses.streams for reach in stream.reaches(routing))
+        network = Network(reaches, partial(outlines_of, pools, courses.oxbows, symmetry))
         source = Source(rivers, routing, courses.ground, [*courses.streams, *courses.oxbows])
         channels = Channels([*courses.streams, *courses.oxbows], courses.ground, routing)
         runoff = Runoff(land, flow, drainage, rivers.hydraulics.least, routing)
@@ -87,6 +86,11 @@ def extract_waters(land: Surface, rivers: RiverParameters, lakes_within: np.ndar
             source,
             symmetry,
         )
+
+
+def outlines_of(pools: Sequence[Pool | Ponds], oxbows: Sequence[Stream], symmetry: Symmetry | None) -> tuple[Lake, ...]:
+    lakes = *(lake for pool in pools for lake in pool.lakes()), *map(outline, oxbows)
+    return symmetric_lakes(lakes, symmetry) if symmetry else lakes
 
 
 def _heights_and_flow(land: Surface, routing: RoutingGrid) -> tuple[Samples, Samples | None]:

@@ -1,6 +1,8 @@
 """The rivers and lakes of a land as lines and outlines, in metres east and north of its south-west corner."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from terrain._core.grid import Doubles
@@ -37,4 +39,9 @@ class Lake:
 @dataclass(frozen=True, eq=False)
 class Network:
     reaches: tuple[Reach, ...] = ()
-    lakes: tuple[Lake, ...] = ()
+    outline_lakes: Callable[[], tuple[Lake, ...]] = tuple
+    """A marsh has thousands, and heights and pictures need none of their outlines."""
+
+    @cached_property
+    def lakes(self) -> tuple[Lake, ...]:
+        return self.outline_lakes()
