@@ -105,9 +105,7 @@ class Earthworks(Surface):
             - np.clip(-self.dip * gap, 0, FORD_DEPTH)
             - 0.004 * (gap < 0)
         )
-        lowest = level - np.maximum(freed - 1.5 * window.grid.cell_size, 0)
-        # Beside a steep stream, the nearest water is not the highest.
-        lowest = np.where(held, -np.inf, np.maximum(lowest, self._waters.bank_heights(window).take(near)))
+        lowest = np.where(held, -np.inf, level - np.maximum(freed - 1.5 * window.grid.cell_size, 0))
         after.ravel()[near] = np.clip(after.take(near), np.minimum(before, lowest), np.maximum(before, highest))
         return after
 
