@@ -16,6 +16,7 @@ from terrain._scene.sources import open_scene
 from terrain._viewer.drawing.remote_stage import RemoteStage
 from terrain._viewer.editing.document import Document
 from terrain._viewer.editing.starters import blank_level
+from terrain._viewer.navigation.orbit import Orbit
 from terrain._viewer.widgets.application import Application
 from terrain._viewer.widgets.window import EditorWindow
 
@@ -87,8 +88,8 @@ def world(application: Application) -> None:
     session = window.session
     settle(window)
     session.document.change({"render.sun_elevation": 32})
-    session.steering.zoom(11, np.array([292000.0, 91500.0]))
-    session.steering.turn((0, 0), (0, 70))
+    place = np.array([292000.0, 91500.0])
+    session.steering.orbit = Orbit((*place, session.view.height(place)), 19000, np.radians(160), 0.6, 32)
     settle(window)
     session.tools.choose("crop")
     east, north = session.view.place((window.viewport.width() * 0.38, window.viewport.height() * 0.65))
