@@ -41,7 +41,7 @@ class Airflow:
 
 def rain_factor(heights: Doubles, grid: Grid, wind: float, wraps: bool = False) -> Doubles:
     """The year's rain as a multiple of level ground's. `wind` is the side that it blows from, in degrees."""
-    stretch = max(_SMALLEST_WORLD / max(grid.extent, grid.extent_north), 1)
+    stretch = max(_SMALLEST_WORLD / grid.longer_side, 1)
     cells = stretch * grid.cell_north, stretch * grid.cell_size
     if wraps:
         return np.pad(_over_all_tracks(heights[:-1, :-1], cells, wind, wraps), (0, 1), "wrap")

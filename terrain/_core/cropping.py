@@ -36,5 +36,5 @@ def span_in_words(window: Window, corner: tuple[float, float] = (0, 0)) -> str:
 def resampled_window(window: Window, longest: int) -> Window:
     """A window of square cells that covers this one, with about `longest` samples on its longer side."""
     grid, (west, south, east, north) = window.grid, box_of(window)
-    share = max(east - west, north - south) / max(grid.extent, grid.extent_north)
+    share = max(east - west, north - south) / grid.longer_side
     return window_in_metres(grid.resized(round((longest - 1) / share) + 1).whole, (west, south, east, north))

@@ -71,7 +71,7 @@ class Grid:
 
     def resized(self, longest: int) -> Grid:
         """The same land with `longest` samples on its longer side, and cells as square as can be."""
-        cell = max(self.extent, self.extent_north) / (longest - 1)
+        cell = self.longer_side / (longest - 1)
         return self.resampled(max(round(self.extent / cell), 1) + 1, max(round(self.extent_north / cell), 1) + 1)
 
     def at_most(self, longest: int) -> Grid:

@@ -45,7 +45,7 @@ class Recipe:
 
     def parameters(self) -> dict[str, FreeParameter]:
         original, grid = self.original, self.original.grid
-        cell, span = grid.cell_size, max(grid.extent, grid.extent_north)
+        cell, span = grid.cell_size, grid.longer_side
         slopes, relief = original.traits.slopes, original.high - original.low
         # A landform rises through the relief at about the typical slope.
         wavelength = float(np.clip(relief / math.tan(math.radians(slopes[1])), 8 * cell, span / 2))

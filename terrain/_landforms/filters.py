@@ -74,7 +74,7 @@ class Blurred(Surface):
         return resampled(self._on_own_grid, self._coarse(window.grid), window)
 
     def _coarse(self, grid: Grid) -> Grid:
-        span = max(grid.extent, grid.extent_north)
+        span = grid.longer_side
         samples = max(math.ceil(_CELLS_PER_DEVIATION * span / self._deviation) + 1, _FEWEST_SAMPLES)
         return grid if samples >= max(grid.shape) else grid.resized(samples)
 
@@ -184,7 +184,7 @@ def noise(grid: Grid, seed: int, name: str, wavelength: float, hurst: float) -> 
 def noise_in(window: Window, seed: int, name: str, wavelength: float, hurst: float) -> Samples:
     """One window of `noise`."""
     grid = window.grid
-    wavelength = min(max(wavelength, grid.cell_size), 4 * max(grid.extent, grid.extent_north))
+    wavelength = min(max(wavelength, grid.cell_size), 4 * grid.longer_side)
     field = OctaveField(derive(seed, name), wavelength, isinstance(grid, PeriodicGrid))
     return field.at(window, hurst, gain=unit_gain(hurst))
 

@@ -48,7 +48,7 @@ def continued(heights: Samples, around: Window, inner: Window, halo: int) -> Sam
 
 def patch_under(window: Window, cell: float) -> Window:
     """The part of a fixed grid, with cells of about so many metres, that `read_from` needs for this window."""
-    grid = window.grid.resized(round(max(window.grid.extent, window.grid.extent_north) / cell) + 1)
+    grid = window.grid.resized(round(window.grid.longer_side / cell) + 1)
     return covering(window, grid).padded(3)
 
 

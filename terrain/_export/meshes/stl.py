@@ -27,7 +27,7 @@ class Placement:
 def write(staging: Staging, mesh: Mesh, path: Path) -> None:
     low, grid = mesh.land.height_range()[0], mesh.land.grid
     # The second term keeps the base of a tiny, high map apart from its ground in float32.
-    thickness = max(_BASE_SHARE * max(grid.extent, grid.extent_north), 1e-5 * abs(low))
+    thickness = max(_BASE_SHARE * grid.longer_side, 1e-5 * abs(low))
     write_solid(staging, mesh, path, Placement(low - thickness))
 
 

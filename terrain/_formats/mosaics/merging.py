@@ -54,7 +54,7 @@ def _canvas(mosaic: Mosaic, land: Grid) -> tuple[GeoRectangle, PixelBounds | Non
     if place.crs and own.crs and place.crs != own.crs:
         cell = min(mosaic.grid.cell_size, mosaic.grid.cell_north)
         if not 0.5 < land.cell_size / cell < 2:
-            land = land.resized(round(max(land.extent, land.extent_north) / cell) + 2)
+            land = land.resized(round(land.longer_side / cell) + 2)
         return GeoRectangle.spanning(place, *land.shape), None
     region = own.covering(place)
     if own.part(region).region_of(GeoRectangle.spanning(place, *own.part(region).shape)):

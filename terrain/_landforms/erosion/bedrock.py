@@ -179,7 +179,7 @@ def _catchments(heights: Samples, grid: Grid, erosion: ErosionParameters) -> Sam
 
 
 def _gentlest(grid: Grid, erosion: ErosionParameters) -> Local:
-    return _GENTLEST * erosion.onset * erosion.relief / max(grid.extent, grid.extent_north)
+    return _GENTLEST * erosion.onset * erosion.relief / grid.longer_side
 
 
 def _outlet_levels(

@@ -68,7 +68,7 @@ class _Coefficients(NamedTuple):
 
 def thickness_scale(grid: Grid, snowfall: float, fluidity: float) -> float:
     """About the metres of an ice cap that covers the map, which follow from the equation's dimensions."""
-    return float((snowfall * max(grid.extent, grid.extent_north) ** 4 / fluidity) ** 0.125)
+    return float((snowfall * grid.longer_side**4 / fluidity) ** 0.125)
 
 
 def steady_ice(

@@ -36,6 +36,6 @@ def flood(
     """The heights with every hollow filled, and the drainage over them."""
     cells = exits(heights, grid, sea_level, sinks)
     # A slight and uneven tilt leads water across a filled hollow by a winding way.
-    tilt = _TILT * float(np.ptp(heights)) / max(grid.extent, grid.extent_north)
+    tilt = _TILT * float(np.ptp(heights)) / grid.longer_side
     gentlest = tilt * np.exp(noise(grid, 0, "tilt", 6 * grid.cell_size, 1.0)) + 1e-12
     return implicit_step(grid, heights, Outlets(cells, heights.flat[cells]), 0.0, gentlest)

@@ -227,7 +227,7 @@ class RefinedWaters(Waters):
 
 def _pools(land: Surface, basin: Basin, world: Grid) -> list[Pool]:
     west, south, east, north = box = basin.shore.box
-    samples = _LAKE_SAMPLES * max(world.extent, world.extent_north) / max(east - west, north - south, _LAKE_SAMPLES)
+    samples = _LAKE_SAMPLES * world.longer_side / max(east - west, north - south, _LAKE_SAMPLES)
     window = Inset(world.resized(int(samples) + 1), box, 12).window
     heights = evaluate(land, window)
     rows, columns = np.nonzero((basin.shore.cover(window) > 0) & (heights < basin.level))

@@ -33,7 +33,7 @@ class Crust:
 
     @property
     def span(self) -> float:
-        return max(self.grid.extent, self.grid.extent_north)
+        return self.grid.longer_side
 
     @property
     def km(self) -> float:

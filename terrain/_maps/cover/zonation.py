@@ -83,7 +83,7 @@ class Zonation:
 
     def magnification(self, grid: Grid) -> float:
         """1 where the samples show hillsides that the overview of a wide map cannot, and else 0."""
-        wide = max(grid.extent, grid.extent_north) > self.widest_overview
+        wide = grid.longer_side > self.widest_overview
         return float(np.clip(2 - grid.cell_size / _FINE_CELL, 0, 1)) if wide else 0.0
 
     def noise(self, name: str, metres: float, hurst: float, window: Window) -> Samples:
@@ -125,7 +125,7 @@ def _measured(land: Land) -> Zonation:
     tree_line = min(snow_line - climate.treeless_belt, climate.highest_tree_line)
     surroundings, slopes = tent_blurred(heights, 6, land.scene.wraps), np.hypot(east, north)
     reach = min(max(round(_HILLSIDE / grid.cell_size), 1), 8)
-    patch = _MOTTLE * float(np.clip(_LEAST_PATCH / max(grid.extent, grid.extent_north), 1 / 12, 1 / 3))
+    patch = _MOTTLE * float(np.clip(_LEAST_PATCH / grid.longer_side, 1 / 12, 1 / 3))
     random = generator(land.scene.seed, "materials")
     return Zonation(
         climate,

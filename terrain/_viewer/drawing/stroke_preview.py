@@ -117,7 +117,7 @@ def _draw(pending: PendingStroke, ground: _DrawnGround, frame: Frame, picture: B
     stroke, built, grid = pending.stroke, frame.built, frame.built.request.scene.grid
     west, south, east, north = stroke.box
     cell = max(stroke.width / _CELLS_ACROSS, max(east - west, north - south) / _MOST_CELLS)
-    inset = Inset(grid.resized(min(round(max(grid.extent, grid.extent_north) / cell), _SPACINGS) + 2), stroke.box, 2)
+    inset = Inset(grid.resized(min(round(grid.longer_side / cell), _SPACINGS) + 2), stroke.box, 2)
     window = inset.window
     before = after = ground.heights(window)
     weights = stroke.weights(window)

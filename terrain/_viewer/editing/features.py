@@ -86,7 +86,7 @@ def place_of(grid: Grid, tool: str, clicks: list[tuple[Doubles, float]], side: f
 
 def on_map(grid: Grid, place: Doubles, side: float | None = None) -> list[float]:
     """Rounded to about a thousandth of `side`, by default the map's."""
-    decimals = 3 - math.floor(math.log10(side or max(grid.extent, grid.extent_north)))
+    decimals = 3 - math.floor(math.log10(side or grid.longer_side))
     limits = grid.extent, grid.extent_north
     return [plain(min(max(round(float(at), decimals), 0), limit)) for at, limit in zip(place, limits, strict=True)]
 

@@ -195,7 +195,7 @@ def _track(
 ) -> Track:
     low = schema.get("minimum", schema.get("exclusiveMinimum", -math.inf))
     high = schema.get("maximum", schema.get("exclusiveMaximum", math.inf))
-    side, size = max(scene.grid.extent, scene.grid.extent_north), abs(value or 0)
+    side, size = scene.grid.longer_side, abs(value or 0)
     if key in _HEIGHTS:
         bottom, top = _around(heights)
         return _even(max(min(bottom, bottom if value is None else value), low), min(max(top, value or top), high))
