@@ -164,8 +164,7 @@ class Erode(Step):
     def defaults_in_force(self, below: Surface, context: StepContext) -> dict[str, Any]:
         by_uplift = {"strength": None, "glaciers": None, "uplift": False} if below.has("uplift", context.grid) else {}
         defaults = self._defaults(below, context) | by_uplift
-        low, sea = below.bounds(context.grid)[0], context.sea_level
-        defaults["base_level"] = low if sea is None else max(sea, low)
+        defaults["base_level"] = _usual_levels(below, context)[1]
         strength = self.strength if self.given("strength") else defaults["strength"]
         if strength is not None and "strength" not in context.by_place:
             defaults["inflow"] = _usual_inflow(strength)
@@ -188,11 +187,8 @@ class Erode(Step):
 
     def parameters(self, below: Surface, context: StepContext) -> ErosionParameters:
         defaults, span = self._defaults(below, context), context.grid.longer_side
-        low, top = (float(bound) for bound in below.bounds(context.grid))
-        shore = context.sea_level if self.base_level is None else self.base_level
-        if self.base_level is None and shore is not None and below.has("uplift", context.grid):
-            shore -= _DROWNED * max(top - shore, 0)
-        base = low if shore is None or (self.base_level is None and shore < low) else shore
+        top = float(below.bounds(context.grid)[1])
+        shore, base = _usual_levels(below, context) if self.base_level is None else (self.base_level, self.base_level)
         spacing = self.valley_spacing or defaults["valley_spacing"]
         tectonic = _tectonic_defaults(below, context.grid) if below.has("uplift", context.grid) else {}
 
@@ -221,6 +217,16 @@ class Erode(Step):
             creep=0 if self.given("rounding") else defaults["rounding"],
             inflow=_usual_inflow(greatest(strength)) if self.inflow is None else self.inflow,
         )
+
+
+def _usual_levels(land: Surface, context: StepContext) -> tuple[float | None, float]:
+    """The shore that takes in the rivers, if there is a sea, and the base level."""
+    (low, top), shore = map(float, land.bounds(context.grid)), context.sea_level
+    if shore is None:
+        return None, low
+    if land.has("uplift", context.grid):
+        shore -= _DROWNED * max(top - shore, 0)
+    return shore, max(shore, low)
 
 
 def _usual_inflow(strength: float) -> float:

@@ -81,6 +81,12 @@ def test_writing_out_the_defaults_that_a_step_shows_changes_nothing(step, keys):
     np.testing.assert_allclose(*(each.surface().heights(scene.grid.whole) for each in (scene, stated)), atol=0.05)
 
 
+def test_erode_shows_that_a_worlds_rivers_cut_below_the_sea():
+    steps = [{"kind": "tectonics", "sea": 0.3}, {"kind": "erode", "resolution": 33}]
+    scene = open_scene({"format": 2, "grid": {"size": 33, "extent": 4e5}, "water": {"level": 0}, "step": steps})
+    assert -60 < shown(scene, 1)["base level"].value < -5
+
+
 def test_a_region_shows_its_landforms_heights_and_a_default_without_a_number_is_put_in_words():
     regions = [{"name": "downs"}, {"name": "range", "landform": "mountains", "centre": [0, 0]}]
     scene = open_scene({"grid": {"size": 17}, "region": regions, "step": [{"kind": "regions"}, {"kind": "craters"}]})
